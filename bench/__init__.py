@@ -1,0 +1,1 @@
+"""Speed and memory, measured as ratios to yardsticks in the same run. See `python -m bench -h`."""

@@ -1,0 +1,57 @@
+"""Root graphs as `(m, 2)` arrays. The benchmark and the tests both draw on them."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Edges: TypeAlias = NDArray[Any]
+
+
+def shuffled(edges: Edges, seed: int = 0) -> Edges:
+    """The edges in random order, which shuffles the vertices of their line graph."""
+    return np.random.default_rng(seed).permutation(edges)
+
+
+def random_graph(nodes: int, edges: int, seed: int = 0) -> Edges:
+    pairs = np.random.default_rng(seed).choice(nodes * (nodes - 1) // 2, edges, replace=False)
+    high = ((1 + np.sqrt(1 + 8 * pairs)) // 2).astype(np.int64)
+    return np.column_stack([pairs - high * (high - 1) // 2, high])
+
+
+def gnp(nodes: int, p: float, seed: int = 0) -> Edges:
+    return np.argwhere(np.triu(np.random.default_rng(seed).random((nodes, nodes)) < p, 1))
+
+
+def power_law(edges: int, seed: int = 0) -> Edges:
+    """Chung and Lu's model with exponent 3, and a mean degree of about 6."""
+    rng = np.random.default_rng(seed)
+    ends = (edges // 3 * rng.random((2 * edges, 2)) ** 2).astype(np.int64)
+    ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
+    _, first_seen = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)
+    return ends[np.sort(first_seen)[:edges]]
+
+
+def grid(side: int) -> Edges:
+    nodes = np.arange(side * side).reshape(side, side)
+    across = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    down = np.column_stack([nodes[:-1].ravel(), nodes[1:].ravel()])
+    return np.concatenate([across, down])
+
+
+def path(edges: int) -> Edges:
+    return np.column_stack([np.arange(edges), np.arange(1, edges + 1)])
+
+
+def star(edges: int) -> Edges:
+    return np.column_stack([np.zeros(edges, np.int64), np.arange(1, edges + 1)])
+
+
+def small_components(count: int, seed: int = 0) -> Edges:
+    """Connected graphs on 6 nodes: a random tree, plus each other pair one time in five."""
+    rng = np.random.default_rng(seed)
+    joined = np.tril(rng.random((count, 6, 6)) < 0.2, -1)
+    for node in range(1, 6):
+        joined[np.arange(count), node, rng.integers(node, size=count)] = True
+    component, a, b = np.nonzero(joined)
+    return np.column_stack([6 * component + a, 6 * component + b])

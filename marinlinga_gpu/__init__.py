@@ -1,0 +1,64 @@
+"""Invert line graphs: from the adjacency matrix of L(G), get G or a proof that there is none.
+
+>>> import marinlinga_gpu as mg
+>>> mg.invert([[0, 1, 0], [1, 0, 1], [0, 1, 0]]).edges.tolist()
+[[0, 1], [0, 2], [2, 3]]
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BackendUnavailableError",
+    "InvalidGraphError",
+    "NotALineGraphError",
+    "RootGraph",
+    "available_backends",
+    "invert",
+    "invert_many",
+    "is_line_graph",
+    "line_graph",
+    "permute",
+    "read",
+    "relabel",
+]
+
+# Names load on first use: NetworkX imports this package on every `import networkx`.
+_HOMES = {
+    "BackendUnavailableError": "_errors",
+    "InvalidGraphError": "_errors",
+    "NotALineGraphError": "_errors",
+    "RootGraph": "_root",
+    "available_backends": "_backends",
+    "invert": "_invert",
+    "invert_many": "_many",
+    "is_line_graph": "_invert",
+    "line_graph": "_line_graph",
+    "permute": "_relabel",
+    "read": "_io",
+    "relabel": "_relabel",
+}
+
+if _TYPE_CHECKING:
+    from ._backends import available_backends
+    from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
+    from ._invert import invert, is_line_graph
+    from ._io import read
+    from ._line_graph import line_graph
+    from ._many import invert_many
+    from ._relabel import permute, relabel
+    from ._root import RootGraph
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "plot":
+            return _import_module(".plot", __name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The tuned CPU path: loops compiled by Numba, and the backend that calls them."""

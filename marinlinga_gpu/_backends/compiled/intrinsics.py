@@ -1,0 +1,89 @@
+"""Machine instructions that Numba has no name for, in LLVM's terms so that any CPU runs them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic
+
+CHUNK = 64
+LANES = 4
+
+_intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    return builder.gep(array.data, [index])
+
+
+@_intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start loading `array[index]` into the cache. It is harmless out of bounds."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
+        address = builder.bitcast(_address(context, builder, signature, arguments), pointer)
+        for_reading, keep_close, is_data = word(0), word(3), word(1)
+        builder.call(function, [address, for_reading, keep_close, is_data])
+
+    return types.void(array, index), generate
+
+
+@_intrinsic
+def nonzero_bits(typing: Any, cells: Any, start: Any) -> Any:
+    """One bit for each of the `CHUNK` contiguous cells from `start`, set unless it is zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_data_type(cells.dtype), CHUNK)
+        address = _address(context, builder, signature, arguments)
+        chunk = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+        is_float = isinstance(cells.dtype, types.Float)
+        compare = builder.fcmp_unordered if is_float else builder.icmp_unsigned
+        return builder.bitcast(compare("!=", chunk, vector(None)), ir.IntType(CHUNK))
+
+    return types.uint64(cells, start), generate
+
+
+@_intrinsic
+def lowest_bit(typing: Any, bits: Any) -> Any:
+    """The place of the lowest set bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
+
+    return types.uint64(types.uint64), generate
+
+
+@_intrinsic
+def all_meet_once(typing: Any, columns: Any, start: Any, pairs: Any, own: Any) -> Any:
+    """Whether the pairs of `LANES` columns from `start` each share exactly one half with `own`.
+
+    The pairs are loaded one by one: the gather instruction that a compiler would pick is several
+    times slower on CPUs with the Downfall microcode fix.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, half, mask = ir.IntType(64), ir.IntType(32), ir.IntType(2 * LANES)
+        first_column = _address(context, builder, signature, arguments)
+        table = context.make_array(pairs)(context, builder, arguments[2]).data
+        theirs = ours = ir.VectorType(word, LANES)(None)
+        for lane in map(half, range(LANES)):
+            column = builder.zext(builder.load(builder.gep(first_column, [lane])), word)
+            theirs = builder.insert_element(
+                theirs, builder.load(builder.gep(table, [column])), lane
+            )
+            ours = builder.insert_element(ours, arguments[3], lane)
+        halves = ir.VectorType(half, 2 * LANES)
+        theirs, ours = builder.bitcast(theirs, halves), builder.bitcast(ours, halves)
+        swapped = builder.shuffle_vector(ours, ours, halves([k ^ 1 for k in range(2 * LANES)]))
+        equal = [builder.icmp_unsigned("==", theirs, side) for side in (ours, swapped)]
+        hits, even = builder.bitcast(builder.or_(*equal), mask), mask(int("01" * LANES, 2))
+        once = builder.and_(builder.xor(hits, builder.lshr(hits, mask(1))), even)
+        return builder.icmp_unsigned("==", once, even)
+
+    return types.boolean(columns, start, pairs, types.uint64), generate

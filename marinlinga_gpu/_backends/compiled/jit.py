@@ -1,0 +1,42 @@
+"""How loops are compiled."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.core import event
+
+_Loop = Callable[..., Any]
+# The loops allocate nothing, and counting references to their arguments would dominate short rows.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+
+def compiled(loop: _Loop) -> _Loop:
+    """A loop that Python calls: it releases the GIL, and is cached on disk where possible."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(loop)
+    except RuntimeError:  # neither the package folder nor the user's cache can be written
+        return numba.njit(**_OPTIONS)(loop)
+
+
+def inlined(step: _Loop) -> _Loop:
+    """A step that only other compiled code calls."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(step)
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Logs the first compilation, which the command passes on to whoever is waiting."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].__module__.startswith("marinlinga_gpu"):
+            self.told = True
+            logging.getLogger("marinlinga_gpu").info("compiling; later runs will reuse the result")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to add."""
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,132 @@
+"""Relabeling and the sweep, fused into one queue loop. Only rows that open a node are read."""
+
+from numpy import uint64
+
+from ..._graph import HostArray
+from .first_link import NONE, queue_first_level
+from .intrinsics import prefetch
+from .jit import compiled, inlined
+from .rows import prefetch_pairs, prefetch_row, read_row
+
+# How far along the queue each stage of loading runs ahead. Each needs the stage before it.
+_AHEAD_OFFSETS, _AHEAD_ROW, _AHEAD_ENDS = 24, 14, 4
+
+
+@compiled
+def sweep(
+    source: HostArray,
+    columns: HostArray,
+    k3_triangle: bool,
+    ends: HostArray,
+    openers: HostArray,
+    near: HostArray,
+    queue: HostArray,
+) -> int:
+    """Fill `ends` with two endnodes per link, and `openers` with the link that opened each node.
+
+    `ends` starts as `NONE` and `near` as zeros; `queue` has a spare slot. It is safe on any
+    indices. Returns `NONE`, or the seed at which it found that it cannot go on.
+    """
+    n = len(near)
+    tail = node = 0
+    for seed in range(n):
+        if ends[2 * seed] != NONE:
+            continue
+        ends[2 * seed], ends[2 * seed + 1] = node, node + 1
+        openers[node] = openers[node + 1] = seed
+        head = tail + 1
+        tail, split, is_triangle = queue_first_level(
+            source, columns, seed, k3_triangle, near, queue, head
+        )
+        if tail == NONE:
+            return seed
+        for place in range(head, tail):
+            first_end = uint64(2 * queue[uint64(place)])
+            if ends[first_end] != NONE:
+                return seed
+            ends[first_end] = node + (place >= split or (is_triangle and place == head + 1))
+        node += 2
+
+        while head < tail:
+            if head + _AHEAD_OFFSETS < tail:
+                _load_ahead(source, columns, ends, queue, head)
+            link = queue[uint64(head)]
+            head += 1
+            if ends[2 * link + 1] == NONE:
+                openers[uint64(node)] = link
+                tail = _open_node(source, columns, link, node, ends, queue, tail)
+                if tail == NONE:
+                    return seed
+                node += 1
+        if tail == n:
+            break
+    return NONE
+
+
+@inlined
+def _open_node(
+    source: HostArray,
+    columns: HostArray,
+    link: int,
+    node: int,
+    ends: HostArray,
+    queue: HostArray,
+    tail: int,
+) -> int:
+    """Make `node` the second endnode of `link`, and an endnode of the links that meet it there."""
+    own_first = ends[2 * link]
+    ends[2 * link + 1] = node
+    start, stop = read_row(source, columns, link)
+    for entry in range(start, stop):
+        other = uint64(columns[entry])
+        if other >= uint64(len(queue) - 1):
+            return NONE
+        first_at, second_at = other + other, other + other + uint64(1)
+        first, second = ends[first_at], ends[second_at]
+        # Which case holds is a coin toss, so this is written without branches.
+        is_new = first == NONE
+        ends_here = (first != NONE) & (first != own_first) & (second == NONE)
+        ends[first_at] = first + is_new * (node - NONE)
+        ends[second_at] = second + ends_here * (node - NONE)
+        queue[uint64(tail)] = other
+        tail += is_new
+    return tail
+
+
+@inlined
+def _load_ahead(
+    source: HostArray, columns: HostArray, ends: HostArray, queue: HostArray, head: int
+) -> None:
+    """Hide the cache misses of the links that come next. Most of the sweep's time is those."""
+    link = queue[uint64(head + _AHEAD_OFFSETS)]
+    prefetch(ends, 2 * link)
+    prefetch(source, link)
+    link = queue[uint64(head + _AHEAD_ROW)]
+    if ends[2 * link + 1] == NONE:
+        prefetch_row(source, columns, link)
+    link = queue[uint64(head + _AHEAD_ENDS)]
+    if ends[2 * link + 1] == NONE:
+        prefetch_pairs(source, columns, link, ends)
+
+
+@compiled
+def relabel(
+    source: HostArray, columns: HostArray, found: HostArray, near: HostArray, queue: HostArray
+) -> None:
+    """Fill `queue` with the links in label order. The LAM is simple, but may have no root."""
+    tail = 0
+    for seed in range(len(near)):
+        if found[seed]:
+            continue
+        queue[tail] = seed
+        head = tail + 1
+        tail, _, _ = queue_first_level(source, columns, seed, False, near, queue, head)
+        for place in range(head - 1, tail):
+            found[queue[place]] = True
+        while head < tail < len(near):
+            start, stop = read_row(source, columns, queue[head])
+            for entry in range(start, stop):
+                queue[uint64(tail)] = other = columns[entry]
+                tail += not found[other]
+                found[other] = True
+            head += 1

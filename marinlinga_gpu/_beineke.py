@@ -1,0 +1,35 @@
+"""Beineke's nine graphs: the smallest that are not line graphs, and the words for each."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from ._graph import HostArray
+
+# No two of the nine have the same degrees.
+_NAMES = {
+    (1, 1, 1, 3): "claw",
+    (2, 3, 3, 3, 3): "K4 with an edge subdivided",
+    (3, 3, 4, 4, 4): "K5 minus an edge",
+    (1, 1, 3, 3, 3, 3): "diamond with two tails",
+    (2, 2, 3, 3, 3, 3): "diamond with a handle",
+    (1, 3, 3, 3, 4, 4): "K4 with an ear and a tail",
+    (2, 2, 3, 3, 4, 4): "strip of four triangles",
+    (3, 3, 3, 3, 3, 5): "wheel with five spokes",
+    (3, 3, 3, 3, 5, 5): "pair of K4s on one edge",
+}
+
+
+def describe(adjacency: HostArray, labels: Sequence[Hashable]) -> tuple[str, str]:
+    """The name of a forbidden graph, and a sentence from which a reader can check it."""
+    degrees = adjacency.sum(axis=1).tolist()
+    name = _NAMES[tuple(sorted(degrees))]
+    names = [str(label) for label in labels]
+    if name == "claw":
+        centre = names.pop(degrees.index(3))
+        return (
+            name,
+            f"vertex {centre} has three neighbours {', '.join(names)}, none adjacent: a claw",
+        )
+    edges = ", ".join(f"{names[a]} - {names[b]}" for a, b in np.argwhere(np.triu(adjacency)))
+    return name, f"among the vertices {', '.join(names)} the edges are just {edges}: a {name}"

@@ -1,0 +1,48 @@
+"""The ways in which a call can fail."""
+
+from collections.abc import Collection, Hashable, Sequence
+
+
+class InvalidGraphError(ValueError):
+    """The input is not a simple undirected graph. The message names the cause and the place."""
+
+    __module__ = "marinlinga_gpu"
+
+
+class NotALineGraphError(ValueError):
+    """The input is a graph, but the line graph of none.
+
+    Attributes:
+        witness: 4 to 6 input vertex indices that induce one of Beineke's nine forbidden graphs.
+        witness_labels: The same vertices by the input's names, or by index if it had none.
+        forbidden: The name of that forbidden graph, such as ``"claw"``.
+    """
+
+    __module__ = "marinlinga_gpu"
+
+    def __init__(
+        self,
+        message: str,
+        witness: Sequence[int] = (),
+        witness_labels: Sequence[Hashable] = (),
+        forbidden: str = "",
+    ) -> None:
+        super().__init__(message)
+        self.witness = tuple(witness)
+        self.witness_labels = tuple(witness_labels)
+        self.forbidden = forbidden
+
+
+class BackendUnavailableError(RuntimeError):
+    """The chosen backend cannot run here. The message says what is missing."""
+
+    __module__ = "marinlinga_gpu"
+
+
+class TooLargeError(InvalidGraphError, MemoryError):
+    """The work was refused before it started, because it would not fit in memory."""
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"unknown {what} {value!r}; choose from {', '.join(map(repr, choices))}")

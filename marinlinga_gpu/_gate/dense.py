@@ -1,0 +1,52 @@
+"""Dense host input: arrays, nested lists, and whatever converts to an array."""
+
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import HostArray
+
+
+def to_array(source: Any) -> HostArray:
+    if isinstance(source, np.ndarray):
+        if hasattr(source, "mask") and np.ma.is_masked(source):
+            place = np.argwhere(np.ma.getmaskarray(source))[0].tolist()
+            raise InvalidGraphError(f"entry {place} is masked; fill it with 0 or 1")
+        return np.asarray(source)
+    if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):
+        return np.from_dlpack(source)
+    try:
+        array = np.asarray(source)
+    except ValueError as error:
+        raise InvalidGraphError(_describe_ragged(source) or f"not a matrix: {error}") from None
+    if array.ndim == 0:
+        raise InvalidGraphError(f"expected a matrix or a graph, got {type(source).__name__}")
+    # One string turns every number of a list into text, which would hide its place.
+    return np.asarray(source, dtype=object) if array.dtype.kind in "US" else array
+
+
+def to_numbers(cells: HostArray) -> HostArray:
+    """The matrix with a numeric dtype, or an error for its first cell that is no number."""
+    if cells.dtype.kind in "biufc":
+        return cells
+    numbers = np.zeros(cells.shape)
+    for (row, column), cell in np.ndenumerate(cells):
+        if not isinstance(cell, Number | np.bool_) or isinstance(cell, np.timedelta64):
+            shown = f"the text {str(cell)!r}" if isinstance(cell, str | bytes) else repr(cell)
+            raise InvalidGraphError(f"entry [{row}, {column}] is {shown}, not a number")
+        # A float would overflow on a huge integer, and round a tiny fraction to zero.
+        numbers[row, column] = np.nan if cell != cell else cell != 0
+    return numbers
+
+
+def _describe_ragged(rows: Any) -> str | None:
+    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+    for row, length in enumerate(lengths):
+        if length != lengths[0]:
+            return (
+                f"the matrix is not square: row 0 has {lengths[0]} entries, "
+                f"and row {row} has {length}"
+            )
+    return None

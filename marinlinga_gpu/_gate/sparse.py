@@ -1,0 +1,86 @@
+"""SciPy sparse input. SciPy trusts index arrays, so they are checked before it follows them."""
+
+from typing import Any
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import HostArray
+
+
+def to_compressed(matrix: Any) -> Any:
+    """The matrix as CSR or CSC with a sound `indptr`. Its `indices` are not checked yet."""
+    n = matrix.shape[0]
+    if matrix.format in ("csr", "csc"):
+        _check_indptr(matrix, n)
+        return matrix
+    if matrix.format == "coo":
+        _check_lengths(row=matrix.row, col=matrix.col, data=matrix.data)
+        check_range("row", matrix.row, n)
+        check_range("col", matrix.col, n)
+    elif matrix.format == "bsr":
+        _check_indptr(matrix, n // matrix.blocksize[0])
+        check_range("indices", matrix.indices, n // matrix.blocksize[1])
+    elif matrix.format == "dia":
+        _check_lengths(offsets=matrix.offsets, data=matrix.data)
+    elif matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
+        raise InvalidGraphError("the sparse matrix is broken: its rows and data differ in length")
+    try:
+        return matrix.tocsr()
+    except (ValueError, OverflowError) as error:
+        raise InvalidGraphError(f"the sparse matrix is broken: {error}") from None
+
+
+def own_copy(compressed: Any) -> Any:
+    """A canonical copy of what `to_compressed` gave: sorted, summed, and with no stored zeros."""
+    count = int(compressed.indptr[-1])
+    indices, values = compressed.indices[:count], compressed.data[:count]
+    check_range("indices", indices, compressed.shape[0])
+    dtype = np.float32 if values.dtype == np.float16 else values.dtype.newbyteorder("=")
+    arrays = values.astype(dtype), indices.copy(), compressed.indptr.copy()
+    matrix = type(compressed)(arrays, shape=compressed.shape)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def check_range(name: str, indices: HostArray, n: int) -> None:
+    _check_integers(name, indices)
+    if indices.size and (indices.min() < 0 or indices.max() >= n):
+        place = np.argmax((indices < 0) | (indices >= n))
+        raise InvalidGraphError(
+            f"a sparse index is out of range: {name}[{place}] is {indices[place]}, "
+            f"outside 0 to {n - 1}"
+        )
+
+
+def _check_indptr(matrix: Any, n_rows: int) -> None:
+    indptr = matrix.indptr
+    _check_integers("indptr", indptr)
+    _check_integers("indices", matrix.indices)
+    _check_lengths(indices=matrix.indices, data=matrix.data)
+    if matrix.data.dtype.kind not in "biufc":
+        raise InvalidGraphError(f"the sparse matrix holds {matrix.data.dtype} data, not numbers")
+    if len(indptr) != n_rows + 1:
+        fault = f"it has {len(indptr)} items, and {n_rows} rows need {n_rows + 1}"
+    elif indptr[0] != 0:
+        fault = f"indptr[0] is {indptr[0]}, not 0"
+    elif (falls := indptr[1:] < indptr[:-1]).any():
+        row = np.argmax(falls)
+        fault = f"it falls from {indptr[row]} to {indptr[row + 1]} at row {row}"
+    elif indptr[-1] > len(matrix.indices):
+        fault = f"it ends at {indptr[-1]}, past the {len(matrix.indices)} stored entries"
+    else:
+        return
+    raise InvalidGraphError(f"the sparse matrix has a broken indptr: {fault}")
+
+
+def _check_integers(name: str, array: HostArray) -> None:
+    if array.dtype.kind not in "iu" or array.ndim != 1:
+        raise InvalidGraphError(f"the sparse matrix is broken: {name} is no vector of integers")
+
+
+def _check_lengths(**arrays: HostArray) -> None:
+    if len({len(array) for array in arrays.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(array)}" for name, array in arrays.items())
+        raise InvalidGraphError(f"the sparse matrix is broken: its arrays differ ({lengths})")

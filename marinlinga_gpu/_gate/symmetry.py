@@ -1,0 +1,30 @@
+"""What to make of a pattern that is not symmetric with an empty diagonal."""
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import Graph, Lam, to_csr
+
+
+def mirror_or_refuse(graph: Graph, lam: Lam) -> Lam:
+    """Complete a canonical pattern that fills one side of the diagonal. Refuse any other."""
+    matrix = to_csr(lam)
+    if len(loops := np.flatnonzero(matrix.diagonal())):
+        raise self_loop_error(graph, loops[0])
+    rows = np.flatnonzero(np.diff(lam.indptr))
+    lowest, highest = lam.indices[lam.indptr[rows]], lam.indices[lam.indptr[rows + 1] - 1]
+    if (lowest > rows).all() or (highest < rows).all():
+        mirrored = matrix + matrix.T
+        return Lam(mirrored.indptr, mirrored.indices)
+    a, b = (graph.label(axis[0]) for axis in (matrix != matrix.T).nonzero())
+    raise InvalidGraphError(
+        f"the matrix is not symmetric: of the entries [{a}, {b}] and [{b}, {a}], only one is zero"
+        "; to ignore directions, add its transpose, or read its file with --undirected"
+    )
+
+
+def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
+    message = f"vertex {graph.label(vertex)} has a self-loop: its diagonal entry is not zero"
+    if (graph.matrix.diagonal() == 2).all():
+        message += "; the diagonal is all 2s, so if this is R^T R, it needs 2I taken off"
+    return InvalidGraphError(message)

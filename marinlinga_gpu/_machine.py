@@ -1,0 +1,76 @@
+"""The memory and cores that this process may use, and work spread over those cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import TypeVar
+
+from ._errors import TooLargeError
+
+_Result = TypeVar("_Result")
+
+THREADS_VARIABLE = "MARINLINGA_THREADS"
+# Below about a millisecond of work, starting threads costs more than it saves.
+_ITEMS_PER_TASK = 1 << 20
+_ALWAYS_FITS = 1 << 26
+
+
+def require_memory(n_bytes: int, what: str) -> None:
+    """Refuse `what` before it starts, rather than have the system kill the process."""
+    if n_bytes > _ALWAYS_FITS and n_bytes > (available := available_memory()):
+        raise TooLargeError(
+            f"{what} needs {n_bytes / 1e9:,.1f} GB of memory, "
+            f"and {available / 1e9:,.1f} GB are available"
+        )
+
+
+def available_memory() -> int:
+    limits = [1 << 46]
+    if hasattr(os, "sysconf"):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    system = _words("/proc/meminfo")
+    if "MemAvailable:" in system:
+        limits.append(int(system[system.index("MemAvailable:") + 1]) * 1024)
+    limits += [int(word) for word in _words("/sys/fs/cgroup/memory.max") if word.isdigit()]
+    return min(limits)
+
+
+def thread_count() -> int:
+    """The threads that one call may use."""
+    if setting := os.environ.get(THREADS_VARIABLE):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise ValueError(f"{THREADS_VARIABLE} must be a positive integer, not {setting!r}")
+        return int(setting)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quota = _words("/sys/fs/cgroup/cpu.max")
+    if len(quota) == 2 and quota[0].isdigit():
+        return min(cores or 1, -(-int(quota[0]) // int(quota[1])))
+    return cores or 1
+
+
+def split_range(length: int, items: int) -> list[tuple[int, int]]:
+    """Cut `range(length)`, which stands for `items` units of work, into tasks."""
+    if items < 2 * _ITEMS_PER_TASK:
+        return [(0, length)]
+    # Several tasks per thread even out long rows and busy cores.
+    tasks = min(items // _ITEMS_PER_TASK, 8 * thread_count())
+    return list(pairwise(length * task // tasks for task in range(tasks + 1)))
+
+
+def run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
+    """Run tasks that release the GIL, and return their results in order."""
+    if len(tasks) < 2 or (threads := thread_count()) == 1:
+        return [task() for task in tasks]
+    from concurrent.futures import ThreadPoolExecutor
+
+    # A pool per call shares nothing with other callers, and leaves nothing for a fork to break.
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(lambda task: task(), tasks))
+
+
+def _words(path: str) -> list[str]:
+    try:
+        return Path(path).read_text().split()
+    except OSError:
+        return []

@@ -1,0 +1,62 @@
+"""The paper's relabeling as an index vector, and its application to a matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from ._backends import choose_backend
+from ._gate import admit, is_sparse
+from ._gate.sparse import own_copy
+from ._graph import Array, HostArray
+from ._order import check_order, permute_dense
+
+
+def relabel(A: Any, backend: str = "auto") -> Array:
+    """The paper's relabeling: an int32 vector whose item k is the vertex that gets label k.
+
+    `A` need not be a line graph. The result is on the device that `A` is on.
+
+    >>> relabel([[0, 0, 1], [0, 0, 1], [1, 1, 0]]).tolist()
+    [0, 2, 1]
+    """
+    given = admit(A)
+    engine, graph = choose_backend(backend, given)
+    with engine.running(graph):
+        order = engine.relabel(engine.mend(graph, engine.compact(graph)))
+        if given.on_device:
+            from ._backends.cuda.arrays import beside
+
+            return beside(given.matrix, order)
+        return order if isinstance(order, np.ndarray) else order.get()
+
+
+def permute(A: Any, order: Any) -> Any:
+    """A new matrix with the rows and columns of `A` in the given order, on the device of `A`.
+
+    Dense input gives a dense array, and other input a CSR one. Values are kept. A matrix that
+    fills only one side of its diagonal is mirrored, as its entries would land on both sides.
+
+    >>> permute([[0, 0, 1], [0, 0, 1], [1, 1, 0]], [0, 2, 1]).tolist()
+    [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+    """
+    graph = admit(A)
+    if graph.on_device:
+        from ._backends.cuda.permute import permute_on_device
+
+        return permute_on_device(graph, order)
+    order = order.get() if hasattr(order, "__cuda_array_interface__") else order
+    order = check_order(np, np.asarray(order), graph.matrix.shape[0])
+    if is_sparse(graph.matrix):
+        return _permute_sparse(graph.matrix, order)
+    return permute_dense(np, graph.matrix, order)
+
+
+def _permute_sparse(compressed: Any, order: HostArray) -> Any:
+    from scipy.sparse import tril, triu
+
+    matrix = own_copy(compressed).tocsr()
+    if not triu(matrix).nnz or not tril(matrix).nnz:
+        matrix = matrix + matrix.T
+    permuted = matrix[order][:, order]
+    permuted.sort_indices()
+    return permuted
