@@ -1,0 +1,1 @@
+"""The cupy backend: CUDA kernels, and the code that launches them."""
