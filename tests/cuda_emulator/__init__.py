@@ -1,0 +1,76 @@
+"""A strict stand-in for CuPy that runs the real kernels, compiled for the host.
+
+It shows that the backend computes the right thing and uses CuPy correctly. It says nothing about
+a GPU's speed or memory model.
+"""
+
+import inspect
+import sys
+from contextlib import contextmanager
+from types import ModuleType
+
+import numpy as np
+
+from . import arrays, device, functions, raw, sparse
+
+
+def _defined_in(module):
+    return {
+        name: member
+        for name, member in vars(module).items()
+        if not name.startswith("_") and inspect.getmodule(member) is module
+    }
+
+
+def _modules():
+    runtime = "getDeviceCount", "getDeviceProperties", "pointerGetAttributes"
+    dtypes = "bool_ int8 uint8 int32 int64 float16 float32 float64 complex64 complex128".split()
+    contents = {
+        "cupy": {
+            **_defined_in(functions),
+            **{name: getattr(np, name) for name in dtypes},
+            "minimum": functions.minimum,
+            "ndarray": arrays.ndarray,
+            "RawModule": raw.RawModule,
+            "__version__": "emulated",
+        },
+        "cupy.cuda": {"Device": device.Device},
+        "cupy.cuda.memory": {"OutOfMemoryError": device.OutOfMemoryError},
+        "cupy.cuda.runtime": {name: getattr(device, name) for name in runtime},
+        "cupyx": {},
+        "cupyx.scipy": {},
+        "cupyx.scipy.sparse": _defined_in(sparse),
+    }
+    modules = {}
+    for path, members in contents.items():
+        modules[path] = ModuleType(path)
+        vars(modules[path]).update(members, __path__=[])
+        if "." in path:
+            parent, name = path.rsplit(".", 1)
+            setattr(modules[parent], name, modules[path])
+    return modules
+
+
+MODULES = _modules()
+
+
+@contextmanager
+def emulated_cupy(devices=1, allocation_limit=None, seed=0, checking="races"):
+    """Make `import cupy` give the stand-in, and yield its `Emulation`, which holds the counters.
+
+    Args:
+        devices: How many GPUs there are.
+        allocation_limit: The bytes beyond which an array runs out of device memory.
+        seed: Picks the order of the threads in each launch.
+        checking: "races", "none", or "sanitizers", which needs libasan preloaded.
+    """
+    real = {path: sys.modules[path] for path in MODULES if path in sys.modules}
+    sys.modules.update(MODULES)
+    device.active.append(device.Emulation(devices, allocation_limit, seed, checking))
+    try:
+        yield device.active[-1]
+    finally:
+        device.active.pop()
+        for path in MODULES:
+            del sys.modules[path]
+        sys.modules.update(real)

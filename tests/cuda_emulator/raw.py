@@ -1,0 +1,83 @@
+"""The stand-in `RawModule`. Unlike the real one, it checks each launch against the signature."""
+
+import ctypes
+import re
+import threading
+
+import numpy as np
+
+from . import build
+from .arrays import ndarray, unwrap
+from .device import emulation
+
+DTYPES = {
+    "int": np.int32,
+    "long long int": np.int64,
+    "unsigned char": np.uint8,
+    "short unsigned int": np.uint16,
+    "unsigned int": np.uint32,
+    "long long unsigned int": np.uint64,
+    "float": np.float32,
+    "double": np.float64,
+}
+_one_launch_at_a_time = threading.Lock()
+
+
+class DataRaceError(AssertionError):
+    pass
+
+
+class RawModule:
+    def __init__(self, *, code, name_expressions=None):
+        self.code = code
+        self.name_expressions = tuple(name_expressions or ())
+
+    def compile(self):
+        build.load(self.code, self.name_expressions, emulation().checking)
+
+    def get_function(self, name):
+        library, numbers = build.load(self.code, self.name_expressions, emulation().checking)
+        return _Kernel(name, library, numbers[name])
+
+
+class _Kernel:
+    def __init__(self, name, library, number):
+        self.name, self.library, self.run = name, library, getattr(library, f"run_{number}")
+        signature = getattr(library, f"signature_{number}")
+        signature.restype = ctypes.c_char_p
+        self.parameters = re.search(r"= \{(.*)\}", signature().decode())[1].split(", ")
+
+    def __call__(self, grid, block, args):
+        (blocks,), (threads,) = grid, block
+        if not (0 < blocks < 2**31 and 0 < threads <= 1024):
+            raise ValueError(f"{self.name}: bad launch of {blocks} blocks of {threads} threads")
+        if len(args) != len(self.parameters):
+            raise TypeError(f"{self.name} takes {len(self.parameters)} arguments, not {len(args)}")
+        values = [self._pack(*pair) for pair in zip(self.parameters, args, strict=True)]
+        addresses = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
+        state = emulation()
+        with _one_launch_at_a_time:
+            state.launches += 1
+            state.kernels.add(self.name)
+            self.library.prepare(blocks, threads, state.shuffler.getrandbits(31))
+            for parameter, argument, value in zip(self.parameters, args, values, strict=True):
+                if state.checking == "races" and "*" in parameter and "const" not in parameter:
+                    self.library.watch(ctypes.c_void_p(int(value)), ctypes.c_long(argument.nbytes))
+            self.run(addresses)
+            if self.library.races_found():
+                raise DataRaceError(f"threads of {self.name} race on an address")
+
+    def _pack(self, parameter, argument):
+        dtype = DTYPES[parameter.removeprefix("const ").removesuffix("*")]
+        if not parameter.endswith("*"):
+            # CuPy passes a Python int as a long long, and a 0-d device array as a pointer.
+            scalar = np.int64(argument) if type(argument) is int else argument
+            if not isinstance(scalar, np.generic) or scalar.dtype != dtype:
+                raise TypeError(f"{self.name}: {type(argument).__name__} passed for {parameter}")
+            return np.array(scalar)
+        if not isinstance(argument, ndarray) or argument.dtype != dtype:
+            given = f"{type(argument).__module__} {getattr(argument, 'dtype', '')}"
+            raise TypeError(f"{self.name}: {given} passed for {parameter}")
+        if not argument.flags.c_contiguous:
+            raise ValueError(f"{self.name}: an array passed for {parameter} is not contiguous")
+        return np.array(unwrap(argument).ctypes.data, np.uintp)
