@@ -1,0 +1,106 @@
+"""nauty's graph6 and sparse6: one graph to a line.
+
+NetworkX parses sparse6. Its graph6 parser would be most of the time spent on a stream of small
+graphs, so that is unpacked here.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import Graph, HostArray, require_room_for
+from .file_graph import FileGraph, ListedGraph
+from .options import Options, line_error
+from .source import Source
+
+_LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]*)")
+_TO_SIX_BITS = bytes((byte - 63) % 256 for byte in range(256))
+_LARGEST_DENSE = 62
+
+
+def is_graph6(head: str) -> bool:
+    first, *others = head.split() or [""]
+    if first.startswith((">>graph6<<", ">>sparse6<<")):
+        return True
+    if " " in head.strip() or not all(map(_LINE.fullmatch, [first, *others])):
+        return False
+    n, bits = _split_size(first.lstrip(":").encode().translate(_TO_SIX_BITS))
+    return first.startswith((":", "~")) or len(bits) == _length_for(n)
+
+
+def read_graph6(source: Source, options: Options) -> FileGraph:
+    graphs = stream_graphs(source, options)
+    if (first := next(graphs, None)) is None:
+        raise InvalidGraphError("the file holds no graph")
+    if next(graphs, None):
+        raise InvalidGraphError(
+            "the file holds several graphs; `marinlinga check` judges each, or split it into lines"
+        )
+    graph = first[2]
+    if isinstance(graph, FileGraph):
+        return graph
+    return ListedGraph(np.argwhere(np.triu(graph.matrix)), len(graph.matrix), options)
+
+
+def stream_graphs(source: Source, options: Options) -> Iterator[tuple[int, str, Graph | FileGraph]]:
+    """Each graph with its line number and its text."""
+    for number, line in enumerate(source.lines(), 1):
+        if not (parts := _LINE.fullmatch(line.strip())):
+            raise line_error(number, f"{line.strip()[:40]!r} is neither graph6 nor sparse6")
+        if parts[1] or parts[2]:
+            try:
+                graph = (_parse_sparse6 if parts[1] else _parse_graph6)(parts[2].encode(), options)
+            except InvalidGraphError as error:
+                raise line_error(number, str(error)) from None
+            yield number, parts[1] + parts[2], graph
+
+
+def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
+    n, packed = _split_size(text.translate(_TO_SIX_BITS))
+    if len(packed) != _length_for(n):
+        raise InvalidGraphError(
+            f"the graph is truncated or damaged: {n:,} vertices need "
+            f"{_length_for(n):,} characters of edges, not {len(packed):,}"
+        )
+    bits = np.unpackbits(np.frombuffer(packed or b"\0", np.uint8))
+    if n <= _LARGEST_DENSE:
+        return Graph(bits.take(_bit_of_each_cell(n)), known_simple=True)
+    places = np.flatnonzero(bits.reshape(-1, 8)[:, 2:].ravel()[: n * (n - 1) // 2])
+    high = ((1 + np.sqrt(1 + 8 * places)) // 2).astype(np.int64)
+    pairs = np.column_stack([places - high * (high - 1) // 2, high])
+    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options)
+
+
+def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
+    import networkx as nx
+
+    n, _ = _split_size(text.translate(_TO_SIX_BITS))
+    if n < 0:
+        raise InvalidGraphError("the graph is truncated")
+    require_room_for(n, bytes_each=600)  # NetworkX makes dicts for every vertex
+    return ListedGraph(np.array(list(nx.from_sparse6_bytes(b":" + text).edges()), int), n, options)
+
+
+def _split_size(data: bytes) -> tuple[int, bytes]:
+    """The number of vertices, or -1 if it is cut off; and the rest."""
+    start, stop = (2, 8) if data[:2] == b"??" else (1, 4) if data[:1] == b"?" else (0, 1)
+    n = 0
+    for digit in data[start:stop]:
+        n = 64 * n + digit
+    return n if len(data) >= stop else -1, data[stop:]
+
+
+def _length_for(n: int) -> int:
+    return -(-n * (n - 1) // 12)
+
+
+@lru_cache(_LARGEST_DENSE)
+def _bit_of_each_cell(n: int) -> HostArray:
+    """Each byte holds six cells after two zero bits, the first of which serves the diagonal."""
+    places = np.arange(n * (n - 1) // 2)
+    table = np.zeros((n, n), np.intp)
+    table[np.tril_indices(n, -1)] = places // 6 * 8 + 2 + places % 6
+    return table + table.T

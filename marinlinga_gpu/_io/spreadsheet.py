@@ -1,0 +1,15 @@
+"""Keeping names in CSV as text when a spreadsheet opens it."""
+
+import re
+
+# Names that already start with apostrophes get one more too, so that `unguard` is exact.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_NEGATIVE_INTEGER = re.compile(r"-[1-9][0-9]*")
+
+
+def guard(name: str) -> str:
+    return f"'{name}" if _FORMULA.match(name) and not _NEGATIVE_INTEGER.fullmatch(name) else name
+
+
+def unguard(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and guard(cell[1:]) == cell else cell

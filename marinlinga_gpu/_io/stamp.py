@@ -1,0 +1,13 @@
+"""The format version that the files we write carry."""
+
+from .._errors import InvalidGraphError
+
+KEY = "marinlinga_format"
+VERSION = 1
+
+
+def require_known(version: object) -> None:
+    if str(version) != str(VERSION):
+        raise InvalidGraphError(
+            f"the file has {KEY} {version}, and this release reads {VERSION}; upgrade marinlinga-gpu"
+        )
