@@ -1,0 +1,65 @@
+"""The `marinlinga` command: runs a subcommand, and turns its failures into messages."""
+
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from .._errors import BackendUnavailableError, NotALineGraphError
+from .messages import describe_error, say
+
+OK, REFUSED, FAILED = 0, 1, 2
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    logger, handler = logging.getLogger("marinlinga_gpu"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("marinlinga: %(message)s"))
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"note: {message}")
+            status = _run(argv)
+        sys.stdout.flush()
+        return status
+    except NotALineGraphError as refusal:
+        say(str(refusal))
+        return REFUSED
+    except BrokenPipeError:
+        _abandon_stdout()
+        return _PIPE_CLOSED
+    except (ValueError, OSError, MemoryError, BackendUnavailableError) as error:
+        say(f"error: {describe_error(error)}")
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _abandon_stdout()
+        return FAILED
+    except KeyboardInterrupt:
+        say("interrupted")
+        return _INTERRUPTED
+    except Exception:
+        # Python would exit with 1, which here means "not a line graph".
+        logger.exception("internal error; please report it")
+        return FAILED
+    finally:
+        logger.removeHandler(handler)
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    from .._machine import THREADS_VARIABLE
+    from .arguments import build_parser
+
+    arguments = build_parser().parse_args(argv)
+    if getattr(arguments, "threads", None):
+        os.environ[THREADS_VARIABLE] = str(arguments.threads)
+    module, function = arguments.run.split(":")
+    return getattr(import_module(f".{module}", __name__), function)(arguments)
+
+
+def _abandon_stdout() -> None:
+    """Python flushes standard output again at exit, and would complain a second time."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

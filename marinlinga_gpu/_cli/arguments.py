@@ -1,0 +1,151 @@
+"""The command's arguments and help."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from .. import __version__
+from .._backends import BACKEND_CHOICES
+from .._invert import K3_CHOICES
+from .._io import READERS
+from .._io.options import Options
+
+_OUTPUTS = ".csv, .mtx, .npz, .graphml or .json"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="marinlinga",
+        description="Invert line graphs: find G from L(G), or show why there is no G.",
+        epilog="examples:\n  marinlinga invert L.mtx -o root.csv\n  marinlinga invert --help\n\n"
+        "exit status: 0 done, 1 not a line graph, 2 bad input or usage",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog="\n  ".join(["examples:", *examples]),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        added.set_defaults(run=run)
+        return added
+
+    invert = command(
+        "invert",
+        "commands:invert",
+        "find the root of a line graph",
+        "marinlinga invert L.mtx",
+        "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
+    )
+    _add_file(invert, f"a {_OUTPUTS} file (default: CSV on standard output)")
+    _add_inverting(invert)
+
+    forward = command(
+        "line-graph",
+        "commands:line_graph",
+        "build the line graph of a graph; its vertex i is the file's edge i",
+        "marinlinga line-graph roads.csv -o L.mtx",
+        "marinlinga line-graph roads.csv | marinlinga invert -",
+    )
+    _add_file(forward, f"a {_OUTPUTS} file (default: Matrix Market on standard output)")
+    _add_threads(forward)
+
+    check = command(
+        "check",
+        "commands:check",
+        "tell whether each graph in a file is a line graph",
+        "marinlinga check graphs.g6",
+        "nauty-geng -c 9 | marinlinga check - --format graph6 --filter",
+    )
+    _add_file(check)
+    check.add_argument(
+        "--filter", action="store_true", help="pass on only the line graphs of a graph6 stream"
+    )
+    _add_inverting(check, with_k3=False)
+
+    batch = command(
+        "batch",
+        "batch:run",
+        "invert many files; run it again to redo only what is missing or changed",
+        "marinlinga batch graphs/ more/*.mtx --out results --jobs 4",
+        "marinlinga batch /data/graphs --out /data/results --scheduler tcp://127.0.0.1:8786",
+    )
+    batch.add_argument("inputs", metavar="INPUT", nargs="+", type=Path, help="files and folders")
+    batch.add_argument("--out", metavar="DIR", required=True, type=Path, help="where results go")
+    where = batch.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs",
+        metavar="N",
+        type=_positive,
+        help="worker processes (default: one per core or GPU)",
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_inverting(batch)
+    _add_reading(batch)
+
+    plot = command(
+        "plot",
+        "commands:plot",
+        "draw a line graph and its root, or the proof that it has none",
+        "marinlinga plot L.mtx -o root.png",
+        "marinlinga plot L.mtx --kind relabeling -o lam.svg",
+    )
+    _add_file(plot, "a .png, .svg or .pdf file", required=True)
+    plot.add_argument(
+        "--kind",
+        choices=["auto", "root", "relabeling"],
+        default="auto",
+        help="default: the root of a small graph, and the relabeled matrix of a large one",
+    )
+    _add_inverting(plot)
+
+    command("doctor", "doctor:run", "show versions and test each backend", "marinlinga doctor")
+    return parser
+
+
+def reading_options(arguments: argparse.Namespace) -> Options:
+    return Options(*(getattr(arguments, field.name) for field in fields(Options)))
+
+
+def _add_file(parser: argparse.ArgumentParser, output: str = "", required: bool = False) -> None:
+    parser.add_argument("file", metavar="FILE", help="a graph file, or - for standard input")
+    if output:
+        parser.add_argument(
+            "-o", "--output", metavar="OUT", type=Path, required=required, help=output
+        )
+    _add_reading(parser)
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading").add_argument
+    add("--format", choices=READERS, metavar="FORMAT", help=f"one of {', '.join(READERS)}")
+    add("--drop-loops", action="store_true", help="leave out self-loops")
+    add("--undirected", action="store_true", help="ignore directions")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether row 1 is a header")
+    add("--encoding", help="for text that is not UTF-8, such as cp1251")
+    add("--variable", metavar="NAME", help="the matrix to take from a .mat or .npz file")
+
+
+def _add_inverting(parser: argparse.ArgumentParser, with_k3: bool = True) -> None:
+    add = parser.add_argument
+    add("--backend", choices=BACKEND_CHOICES, default="auto", help="default: numba")
+    if with_k3:
+        add("--k3", choices=K3_CHOICES, default="star", help="the root of a triangle")
+    _add_threads(parser)
+
+
+def _add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", metavar="N", type=_positive, help="default: one per core")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive integer")
+    return int(text)

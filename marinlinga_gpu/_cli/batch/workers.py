@@ -1,0 +1,124 @@
+"""Running jobs in local processes or on a Dask cluster. Both yield records as jobs end."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import Counter, deque
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+
+from ..._backends.cuda.runtime import load_cupy
+from ..._machine import THREADS_VARIABLE, thread_count
+from .job import Job, Record
+
+_ATTEMPTS = 2
+
+
+def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
+    if not jobs:
+        return
+    idle = [_Worker(variables) for variables in plan_workers(jobs, n_workers)]
+    waiting, deaths = deque(jobs), Counter[Job]()
+    running: dict[Future[Record], tuple[_Worker, Job]] = {}
+    try:
+        while waiting or running:
+            while waiting and idle:
+                worker, job = idle.pop(), waiting.popleft()
+                running[worker.submit(job)] = worker, job
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                worker, job = running.pop(future)
+                idle.append(worker)
+                if not isinstance(future.exception(), BrokenExecutor):
+                    yield future.result()
+                    continue
+                deaths[job] += 1
+                if deaths[job] < _ATTEMPTS:
+                    waiting.append(job)
+                else:
+                    yield job.failure(
+                        "the worker died twice on this input; is there enough memory?"
+                    )
+    finally:
+        if running:
+            for process in multiprocessing.active_children():
+                process.terminate()
+        for worker in idle + [worker for worker, _ in running.values()]:
+            worker.close()
+
+
+def plan_workers(jobs: list[Job], n_workers: int | None) -> list[dict[str, str]]:
+    """The environment of each worker: its share of the cores, and its GPU."""
+    gpus: list[str] = []
+    if jobs[0].backend == "cupy":
+        count = load_cupy().cuda.runtime.getDeviceCount()
+        visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+        gpus = visible.split(",")[:count] if visible else list(map(str, range(count)))
+    n_workers = min(n_workers or len(gpus) or thread_count(), len(jobs))
+    threads = os.environ.get(THREADS_VARIABLE) or str(max(1, thread_count() // n_workers))
+    return [
+        {THREADS_VARIABLE: threads}
+        | ({"CUDA_VISIBLE_DEVICES": gpus[k % len(gpus)]} if gpus else {})
+        for k in range(n_workers)
+    ]
+
+
+def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise ValueError('--scheduler needs Dask: pip install ".[dask]"') from None
+    if not jobs:
+        return
+    with Client(address, timeout=15, set_as_default=False) as client:
+        futures = client.map(Job.run, jobs, pure=False)
+        job_of = {future.key: job for future, job in zip(futures, jobs, strict=True)}
+        # Dask reruns the jobs of a dead worker, and gives up on one that kills several.
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:
+                yield job_of[future.key].failure(f"the cluster failed on this input: {error!r}")
+            future.release()
+
+
+class _Worker:
+    """One process in a pool of its own, since one death breaks a pool and all its jobs."""
+
+    def __init__(self, variables: dict[str, str]) -> None:
+        self._variables = variables
+        self._pool = self._new_pool()
+
+    def submit(self, job: Job) -> Future[Record]:
+        try:
+            return self._submit(job)
+        except BrokenExecutor:
+            self.close()
+            self._pool = self._new_pool()
+            return self._submit(job)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def _submit(self, job: Job) -> Future[Record]:
+        # A process that starts here inherits deafness to Ctrl-C, which the parent alone handles.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            return self._pool.submit(job.run)
+        finally:
+            signal.signal(signal.SIGINT, handler)
+
+    def _new_pool(self) -> ProcessPoolExecutor:
+        spawn = multiprocessing.get_context("spawn")  # CUDA does not survive a fork
+        return ProcessPoolExecutor(1, spawn, _start_worker, (self._variables,))
+
+
+def _start_worker(variables: dict[str, str]) -> None:
+    def die_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    os.environ.update(variables)
+    threading.Thread(target=die_with_parent, daemon=True).start()

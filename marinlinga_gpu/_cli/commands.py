@@ -1,0 +1,122 @@
+"""The subcommands that work on one file."""
+
+import os
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import marinlinga_gpu as mg
+
+from .._io import opened, read_with
+from .._io.atomic import replacing
+from .._io.file_graph import upper_edges
+from .._io.graph6 import read_graph6, stream_graphs
+from .._io.write import WRITERS, Result, format_of
+from . import OK, REFUSED
+from .arguments import reading_options
+from .messages import printable, say
+
+
+def invert(arguments: Namespace) -> int:
+    output_format = _output_format(arguments, "csv")
+    started = time.perf_counter()
+    root = mg.invert(_read(arguments), arguments.backend, arguments.k3)
+    _write(Result(root.edges, root.n_nodes, root.labels, is_root=True), output_format, arguments)
+    say(
+        f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
+        f"({root.backend}, {time.perf_counter() - started:.2f} s)"
+    )
+    return OK
+
+
+def line_graph(arguments: Namespace) -> int:
+    output_format = _output_format(arguments, "mtx")
+    graph = _read(arguments)
+    matrix = mg.line_graph(graph)
+    result = Result(upper_edges(matrix), matrix.shape[0], graph._link_labels, is_root=False)
+    _write(result, output_format, arguments)
+    say(f"line graph with {result.n_vertices:,} vertices and {len(result.edges):,} edges")
+    return OK
+
+
+def check(arguments: Namespace) -> int:
+    total = accepted = 0
+    for place, text, graph in _graphs_in(arguments):
+        total += 1
+        if not arguments.filter:
+            try:
+                verdict = f"line graph of {mg.invert(graph, arguments.backend).n_nodes} nodes"
+                accepted += 1
+            except mg.NotALineGraphError as refusal:
+                verdict = printable(str(refusal))
+            sys.stdout.buffer.write(f"{place}: {verdict}\n".encode())
+        elif mg.is_line_graph(graph, arguments.backend):
+            accepted += 1
+            print(text, flush=True)
+    sys.stdout.flush()
+    say(f"{accepted:,} of {total:,} are line graphs")
+    return OK if arguments.filter or accepted == total else REFUSED
+
+
+def plot(arguments: Namespace) -> int:
+    try:
+        from .._drawing.figure import draw_figure, picture_format
+    except ModuleNotFoundError as error:
+        raise ValueError(f'plot needs {error.name}: pip install ".[plot]"') from None
+    _check_output(arguments)
+    output_format = picture_format(arguments.output)
+    figure, refusal = draw_figure(_read(arguments), arguments.kind, arguments.backend, arguments.k3)
+    with replacing(arguments.output) as stream:
+        figure.savefig(stream, format=output_format, dpi=130)
+    say(f"wrote {arguments.output}")
+    if refusal:
+        raise refusal
+    return OK
+
+
+def _read(arguments: Namespace) -> Any:
+    return read_with(arguments.file, reading_options(arguments))
+
+
+def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, str, Any]]:
+    options = reading_options(arguments)
+    with opened(arguments.file, options) as (source, reader):
+        if reader is read_graph6:
+            yield from stream_graphs(source, options)
+        elif not arguments.filter:
+            yield 1, "", reader(source, options)
+        elif source.head:
+            raise mg.InvalidGraphError("--filter needs graph6 or sparse6")
+
+
+def _output_format(arguments: Namespace, default: str) -> str:
+    """Settled first, so that a mistake in the name costs no work."""
+    if str(arguments.output) == "-":
+        arguments.output = None
+    if arguments.output is None:
+        return default
+    _check_output(arguments)
+    return format_of(arguments.output, default)
+
+
+def _check_output(arguments: Namespace) -> None:
+    output = arguments.output
+    if output.is_dir() or not output.parent.is_dir():
+        cause = "it is a folder" if output.is_dir() else f"there is no folder {output.parent}"
+        raise ValueError(f"cannot write {output}: {cause}")
+    with suppress(OSError):
+        source = os.stat(sys.stdin.fileno() if arguments.file == "-" else arguments.file)
+        if output.is_file() and os.path.samestat(source, output.stat()):
+            raise ValueError(f"cannot write {output}: it is the input")
+
+
+def _write(result: Result, output_format: str, arguments: Namespace) -> None:
+    if arguments.output is None:
+        WRITERS[output_format](result, sys.stdout.buffer)
+        sys.stdout.flush()
+    else:
+        with replacing(arguments.output) as stream:
+            WRITERS[output_format](result, stream)

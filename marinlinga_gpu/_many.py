@@ -1,0 +1,91 @@
+"""Inverting many inputs, lazily."""
+
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future
+from typing import Any
+
+from ._backends import resolve_name
+from ._errors import BackendUnavailableError, require_choice
+from ._invert import K3_CHOICES, invert
+from ._root import RootGraph
+
+# What can be wrong with one input. Anything else, such as a missing GPU, would hit them all.
+_INPUT_ERRORS = (ValueError, OSError, MemoryError)
+
+
+def invert_many(
+    inputs: Iterable[Any],
+    backend: str = "auto",
+    executor: Executor | None = None,
+    *,
+    k3: str = "star",
+    max_pending: int | None = None,
+) -> Iterator[RootGraph | Exception]:
+    """Yield each input's `RootGraph`, or the error that it met, in order.
+
+    Args:
+        inputs: Whatever `invert` takes, or paths. They are taken only as results are.
+        backend: As in `invert`. If it is unavailable, the error is raised, not yielded.
+        executor: Runs the inversions. With None they run here, one at a time.
+        k3: As in `invert`.
+        max_pending: The most inputs that the executor holds. The default is twice its workers.
+
+    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+    >>> [type(result).__name__ for result in invert_many([[[0]], claw, "missing.mtx"])]
+    ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
+    """
+    resolve_name(backend)
+    require_choice("k3", k3, K3_CHOICES)
+    if isinstance(inputs, str | os.PathLike):
+        raise TypeError("inputs must be an iterable of graphs or paths, not one path")
+    if executor is None:
+        return (_invert_one(source, backend, k3) for source in inputs)
+    if max_pending is None:
+        max_pending = 2 * (getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+    if max_pending < 1:
+        raise ValueError(f"max_pending must be at least 1, not {max_pending}")
+    return _in_order(executor, inputs, backend, k3, max_pending)
+
+
+def _invert_one(source: Any, backend: str, k3: str) -> RootGraph | Exception:
+    try:
+        if isinstance(source, str | os.PathLike):
+            from ._io import read
+
+            source = read(source)
+        return invert(source, backend, k3)
+    except _INPUT_ERRORS as error:
+        # A traceback would keep the input alive for as long as the caller keeps the error.
+        error.__context__ = error.__cause__ = None
+        return error.with_traceback(None)
+
+
+def _in_order(
+    executor: Executor, inputs: Iterable[Any], backend: str, k3: str, max_pending: int
+) -> Iterator[RootGraph | Exception]:
+    pending: deque[Future[RootGraph | Exception]] = deque()
+    try:
+        for source in inputs:
+            try:
+                pending.append(executor.submit(_invert_one, source, backend, k3))
+            except BrokenExecutor as error:
+                pending.append(Future())
+                pending[-1].set_result(error)
+            if len(pending) >= max_pending:
+                yield _outcome(pending.popleft())
+        while pending:
+            yield _outcome(pending.popleft())
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _outcome(future: Future[RootGraph | Exception]) -> RootGraph | Exception:
+    try:
+        return future.result()
+    except BackendUnavailableError:
+        raise
+    except Exception as error:  # the worker died, or the input could not be sent to it
+        return error
