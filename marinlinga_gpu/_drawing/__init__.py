@@ -1,0 +1,1 @@
+"""The code behind `marinlinga_gpu.plot` and `marinlinga plot`."""

@@ -1,0 +1,77 @@
+"""What the pictures share: panels, layouts, and drawing vertices and edges."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from .._backends import load_backend
+from .._gate import on_host
+from .._gate.pattern import pattern_of
+from .._graph import Graph, HostArray, Lam
+
+TWO_PANELS = (11.0, 6.0)
+INK, FAINT = "#2b2b2b", "#b9b9b9"
+MOST_LABELS = 45
+_LONGEST_LABEL = 24
+
+
+def two_panels(ax: Any) -> tuple[Axes, Axes]:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(1, 2, figsize=TWO_PANELS, layout="constrained")[1]
+    elif isinstance(ax, Axes):
+        ax.set_axis_off()
+        ax = ax.inset_axes((0, 0, 0.47, 1)), ax.inset_axes((0.53, 0, 0.47, 1))
+    left, right = ax
+    return left, right
+
+
+def simple_lam(graph: Graph) -> Lam:
+    """The canonical, symmetric pattern on the host."""
+    graph = on_host(graph)
+    return load_backend("numba").mend(graph, pattern_of(graph, accept=lambda lam: True))
+
+
+def lay_out(graph: Any) -> HostArray:
+    """Positions for the nodes 0, 1, 2, ..., with the components side by side in rows."""
+    positions = np.zeros((len(graph), 2))
+    components = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
+    widths = [math.sqrt(len(component)) + 1 for component in components]
+    row_length = 1.1 * math.hypot(*widths)
+    x = y = row_height = 0.0
+    for component, width in zip(components, widths, strict=True):
+        if x and x + width > row_length:
+            x, y, row_height = 0.0, y - row_height, 0.0
+        layout = nx.kamada_kawai_layout(graph.subgraph(component), weight=None, scale=0.4 * width)
+        positions[list(layout)] = np.array(list(layout.values())) + np.array(
+            [x + width / 2, y - width / 2]
+        )
+        x, row_height = x + width, max(row_height, width)
+    return positions
+
+
+def draw_lines(ax: Axes, segments: HostArray, colour: Any, width: float, **style: Any) -> None:
+    ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=width, **style))
+
+
+def draw_labels(ax: Axes, positions: HostArray, labels: Sequence[Hashable], size: float) -> None:
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": FAINT, "linewidth": 0.5}
+    plain: dict[str, Any] = {"parse_math": False, "usetex": False, "ha": "center", "va": "center"}
+    for (x, y), text in zip(positions, map(str, labels), strict=True):
+        text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+        ax.text(x, y, text, fontsize=size, color=INK, bbox=box, zorder=5, **plain)
+
+
+def finish(ax: Axes, title: str, positions: HostArray) -> None:
+    ax.set_title(title, parse_math=False, fontsize=11)
+    ax.update_datalim(positions)
+    ax.margins(0.07)
+    ax.autoscale_view()
+    ax.set_aspect("equal", "datalim")
+    ax.set_axis_off()

@@ -1,0 +1,75 @@
+"""The proof that a graph has no root, in its neighbourhood."""
+
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._errors import NotALineGraphError
+from .._gate import admit
+from .._graph import to_csr
+from .._invert import invert
+from .canvas import FAINT, draw_labels, draw_lines, finish, simple_lam
+
+ONE_PANEL = (6.5, 6.0)
+_MOST_NEIGHBOURS = 24
+_RED = "#d62728"
+
+
+def plot_witness(
+    A: Any,
+    ax: Axes | None = None,
+    *,
+    error: NotALineGraphError | None = None,
+    backend: str = "auto",
+) -> Axes:
+    """Draw the forbidden subgraph in red, among up to 24 of its neighbours.
+
+    Pass the `error` that `invert(A)` raised, to save finding it again.
+    """
+    graph = admit(A)
+    if error is None:
+        try:
+            invert(graph, backend)
+        except NotALineGraphError as refusal:
+            error = refusal
+        else:
+            raise ValueError("this is a line graph, so it has no witness to draw")
+    matrix, witness = to_csr(simple_lam(graph)), list(error.witness)
+    rows = (matrix[[vertex]].indices[: 2 * _MOST_NEIGHBOURS].tolist() for vertex in witness)
+    in_turn = (vertex for vertex in chain(*zip_longest(*rows)) if vertex is not None)
+    shown = list(islice(dict.fromkeys(chain(witness, in_turn)), len(witness) + _MOST_NEIGHBOURS))
+    near = nx.from_scipy_sparse_array(matrix[shown][:, shown])
+    positions, edges = _lay_out_around(near, len(witness)), np.array(near.edges)
+    inside = (edges < len(witness)).all(axis=1)
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")[1]
+    draw_lines(ax, positions[edges[~inside]], FAINT, 0.6)
+    draw_lines(ax, positions[edges[inside]], _RED, 3)
+    ax.scatter(*positions[len(witness) :].T, s=40, color=FAINT, zorder=3)
+    ax.scatter(*positions[: len(witness)].T, s=700, color=_RED, zorder=4)
+    draw_labels(ax, positions[: len(witness)], [graph.label(vertex) for vertex in witness], 9)
+    finish(ax, f"Not a line graph: it holds a {error.forbidden}", positions)
+    return ax
+
+
+def _lay_out_around(graph: Any, core: int) -> Any:
+    """The first `core` nodes in the middle, and the rest on a ring, near their neighbours."""
+    inner = nx.kamada_kawai_layout(graph.subgraph(range(core)), weight=None)
+    positions = np.zeros((len(graph), 2))
+    positions[list(inner)] = list(inner.values())
+    outer = np.arange(core, len(graph))
+    if len(outer):
+        pull = nx.to_numpy_array(graph)[core:, :core] @ positions[:core]
+        wanted = np.arctan2(pull[:, 1], pull[:, 0])
+        even = np.linspace(-np.pi, np.pi, len(outer), endpoint=False) + np.pi / len(outer)
+        angles = (np.sort(wanted) + 2 * even) / 3
+        positions[outer[np.argsort(wanted)]] = 1.9 * np.column_stack(
+            [np.cos(angles), np.sin(angles)]
+        )
+    return positions
