@@ -69,9 +69,12 @@ class ArrayBackend(ABC):
         relabeling = self.relabeling(lam, k3_triangle)
         if relabeling is None:
             return None
+        return sweep_compacted(*map(self.download, self.compacted(lam, relabeling)))  # wait
+
+    def compacted(self, lam: Lam, relabeling: Relabeling) -> tuple[Array, Array, Array]:
+        """All that the host needs: three integers per link."""
         order = relabeling.order
-        compacted = order, relabeling.first_end[order], self.find_openers(lam, relabeling)
-        return sweep_compacted(*map(self.download, compacted))  # wait
+        return order, relabeling.first_end[order], self.find_openers(lam, relabeling)
 
     def verify(self, lam: Lam, edges: HostArray) -> bool:
         if not len(edges):

@@ -1,0 +1,78 @@
+"""`python -m bench`: prints each result, and writes them all as JSON and charts."""
+
+import argparse
+import json
+import platform
+from collections.abc import Callable, Iterator, Sequence
+from importlib import metadata
+from pathlib import Path
+
+import marinlinga_gpu as mg
+from marinlinga_gpu._backends import BACKEND_NAMES, load_backend
+from marinlinga_gpu._io.atomic import replacing
+from marinlinga_gpu._machine import thread_count
+
+from . import charts, command, gpu, paper_experiment, peers, scaling, speed
+from .timing import Row, Settings, describe
+
+SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
+    "large": speed.large_inputs,
+    "networkx": speed.against_networkx,
+    "refusals": speed.refusals,
+    "growth": scaling.growth,
+    "command": command.start_and_read,
+    "peers": peers.race,
+    "paper": paper_experiment.race,
+    "billion": scaling.billion,
+    "gpu": gpu.phases,
+}
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    add = parser.add_argument
+    add("--only", nargs="+", choices=SECTIONS, help="default: all but billion and gpu")
+    add("--backend", choices=BACKEND_NAMES, default="numba", help="cupy runs the gpu section")
+    add("--quick", action="store_true", help="tiny inputs: checks results; times mean nothing")
+    add("--samples", type=int, default=100, help="graphs per cell of the paper's experiment")
+    add("--time-limit", type=float, default=20, help="seconds for each peer on each input")
+    add("--out", type=Path, default=Path("bench-results"), help="folder for JSON and charts")
+    arguments = parser.parse_args(argv)
+    settings = Settings(arguments.quick, arguments.backend, arguments.samples, arguments.time_limit)
+    usual = [name for name in SECTIONS if name not in ("billion", "gpu")]
+    sections = arguments.only or (["gpu"] if settings.backend == "cupy" else usual)
+    try:
+        machine = _describe_machine(settings.backend == "cupy" or "gpu" in sections)
+    except mg.BackendUnavailableError as error:
+        parser.error(str(error))
+    print(machine, "(quick: the times mean nothing)" if settings.quick else "")
+
+    results: dict[str, list[Row]] = {}
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    for section in sections:
+        print(f"\n[{section}]")
+        for row in SECTIONS[section](settings):
+            results.setdefault(section, []).append(row)
+            print(describe(row), flush=True)
+        with replacing(arguments.out / "results.json") as stream:
+            document = {"machine": machine, "settings": vars(settings), "results": results}
+            stream.write(json.dumps(document, indent=1).encode())
+    charts.draw_all(results, arguments.out)
+    print(f"\nwrote {arguments.out}")
+
+
+def _describe_machine(with_gpu: bool) -> dict[str, object]:
+    machine: dict[str, object] = {"platform": platform.platform(), "threads": thread_count()}
+    machine |= {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "networkx")}
+    if with_gpu:
+        load_backend("cupy")
+        import cupy
+
+        machine["gpu"] = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.Device().id)[
+            "name"
+        ].decode()
+    return machine
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""Charts of the results."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .peers import PEERS
+from .timing import Row
+
+_BLUE, _RED = "#1f77b4", "#d62728"
+
+
+def draw_all(results: dict[str, list[Row]], folder: Path) -> None:
+    for section, rows in results.items():
+        if draw := _CHARTS.get(section):
+            figure = Figure((8.5, 4.2), layout="constrained")
+            draw(figure, rows)
+            figure.savefig(folder / f"{section}.png", dpi=110)
+
+
+def _ratios(figure: Figure, all_rows: list[Row]) -> None:
+    rows = [row for row in all_rows if "ratio" in row][::-1]
+    ax, places = figure.subplots(), np.arange(len(rows))
+    ratio, low, high = (
+        np.array([row[key] for row in rows]) for key in ("ratio", "lowest", "highest")
+    )
+    ax.barh(
+        places, ratio, 0.6, xerr=[ratio - low, high - ratio], color=_BLUE, label="median and range"
+    )
+    if all(targets := [row["at_most"] for row in rows]):
+        ax.scatter(targets, places, 350, _RED, marker="|", label="target", zorder=3)
+    ax.set_yticks(
+        places, [f"{row['name']}\nagainst {row['yardstick']}" for row in rows], fontsize=8
+    )
+    ax.set_xlabel("time of invert, in times the yardstick (less is better)")
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper right", ncols=2, frameon=False, markerscale=0.6)
+
+
+def _peers(figure: Figure, rows: list[Row]) -> None:
+    ax, width = figure.subplots(), 0.85 / len(PEERS)
+    for column, peer in enumerate(PEERS):
+        places = np.arange(len(rows)) + (column - (len(PEERS) - 1) / 2) * width
+        times = [row[peer] if isinstance(row[peer], float) else np.nan for row in rows]
+        ax.bar(places, times, width, color=f"C{column}", label=peer, log=True)
+        for place, row in zip(places, rows, strict=True):
+            if isinstance(row[peer], str):
+                ax.text(
+                    place,
+                    0.98,
+                    row[peer],
+                    transform=ax.get_xaxis_transform(),
+                    rotation=90,
+                    ha="center",
+                    va="top",
+                    fontsize=8,
+                    color=f"C{column}",
+                )
+    ax.set_xticks(
+        range(len(rows)), [f"{row['name']}\n{row['links']:,} links" for row in rows], fontsize=8
+    )
+    ax.set(ylabel="seconds (log scale)", xlim=(-0.5, len(rows) - 0.5))
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=len(PEERS), frameon=False, fontsize=8)
+
+
+def _differences(figure: Figure, rows: list[Row]) -> None:
+    sizes = sorted({row["N"] for row in rows})
+    for ax, nodes in zip(figure.subplots(1, len(sizes), squeeze=False)[0], sizes, strict=True):
+        cells = [row for row in rows if row["N"] == nodes]
+        samples, densities = [row["differences_ms"] for row in cells], [row["p"] for row in cells]
+        ax.boxplot(samples, positions=densities, widths=0.06, showfliers=False, manage_ticks=False)
+        ax.axhline(0, color=_RED, linewidth=0.8)
+        ax.set(title=f"N = {nodes}", xlabel="p")
+    figure.supylabel("Roussopoulos less MARINLINGA, ms", fontsize=10)
+
+
+_CHARTS: dict[str, Callable[[Figure, list[Row]], None]] = {
+    "large": _ratios,
+    "refusals": _ratios,
+    "peers": _peers,
+    "paper": _differences,
+}
