@@ -28,7 +28,7 @@ def explain_refusal(graph: Graph, lam: Lam | HostArray) -> NotALineGraphError:
 
 def _find_suspects(lam: Lam | HostArray) -> HostArray:
     """A small set of links that has no root."""
-    swept = run_sweep(lam, False)
+    swept = run_sweep(lam, k3_triangle=False, skip_leaves=False)
     if swept.stuck_at < 0:
         newest = _misfit_pair(lam, swept.edges)
         suspects = set(newest)

@@ -51,7 +51,7 @@ class NumbaBackend:
         return queue[:n].view(np.int32)
 
     def sweep(self, lam: Lam | HostArray, k3_triangle: bool) -> HostArray | None:
-        swept = run_sweep(lam, k3_triangle)
+        swept = run_sweep(lam, k3_triangle, skip_leaves=True)
         return swept.edges if swept.stuck_at == NONE else None
 
     def verify(self, lam: Lam | HostArray, edges: HostArray) -> bool:
@@ -73,12 +73,13 @@ class NumbaBackend:
         return lam
 
 
-def run_sweep(lam: Lam | HostArray, k3_triangle: bool) -> Sweep:
+def run_sweep(lam: Lam | HostArray, k3_triangle: bool, skip_leaves: bool) -> Sweep:
     n = _n_links(lam)
     edges, openers = np.empty((n, 2), np.int32), np.empty(2 * n, np.uint32)
     edges.fill(NONE)
     near, queue = np.zeros(n, np.uint8), np.empty(n + 1, np.uint32)
-    stuck_at = sweep.sweep(*open_rows(lam), k3_triangle, edges.ravel(), openers, near, queue)
+    arrays = edges.ravel(), openers, np.empty(2 * n, np.int32), near, queue
+    stuck_at = sweep.sweep(*open_rows(lam), k3_triangle, skip_leaves, *arrays)
     return Sweep(edges, openers, stuck_at)
 
 

@@ -1,10 +1,10 @@
 """Loops that hold a LAM against a root, or against its own mirror image."""
 
-from numpy import int64, uint32, uint64
+from numpy import uint32, uint64
 
 from ..._graph import HostArray
 from .intrinsics import LANES, all_meet_once, prefetch
-from .jit import compiled, inlined
+from .jit import compiled, inlined, signed
 from .rows import read_row
 
 FAILED = -1
@@ -25,7 +25,7 @@ def count_meeting_pairs(ends: HostArray, degrees: HostArray) -> int:
         a, b = uint64(ends[2 * link]), uint64(ends[2 * link + 1])
         if not a < b < uint64(len(degrees)):
             return FAILED
-        pairs += int64(degrees[a]) + int64(degrees[b])
+        pairs += signed(degrees[a]) + signed(degrees[b])
         degrees[a] += 1
         degrees[b] += 1
     return 2 * pairs
@@ -44,7 +44,7 @@ def count_fitting_entries(
         start, stop = read_row(source, columns, link)
         if not _row_fits(columns, start, stop, pairs, link):
             return FAILED
-        total += int64(stop - start)
+        total += signed(stop - start)
     return total
 
 
@@ -56,7 +56,7 @@ def find_misfit_row(
     for link in range(len(pairs)):
         start, stop = read_row(source, columns, link)
         expected = degrees[pairs[link] >> _HALF] + degrees[uint32(pairs[link])] - 2
-        if int64(stop - start) != expected or not _row_fits(columns, start, stop, pairs, link):
+        if signed(stop - start) != expected or not _row_fits(columns, start, stop, pairs, link):
             return link
     return FAILED
 
@@ -110,11 +110,11 @@ def is_simple(source: HostArray, columns: HostArray, cursor: HostArray) -> bool:
     n = len(cursor)
     for link in range(n):
         start, stop = read_row(source, columns, link)
-        previous = int64(link)
+        previous = signed(link)
         if uint64(cursor[link]) > stop - start:
             return False
         for entry in range(start + uint64(cursor[link]), stop):
-            other = int64(columns[entry])
+            other = signed(columns[entry])
             if not previous < other < n or not _is_next_in_row(
                 source, columns, cursor, other, link
             ):
@@ -132,4 +132,4 @@ def _is_next_in_row(
         cell = source[uint64(row), uint64(link)]
         return cell != 0 and cell == cell
     entry = uint64(source[uint64(row)]) + uint64(cursor[uint64(row)])
-    return entry < uint64(len(columns)) and int64(columns[entry]) == link
+    return signed(entry) < len(columns) and signed(columns[entry]) == link

@@ -1,9 +1,9 @@
 """The start of a component: the order of link 1's neighbours, and the endnode that each is on."""
 
-from numpy import int64, uint64
+from numpy import uint64
 
 from ..._graph import HostArray
-from .jit import inlined
+from .jit import inlined, signed
 from .rows import read_row
 
 NONE = -1
@@ -30,11 +30,11 @@ def queue_first_level(
     """
     n = len(near)
     start, stop = read_row(source, columns, seed)
-    count = int64(stop - start)
+    count = signed(stop - start)
     if tail + count > n:
         return NONE, NONE, False
     for entry in range(start, stop):
-        link = int64(columns[entry])
+        link = signed(columns[entry])
         if link <= seed or link >= n or near[uint64(link)]:
             return NONE, NONE, False
         near[uint64(link)] = _NEAR_1
@@ -43,7 +43,7 @@ def queue_first_level(
             queue[tail] = columns[start]
         return tail + count, tail + count, False
 
-    link_2 = int64(columns[start])
+    link_2 = signed(columns[start])
     link_3, odd_links, count_2 = _mark(source, columns, link_2, _NEAR_2, near, count)
     if link_3 != NONE:
         _, odd_links, _ = _mark(source, columns, link_3, _NEAR_3, near, odd_links)
@@ -54,7 +54,7 @@ def queue_first_level(
     split = tail
     for group in range(3):
         for entry in range(start, stop):
-            link = int64(columns[entry])
+            link = signed(columns[entry])
             marks = near[uint64(link)]
             leads = (link == link_2) | (link == link_3) | (marks == _NEAR_1 | _NEAR_2 | _NEAR_3)
             queue[uint64(tail)] = link
@@ -82,5 +82,5 @@ def _mark(
             near[other] = marks | bit
             odd_links += 1 - 2 * (_PARITY >> marks & 1)
             if lowest_common == NONE and marks & _NEAR_1:
-                lowest_common = int64(other)
-    return lowest_common, odd_links, int64(stop - start)
+                lowest_common = signed(other)
+    return lowest_common, odd_links, signed(stop - start)

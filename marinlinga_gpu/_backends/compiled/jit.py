@@ -5,11 +5,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 
 _Loop = Callable[..., Any]
 # The loops allocate nothing, and counting references to their arguments would dominate short rows.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+# Compiled code's `int`. Mixing signed and unsigned in one variable would make it a float.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 def compiled(loop: _Loop) -> _Loop:

@@ -12,6 +12,8 @@ from ..._graph import HostArray, Lam
 from .intrinsics import CHUNK, lowest_bit, nonzero_bits, prefetch
 from .jit import inlined
 
+# A longer row keeps the memory busy by itself, and may turn out not to be followed.
+_PREFETCHED_PAIRS = 64
 _UNSIGNED = {size: np.dtype(f"u{size}") for size in (1, 2, 4, 8)}
 
 
@@ -72,5 +74,5 @@ def prefetch_pairs(source: HostArray, columns: HostArray, link: int, pairs: Host
     """Start loading the pair that `pairs` holds for each neighbour of `link`."""
     if source.ndim == 1:
         start, stop = read_row(source, columns, link)
-        for entry in range(start, stop):
+        for entry in range(start, min(stop, start + uint64(_PREFETCHED_PAIRS))):
             prefetch(pairs, 2 * columns[entry])

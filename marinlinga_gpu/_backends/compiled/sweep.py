@@ -5,7 +5,7 @@ from numpy import uint64
 from ..._graph import HostArray
 from .first_link import NONE, queue_first_level
 from .intrinsics import prefetch
-from .jit import compiled, inlined
+from .jit import compiled, inlined, signed
 from .rows import prefetch_pairs, prefetch_row, read_row
 
 # How far along the queue each stage of loading runs ahead. Each needs the stage before it.
@@ -17,15 +17,19 @@ def sweep(
     source: HostArray,
     columns: HostArray,
     k3_triangle: bool,
+    skip_leaves: bool,
     ends: HostArray,
     openers: HostArray,
+    degrees: HostArray,
     near: HostArray,
     queue: HostArray,
 ) -> int:
-    """Fill `ends` with two endnodes per link, and `openers` with the link that opened each node.
+    """Fill `ends` with two endnodes per link; and for each node, its opener and its degree.
 
     `ends` starts as `NONE` and `near` as zeros; `queue` has a spare slot. It is safe on any
     indices. Returns `NONE`, or the seed at which it found that it cannot go on.
+    With `skip_leaves`, a row that its first endnode accounts for is not followed. That is right
+    for a line graph, and spares a hub the square of its degree.
     """
     n = len(near)
     tail = node = 0
@@ -45,6 +49,8 @@ def sweep(
             if ends[first_end] != NONE:
                 return seed
             ends[first_end] = node + (place >= split or (is_triangle and place == head + 1))
+        degrees[node] = 1 + split - head - is_triangle
+        degrees[node + 1] = 1 + tail - split + is_triangle
         node += 2
 
         while head < tail:
@@ -54,7 +60,13 @@ def sweep(
             head += 1
             if ends[2 * link + 1] == NONE:
                 openers[uint64(node)] = link
-                tail = _open_node(source, columns, link, node, ends, queue, tail)
+                ends[2 * link + 1] = node
+                start, stop = read_row(source, columns, link)
+                own_first = ends[2 * link]
+                beyond = signed(stop - start) - (degrees[uint64(own_first)] - 1)
+                degrees[uint64(node)] = 1 + beyond
+                if beyond or not skip_leaves:
+                    tail = _meet_at(node, own_first, columns, start, stop, ends, queue, tail)
                 if tail == NONE:
                     return seed
                 node += 1
@@ -64,19 +76,17 @@ def sweep(
 
 
 @inlined
-def _open_node(
-    source: HostArray,
-    columns: HostArray,
-    link: int,
+def _meet_at(
     node: int,
+    own_first: int,
+    columns: HostArray,
+    start: uint64,
+    stop: uint64,
     ends: HostArray,
     queue: HostArray,
     tail: int,
 ) -> int:
-    """Make `node` the second endnode of `link`, and an endnode of the links that meet it there."""
-    own_first = ends[2 * link]
-    ends[2 * link + 1] = node
-    start, stop = read_row(source, columns, link)
+    """Give `node` to the links in its opener's row, except those on the opener's first endnode."""
     for entry in range(start, stop):
         other = uint64(columns[entry])
         if other >= uint64(len(queue) - 1):
