@@ -72,9 +72,8 @@ def refusals(settings: Settings) -> Iterator[Row]:
         ("dense clique, edge removed", full.toarray(), holed.toarray()),
         ("random graph", wide, random + random.T),
     ]:
-        ours, yardstick = (
-            partial(f, x, settings.backend) for f, x in [(_refuse, broken), (mg.invert, valid)]
-        )
+        ours = partial(_refuse, broken, settings.backend)
+        yardstick = partial(mg.invert, valid, settings.backend)
         yield compare(name, ours, "a valid input", yardstick, settings.size(5, 1), 10)
 
 

@@ -60,6 +60,10 @@ def draw_lines(ax: Axes, segments: HostArray, colour: Any, width: float, **style
     ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=width, **style))
 
 
+def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: float) -> None:
+    ax.scatter(positions[:, 0], positions[:, 1], area, color=colour, linewidths=0, zorder=3)
+
+
 def draw_labels(ax: Axes, positions: HostArray, labels: Sequence[Hashable], size: float) -> None:
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": FAINT, "linewidth": 0.5}
     plain: dict[str, Any] = {"parse_math": False, "usetex": False, "ha": "center", "va": "center"}

@@ -12,7 +12,17 @@ from matplotlib.colors import to_rgba
 from .._graph import HostArray, number_ids
 from .._invert import invert
 from .._root import RootGraph
-from .canvas import FAINT, INK, MOST_LABELS, draw_labels, draw_lines, finish, lay_out, two_panels
+from .canvas import (
+    FAINT,
+    INK,
+    MOST_LABELS,
+    draw_dots,
+    draw_labels,
+    draw_lines,
+    finish,
+    lay_out,
+    two_panels,
+)
 
 MOST_LINKS = 250
 # Strong colours first, and no greys: grey is for nodes that stand for no clique.
@@ -41,9 +51,9 @@ def plot_root(
         pairs = np.array(list(combinations(members, 2)), int).reshape(-1, 2)
         width = 2.8 * size * min(1, 3 / np.sqrt(len(members))) ** 2
         draw_lines(left, link_at[pairs], [colours[node]], max(width, 0.2))
-    left.scatter(*link_at.T, s=45 * size**2, color=INK, zorder=3)
+    draw_dots(left, link_at, INK, 70 * size**2)
     draw_lines(right, node_at[edges], INK, 1.4 * size)
-    right.scatter(*node_at.T, s=260 * size**2, color=colours, edgecolors="white", zorder=3)
+    draw_dots(right, node_at, colours, 260 * size**2)
     if len(links) <= MOST_LABELS:
         labels = [root.labels[link] if root.labels else link for link in links]
         draw_labels(left, link_at, labels, 8)

@@ -11,7 +11,7 @@ from .._errors import NotALineGraphError
 from .._gate import admit
 from .._graph import to_csr
 from .._invert import invert
-from .canvas import FAINT, draw_labels, draw_lines, finish, simple_lam
+from .canvas import FAINT, draw_dots, draw_labels, draw_lines, finish, simple_lam
 
 ONE_PANEL = (6.5, 6.0)
 _MOST_NEIGHBOURS = 24
@@ -51,8 +51,8 @@ def plot_witness(
         ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")[1]
     draw_lines(ax, positions[edges[~inside]], FAINT, 0.6)
     draw_lines(ax, positions[edges[inside]], _RED, 3)
-    ax.scatter(*positions[len(witness) :].T, s=40, color=FAINT, zorder=3)
-    ax.scatter(*positions[: len(witness)].T, s=700, color=_RED, zorder=4)
+    draw_dots(ax, positions[len(witness) :], FAINT, 50)
+    draw_dots(ax, positions[: len(witness)], _RED, 700)
     draw_labels(ax, positions[: len(witness)], [graph.label(vertex) for vertex in witness], 9)
     finish(ax, f"Not a line graph: it holds a {error.forbidden}", positions)
     return ax

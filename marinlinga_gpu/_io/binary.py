@@ -60,7 +60,7 @@ def read_mat(source: Source, options: Options) -> FileGraph:
     for name, shape, kind in whosmat(io.BytesIO(data)):
         cells = max(shape, default=0) if kind in ("sparse", "logical") else math.prod(shape)
         require_memory(8 * cells, f"the variable {name}")
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, value in loadmat(io.BytesIO(data)).items():
         # SuiteSparse keeps its matrix in a struct, as Problem.A.
         if (fields := getattr(value, "dtype", np.dtype(int)).names) and value.size == 1:

@@ -74,7 +74,7 @@ class ListedGraph(FileGraph):
             self._links = None if self._links is None else self._links[~is_loop]
 
     @cached_property
-    def labels(self) -> list[str] | None:
+    def labels(self) -> list[Hashable] | None:
         if isinstance(self._names, int):
             return None
         names = self._names

@@ -2,6 +2,9 @@
 
 import re
 
+# Heads a line graph's CSV if a name was guarded. A root's CSV is known by its header.
+GUARD_NOTICE = "# An apostrophe before a name keeps spreadsheets from running it.\n"
+
 # Names that already start with apostrophes get one more too, so that `unguard` is exact.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NEGATIVE_INTEGER = re.compile(r"-[1-9][0-9]*")

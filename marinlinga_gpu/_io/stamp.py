@@ -9,5 +9,5 @@ VERSION = 1
 def require_known(version: object) -> None:
     if str(version) != str(VERSION):
         raise InvalidGraphError(
-            f"the file has {KEY} {version}, and this release reads {VERSION}; upgrade marinlinga-gpu"
+            f"the file has {KEY} {version}, and this release reads {VERSION}; please upgrade"
         )

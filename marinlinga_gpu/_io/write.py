@@ -13,7 +13,7 @@ import numpy as np
 
 from .._graph import HostArray
 from . import stamp
-from .spreadsheet import guard
+from .spreadsheet import GUARD_NOTICE, guard
 
 _ROWS_PER_WRITE = 1 << 16
 
@@ -43,6 +43,8 @@ def _write_csv(result: Result, stream: BinaryIO) -> None:
     names = [guard(str(label)) for label in result.labels] if result.labels else result.names
     if not result.is_root and len(np.unique(result.edges)) < result.n_vertices:
         raise ValueError("CSV would lose the line graph's isolated vertices; write .mtx or .json")
+    if not result.is_root and result.labels and names != list(result.labels):
+        stream.write(GUARD_NOTICE.encode())
     stream.write(b"source,target,link\n" if result.is_root else b"source,target\n")
     for start in range(0, len(result.edges), _ROWS_PER_WRITE):
         stop = start + _ROWS_PER_WRITE
@@ -54,7 +56,7 @@ def _write_csv(result: Result, stream: BinaryIO) -> None:
         )
         # Unquoted, a name that starts a row with # would read back as a comment.
         needs_quotes = not result.is_root or any("\r" in str(name) for name in columns[-1])
-        quoting = csv.QUOTE_NONNUMERIC if needs_quotes else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_NONNUMERIC if needs_quotes else csv.QUOTE_MINIMAL
         csv.writer(text, lineterminator="\n", quoting=quoting).writerows(zip(*columns, strict=True))
         stream.write(text.getvalue().encode())
 
@@ -91,7 +93,9 @@ def _write_npz(result: Result, stream: BinaryIO) -> None:
         "labels_json": np.frombuffer(json.dumps(result.labels).encode(), np.uint8),
         stamp.KEY: stamp.VERSION,
     }
-    np.savez(stream, **arrays, **({"edges": result.edges} if result.is_root else {}))
+    if result.is_root:
+        arrays["edges"] = result.edges
+    np.savez(stream, **arrays)
 
 
 def _node_link(result: Result) -> tuple[Sequence[Any], list[dict[str, Any]]]:

@@ -24,11 +24,11 @@ def _defined_in(module):
 
 def _modules():
     runtime = "getDeviceCount", "getDeviceProperties", "pointerGetAttributes"
-    dtypes = "bool_ int8 uint8 int32 int64 float16 float32 float64 complex64 complex128".split()
+    dtypes = [np.dtype(code).type for code in "?bBilefdFD"]
     contents = {
         "cupy": {
             **_defined_in(functions),
-            **{name: getattr(np, name) for name in dtypes},
+            **{"bool_" if dtype is np.bool_ else dtype.__name__: dtype for dtype in dtypes},
             "minimum": functions.minimum,
             "ndarray": arrays.ndarray,
             "RawModule": raw.RawModule,

@@ -139,13 +139,13 @@ def _in_place(function):
     return update
 
 
-for _name in "shape dtype ndim size nbytes itemsize strides flags".split():
+for _name in ["shape", "dtype", "ndim", "size", "nbytes", "itemsize", "strides", "flags"]:
     setattr(ndarray, _name, property(operator.attrgetter(f"_cells.{_name}")))
-for _name in "all any argmax argmin copy max min sum".split():
+for _name in ["all", "any", "argmax", "argmin", "copy", "max", "min", "sum"]:
     setattr(ndarray, _name, _operation(getattr(np.ndarray, _name)))
-for _name in "eq ne lt le gt ge neg invert".split():
+for _name in ["eq", "ne", "lt", "le", "gt", "ge", "neg", "invert"]:
     setattr(ndarray, f"__{_name}__", _operation(getattr(np.ndarray, f"__{_name}__")))
-for _name in "add sub mul and or xor lshift rshift".split():
+for _name in ["add", "sub", "mul", "and", "or", "xor", "lshift", "rshift"]:
     for _form in _name, f"r{_name}":
         setattr(ndarray, f"__{_form}__", _operation(getattr(np.ndarray, f"__{_form}__")))
     setattr(ndarray, f"__i{_name}__", _in_place(getattr(np.ndarray, f"__i{_name}__")))

@@ -14,7 +14,7 @@ _SPARSE_ARRAYS = {
 
 
 def adopt(source: Any) -> Any:
-    """A CuPy array or a CSR, CSC or COO matrix, on the device of `source`. Arrays are not copied."""
+    """A CuPy array or a CSR, CSC or COO matrix, on the same device. Arrays are not copied."""
     cp = load_cupy()
     if hasattr(source, "tocoo"):
         with source.data.device:

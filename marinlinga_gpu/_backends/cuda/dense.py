@@ -39,11 +39,11 @@ def compact_block(cp: Any, block: Array) -> tuple[Array, Array, bool]:
     """The running row sums, the sorted keys of the non-zero cells, and whether one is a NaN."""
     cells, (rows, width) = as_words(cp, block), block.shape
     shift = team_shift(-(-width // _CELLS_PER_LANE), BLOCK_SHIFT)
-    leading = cells.words.dtype, rows << shift, *cells, *map(np.int32, (rows, shift, width))
+    word, leading = cells.words.dtype, (*cells, *map(np.int32, (rows, shift, width)))
     sums, has_nan = cp.zeros(rows, cp.int32), cp.zeros(1, cp.int32)
-    launch(cp, "row_sums", *leading, sums, has_nan)
+    launch(cp, "row_sums", word, rows << shift, *leading, sums, has_nan)
     row_ends = cp.cumsum(sums, dtype=cp.int64)
     keys = cp.empty(int(row_ends[-1]), cp.int64)  # wait
-    launch(cp, "compact_rows", *leading, row_ends, sums, keys)
+    launch(cp, "compact_rows", word, rows << shift, *leading, row_ends, sums, keys)
     keys.sort()
     return row_ends, keys, bool(has_nan[0])  # wait

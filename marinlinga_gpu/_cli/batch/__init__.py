@@ -37,8 +37,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
-    for leftover in out.glob(PARTIAL_PATTERN):
-        leftover.unlink()
+    _remove_partial_files(out)
     summary = Summary(out / SUMMARY_NAME)
     to_do = [job for job in jobs if not job.is_done(summary.records.get(str(job.path)))]
     summary.forget(to_do)
@@ -49,6 +48,7 @@ def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
     done = len(jobs) - len(to_do)
     for record in tqdm(records, total=len(jobs), initial=done, unit="file", disable=None):
         summary.append(record)
+    _remove_partial_files(out)
     summary.rewrite(order=jobs)
 
     counts = Counter(summary.records[str(job.path)]["status"] for job in jobs)
@@ -57,6 +57,12 @@ def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
         f"({done} of {len(jobs)} were done already); see {arguments.out / SUMMARY_NAME}"
     )
     return FAILED if counts["error"] else REFUSED if counts["not_line_graph"] else OK
+
+
+def _remove_partial_files(out: Path) -> None:
+    """A process that is killed cannot clear up after itself."""
+    for leftover in out.glob(PARTIAL_PATTERN):
+        leftover.unlink(missing_ok=True)
 
 
 def _find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:

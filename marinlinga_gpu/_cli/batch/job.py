@@ -102,7 +102,7 @@ class Job:
         record |= {"result": result.name, "result_bytes": result.stat().st_size}
 
     def _result_path(self, suffix: str) -> Path:
-        # The digest of the whole path keeps inputs of one name apart, whatever else is in the batch.
+        # The digest of the whole path keeps inputs of one name apart, in any batch.
         digest = hashlib.sha256(os.fsencode(self.path)).hexdigest()[:12]
         name = os.fsencode(self.path.name)[:150].decode(errors="ignore")
         return self.out / f"{name}-{digest}{suffix}"

@@ -11,7 +11,7 @@ from ..._errors import InvalidGraphError
 from ..._graph import HostArray, number_ids
 from ..file_graph import FileGraph, ListedGraph
 from ..options import Options, line_error
-from ..spreadsheet import unguard
+from ..spreadsheet import GUARD_NOTICE, unguard
 from .cells import SPACES, Row, is_number, split_rows
 from .header import find_layout, named_columns
 
@@ -37,7 +37,7 @@ def read_edge_list(text: str, rows: list[Row], delimiter: str, options: Options)
     else:
         index = {name: place for place, name in enumerate(names)}
         pairs = np.array(list(map(index.__getitem__, ends)), np.int32)
-        names = list(map(unguard, names) if header == ["source", "target"] else names)
+        names = list(map(unguard, names) if text.startswith(GUARD_NOTICE) else names)
     has_links = len(columns) == 3 and all(len(row.cells) > 2 for row in body)
     links = [unguard(row.cells[2]) for row in body] if has_links else None
     return _finish(text, pairs.reshape(-1, 2), names, links, options)
@@ -46,7 +46,7 @@ def read_edge_list(text: str, rows: list[Row], delimiter: str, options: Options)
 def read_integer_edge_list(
     text: str, sample: str, delimiter: str, options: Options
 ) -> FileGraph | None:
-    """A long list of plain integers, at NumPy's speed. None leaves any other to `read_edge_list`."""
+    """A long list of plain integers, at NumPy's speed. None for any other text."""
     if '"' in sample[sample.find("\n", len(sample) // 2) :]:
         return None
     rows = split_rows(sample, delimiter)
@@ -97,8 +97,8 @@ def _check_rows(
         if cells == header:
             raise line_error(line, "the header is repeated")
         if narrowest and 2 <= narrowest < len(cells) and not all(map(is_number, names)):
-            extra = cells[narrowest]
-            if not is_number(extra) and not extra.startswith(("#", "%", "{")):
+            is_remark = any(cell.startswith(("#", "%", "{")) for cell in cells[2 : narrowest + 1])
+            if not is_remark and not is_number(cells[narrowest]):
                 raise line_error(line, f"{_shown(cells)} has extra words; quote names with spaces")
 
 

@@ -42,10 +42,10 @@ def is_table(rows: list[Row], options: Options) -> bool:
     except InvalidGraphError:
         return _is_broken_table(rows)
     cells, n = table.cells, len(table.cells)
+    if n < 2:
+        return not cells.any() and (width == 1 or not rows[-2:][0].cells[0])
     if table.is_labelled_twice or width == 1:
         return True
-    if n < 2:
-        return False
     joined = cells != 0
     is_undirected = (joined == joined.T).all() or not (
         np.triu(joined).any() & np.tril(joined).any()
@@ -54,9 +54,10 @@ def is_table(rows: list[Row], options: Options) -> bool:
     fits_list = all(
         a != b and b.lstrip("-").isdecimal() for a, b, *_ in (row.cells for row in table.body)
     )
-    if cells.tolist() == [[0, 1], [1, 0]] and width == 2:  # one edge, whichever it is
-        return table.labels is not None
-    if fits_table != fits_list:
+    if cells.tolist() == [[0, 1], [1, 0]] and table.labels in (None, ["0", "1"]):
+        return False  # the same edge, whichever it is
+    # Four columns or more do not make a table by chance.
+    if fits_table != fits_list or (fits_table and width > 3):
         return fits_table
     if not fits_table and (n == 2 or np.isin(cells, (0, 1)).all()):
         return n > 2
@@ -80,7 +81,9 @@ def _is_broken_table(rows: list[Row]) -> bool:
 
 def _parse(rows: list[Row], header: bool | None) -> _Table:
     width, start = len(rows[-1].cells), 0
-    while start < min(MOST_TITLES, len(rows) - 1) and _is_title(*rows[start : start + 2], width):
+    while start < min(MOST_TITLES, len(rows) - 1) and _is_title(
+        rows[start], rows[start + 1], width
+    ):
         start += 1
     top, body = rows[start], rows[start:]
     if header is None:
@@ -124,7 +127,9 @@ def _is_header(top: list[str], below: list[Row]) -> bool:
     if not below:
         return False
     side = [row.cells[0] for row in below]
-    if not top[0] or not any(map(_is_value, top[1:])) or sorted(top[-len(side) :]) == sorted(side):
+    corner, names = top[: -len(side)], top[-len(side) :]
+    names_the_rows = sorted(names) == sorted(side) and not any(map(_is_value, corner))
+    if not top[0] or not any(map(_is_value, top[1:])) or names_the_rows:
         return len(set(top)) == len(top) or not all(map(_is_value, top))
     # Numbers can be labels too, as in a DataFrame that was saved without its index.
     counts_up = top in ([str(k + first) for k in range(len(top))] for first in (0, 1))

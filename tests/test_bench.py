@@ -1,0 +1,37 @@
+"""The benchmark runs and checks its results. No test here looks at a time."""
+
+import json
+
+import marinlinga_gpu as mg
+from bench import graphs, peers
+from bench.__main__ import main
+from bench.cases import CASES
+
+
+def results_of(folder, *flags):
+    main(["--quick", "--out", str(folder), *flags])
+    return json.loads((folder / "results.json").read_text())["results"]
+
+
+def test_quick_run(tmp_path):
+    results = results_of(tmp_path, "--time-limit", "200")
+    assert [row["name"] for row in results["large"]] == [case.name for case in CASES]
+    (race,) = results["peers"]
+    assert all(isinstance(race[peer], float) for peer in peers.PEERS if peer != "Sage")
+    assert {chart.stem for chart in tmp_path.glob("*.png")} == {
+        "large",
+        "refusals",
+        "peers",
+        "paper",
+    }
+
+
+def test_gpu_table(tmp_path, cupy):
+    rows = results_of(tmp_path, "--backend", "cupy")["gpu"]
+    assert len(rows) == 3 * len(CASES)
+    assert " ".join(rows[0]) == "name upload compact relabel candidates download sweep verify"
+
+
+def test_a_time_out_is_shown_as_such():
+    matrix = mg.line_graph(graphs.gnp(100, 0.5))
+    assert peers._time_limited("NetworkX", matrix, 100, 0.001) == "over 0.001 s"

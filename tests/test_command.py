@@ -1,0 +1,205 @@
+import csv
+import io
+import json
+import signal
+import subprocess
+import sys
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+
+import marinlinga_gpu as mg
+from bench import graphs
+from marinlinga_gpu._backends.compiled.backend import NumbaBackend
+from marinlinga_gpu._cli import main
+from marinlinga_gpu._io import write
+
+from . import judge
+
+EXAMPLE = judge.ROOT / "examples" / "karate-line-graph.mtx"
+FORMATS = ["csv", "mtx", "npz", "graphml", "json"]
+NAMES = ["=1+1", "#tag", 'é, "x"', "'@home", "007", "-5"]
+NAMED_PATH = list(pairwise(NAMES))
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return run
+
+
+def write_csv(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream, quoting=csv.QUOTE_ALL).writerows([("source", "target"), *rows])
+
+
+def test_invert_prints_csv_and_a_summary(run):
+    status, out, err = run("invert", EXAMPLE)
+    header, *rows = csv.reader(out.splitlines())
+    table = np.array(rows, int)
+    assert (status, header) == (0, ["source", "target", "link"])
+    assert table[:, 2].tolist() == list(range(78))
+    assert nx.is_isomorphic(nx.Graph(table[:, :2].tolist()), nx.karate_club_graph())
+    judge.assert_root(table[:, :2], scipy.io.mmread(EXAMPLE))
+    assert "34 nodes and 78 links" in err.splitlines()[-1]
+
+
+def test_flags_and_standard_input(run):
+    status, out, err = run("invert", "-", "--k3", "triangle", "--backend", "numpy", stdin=b"Bw\n")
+    assert (status, out) == (0, "source,target,link\n0,1,0\n0,2,1\n1,2,2\n")
+    assert "numpy" in err
+
+
+def test_a_refusal_prints_its_witness(run, tmp_path):
+    status, out, err = run("invert", "-", "-o", "root.csv", stdin=b"a b\nb c\nb d\x1b\n")
+    assert (status, out, list(tmp_path.iterdir())) == (1, "", [])
+    assert r"vertex b has three neighbours a, c, d\x1b, none adjacent: a claw" in err
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_round_trips_keep_which_vertex_is_which_edge(suffix, run, tmp_path):
+    edges = graphs.shuffled(graphs.gnp(12, 0.5))
+    np.savetxt(tmp_path / "G.txt", edges, "%d")
+    assert run("line-graph", "G.txt", "-o", f"L.{suffix}")[0] == 0
+    assert run("invert", f"L.{suffix}", "-o", f"root.{suffix}")[0] == 0
+    status, out, _ = run("line-graph", f"root.{suffix}")
+    assert status == 0
+    assert (scipy.io.mmread(io.StringIO(out)) != judge.line_matrix(edges)).nnz == 0
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_round_trips_keep_names(suffix, run, tmp_path):
+    write_csv(tmp_path / "names.csv", NAMED_PATH)
+    assert run("invert", "names.csv", "-o", f"root.{suffix}")[0] == 0
+    assert run("line-graph", f"root.{suffix}", "-o", f"L.{suffix}")[0] == 0
+    again = mg.read(tmp_path / f"L.{suffix}")
+    assert [(again.labels[a], again.labels[b]) for a, b in again.edges] == NAMED_PATH
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_files_of_format_version_1_still_open(suffix, run):
+    folder = judge.DATA / "format-1"
+    assert run("line-graph", folder / f"root.{suffix}", "-o", "L.json")[0] == 0
+    for line_graph in mg.read("L.json"), mg.read(folder / f"line-graph.{suffix}"):
+        assert line_graph.labels == NAMES
+        assert line_graph.edges.tolist() == graphs.path(5).tolist()
+
+
+def test_a_later_format_version_is_refused(run):
+    later = (judge.DATA / "format-1" / "root.mtx").read_bytes().replace(b"format 1", b"format 2")
+    status, _, err = run("line-graph", "-", stdin=later)
+    assert (status, "upgrade" in err) == (2, True)
+
+
+def test_other_tools_open_what_invert_writes(run, tmp_path):
+    for suffix in FORMATS:
+        run("invert", EXAMPLE, "-o", f"root.{suffix}")
+    edges = mg.invert(mg.read(EXAMPLE)).edges.tolist()
+    for matrix in sp.load_npz("root.npz"), sp.csr_array(scipy.io.mmread("root.mtx")):
+        assert [matrix[a, b] for a, b in edges] == list(range(1, 79))
+    node_link = json.loads((tmp_path / "root.json").read_text())
+    for graph in nx.read_graphml("root.graphml", int), nx.node_link_graph(node_link, edges="edges"):
+        assert [graph.edges[edge]["link"] for edge in edges] == list(range(78))
+
+
+def test_formulas_stay_text(run, tmp_path):
+    write_csv(tmp_path / "names.csv", NAMED_PATH)
+    links = [row[2] for row in csv.reader(run("invert", "names.csv")[1].splitlines()[1:])]
+    assert links == ["'=1+1", "#tag", 'é, "x"', "''@home", "007", "-5"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("invert missing.mtx", "missing.mtx: No such file"),
+        ("invert .", "Is a directory"),
+        ("invert g.csv -o ./g.csv", "it is the input"),
+        ("invert g.csv -o alias.csv", "it is the input"),
+        ("invert g.csv -o nowhere/root.csv", "there is no folder"),
+        ("invert g.csv -o root.xlsx", "end its name with .csv"),
+        ("invert g.csv --encoding klingon", "unknown encoding"),
+        ("line-graph g.csv -o L.csv", "isolated vertices"),
+        ("check g.csv --filter", "--filter needs graph6"),
+        ("plot g.csv -o g.doc", "end its name with .png"),
+    ],
+)
+def test_mistakes_get_a_message(arguments, message, run, tmp_path):
+    (tmp_path / "g.csv").write_text("1,2\n3,4\n")
+    (tmp_path / "alias.csv").symlink_to("g.csv")
+    status, _, err = run(*arguments.split())
+    assert (status, message in err, "Traceback" in err) == (2, True, False)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["alias.csv", "g.csv"]
+    assert (tmp_path / "g.csv").read_text() == "1,2\n3,4\n"
+
+
+def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
+    def fill_the_disk(result, stream):
+        stream.write(b"half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setitem(write.WRITERS, "csv", fill_the_disk)
+    (tmp_path / "root.csv").write_text("old")
+    status, _, err = run("invert", EXAMPLE, "-o", "root.csv")
+    assert (status, "root.csv: No space left" in err) == (2, True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_check_judges_each_graph(run):
+    status, out, _ = run("check", "-", stdin=b"Bw\n\nCs\n")
+    assert status == 1
+    assert out.splitlines() == [
+        "1: line graph of 4 nodes",
+        "3: not a line graph: vertex 0 has three neighbours 1, 2, 3, none adjacent: a claw",
+    ]
+    assert run("check", EXAMPLE)[:2] == (0, "1: line graph of 34 nodes\n")
+
+
+def test_filter_passes_on_only_line_graphs(run):
+    def encoded(line_graphs):
+        matrices = judge.atlas(line_graphs)
+        return b"".join(nx.to_graph6_bytes(nx.Graph(matrix), header=False) for matrix in matrices)
+
+    status, out, _ = run("check", "-", "--filter", stdin=encoded(False) + encoded(True))
+    assert (status, out) == (0, encoded(True).decode())
+    assert run("check", "-", "--filter")[:2] == (0, "")
+
+
+@pytest.mark.parametrize("command", ["invert", "line-graph", "check", "batch", "plot", "doctor"])
+def test_help_has_examples(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert f"examples:\n  marinlinga {command}" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("ending", "status"), [("closed pipe", 141), ("Ctrl-C", 130)])
+def test_no_traceback_when_cut_short(ending, status):
+    command = [sys.executable, "-m", "marinlinga_gpu", "check", "-", "--filter", "--backend=numpy"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, cwd=judge.ROOT, **pipes) as process:
+        process.stdin.write(b"Bw\n" * 5000)
+        process.stdin.flush()
+        assert process.stdout.readline() == b"Bw\n"
+        if ending == "Ctrl-C":
+            process.send_signal(signal.SIGINT)
+        else:
+            process.stdout.close()
+            process.stdin.close()
+        assert process.wait(60) == status
+        assert b"Error" not in process.stderr.read()
+
+
+def test_doctor(run, device, monkeypatch):
+    status, out, _ = run("doctor")
+    assert (status, out.count(": ok\n")) == (0, 3)
+    monkeypatch.setattr(NumbaBackend, "verify", lambda *arguments: False)
+    status, out, _ = run("doctor")
+    assert (status, "numba: MISMATCH" in out) == (1, True)

@@ -1,0 +1,70 @@
+import io
+
+import matplotlib
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import marinlinga_gpu as mg
+from bench import graphs
+from marinlinga_gpu import plot
+from marinlinga_gpu._cli import main
+
+from . import judge
+
+matplotlib.use("agg")
+BAD_MATH = r"$\nonsense{$"
+
+
+def test_relabeling_shows_the_matrix_or_bins_it():
+    matrix = judge.line_matrix(graphs.shuffled(judge.PAPER_EDGES)).toarray()
+    panels = Figure().subplots(1, 2)
+    before, after = plot.plot_relabeling(matrix, panels)
+    assert (before, after) == tuple(panels)
+    assert np.array_equal(before.images[0].get_array(), matrix)
+    assert np.array_equal(after.images[0].get_array(), mg.permute(matrix, mg.relabel(matrix)))
+    large = mg.line_graph(graphs.shuffled(graphs.grid(100)))
+    for panel in plot.plot_relabeling(large):
+        image = panel.images[0].get_array()
+        assert (image.shape, image.sum()) == ((400, 400), large.nnz)
+
+
+def test_each_clique_has_the_colour_of_its_node():
+    graph = nx.Graph([("a", "b"), ("b", "c"), ("a", "c"), ("c", BAD_MATH), (BAD_MATH, "e")])
+    left, right = plot.plot_root(graph, Figure().subplots())
+    node_colours = right.collections[-1].get_facecolors()
+    cliques = [lines for lines in left.collections[:-1] if lines.get_segments()]
+    degrees = np.bincount(mg.invert(graph).edges.ravel())
+    drawn = {tuple(lines.get_colors()[0]): len(lines.get_segments()) for lines in cliques}
+    assert drawn == {
+        tuple(node_colours[k]): d * (d - 1) // 2 for k, d in enumerate(degrees) if d > 1
+    }
+    assert len(drawn) == 3
+    assert [text.get_text() for text in left.texts] == list(graph)
+    left.figure.savefig(io.BytesIO())
+
+
+def test_large_and_empty_roots():
+    left, _ = plot.plot_root(mg.line_graph(graphs.small_components(100)), Figure().subplots(1, 2))
+    assert left.get_title().startswith("Line graph: 250 of ")
+    assert plot.plot_root([], Figure().subplots(1, 2))[1].get_title() == "Root: 0 nodes"
+
+
+def test_witness_among_its_neighbours():
+    ax = plot.plot_witness(nx.star_graph([BAD_MATH, *range(100)]))
+    assert "claw" in ax.get_title()
+    assert ax.texts[0].get_text() == BAD_MATH
+    assert [len(dots.get_offsets()) for dots in ax.collections[2:]] == [24, 4]
+    ax.figure.savefig(io.BytesIO())
+    with pytest.raises(ValueError, match="no witness"):
+        plot.plot_witness(nx.path_graph(3))
+
+
+@pytest.mark.parametrize(
+    ("graph", "flags", "status"), [("Bw", [], 0), ("Cs", [], 1), ("Cs", ["--kind=relabeling"], 0)]
+)
+def test_the_command(graph, flags, status, tmp_path):
+    (tmp_path / "g.g6").write_text(graph)
+    assert main(["plot", str(tmp_path / "g.g6"), "-o", str(tmp_path / "g.png"), *flags]) == status
+    assert (tmp_path / "g.png").read_bytes().startswith(b"\x89PNG")
