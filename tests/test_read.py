@@ -59,7 +59,7 @@ NAMED = {
     "header over weights": "who\twhom\tw\na\tb\t1\nb\tc\t1\na\tc\t1\nc\td\t1\n",
     "other columns first": ",Id,Target,Source\n0,e,b,a\n1,f,c,b\n2,g,c,a\n3,h,d,c\n",
     "padded and quoted": ' "a" , "b"\n"b" ,c \na, c\nc,"d" \n',
-    "empty columns": ",a,b,,\n,b,c,,\n,a,c,,\n,c,d,,\n",
+    "empty columns": ",a,,b,,\n,b,,c,,\n,a,,c,,\n,c,,d,,\n",
     "multi-line note": 'a,b,"one\ntwo"\nb,c,\na,c,\nc,d,\n',
     "Excel's sep": "sep=|\na|b\nb|c\na|c\nc|d\n",
     "comments and repeats": "# x\na b\n% y\n\nb a\nb c\nb c\na c # z\nc d\n",
@@ -241,6 +241,9 @@ def test_a_doubt_names_the_flag_that_settles_it(text, flag, option, expected, re
         (TABLE.replace("1 0 1 0", "1 0 1"), "line 2: the row has 3 values"),
         (TABLE.replace("1 1 0 1", "1 1 0 x"), "line 3: column 4 is 'x'"),
         (NAMED["table"].replace(",d\n", ",e\n"), "row label 'd' is not among"),
+        ("d,c,b,a,\n0,1,1,0,a\n0,1,0,1,b\n1,0,1,1,c\n0,1,0,0,d\n", "as an adjacency table"),
+        (TABLE.replace("0", "n/a", 1), "line 1: column 1 is 'n/a'"),
+        ("é,b\n".encode() + b"b,\xe9\n", "line 2: this is not utf-8"),
         (MTX[:-4], "(?i)truncated"),
         (MTX.replace("3 2", "3 x"), "Line 5"),
         (MTX.replace("4 3\n", "5 3\n"), "Line 6"),
@@ -290,3 +293,10 @@ def test_small_lists_and_tables_are_never_taken_for_each_other(delimiter, read):
         else:
             assert named_edges(graph) == set(map(frozenset, edges.astype(str))), text
     assert doubts < 30
+
+
+def test_a_mat_file_that_crashes_scipy(read):
+    data = bytearray(saved(scipy.io.savemat, {"A": np.zeros((2, 2))}))
+    data[176] = 200  # the type of its values
+    with pytest.raises(mg.InvalidGraphError, match="damaged"):
+        read(bytes(data))

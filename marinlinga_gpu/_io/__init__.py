@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .._errors import InvalidGraphError, require_choice
-from .binary import read_mat, read_npy, read_npz
+from .binary import read_npy, read_npz
 from .delimited import read_delimited
 from .file_graph import FileGraph
 from .graph6 import is_graph6, read_graph6
 from .markup import GML_START, read_gml, read_graphml, read_json
+from .matlab import read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
 from .options import Options
 from .pajek import PAJEK_START, read_pajek

@@ -1,4 +1,4 @@
-"""NumPy's, SciPy's and MATLAB's files. Nothing is unpickled."""
+"""NumPy's and SciPy's files. Nothing is unpickled."""
 
 import io
 import json
@@ -40,46 +40,27 @@ def read_npz(source: Source, options: Options) -> FileGraph:
                 _check_npy(stream, member.file_size)
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
         if "format" not in arrays:
-            return MatrixGraph(_choose(dict(arrays), options), options)
+            return MatrixGraph(choose_variable(dict(arrays), options.variable), options)
         matrix = load_npz(io.BytesIO(data))
         if stamp.KEY not in arrays:
             return MatrixGraph(matrix, options)
-        stamp.require_known(arrays[stamp.KEY])
+        stamp.require_known(arrays[stamp.KEY].item())
         labels = json.loads(arrays["labels_json"].tobytes())
         if "edges" in arrays:
             return numbered_root(matrix, labels, options)
         return MatrixGraph(matrix, options, labels)
 
 
-def read_mat(source: Source, options: Options) -> FileGraph:
-    from scipy.io import loadmat, whosmat
-
-    if source.head.startswith(b"MATLAB 7.3"):
-        raise InvalidGraphError("MATLAB's v7.3 files are HDF5; save the matrix with -v7")
-    data = source.read_bytes()
-    for name, shape, kind in whosmat(io.BytesIO(data)):
-        cells = max(shape, default=0) if kind in ("sparse", "logical") else math.prod(shape)
-        require_memory(8 * cells, f"the variable {name}")
-    variables: dict[str, Any] = {}
-    for name, value in loadmat(io.BytesIO(data)).items():
-        # SuiteSparse keeps its matrix in a struct, as Problem.A.
-        if (fields := getattr(value, "dtype", np.dtype(int)).names) and value.size == 1:
-            variables |= {f"{name}.{field}": value[field].item() for field in fields}
-        elif not name.startswith("__"):
-            variables[name] = value
-    return MatrixGraph(_choose(variables, options), options)
-
-
-def _choose(variables: dict[str, Any], options: Options) -> Any:
+def choose_variable(variables: dict[str, Any], wanted: str | None) -> Any:
     """The variable that was asked for, or the only square matrix."""
-    if options.variable in variables:
-        return variables[options.variable]
+    if wanted is not None and wanted in variables:
+        return variables[wanted]
     square = [
         name
         for name, value in variables.items()
         if np.ndim(value) == 2 and value.shape[0] == value.shape[1] > 1
     ]
-    if options.variable is None and len(choices := square or list(variables)) == 1:
+    if wanted is None and len(choices := square or list(variables)) == 1:
         return variables[choices[0]]
     raise InvalidGraphError(
         f"the file holds {', '.join(variables) or 'nothing'}; name the matrix with --variable"

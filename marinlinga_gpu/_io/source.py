@@ -64,7 +64,8 @@ class Source:
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
             text = data.decode("cp1252", "replace")
-            if self.encoding or "\ufffd" in text:
+            is_partly_utf8 = not data.decode("utf-8", "ignore").isascii()
+            if self.encoding or is_partly_utf8 or "\ufffd" in text:
                 advice = "name the file's encoding with --encoding"
                 raise line_error(line, f"this is not {error.encoding} text; {advice}") from None
             note(f"line {line} is not UTF-8, so Windows-1252 is assumed; --encoding names another")

@@ -7,7 +7,7 @@ VERSION = 1
 
 
 def require_known(version: object) -> None:
-    if str(version) != str(VERSION):
+    if version not in (VERSION, str(VERSION)):
         raise InvalidGraphError(
             f"the file has {KEY} {version}, and this release reads {VERSION}; please upgrade"
         )

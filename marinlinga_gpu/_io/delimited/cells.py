@@ -63,11 +63,11 @@ def split_rows(text: str, delimiter: str) -> list[Row]:
             cells = line.split(None if delimiter == SPACES else delimiter)
         if any(cells := [cell.strip() for cell in cells]):
             rows.append(Row(number, cells))
-    # A spreadsheet saves the empty columns on either side of its data.
-    for side in 0, -1:
-        while rows and not any(row.cells[side] for row in rows):
+    # A spreadsheet saves the empty columns around and between its data.
+    for column in reversed(range(len(rows[0].cells) if rows else 0)):
+        if all(row.cells[column : column + 1] == [""] for row in rows):
             for row in rows:
-                del row.cells[side]
+                del row.cells[column]
     return rows
 
 

@@ -1,5 +1,6 @@
 """Adjacency tables, with labels along the top, down the side, on both or on neither."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,11 @@ class _Table(NamedTuple):
 
 
 def read_table(rows: list[Row], options: Options) -> FileGraph:
-    table = _parse(rows, options.header)
+    try:
+        table = _parse(rows, options.header)
+    except InvalidGraphError as error:
+        advice = "it was read as an adjacency table; for an edge list, say --format edgelist"
+        raise InvalidGraphError(f"{error} ({advice})") from None
     for title in table.titles:
         note_title(title)
     return MatrixGraph(table.cells, options, table.labels)
@@ -59,7 +64,7 @@ def is_table(rows: list[Row], options: Options) -> bool:
     # Four columns or more do not make a table by chance.
     if fits_table != fits_list or (fits_table and width > 3):
         return fits_table
-    if not fits_table and (n == 2 or np.isin(cells, (0, 1)).all()):
+    if not fits_table and (n == 2 or _is_broken_table(rows)):
         return n > 2
     raise InvalidGraphError(
         "this may be an adjacency table or an edge list; "
@@ -69,21 +74,28 @@ def is_table(rows: list[Row], options: Options) -> bool:
 
 def _is_broken_table(rows: list[Row]) -> bool:
     """Rows of zeros and ones are meant as a table, even if they do not make a square."""
-    body = rows[1:] or rows
-    cells = [cell for row in body[:50] for cell in row.cells[1:]]
-    zeros = sum(is_number(cell) and float(cell) == 0 for cell in cells)
-    ones = sum(is_number(cell) and float(cell) == 1 for cell in cells)
-    width = max(len(row.cells) for row in body)
-    if width == 3:
-        return len(rows) > 1 and all(cell in ("0", "1") for row in rows for cell in row.cells)
-    return width > 3 and (zeros + ones > 0.8 * len(cells) or zeros > len(cells) / 2)
+    body = [row.cells for row in rows[1:51] or rows]
+    width = max(map(len, body))
+    if width <= 3:
+        is_binary = all(cell in ("0", "1") for row in rows for cell in row.cells)
+        return width == 3 and len(rows) > 1 and is_binary
+    numbers = [[float(cell) if is_number(cell) else np.nan for cell in cells] for cells in body]
+    cells = np.concatenate(numbers)
+    pairs = [(row[0], row[1]) for row in numbers if len(row) > 1]
+    if all(a < b or a > b for a, b in pairs) and len(set(pairs)) == len(pairs):
+        return False  # distinct edges between numbered vertices
+    # An edge list may have columns of flags, but not where its names are.
+    is_binary = (
+        np.isin(pairs, (0, 1)).mean(axis=0).max() > 0.7 and np.isin(cells, (0, 1)).mean() >= 0.5
+    )
+    return bool(is_binary or (cells == 0).mean() > 0.5)
 
 
 def _parse(rows: list[Row], header: bool | None) -> _Table:
     width, start = len(rows[-1].cells), 0
-    while start < min(MOST_TITLES, len(rows) - 1) and _is_title(
-        rows[start], rows[start + 1], width
-    ):
+    for row, below in pairwise(rows[: MOST_TITLES + 1]):
+        if not _is_title(row, below, width):
+            break
         start += 1
     top, body = rows[start], rows[start:]
     if header is None:
@@ -96,10 +108,7 @@ def _parse(rows: list[Row], header: bool | None) -> _Table:
     n = len(body[0].cells) - has_side if body else 0
     values = [_values(row, n, has_side) for row in body]
     if len(body) != n:
-        raise InvalidGraphError(
-            f"the table is not square: it has {len(body)} rows of {n} values; "
-            "if it is an edge list, say --format edgelist"
-        )
+        raise InvalidGraphError(f"the table is not square: it has {len(body)} rows of {n} values")
 
     cells = np.array(values, float).reshape(n, n)
     labels = [row.cells[0] for row in body] if has_side else None
@@ -128,7 +137,7 @@ def _is_header(top: list[str], below: list[Row]) -> bool:
         return False
     side = [row.cells[0] for row in below]
     corner, names = top[: -len(side)], top[-len(side) :]
-    names_the_rows = sorted(names) == sorted(side) and not any(map(_is_value, corner))
+    names_the_rows = sorted(set(names)) == sorted(side) and not any(map(_is_value, corner))
     if not top[0] or not any(map(_is_value, top[1:])) or names_the_rows:
         return len(set(top)) == len(top) or not all(map(_is_value, top))
     # Numbers can be labels too, as in a DataFrame that was saved without its index.
