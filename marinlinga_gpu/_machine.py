@@ -32,7 +32,8 @@ def available_memory() -> int:
     system = _words("/proc/meminfo")
     if "MemAvailable:" in system:
         limits.append(int(system[system.index("MemAvailable:") + 1]) * 1024)
-    limits += [int(word) for word in _words("/sys/fs/cgroup/memory.max") if word.isdigit()]
+    for container_limit in "memory.max", "memory/memory.limit_in_bytes":
+        limits += map(int, filter(str.isdigit, _words(f"/sys/fs/cgroup/{container_limit}")))
     return min(limits)
 
 

@@ -11,7 +11,7 @@ from .cuda_emulator import MODULES
 from .cuda_emulator.raw import DataRaceError
 
 SOURCE = """
-extern "C" __global__ void lowest(const int* values, int count, int* result) {
+__global__ void lowest(const int* values, int count, int* result) {
     const int place = (int)(blockIdx.x * blockDim.x + threadIdx.x);
     if (place < count) %s;
 }"""
@@ -21,7 +21,8 @@ ATOMIC, PLAIN = "atomicMin(result, values[place])", "*result = min(*result, valu
 def launch(statement, arguments):
     import cupy
 
-    cupy.RawModule(code=SOURCE % statement).get_function("lowest")((2,), (4,), arguments)
+    module = cupy.RawModule(code=SOURCE % statement, name_expressions=["lowest"])
+    module.get_function("lowest")((2,), (4,), arguments)
 
 
 def test_launches_are_held_to_the_signature(device):
@@ -110,8 +111,12 @@ def test_the_real_cupy_has_each_name_and_keyword():
             if inspect.isclass(ours) and ours.__module__ != "numpy":
                 if name != "ndarray":
                     assert_keywords_exist(name, ours.__init__, theirs)
+                for array in getattr(ours, "_arrays", ()):
+                    source = "".join(map(inspect.getsource, theirs.__mro__[:-1]))
+                    assert f"self.{array} = " in source, f"{name} lacks {array}"
                 for member in dir(ours):
                     if member in ("__dlpack__", "__cuda_array_interface__") or member[0] != "_":
                         found = getattr(theirs, member)
                         assert_keywords_exist(f"{name}.{member}", getattr(ours, member), found)
+    cupy.RawModule(code=SOURCE % ATOMIC, name_expressions=["lowest"])
     assert_keywords_exist("minimum.at", MODULES["cupy"].minimum.at, cupy.minimum.at)

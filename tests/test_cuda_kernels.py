@@ -87,8 +87,7 @@ def compare_emulated(seed, checking):
         import cupy
 
         compare_all(cupy)
-    templates = {name for file in FILES for name in runtime.template_instances(file)}
-    assert device.kernels == templates | {"level_keys"}
+    assert device.kernels == {name for file in FILES for name in runtime.instances_in(file)}
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -143,13 +142,13 @@ def test_nvrtc_compiles_every_instance(architecture):
     cupys_flags = ["--std=c++17", "-ftz=true", "--device-as-default-execution-space"]
     for file in FILES:
         program = nvrtc.createProgram(runtime.source_of(file), file, (), ())
-        for instance in runtime.template_instances(file):
+        for instance in runtime.instances_in(file):
             nvrtc.addNameExpression(program, instance)
         try:
             nvrtc.compileProgram(program, [*cupys_flags, f"-arch={architecture}"])
         finally:
             assert not nvrtc.getProgramLog(program).strip()
         binary = nvrtc.getCUBIN(program)
-        for instance in runtime.template_instances(file):
+        for instance in runtime.instances_in(file):
             assert nvrtc.getLoweredName(program, instance).encode() in binary
         nvrtc.destroyProgram(program)

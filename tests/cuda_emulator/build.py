@@ -2,7 +2,6 @@
 
 import ctypes
 import hashlib
-import re
 import subprocess
 import tempfile
 from functools import cache
@@ -20,9 +19,8 @@ COMMON = ["-std=c++17", "-O2", "-fPIC", "-fno-strict-aliasing", f"-I{HERE}"]
 
 
 @cache
-def load(code, instances, checking):
+def load(code, names, checking):
     """The library, and the number under which it exports each kernel."""
-    names = [*instances, *re.findall(r'extern "C" __global__ void (\w+)', code)]
     exports = "".join(f"EXPORT_KERNEL({k}, {name})\n" for k, name in enumerate(names))
     compile_flags, link_flags = FLAGS[checking]
     warnings = ["-Wall", "-Wconversion", "-Werror", "-Wno-unknown-pragmas"]

@@ -92,6 +92,8 @@ class CupyBackend(ArrayBackend):
         found = cp.zeros(1, cp.int32)
         self._for_rows("discover", lam, tail - head, np.int32(head), queue, parent, found)
         count = int(found[0])  # wait
+        if not count:
+            return tail
         level, keys = queue[tail : tail + count], cp.empty(count, cp.int64)
         launch(cp, "level_keys", None, count, level, np.int32(count), parent, keys)
         keys.sort()

@@ -97,18 +97,18 @@ def source_of(file: str) -> str:
     return (folder / file).read_text("utf-8").replace('#include "common.cuh"', header)
 
 
-def template_instances(file: str) -> list[str]:
+def instances_in(file: str) -> list[str]:
     return [
-        f"{name}<{c_type}>"
+        instance
         for name, (home, c_types) in KERNELS.items()
-        for c_type in c_types.values()
+        for instance in [f"{name}<{c_type}>" for c_type in c_types.values()] or [name]
         if home == file
     ]
 
 
 @cache
 def _module(cp: Any, file: str) -> Any:
-    module = cp.RawModule(code=source_of(file), name_expressions=template_instances(file))
+    module = cp.RawModule(code=source_of(file), name_expressions=instances_in(file))
     try:
         module.compile()
     except (RuntimeError, OSError) as error:

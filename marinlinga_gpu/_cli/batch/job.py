@@ -5,7 +5,6 @@ import json
 import os
 import re
 import time
-import warnings
 from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from ..._errors import NotALineGraphError
 from ..._invert import invert
 from ..._io import read_with, stamp
 from ..._io.atomic import replacing
-from ..._io.options import Options, ReadNote
+from ..._io.options import Options, collecting_notes
 from ..._io.write import WRITERS, Result
 from ..messages import describe_error
 
@@ -76,10 +75,9 @@ class Job:
     def _invert(self, record: Record) -> None:
         if not self.path.is_file():
             raise OSError(f"{self.shown} is not a regular file")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ReadNote)
+        with collecting_notes() as notes:
             graph = read_with(self.path, self.options)
-        if notes := [str(note.message) for note in caught if note.category is ReadNote]:
+        if notes:
             record["notes"] = notes
         record["n_links"] = graph.n_vertices
         try:

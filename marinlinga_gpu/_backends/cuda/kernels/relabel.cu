@@ -51,8 +51,8 @@ __global__ void discover(const i64* __restrict__ indptr, const Index* __restrict
 }
 
 // Keys whose order is the label order of a level: by parent, then by link.
-extern "C" __global__ void level_keys(const int* __restrict__ level, int count,
-                                      const int* __restrict__ parent, i64* __restrict__ keys) {
+__global__ void level_keys(const int* __restrict__ level, int count,
+                           const int* __restrict__ parent, i64* __restrict__ keys) {
     const i64 place = thread_index();
     if (place < count) keys[place] = (i64)parent[level[place]] << 32 | level[place];
 }
