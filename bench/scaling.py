@@ -23,7 +23,7 @@ def growth(settings: Settings) -> Iterator[Row]:
 
 def billion(settings: Settings) -> Iterator[Row]:
     """One input of 10^9 entries. It needs 14 GB."""
-    nodes, edges = settings.size(8000, 80), settings.size(2 * 10**6 + 1000, 500)
+    nodes, edges = settings.size(16_000, 80), settings.size(2_002_000, 500)
     yield _measure(
         Case("10^9 entries", lambda _: graphs.random_graph(nodes, edges), MATVEC, 2), 1, settings
     )

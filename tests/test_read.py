@@ -21,7 +21,7 @@ TABLE = "0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n"
 MTX = "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 1\n3 2\n4 3\n"
 PAJEK = '*Vertices 4\n1 "a" 0.1\n2 b\n3 "c"\n4 "d"\n'
 
-pytestmark = pytest.mark.filterwarnings("ignore::marinlinga_gpu._io.options.ReadNote")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture

@@ -78,12 +78,16 @@ def plot(arguments: Namespace) -> int:
 
 
 def _read(arguments: Namespace) -> Any:
-    return read_with(arguments.file, reading_options(arguments))
+    return read_with(arguments.file, reading_options(arguments), _note)
+
+
+def _note(message: str) -> None:
+    say(f"note: {message}")
 
 
 def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, str, Any]]:
     options = reading_options(arguments)
-    with opened(arguments.file, options) as (source, reader):
+    with opened(arguments.file, options, _note) as (source, reader):
         if reader is read_graph6:
             yield from stream_graphs(source, options)
         elif not arguments.filter:

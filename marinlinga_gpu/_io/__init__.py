@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -14,7 +15,7 @@ from .graph6 import is_graph6, read_graph6
 from .markup import GML_START, read_gml, read_graphml, read_json
 from .matlab import read_mat
 from .matrix_market import is_matrix_market, read_matrix_market
-from .options import Options
+from .options import Options, notes_to
 from .pajek import PAJEK_START, read_pajek
 from .source import Source, open_source
 
@@ -68,17 +69,24 @@ def read(
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
     """
-    return read_with(path, Options(format, drop_loops, undirected, header, encoding, variable))
+    notes: list[str] = []
+    options = Options(format, drop_loops, undirected, header, encoding, variable)
+    graph = read_with(path, options, notes.append)
+    for note in notes:
+        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
+    return graph
 
 
-def read_with(path: str | os.PathLike[str], options: Options) -> FileGraph:
-    with opened(path, options) as (source, reader):
+def read_with(
+    path: str | os.PathLike[str], options: Options, on_note: Callable[[str], None]
+) -> FileGraph:
+    with opened(path, options, on_note) as (source, reader):
         return reader(source, options)
 
 
 @contextmanager
 def opened(
-    path: str | os.PathLike[str], options: Options
+    path: str | os.PathLike[str], options: Options, on_note: Callable[[str], None]
 ) -> Iterator[tuple[Source, Callable[[Source, Options], FileGraph]]]:
     """The open file and its reader. Whatever a parser raises inside comes out naming the file."""
     if options.format is not None:
@@ -89,7 +97,7 @@ def opened(
         raise ValueError(str(error)) from None
     name = "standard input" if path == "-" else os.fspath(path)
     try:
-        with open_source(path, options.encoding) as source:
+        with open_source(path, options.encoding) as source, notes_to(on_note):
             yield source, READERS.get(options.format or _detect(source), read_delimited)
     except InvalidGraphError as error:
         raise type(error)(f"{name}: {error}") from None

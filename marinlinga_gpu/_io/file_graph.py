@@ -1,5 +1,6 @@
 """What a reader returns, and the rules on loops and directions that all formats share."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
@@ -17,7 +18,7 @@ from .options import Options
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
 
 
-class FileGraph:
+class FileGraph(ABC):
     """A graph from a file. `invert` and `line_graph` both take it.
 
     Attributes:
@@ -31,12 +32,12 @@ class FileGraph:
     edges: Any
     _link_labels: list[str] | None = None
 
+    @abstractmethod
     def to_scipy(self) -> Any:
         """The symmetric adjacency matrix, as a SciPy CSR array of int8 ones."""
-        raise NotImplementedError
 
-    def _to_graph(self) -> Graph:
-        raise NotImplementedError
+    @abstractmethod
+    def _to_graph(self) -> Graph: ...
 
     def __repr__(self) -> str:
         return f"<graph of {self.n_vertices} vertices, from a file>"

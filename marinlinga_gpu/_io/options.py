@@ -1,7 +1,6 @@
 """What the caller settles about a file, and what a reader tells the caller."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -21,29 +20,22 @@ class Options:
     variable: str | None = None
 
 
-class ReadNote(UserWarning):
-    """A reader skipped or assumed something."""
-
-
-_collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+# Per thread, since a Dask worker reads several files at once.
+_listener: ContextVar[Callable[[str], None]] = ContextVar("listener")
 
 
 def note(message: str) -> None:
-    if (notes := _collected.get()) is None:
-        warnings.warn(message, ReadNote, stacklevel=2)
-    else:
-        notes.append(message)
+    """Tell the caller that a reader skipped or assumed something."""
+    _listener.get()(message)
 
 
 @contextmanager
-def collecting_notes() -> Iterator[list[str]]:
-    """Gather this thread's notes. Catching warnings would mix in those of other threads."""
-    notes: list[str] = []
-    token = _collected.set(notes)
+def notes_to(listener: Callable[[str], None]) -> Iterator[None]:
+    token = _listener.set(listener)
     try:
-        yield notes
+        yield
     finally:
-        _collected.reset(token)
+        _listener.reset(token)
 
 
 def line_error(line: int, message: str) -> InvalidGraphError:

@@ -13,7 +13,7 @@ from ..._errors import NotALineGraphError
 from ..._invert import invert
 from ..._io import read_with, stamp
 from ..._io.atomic import replacing
-from ..._io.options import Options, collecting_notes
+from ..._io.options import Options
 from ..._io.write import WRITERS, Result
 from ..messages import describe_error
 
@@ -75,10 +75,8 @@ class Job:
     def _invert(self, record: Record) -> None:
         if not self.path.is_file():
             raise OSError(f"{self.shown} is not a regular file")
-        with collecting_notes() as notes:
-            graph = read_with(self.path, self.options)
-        if notes:
-            record["notes"] = notes
+        notes: list[str] = record.setdefault("notes", [])
+        graph = read_with(self.path, self.options, notes.append)
         record["n_links"] = graph.n_vertices
         try:
             root = invert(graph, self.backend, self.k3)
