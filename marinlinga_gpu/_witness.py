@@ -5,7 +5,8 @@ The sweep places each link by looking at the links that opened its endnodes, and
 no root either. The first few generations nearly always suffice, however large the input.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 
@@ -28,7 +29,14 @@ def explain_refusal(graph: Graph, lam: Lam | HostArray) -> NotALineGraphError:
 
 def _find_suspects(lam: Lam | HostArray) -> HostArray:
     """A small set of links that has no root."""
-    swept = run_sweep(lam, k3_triangle=False, skip_leaves=False)
+    # The argument needs a sweep that skips no row, but the quick one is usually as good.
+    first_guess = islice(_ever_wider_suspects(lam, skip_leaves=True), 1)
+    guesses = chain(first_guess, _ever_wider_suspects(lam, skip_leaves=False))
+    return next(links for links in guesses if not _has_root(_induced(lam, links)))
+
+
+def _ever_wider_suspects(lam: Lam | HostArray, skip_leaves: bool) -> Iterator[HostArray]:
+    swept = run_sweep(lam, False, skip_leaves)
     if swept.stuck_at < 0:
         newest = _misfit_pair(lam, swept.edges)
         suspects = set(newest)
@@ -38,13 +46,11 @@ def _find_suspects(lam: Lam | HostArray) -> HostArray:
         newest = {int(beside[np.argmax(swept.edges[beside, 1] >= 0)])}
         suspects = newest | {swept.stuck_at}
     generations = _FIRST_GENERATIONS
-    while True:
+    while newest:
         for _ in range(generations):
             newest = {cause for link in newest for cause in _causes(lam, swept, link)} - suspects
             suspects |= newest
-        links = np.array(sorted(suspects))
-        if not newest or not _has_root(_induced(lam, links)):
-            return links
+        yield np.array(sorted(suspects))
         generations *= 2
 
 
@@ -63,6 +69,8 @@ def _misfit_pair(lam: Lam | HostArray, edges: HostArray) -> set[int]:
 
 def _causes(lam: Lam | HostArray, swept: Sweep, link: int) -> Iterable[int]:
     """The links that decided where `link` was put."""
+    if swept.edges[link, 1] < 0:  # a stuck sweep never placed it
+        return []
     openers = swept.openers[swept.edges[link]].tolist()
     if openers[0] != link:
         return openers
