@@ -40,7 +40,7 @@ BEINEKE = {
 def matrix_of(pairs, n):
     rows, columns = np.array(pairs, np.int32).reshape(-1, 2).T
     upper = sp.csr_array((np.ones(len(rows), np.int8), (rows, columns)), shape=(n, n))
-    return upper + upper.T
+    return (upper + upper.T).sorted_indices()
 
 
 def dense_of(graph):

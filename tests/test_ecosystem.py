@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import igraph
 import networkx as nx
 import numpy as np
@@ -79,8 +77,13 @@ def test_rustworkx():
 
 def test_dlpack_on_the_cpu():
     array = np.array([[0, 1], [1, 0]], np.int8)
-    foreign = SimpleNamespace(
-        __dlpack__=array.__dlpack__, __dlpack_device__=array.__dlpack_device__
-    )
-    root = mg.invert(foreign)
+
+    class Foreign:
+        def __dlpack__(self, **keywords):
+            return array.__dlpack__(**keywords)
+
+        def __dlpack_device__(self):
+            return array.__dlpack_device__()
+
+    root = mg.invert(Foreign())
     assert (root.backend, root.n_nodes) == ("numba", 3)

@@ -167,7 +167,7 @@ def test_names_stay_as_typed(read):
 
 
 @pytest.mark.parametrize(
-    "last", ["7 9", "007 9", "+7 9", "-0 9", "x 9", '"7" 9', "# note", "1e3 9"]
+    "last", ["7 9", "007 9", "+7 9", "-0 9", "x 9", '"7" 9', "# note", "1e3 9", "9" * 20 + " 9"]
 )
 @pytest.mark.parametrize(("top", "delimiter"), [("", " "), ("Title\nsource target\n", ",")])
 def test_long_lists_read_like_short_ones(last, top, delimiter, read):

@@ -17,6 +17,8 @@ from .header import find_layout, named_columns
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WIDEST_FAST = 16
+# Older releases read 1e3, 1.5 and nan as integers when asked for those.
+_LOADTXT_ROUNDS = np.lib.NumpyVersion(np.__version__) < "2.4.0"
 _DIRECTED = re.compile(r"^(# *directed\b|% *asym\b)", re.IGNORECASE | re.MULTILINE)
 _DECLARED_EDGES = re.compile(
     r"^# Nodes: \d+ Edges: (\d+)|^% a?sym .*\n% (\d+) \d+ \d+", re.MULTILINE
@@ -64,6 +66,8 @@ def read_integer_edge_list(
         ids = np.loadtxt(io.BytesIO(body), np.int64, None, separator, usecols=columns, ndmin=2)
     except ValueError:
         return None
+    if not -(10**18) < ids.min() <= ids.max() < 10**18:
+        return None
     if find_layout(rows, delimiter == SPACES, options.header) != (len(preamble), columns):
         return None
     names, pairs = number_ids(ids[:, :2])
@@ -73,6 +77,8 @@ def read_integer_edge_list(
 def _has_unusual_integer(body: bytes) -> bool:
     """Whether NumPy might read a name such as 007, +7 or -0 as a number, or misread a quote."""
     if b"+" in body or b'"' in body or (b"-" in body and b"-0" in body):
+        return True
+    if _LOADTXT_ROUNDS and body.translate(None, b"0123456789-,;| \t\n"):
         return True
     characters = np.frombuffer(b"\n" + body + b"\n", np.uint8)
     before, here, after = characters[:-2], characters[1:-1], characters[2:]
