@@ -12,11 +12,11 @@ from .timing import Row, Settings, compare
 
 
 def growth(settings: Settings) -> Iterator[Row]:
-    """Each input at a third of its full size, and at ten times that."""
+    """Each input at its usual size, and at ten times that. It needs 13 GB."""
     for case in CASES:
         # The cells of a dense matrix, and the entries from a dense root, grow faster than links.
         power = 0.5 if case.yardstick == COUNT else 2 / 3 if case is CASES[0] else 1
-        small = QUICK_SCALE if settings.quick else (1 / 3) ** power
+        small = QUICK_SCALE if settings.quick else 1
         for scale in small, small * 10**power:
             yield _measure(case, scale, settings)
 

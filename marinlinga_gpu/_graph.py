@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import TooLargeError
+from ._errors import InvalidGraphError, TooLargeError
 from ._machine import require_memory
 
 HostArray: TypeAlias = NDArray[Any]
@@ -55,6 +55,18 @@ def require_room_for(n_vertices: int, bytes_each: int = _BYTES_PER_LINK) -> None
         raise TooLargeError(f"{n_vertices:,} vertices are more than the limit of {MAX_LINKS:,}")
 
 
+def require_square(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        hint = ""
+        if len(shape) == 2 and (shape[1] in (2, 3) or shape[0] == 2):
+            hint = (
+                "; it looks like an edge list: pass networkx.Graph(list(map(tuple, edges))) to "
+                "invert that graph, or call line_graph(edges) to get its line graph"
+            )
+        raise InvalidGraphError(f"the matrix is not square: its shape is {tuple(shape)}{hint}")
+    require_room_for(int(shape[0]))
+
+
 def to_csr(lam: Lam) -> Any:
     """A SciPy matrix of ones over the pattern."""
     from scipy.sparse import csr_array
@@ -87,3 +99,11 @@ def pair_keys(edges: HostArray) -> HostArray:
     """One integer per edge, the same for both of its directions."""
     low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
     return low.astype(np.int64) << 32 | high
+
+
+def find_repeat(edges: HostArray) -> list[int]:
+    """The places of two edges that join the same vertices, or an empty list."""
+    keys = pair_keys(edges)
+    rising = np.sort(keys)
+    repeated = rising[1:][rising[1:] == rising[:-1]]
+    return np.flatnonzero(keys == repeated[0])[:2].tolist() if len(repeated) else []

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InvalidGraphError
-from ._graph import HostArray, Lam, number_ids, pair_keys, require_room_for, to_csr
+from ._graph import HostArray, Lam, find_repeat, number_ids, require_room_for, to_csr
 from ._machine import require_memory, run_threaded, split_range
 
 
@@ -86,9 +86,7 @@ def _is_whole(value: object) -> bool:
 def _require_simple(given: HostArray, ends: HostArray) -> None:
     if len(loops := np.flatnonzero(ends[:, 0] == ends[:, 1])):
         raise InvalidGraphError(f"edge {loops[0]} is a loop at node {given[loops[0], 0]}")
-    keys = pair_keys(ends)
-    rising = np.sort(keys)
-    if len(repeated := rising[1:][rising[1:] == rising[:-1]]):
-        first, again = np.flatnonzero(keys == repeated[0])[:2]
+    if repeat := find_repeat(ends):
+        first, again = repeat
         a, b = given[first]
         raise InvalidGraphError(f"edge {again} repeats edge {first}: both join nodes {a} and {b}")

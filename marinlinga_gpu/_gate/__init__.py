@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, require_room_for
+from .._graph import Graph, require_square
 from . import dense, objects, sparse
 
 _DLPACK_GPUS = (2, 10, 13)  # CUDA, ROCm and CUDA managed memory
@@ -23,6 +23,8 @@ def admit(source: Any) -> Graph:
         return _admit_dense(source)
     if isinstance(source, Graph):
         return source
+    if hasattr(type(source), "_to_graph"):  # what `read` returns
+        return source._to_graph()
     if isinstance(source, str | bytes | os.PathLike):
         raise InvalidGraphError(
             f"expected a matrix or a graph, got the text {str(source)[:60]!r}; "
@@ -60,18 +62,6 @@ def is_on_device(source: Any) -> bool:
     if hasattr(source, "__dlpack_device__") and not isinstance(source, np.ndarray):
         return source.__dlpack_device__()[0] in _DLPACK_GPUS
     return hasattr(source, "__cuda_array_interface__") or is_sparse(source, "cupyx.scipy.sparse")
-
-
-def require_square(shape: tuple[int, ...]) -> None:
-    if len(shape) != 2 or shape[0] != shape[1]:
-        hint = ""
-        if len(shape) == 2 and (shape[1] in (2, 3) or shape[0] == 2):
-            hint = (
-                "; it looks like an edge list: pass networkx.Graph(list(map(tuple, edges))) to "
-                "invert that graph, or call line_graph(edges) to get its line graph"
-            )
-        raise InvalidGraphError(f"the matrix is not square: its shape is {tuple(shape)}{hint}")
-    require_room_for(int(shape[0]))
 
 
 def _admit_dense(array: Any) -> Graph:

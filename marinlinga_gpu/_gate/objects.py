@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, Lam, adjacency_of, pair_keys, to_csr
+from .._graph import Graph, Lam, adjacency_of, find_repeat, require_square, to_csr
 from .dense import to_numbers
 
 
@@ -38,8 +38,6 @@ def match_columns(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list
 
 
 def _from_dataframe(frame: Any) -> Graph:
-    from . import require_square
-
     require_square(frame.shape)
     labels = frame.index.tolist()
     columns = match_columns(labels, frame.columns.tolist())
@@ -89,9 +87,8 @@ def _refuse_rustworkx_digraph(graph: Any) -> Graph:
 def _from_edges(pairs: Iterable[Sequence[int]], n: int, labels: list[Hashable] | None) -> Graph:
     edges = np.fromiter(chain.from_iterable(pairs), np.int32).reshape(-1, 2)
     graph = Graph(adjacency_of(edges, n), labels)
-    keys = np.sort(pair_keys(edges))
-    if len(repeated := keys[1:][keys[1:] == keys[:-1]]):
-        a, b = map(graph.label, divmod(int(repeated[0]), 1 << 32))
+    if repeat := find_repeat(edges):
+        a, b = map(graph.label, edges[repeat[0]])
         raise InvalidGraphError(f"the graph is a multigraph: {a} and {b} are joined more than once")
     return graph
 
@@ -101,7 +98,6 @@ def _directed(remedy: str) -> InvalidGraphError:
 
 
 _CONVERTERS: list[tuple[str, str, Callable[[Any], Graph]]] = [
-    ("marinlinga_gpu._io.file_graph", "FileGraph", lambda stored: stored._to_graph()),
     ("networkx", "Graph", _from_networkx),
     ("pandas", "DataFrame", _from_dataframe),
     ("igraph", "Graph", _from_igraph),

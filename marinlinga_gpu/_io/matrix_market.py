@@ -3,6 +3,7 @@
 import io
 import json
 import re
+from inspect import signature
 
 import numpy as np
 
@@ -39,7 +40,11 @@ def read_matrix_market(source: Source, options: Options) -> FileGraph:
     kind = ["real" if word == "integer" else word for word in kind]
     padding = "\n%" * (text.count("\n", 0, size_line.start()) - 1)
     body = _COMMENT.sub("", body) if "%" in body else body
-    matrix = mmread(io.BytesIO(f"%%MatrixMarket {' '.join(kind)}{padding}\n{body}\n".encode()))
+    tidied = io.BytesIO(f"%%MatrixMarket {' '.join(kind)}{padding}\n{body}\n".encode())
+    # Newer SciPy warns unless it is told which sparse type to return.
+    matrix = mmread(
+        tidied, **{"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
+    )
 
     comments = text[banner.end() : size_line.start()]
     if not (stamped := re.search(rf"^% ?{stamp.KEY} (\S+) (\w+)", comments, re.MULTILINE)):
