@@ -203,3 +203,12 @@ def test_doctor(run, device, monkeypatch):
     monkeypatch.setattr(NumbaBackend, "verify", lambda *arguments: False)
     status, out, _ = run("doctor")
     assert (status, "numba: MISMATCH" in out) == (1, True)
+
+
+@pytest.mark.parametrize("suffix", ["mtx", "npz"])
+def test_undirected_keeps_the_order_of_a_roots_links(suffix, run, tmp_path):
+    edges = graphs.shuffled(graphs.gnp(12, 0.5))
+    sp.save_npz(tmp_path / "L.npz", judge.line_matrix(edges))
+    assert run("invert", "L.npz", "-o", f"root.{suffix}")[0] == 0
+    _, out, _ = run("line-graph", f"root.{suffix}", "--undirected")
+    assert (scipy.io.mmread(io.StringIO(out)) != judge.line_matrix(edges)).nnz == 0

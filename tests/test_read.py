@@ -300,3 +300,9 @@ def test_a_mat_file_that_crashes_scipy(read):
     data[176] = 200  # the type of its values
     with pytest.raises(mg.InvalidGraphError, match="damaged"):
         read(bytes(data))
+
+
+def test_a_long_list_with_an_empty_column_keeps_its_named_columns(read):
+    edges = [(str(a), str(b)) for a, b in graphs.path(3000)]
+    rows = "".join(f",{9000 + k},{a},{b}\n" for k, (a, b) in enumerate(edges))
+    assert_edges(read(",id,source,target\n" + rows), edges)

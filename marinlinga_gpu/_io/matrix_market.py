@@ -60,7 +60,8 @@ def numbered_root(matrix: object, labels: list[str] | None, options: Options) ->
     """A root that `invert` wrote as a matrix, in which each entry is its link's number plus 1."""
     from scipy.sparse import triu
 
-    entries = triu(MatrixGraph(matrix, options)._to_graph().matrix, format="coo")
+    # The caller's options would turn the values into ones.
+    entries = triu(MatrixGraph(matrix, Options())._to_graph().matrix, format="coo")
     by_link = np.argsort(entries.data)
     if labels is not None and len(labels) != len(by_link):
         raise InvalidGraphError(f"there are {len(labels)} labels for {len(by_link)} links")

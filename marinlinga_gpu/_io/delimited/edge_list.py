@@ -61,8 +61,10 @@ def read_integer_edge_list(
     last_row = split_rows(body[body.rfind(b"\n") + 1 :].decode(), delimiter)
     if _has_unusual_integer(body) or (last_row and len(last_row[0].cells) < width):
         return None
+    separator = None if delimiter == SPACES else delimiter
+    if len(body[: body.find(b"\n")].decode().split(separator)) != width:
+        return None  # the rows lost empty columns, which NumPy would count
     try:
-        separator = None if delimiter == SPACES else delimiter
         ids = np.loadtxt(io.BytesIO(body), np.int64, None, separator, usecols=columns, ndmin=2)
     except ValueError:
         return None
