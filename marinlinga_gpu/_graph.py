@@ -67,6 +67,11 @@ def require_square(shape: tuple[int, ...]) -> None:
     require_room_for(int(shape[0]))
 
 
+def index_type_for(n_entries: int) -> type[np.int32 | np.int64]:
+    """The index type that SciPy would choose, so that it copies nothing and Numba compiles once."""
+    return np.int32 if n_entries < 2**31 else np.int64
+
+
 def to_csr(lam: Lam) -> Any:
     """A SciPy matrix of ones over the pattern."""
     from scipy.sparse import csr_array

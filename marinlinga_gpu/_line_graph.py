@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from ._errors import InvalidGraphError
-from ._graph import HostArray, Lam, find_repeat, number_ids, require_room_for, to_csr
+from ._graph import (
+    HostArray,
+    Lam,
+    find_repeat,
+    index_type_for,
+    number_ids,
+    require_room_for,
+    to_csr,
+)
 from ._machine import require_memory, run_threaded, split_range
 
 
@@ -38,7 +46,7 @@ def line_graph(edges: Any) -> Any:
     by_node = csr_array(incidence, shape=(m, len(ids))).tocsc()
     degrees = np.diff(by_node.indptr).astype(np.int64)
     n_entries = int((degrees * (degrees - 1)).sum())
-    index_type = np.dtype(np.int32 if n_entries < 2**31 else np.int64)
+    index_type = np.dtype(index_type_for(n_entries))
     require_memory(
         n_entries * (index_type.itemsize + 1),
         f"the line graph, with {m:,} vertices and {n_entries:,} entries,",

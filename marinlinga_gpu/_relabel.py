@@ -22,7 +22,8 @@ def relabel(A: Any, backend: str = "auto") -> Array:
     given = admit(A)
     engine, graph = choose_backend(backend, given)
     with engine.running(graph):
-        order = engine.relabel(engine.mend(graph, engine.compact(graph)))
+        lam = engine.compact(graph)
+        order = engine.relabel(lam if graph.known_simple else engine.mend(graph, lam))
         if given.on_device:
             from ._backends.cuda.arrays import beside
 

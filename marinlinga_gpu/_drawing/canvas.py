@@ -56,8 +56,8 @@ def lay_out(graph: Any) -> HostArray:
     return positions
 
 
-def draw_lines(ax: Axes, segments: HostArray, colour: Any, width: float, **style: Any) -> None:
-    ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=width, **style))
+def draw_lines(ax: Axes, segments: HostArray, colour: Any, width: float) -> None:
+    ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=width))
 
 
 def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: float) -> None:

@@ -23,7 +23,7 @@ def plot_relabeling(A: Any, ax: Any = None, *, backend: str = "auto") -> tuple[A
     bins = max(1, min(n, _MOST_BINS))
     as_given = np.arange(n) * bins // max(n, 1)
     relabeled = np.empty_like(as_given)
-    relabeled[relabel(Graph(to_csr(lam)), backend)] = as_given
+    relabeled[relabel(Graph(to_csr(lam), known_simple=True), backend)] = as_given
     images = [_count_entries(lam, bin_of, bins) for bin_of in (as_given, relabeled)]
 
     shades = ListedColormap(colormaps["Blues"](np.linspace(0.35 if n > bins else 1, 1, 128)))

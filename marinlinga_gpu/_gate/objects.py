@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, Lam, adjacency_of, find_repeat, require_square, to_csr
+from .._graph import Graph, Lam, adjacency_of, find_repeat, index_type_for, require_square, to_csr
 from .dense import to_numbers
 
 
@@ -58,8 +58,7 @@ def _from_networkx(graph: Any) -> Graph:
     rows = [neighbours[label] for label in labels]
     indptr = np.cumsum([0, *map(len, rows)])
     indices = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, indptr[-1])
-    if indptr[-1] < 2**31:
-        indptr = indptr.astype(np.int32)
+    indptr = indptr.astype(index_type_for(len(indices)))
     # Transposing a symmetric matrix sorts its rows in linear time.
     return Graph(to_csr(Lam(indptr, indices)).tocsc().T, labels)
 

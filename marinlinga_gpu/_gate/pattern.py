@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, HostArray, Lam
+from .._graph import Graph, HostArray, Lam, index_type_for
 from .._machine import run_threaded, split_range
 from . import sparse
 
@@ -71,7 +71,7 @@ def _dense_pattern(graph: Graph) -> Lam:
         row_ends = np.searchsorted(places, np.arange(1, stop - start + 1) * n)
         indptr[start + 1 : stop + 1] = indptr[start] + row_ends
         columns.append((places % n).astype(np.int32))
-    return Lam(indptr.astype(np.int32) if indptr[-1] < 2**31 else indptr, np.concatenate(columns))
+    return Lam(indptr.astype(index_type_for(indptr[-1])), np.concatenate(columns))
 
 
 def _all_count(values: HostArray) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import Array, Graph, HostArray, Lam
+from ..._graph import Array, Graph, HostArray, Lam, index_type_for
 from ..array_form import ArrayBackend, Relabeling
 from . import entries
 from .arrays import device_of
@@ -61,8 +61,7 @@ class CupyBackend(ArrayBackend):
         return Lam(self.xp.asarray(lam.indptr).astype(self.xp.int64), self.xp.asarray(lam.indices))
 
     def to_host(self, lam: Lam) -> Lam:
-        # Matching index types let the host reuse the loops that it compiled for SciPy input.
-        index_type = np.int32 if len(lam.indices) < 2**31 else np.int64
+        index_type = index_type_for(len(lam.indices))
         return Lam(*(self.download(array).astype(index_type, copy=False) for array in lam))
 
     def download(self, array: Array) -> HostArray:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..._graph import Array, Graph
+from ..._graph import Array, Graph, index_type_for
 from ..._order import check_order, permute_dense
 from .arrays import device_of
 from .entries import canonical_entries, columns_of, is_one_sided, keys_of, lam_of
@@ -30,6 +30,6 @@ def _permute_sparse(cp: Any, graph: Graph, order: Array) -> Any:
     keys = keys_of(cp, label[rows], label[columns])
     by_key = cp.argsort(keys)
     lam = lam_of(cp, keys[by_key], len(order))
-    index_type = cp.int32 if len(keys) < 2**31 else cp.int64
+    index_type = index_type_for(len(keys))
     arrays = values[by_key], lam.indices.astype(index_type), lam.indptr.astype(index_type)
     return csr_array(arrays, shape=graph.matrix.shape)  # wait

@@ -6,7 +6,7 @@ from ..options import Options
 from ..source import Source
 from .cells import choose_delimiter, split_rows
 from .edge_list import read_edge_list, read_integer_edge_list
-from .table import is_table, read_table
+from .table import read_table
 
 _SAMPLE_CHARACTERS = 1 << 13
 _FIXED_DELIMITERS = {"csv": ",", "tsv": "\t"}
@@ -22,6 +22,6 @@ def read_delimited(source: Source, options: Options) -> FileGraph:
     rows = split_rows(text, delimiter)
     if not rows:
         raise InvalidGraphError("the file holds no rows")
-    if options.format == "table" or (options.format != "edgelist" and is_table(rows, options)):
-        return read_table(rows, options)
+    if options.format != "edgelist" and (graph := read_table(rows, options)):
+        return graph
     return read_edge_list(text, rows, delimiter, options)

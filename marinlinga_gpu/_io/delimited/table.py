@@ -24,28 +24,32 @@ class _Table(NamedTuple):
     is_labelled_twice: bool
 
 
-def read_table(rows: list[Row], options: Options) -> FileGraph:
+def read_table(rows: list[Row], options: Options) -> FileGraph | None:
+    """The table, or None if the rows are an edge list. Raises if they may be either."""
+    is_declared, width = options.format == "table", len(rows[-1].cells)
+    if not is_declared:
+        top = (row.cells for row in rows[: MOST_TITLES + 1] if len(row.cells) == width)
+        if any(map(named_columns, top)):
+            return None
+        if abs(len(rows) - width) > MOST_TITLES + 1 and not _is_broken_table(rows):
+            return None
     try:
         table = _parse(rows, options.header)
     except InvalidGraphError as error:
+        if not is_declared and not _is_broken_table(rows):
+            return None
         advice = "it was read as an adjacency table; for an edge list, say --format edgelist"
         raise InvalidGraphError(f"{error} ({advice})") from None
+    if not is_declared and not _is_meant_as_table(table, rows):
+        return None
     for title in table.titles:
         note_title(title)
     return MatrixGraph(table.cells, options, table.labels)
 
 
-def is_table(rows: list[Row], options: Options) -> bool:
-    """Whether the rows are a table rather than an edge list. Raises if they may be either."""
+def _is_meant_as_table(table: _Table, rows: list[Row]) -> bool:
+    """A few rows of an edge list can parse as a table too."""
     width = len(rows[-1].cells)
-    if any(named_columns(row.cells) for row in rows[: MOST_TITLES + 1] if len(row.cells) == width):
-        return False
-    if abs(len(rows) - width) > MOST_TITLES + 1:
-        return _is_broken_table(rows)
-    try:
-        table = _parse(rows, options.header)
-    except InvalidGraphError:
-        return _is_broken_table(rows)
     cells, n = table.cells, len(table.cells)
     if n < 2:
         return not cells.any() and (width == 1 or not rows[-2:][0].cells[0])
