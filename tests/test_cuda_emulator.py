@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from .cuda_emulator import MODULES
-from .cuda_emulator.raw import DataRaceError
+from .cuda_emulator.raw import KernelFault
 
 SOURCE = """
 __global__ void lowest(const int* values, int count, int* result) {
@@ -41,8 +41,91 @@ def test_launches_are_held_to_the_signature(device):
     ]:
         with pytest.raises((TypeError, ValueError), match=message):
             launch(ATOMIC, arguments)
-    with pytest.raises(DataRaceError):
+    with pytest.raises(KernelFault, match="race"):
         launch(PLAIN, (values, np.int32(8), result))
+
+
+BLOCK_SUM = """
+__global__ void block_sums(const int* values, int* sums) {
+    __shared__ int of_warp[4];
+    int sum = values[blockIdx.x * blockDim.x + threadIdx.x];
+    for (int step = 16; step; step /= 2) sum += __shfl_xor_sync(~0u, sum, step);
+    if (threadIdx.x % 32 == 0) of_warp[threadIdx.x / 32] = sum;
+    __syncthreads();
+    if (threadIdx.x == 0) sums[blockIdx.x] = of_warp[0] + of_warp[1] + of_warp[2] + of_warp[3];
+}"""
+
+
+def run(source, name, blocks, threads, *arguments):
+    import cupy
+
+    module = cupy.RawModule(code=source, name_expressions=[name])
+    module.get_function(name)((blocks,), (threads,), arguments)
+
+
+def block_sums(source):
+    import cupy
+
+    sums = cupy.empty(3, np.int32)
+    run(source, "block_sums", 3, 128, cupy.arange(384, dtype=np.int32), sums)
+    return sums.tolist()
+
+
+def test_only_kernels_that_wait_get_fibres(device):
+    import cupy
+
+    launch(ATOMIC, (cupy.zeros(8, np.int32), np.int32(8), cupy.zeros(1, np.int32)))
+    assert device.fibres == 1
+    assert block_sums(BLOCK_SUM) == np.arange(384).reshape(3, -1).sum(axis=1).tolist()
+    assert device.fibres == 128
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("__syncthreads();", "", "race.* shared memory"),
+        ("__syncthreads();", "if (threadIdx.x < 99) __syncthreads();", "miss __syncthreads at line 7"),
+        (
+            "__syncthreads();",
+            "if (threadIdx.x < 64) __syncthreads();\nelse __syncthreads();",
+            "miss __syncthreads",
+        ),
+        ("sum += ", "if (threadIdx.x != 40) sum += ", "miss __s"),
+        ("(~0u", "(0xffffu", "outside its mask"),
+        ("threadIdx.x % 32 == 0", "threadIdx.x % 64 == 0", "read before it is written"),
+        ("sums[blockIdx.x]", "sums[0]", "race .* global memory"),
+    ],
+)
+def test_planted_faults_fail(right, wrong, message, device):
+    with pytest.raises(KernelFault, match=message):
+        block_sums(BLOCK_SUM.replace(right, wrong))
+    assert block_sums(BLOCK_SUM)[0] == 127 * 64
+
+
+def test_float32_subnormals_are_flushed(device):
+    import cupy
+
+    tiny = cupy.asarray(np.full(4, 1e-40, np.float32))
+    assert (bool(tiny.any()), (tiny + tiny).get().any(), (tiny != 0).get().any()) == (False,) * 3
+    assert tiny.copy().get().all()
+    assert bool(cupy.asarray(np.full(4, 1e-310)).all())
+    run("__global__ void twice(float* x) { x[0] += x[0]; x[1] = x[2]; }", "twice", 1, 1, tiny)
+    assert (tiny.get() != 0).tolist() == [False, True, True, True]
+
+
+@pytest.mark.parametrize(("stride", "sectors"), [(0, 2), (1, 8), (8, 64), (100, 64)])
+def test_sectors_are_counted_for_each_warp(stride, sectors, device):
+    import cupy
+
+    source = """__global__ void touch(int* x, int stride) {
+        atomicAdd(&x[threadIdx.x * stride], __ldcg(&x[threadIdx.x * stride]));
+    }"""
+    cells = cupy.zeros(6400, np.int32)
+    device.reset()
+    run(source, "touch", 1, 64, cells, np.int32(stride))
+    assert (device.sectors, device.depth, device.waits) == (sectors, 2, 0)
+    assert (cells + cells).shape == cells.shape
+    assert device.sectors == sectors + 3 * 800
 
 
 def test_host_and_device_do_not_mix(device):
@@ -76,13 +159,13 @@ def test_every_way_down_is_counted(device):
         (lambda: there[there > 1], 8),
         (lambda: cupy.flatnonzero(there), 8),
     ]:
-        device.bytes_to_host = 0
+        device.reset()
         way()
-        assert device.bytes_to_host == size
+        assert (device.bytes_to_host, device.waits > 0) == (size, True)
 
 
 def assert_keywords_exist(name, ours, theirs):
-    if not inspect.isfunction(ours) or ours.__name__ == "<lambda>":
+    if not inspect.isfunction(ours):
         return
     try:
         described = str(inspect.signature(theirs))

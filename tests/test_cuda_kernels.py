@@ -87,7 +87,7 @@ def compare_emulated(seed, checking):
         import cupy
 
         compare_all(cupy)
-    assert device.kernels == {name for file in FILES for name in runtime.instances_in(file)}
+    assert set(device.kernels) == {name for file in FILES for name in runtime.instances_in(file)}
 
 
 @pytest.mark.parametrize("seed", range(3))

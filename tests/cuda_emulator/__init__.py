@@ -1,7 +1,7 @@
 """A strict stand-in for CuPy that runs the real kernels, compiled for the host.
 
 It shows that the backend computes the right thing and uses CuPy correctly. It says nothing about
-a GPU's speed or memory model.
+a GPU's speed or memory model, but it counts what a GPU would have to do.
 """
 
 import inspect
@@ -23,18 +23,21 @@ def _defined_in(module):
 
 
 def _modules():
-    runtime = "getDeviceCount", "getDeviceProperties", "pointerGetAttributes"
-    dtypes = [np.dtype(code).type for code in "?bBilefdFD"]
+    runtime = "getDeviceCount", "getDeviceProperties", "pointerGetAttributes", "CUDARuntimeError"
+    dtypes = [np.dtype(code).type for code in "?bBiIlLefdFD"]
     contents = {
         "cupy": {
-            **_defined_in(functions),
+            **{name: device.timed(function) for name, function in _defined_in(functions).items()},
             **{"bool_" if dtype is np.bool_ else dtype.__name__: dtype for dtype in dtypes},
             "minimum": functions.minimum,
             "ndarray": arrays.ndarray,
             "RawModule": raw.RawModule,
             "__version__": "emulated",
         },
-        "cupy.cuda": {"Device": device.Device},
+        "cupy.cuda": {
+            name: getattr(device, name) for name in ("Device", "Stream", "get_current_stream")
+        },
+        "cupy.cuda.compiler": {"CompileException": device.CompileException},
         "cupy.cuda.memory": {"OutOfMemoryError": device.OutOfMemoryError},
         "cupy.cuda.runtime": {name: getattr(device, name) for name in runtime},
         "cupyx": {},
@@ -62,7 +65,8 @@ def emulated_cupy(devices=1, allocation_limit=None, seed=0, checking="races"):
         devices: How many GPUs there are.
         allocation_limit: The bytes beyond which an array runs out of device memory.
         seed: Picks the order of the threads in each launch.
-        checking: "races", "none", or "sanitizers", which needs libasan preloaded.
+        checking: "races"; "traffic", which only counts; "none", which counts no sectors; or
+            "sanitizers", which needs libasan preloaded.
     """
     real = {path: sys.modules[path] for path in MODULES if path in sys.modules}
     sys.modules.update(MODULES)

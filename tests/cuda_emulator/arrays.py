@@ -1,12 +1,13 @@
 """A device array: NumPy inside, but as unwilling as CuPy to mix with the host."""
 
+import inspect
 import operator
+from types import SimpleNamespace
 
 import numpy as np
 
-from .device import Device, emulation, machine, owners
-
-SIZE_BYTES = 8  # what comes down when a result's length depends on the data
+from . import costs
+from .device import Device, emulation, machine, owners, timed
 
 
 def unwrap(value):
@@ -22,15 +23,34 @@ def unwrap(value):
     return value
 
 
-def computed(cells):
-    """The result of an operation that launches a kernel. A scalar stays on the device."""
-    emulation().launches += 1
-    emulation().allocate(np.asarray(cells).nbytes)
-    return ndarray(np.asarray(cells), machine.current)
+def flushed(cells):
+    """What arithmetic makes of float32 subnormals, since CuPy compiles with -ftz=true."""
+    if not isinstance(cells, np.ndarray | np.generic) or cells.dtype.char not in "fF":
+        return cells
+    cells = np.array(cells)
+    for part in (cells.real, cells.imag) if cells.dtype.kind == "c" else (cells,):
+        part[np.abs(part) < np.finfo(np.float32).tiny] *= 0
+    return cells
 
 
-def _operation(function):
-    return lambda *arguments: computed(function(*unwrap(arguments)))
+def allocated(cells):
+    cells = np.asarray(cells)
+    emulation().allocate(cells.nbytes, cells if cells.base is None else cells.base)
+    return ndarray(cells, machine.current)
+
+
+def computed(cells, *inputs, launches=1):
+    """The result of an operation that streams through its inputs. A scalar stays on the device."""
+    costs.streamed(cells, *inputs, launches=launches)
+    return allocated(cells)
+
+
+def _arithmetic(function, launches=1):
+    def operation(*arguments):
+        inputs = unwrap(arguments)
+        return computed(flushed(function(*map(flushed, inputs))), *inputs, launches=launches)
+
+    return operation
 
 
 class ndarray:
@@ -48,12 +68,13 @@ class ndarray:
         raise TypeError("Implicit conversion to a NumPy array is not allowed. Please use `.get()`")
 
     def get(self):
-        emulation().bytes_to_host += self.nbytes
+        emulation().work(waits=1, bytes_to_host=self.nbytes)
         return self._cells.copy()
 
     def set(self, arr):
         if not isinstance(arr, np.ndarray) or (arr.dtype, arr.shape) != (self.dtype, self.shape):
             raise TypeError("set needs a NumPy array of the same dtype and shape")
+        emulation().work(waits=1)
         unwrap(self)[...] = arr
 
     def item(self):
@@ -81,18 +102,31 @@ class ndarray:
         parts = key if isinstance(key, tuple) else (key,)
         if not any(isinstance(part, ndarray | np.ndarray | list) for part in parts):
             return self._view(self._cells[(*parts, ...)])
-        _count_masks(parts)
-        return computed(unwrap(self)[unwrap(parts)])
+        return computed(unwrap(self)[self._indexed(parts)])
 
     def __setitem__(self, key, value):
-        parts = key if isinstance(key, tuple) else (key,)
-        _count_masks(parts)
-        emulation().launches += 1
-        unwrap(self)[unwrap(parts)] = unwrap(value)
+        key = self._indexed(key if isinstance(key, tuple) else (key,))
+        unwrap(self)[key] = unwrap(value)
+        costs.streamed(self._cells[key])
+
+    def _indexed(self, parts):
+        parts = unwrap(parts)
+        for part in parts:
+            if isinstance(part, np.ndarray):
+                costs.streamed(part, launches=0)
+                if part.dtype == bool:
+                    costs.selected(part)
+                    part = np.flatnonzero(part)
+                costs.scattered(part, self._cells.strides[0])
+        return parts
 
     @property
     def T(self):
         return self._view(self._cells.T)
+
+    @property
+    def data(self):
+        return SimpleNamespace(ptr=self._cells.ctypes.data)
 
     def view(self, dtype):
         return self._view(self._cells.view(dtype))
@@ -103,13 +137,18 @@ class ndarray:
     def ravel(self):
         return self._view(self._cells.ravel())
 
-    def astype(self, dtype):
-        return computed(unwrap(self).astype(dtype))
+    def copy(self):
+        return computed(unwrap(self).copy(), self._cells)
+
+    def astype(self, dtype, copy=True):
+        if dtype == self.dtype:
+            return self.copy() if copy else self
+        return _arithmetic(np.ndarray.astype)(self, dtype)
 
     def sort(self):
         if not self.flags.c_contiguous:
             raise NotImplementedError("Sorting non-contiguous array is not supported.")
-        emulation().launches += 1
+        costs.sorted_by_radix(self._cells)
         unwrap(self).sort()
 
     @property
@@ -125,15 +164,11 @@ class ndarray:
         return 2, self.device.id
 
 
-def _count_masks(parts):
-    masks = [part for part in parts if isinstance(part, ndarray) and part.dtype == bool]
-    emulation().bytes_to_host += SIZE_BYTES * len(masks)
-
-
 def _in_place(function):
     def update(self, other):
-        emulation().launches += 1
-        function(unwrap(self), unwrap(other))
+        cells = unwrap(self)
+        costs.streamed(cells, cells, unwrap(other))
+        cells[...] = flushed(function(flushed(cells), flushed(unwrap(other))))
         return self
 
     return update
@@ -141,11 +176,14 @@ def _in_place(function):
 
 for _name in ["shape", "dtype", "ndim", "size", "nbytes", "itemsize", "strides", "flags"]:
     setattr(ndarray, _name, property(operator.attrgetter(f"_cells.{_name}")))
-for _name in ["all", "any", "argmax", "argmin", "copy", "max", "min", "sum"]:
-    setattr(ndarray, _name, _operation(getattr(np.ndarray, _name)))
+for _name in ["all", "any", "argmax", "argmin", "max", "min", "sum"]:
+    setattr(ndarray, _name, _arithmetic(getattr(np.ndarray, _name), launches=2))
 for _name in ["eq", "ne", "lt", "le", "gt", "ge", "neg", "invert"]:
-    setattr(ndarray, f"__{_name}__", _operation(getattr(np.ndarray, f"__{_name}__")))
+    setattr(ndarray, f"__{_name}__", _arithmetic(getattr(np.ndarray, f"__{_name}__")))
 for _name in ["add", "sub", "mul", "and", "or", "xor", "lshift", "rshift"]:
     for _form in _name, f"r{_name}":
-        setattr(ndarray, f"__{_form}__", _operation(getattr(np.ndarray, f"__{_form}__")))
+        setattr(ndarray, f"__{_form}__", _arithmetic(getattr(np.ndarray, f"__{_form}__")))
     setattr(ndarray, f"__i{_name}__", _in_place(getattr(np.ndarray, f"__i{_name}__")))
+for _name, _method in list(vars(ndarray).items()):
+    if inspect.isfunction(_method) and _name not in ("__init__", "__len__", "_view"):
+        setattr(ndarray, _name, timed(_method))

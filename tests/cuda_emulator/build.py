@@ -13,9 +13,26 @@ from filelock import FileLock
 HERE = Path(__file__).parent
 CACHE = Path(tempfile.gettempdir()) / f"marinlinga-emulator-{getuser()}"
 SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+WATCH = ["-fsanitize=thread", "--param=tsan-instrument-func-entry-exit=0"]
 # For each kind of checking: the flags for compiling kernels, and for linking them.
-FLAGS = {"races": (["-fsanitize=thread"], []), "sanitizers": (SANITIZE, SANITIZE), "none": ([], [])}
-COMMON = ["-std=c++17", "-O2", "-fPIC", "-fno-strict-aliasing", f"-I{HERE}"]
+FLAGS = {
+    "races": (WATCH, []),
+    "traffic": (WATCH, []),
+    "sanitizers": (SANITIZE, SANITIZE),
+    "none": ([], []),
+}
+COMMON = ["-std=c++17", "-O2", "-fPIC", "-fno-strict-aliasing", "-fcf-protection=none", f"-I{HERE}"]
+WARNINGS = ["-Wall", "-Wconversion", "-Werror", "-Wno-unknown-pragmas"]
+
+
+@cache
+def runtime():
+    """The scheduler and the watcher."""
+    parts = (_object((HERE / name).read_text(), []) for name in ("scheduler.cpp", "watcher.cpp"))
+    library = ctypes.CDLL(str(_gxx(["-shared", "-Wl,-Bsymbolic", *map(str, parts)], "", ".so")))
+    library.first_fault.restype = ctypes.c_char_p
+    library.watch.argtypes = ctypes.c_void_p, ctypes.c_long, ctypes.c_int, ctypes.c_bool
+    return library
 
 
 @cache
@@ -23,10 +40,9 @@ def load(code, names, checking):
     """The library, and the number under which it exports each kernel."""
     exports = "".join(f"EXPORT_KERNEL({k}, {name})\n" for k, name in enumerate(names))
     compile_flags, link_flags = FLAGS[checking]
-    warnings = ["-Wall", "-Wconversion", "-Werror", "-Wno-unknown-pragmas"]
-    kernels = _object(f'#include "shim.h"\n{code}\n{exports}', compile_flags + warnings)
-    scheduler = _object((HERE / "scheduler.cpp").read_text(), [])
-    link = ["-shared", "-Wl,-Bsymbolic", *link_flags, str(kernels), str(scheduler)]
+    flags = [*compile_flags, *WARNINGS, "-fvisibility=hidden"]
+    kernels = _object(f'#include "shim.h"\n#line 1\n{code}\n{exports}', flags)
+    link = ["-shared", *link_flags, str(kernels), runtime()._name]
     return ctypes.CDLL(str(_gxx(link, "", ".so"))), {name: k for k, name in enumerate(names)}
 
 
@@ -35,7 +51,7 @@ def _object(source, flags):
 
 
 def _gxx(arguments, source, suffix):
-    key = repr((arguments, source, (HERE / "shim.h").read_text()))
+    key = repr((arguments, source, [path.read_text() for path in sorted(HERE.glob("*.h"))]))
     output = CACHE / (hashlib.sha256(key.encode()).hexdigest()[:20] + suffix)
     CACHE.mkdir(mode=0o700, exist_ok=True)
     with FileLock(output.with_suffix(".lock")):

@@ -1,7 +1,12 @@
 """The state of the emulated GPUs."""
 
+import os
 import random
 import threading
+import time
+import weakref
+from collections import Counter
+from functools import wraps
 from types import SimpleNamespace
 
 
@@ -9,10 +14,22 @@ class OutOfMemoryError(MemoryError):
     pass
 
 
-class Machine(threading.local):
-    """Per thread, as in CUDA: the current device."""
+class CompileException(Exception):
+    pass
 
-    current = 0
+
+class CUDARuntimeError(RuntimeError):
+    def __init__(self, status):
+        names = {3: "InitializationError", 101: "InvalidDevice", 700: "IllegalAddress"}
+        super().__init__(f"cudaError{names[status]}")
+        self.status = status
+
+
+class Machine(threading.local):
+    """Per thread, as in CUDA: the current device, and each device's stack of streams."""
+
+    def __init__(self):
+        self.current, self.streams, self.is_inside = 0, {}, False
 
 
 machine = Machine()
@@ -20,13 +37,22 @@ active = []
 
 
 class Emulation:
-    """What `emulated_cupy` yields.
+    """What `emulated_cupy` yields. For CuPy's own operations, `costs.py` gives estimates.
 
     Attributes:
-        launches: Kernel launches: one for each raw kernel, and for each array operation.
+        launches: Kernel launches.
+        waits: The times that the host waited for the device, as it does for a copy either way.
+        sectors: The 32-byte sectors of global memory that each warp touched between two barriers.
+        depth: The most accesses to global memory that one thread made, summed over raw launches.
+        threads: The threads of all raw launches.
+        fibres: The most stacks that one launch needed.
+        seconds: The time spent in the emulator. The rest of a call's time is the host's.
         bytes_to_host: Bytes that came down in any way, scalars and hidden sizes included.
-        largest_allocation: The bytes in the largest array that was made on a device.
-        kernels: The raw kernel instances that ran.
+        peak_bytes: The most device memory in use at once, beyond that at the last `reset`.
+        pinned_bytes: The largest staging buffer that an upload took in host memory.
+        kernels: The sectors of each raw kernel instance that ran.
+        streams: The streams that were given work.
+        failure: Set it to an error, and all later work raises that.
     """
 
     def __init__(self, devices, allocation_limit, seed, checking):
@@ -34,18 +60,65 @@ class Emulation:
         self.allocation_limit = allocation_limit
         self.checking = checking
         self.shuffler = random.Random(seed)
-        self.launches = self.bytes_to_host = self.largest_allocation = 0
-        self.kernels = set()
+        self.failure = self.process = None
+        self._bytes_in_use = 0
+        self.reset()
 
-    def allocate(self, size):
+    def reset(self):
+        self.launches = self.waits = self.sectors = self.depth = self.threads = self.fibres = 0
+        self.seconds = self.bytes_to_host = self.peak_bytes = self.pinned_bytes = 0
+        self.kernels, self.streams = Counter(), set()
+        self._bytes_at_reset = self._bytes_in_use
+
+    def start(self):
+        """CUDA starts at its first use, and is of no use to a fork after that."""
+        self.process = self.process or os.getpid()
+        if self.process != os.getpid():
+            raise CUDARuntimeError(3)
+
+    def work(self, launches=0, sectors=0, waits=0, bytes_to_host=0):
+        self.start()
+        if self.failure and (launches or not isinstance(self.failure, CompileException)):
+            raise self.failure
+        self.streams.add(get_current_stream())
+        self.launches += launches
+        self.sectors += int(sectors)
+        self.waits += waits
+        self.bytes_to_host += bytes_to_host
+
+    def allocate(self, size, owner=None):
+        """Memory that lasts as long as `owner`; with none, an operation's working space."""
         if self.allocation_limit is not None and size > self.allocation_limit:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
-        self.largest_allocation = max(self.largest_allocation, size)
+        self.peak_bytes = max(self.peak_bytes, self._bytes_in_use + size - self._bytes_at_reset)
+        if owner is not None:
+            self._bytes_in_use += size
+            weakref.finalize(owner, self._free, size)
+
+    def _free(self, size):
+        self._bytes_in_use -= size
 
 
 def emulation():
     assert active, "a device array outlived its emulated_cupy()"
     return active[-1]
+
+
+def timed(function):
+    """Count the function's time as the device's."""
+
+    @wraps(function)
+    def counted(*arguments, **keywords):
+        if machine.is_inside:
+            return function(*arguments, **keywords)
+        machine.is_inside, started = True, time.perf_counter()
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            machine.is_inside = False
+            emulation().seconds += time.perf_counter() - started
+
+    return counted
 
 
 class Device:
@@ -55,7 +128,7 @@ class Device:
 
     def __enter__(self):
         if not 0 <= self.id < emulation().devices:
-            raise RuntimeError("cudaErrorInvalidDevice: invalid device ordinal")
+            raise CUDARuntimeError(101)
         self._previous.append(machine.current)
         machine.current = self.id
         return self
@@ -67,7 +140,29 @@ class Device:
         return isinstance(other, Device) and other.id == self.id
 
     def synchronize(self):
-        """Emulated work is done as soon as it is launched."""
+        emulation().work(waits=1)
+
+
+class Stream:
+    def __init__(self, null=False, non_blocking=False, ptds=False):
+        self.ptr = 0 if null else 2 if ptds else id(self)
+
+    def __enter__(self):
+        machine.streams.setdefault(machine.current, []).append(self)
+        return self
+
+    def __exit__(self, *failure):
+        machine.streams[machine.current].pop()
+
+    def synchronize(self):
+        emulation().work(waits=1)
+
+
+Stream.null = Stream(null=True)
+
+
+def get_current_stream():
+    return (machine.streams.get(machine.current) or [Stream.null])[-1]
 
 
 # The device of each array whose address was given out through `__cuda_array_interface__`.
@@ -79,6 +174,7 @@ def pointerGetAttributes(ptr):
 
 
 def getDeviceCount():
+    emulation().start()
     return emulation().devices
 
 

@@ -4,7 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from .arrays import SIZE_BYTES, computed, ndarray, unwrap
+from . import costs
+from .arrays import allocated, computed, flushed, ndarray, unwrap
 from .device import emulation, machine, owners
 
 
@@ -12,6 +13,12 @@ def _on_device(*arrays):
     if not all(isinstance(array, ndarray) for array in arrays):
         raise TypeError("expected cupy.ndarray")
     return unwrap(arrays)
+
+
+def _supported(cells):
+    if cells.dtype.kind not in "biufc" or cells.dtype.char in "gG" or not cells.dtype.isnative:
+        raise ValueError(f"Unsupported dtype {cells.dtype}")
+    return cells
 
 
 def asarray(a, dtype=None):
@@ -25,10 +32,12 @@ def asarray(a, dtype=None):
 
 
 def array(obj, dtype=None):
-    cells = np.array(obj._cells if isinstance(obj, ndarray) else obj, dtype, subok=False)
-    if cells.dtype.kind not in "biufc" or cells.dtype.char in "gG" or not cells.dtype.isnative:
-        raise ValueError(f"Unsupported dtype {cells.dtype}")
-    return computed(cells)
+    if isinstance(obj, ndarray):
+        return computed(np.array(obj._cells, dtype), obj._cells)
+    cells, state = _supported(np.array(obj, dtype, subok=False)), emulation()
+    state.work()
+    state.pinned_bytes = max(state.pinned_bytes, 1 << (cells.nbytes - 1).bit_length())
+    return allocated(cells)
 
 
 def asnumpy(a):
@@ -42,19 +51,18 @@ def from_dlpack(array):
 
 
 def ascontiguousarray(a):
-    (cells,) = _on_device(a)
-    return a if cells.flags.c_contiguous else computed(np.ascontiguousarray(cells))
+    return a if _on_device(a)[0].flags.c_contiguous else a.copy()
 
 
 def asfortranarray(a):
-    return computed(np.asfortranarray(*_on_device(a)))
+    return computed(np.asfortranarray(*_on_device(a)), a._cells)
 
 
 def empty(shape, dtype=float):
-    cells = np.empty(shape, dtype)
-    emulation().allocate(cells.nbytes)
+    emulation().work()
+    cells = _supported(np.empty(shape, dtype))
     cells.reshape(-1).view(np.uint8).fill(0xA5)  # as stale as pooled memory
-    return ndarray(cells, machine.current)
+    return allocated(cells)
 
 
 def zeros(shape, dtype=float):
@@ -74,56 +82,59 @@ def arange(start, stop=None, step=1, dtype=None):
 
 
 def where(condition, x=None, y=None):
-    return computed(np.where(*_on_device(condition), unwrap(x), unwrap(y)))
+    inputs = flushed(*_on_device(condition)), unwrap(x), unwrap(y)
+    return computed(np.where(*inputs), *inputs)
 
 
 def concatenate(tup):
-    return computed(np.concatenate(_on_device(*tup)))
+    return computed(np.concatenate(inputs := _on_device(*tup)), *inputs)
 
 
 def cumsum(a, axis=None, dtype=None):
-    return computed(np.cumsum(*_on_device(a), axis, dtype))
+    sums = np.cumsum(flushed(*_on_device(a)), axis, dtype)
+    return computed(sums, a._cells, sums, sums, launches=3)  # a cast, then a scan in place
 
 
 def argsort(a, axis=-1, kind=None):
     if kind not in (None, "stable"):
         raise ValueError("kind can only be None or 'stable'")
-    return computed(np.argsort(*_on_device(a), axis, "stable"))
+    costs.sorted_by_radix(*_on_device(a), payload_size=8)
+    return computed(np.argsort(a._cells, axis, "stable"), a._cells, a._cells, launches=2)
 
 
 def searchsorted(a, v, side="left"):
-    return computed(np.searchsorted(*_on_device(a, v), side))
+    places = np.searchsorted(*_on_device(a, v), side)
+    costs.scattered(np.asarray(places), a.itemsize)
+    return computed(places, v._cells)
 
 
 def triu(m):
-    return computed(np.triu(*_on_device(m)))
+    return computed(np.triu(*_on_device(m)), m._cells)
 
 
 def tril(m):
-    return computed(np.tril(*_on_device(m)))
-
-
-def array_equal(a1, a2):
-    return computed(np.array_equal(*_on_device(a1, a2)))
+    return computed(np.tril(*_on_device(m)), m._cells)
 
 
 def flatnonzero(a):
-    emulation().bytes_to_host += SIZE_BYTES
-    return computed(np.flatnonzero(*_on_device(a)))
+    costs.selected(*_on_device(a))
+    return computed(np.flatnonzero(flushed(a._cells)))
 
 
 def bincount(x):
     if not x.size:
         raise ValueError("zero-size array to reduction operation")
-    emulation().bytes_to_host += 2 * SIZE_BYTES
-    return computed(np.bincount(*_on_device(x)))
+    counts = np.bincount(*_on_device(x))
+    costs.binned(x._cells, len(counts))
+    return computed(counts)
 
 
 def _minimum_at(a, indices, b=None):
     if a.dtype.itemsize < 4:
         raise TypeError(f"cupy.minimum.at does not support {a.dtype}")
-    emulation().launches += 1
     np.minimum.at(*_on_device(a, indices, b))
+    costs.streamed(indices._cells, b._cells)
+    costs.scattered(indices._cells, a.itemsize)
 
 
 minimum = SimpleNamespace(at=_minimum_at)

@@ -8,23 +8,24 @@ import numpy as np
 
 from . import build
 from .arrays import ndarray, unwrap
-from .device import emulation
+from .device import emulation, timed
 
 DTYPES = {
     "int": np.int32,
     "long long int": np.int64,
+    "signed char": np.int8,
     "unsigned char": np.uint8,
     "short unsigned int": np.uint16,
     "unsigned int": np.uint32,
     "long long unsigned int": np.uint64,
-    "float": np.float32,
+    "flushing_float": np.float32,
     "double": np.float64,
 }
 _one_launch_at_a_time = threading.Lock()
 
 
-class DataRaceError(AssertionError):
-    pass
+class KernelFault(AssertionError):
+    """A data race, or a barrier or warp call that some threads miss."""
 
 
 class RawModule:
@@ -32,9 +33,11 @@ class RawModule:
         self.code = code
         self.name_expressions = tuple(name_expressions or ())
 
+    @timed
     def compile(self):
         build.load(self.code, self.name_expressions, emulation().checking)
 
+    @timed
     def get_function(self, name):
         library, numbers = build.load(self.code, self.name_expressions, emulation().checking)
         return _Kernel(name, library, numbers[name])
@@ -42,11 +45,12 @@ class RawModule:
 
 class _Kernel:
     def __init__(self, name, library, number):
-        self.name, self.library, self.run = name, library, getattr(library, f"run_{number}")
+        self.name, self.run = name, getattr(library, f"run_{number}")
         signature = getattr(library, f"signature_{number}")
         signature.restype = ctypes.c_char_p
         self.parameters = re.search(r"= \{(.*)\}", signature().decode())[1].split(", ")
 
+    @timed
     def __call__(self, grid, block, args):
         (blocks,), (threads,) = grid, block
         if not (0 < blocks < 2**31 and 0 < threads <= 1024):
@@ -55,17 +59,23 @@ class _Kernel:
             raise TypeError(f"{self.name} takes {len(self.parameters)} arguments, not {len(args)}")
         values = [self._pack(*pair) for pair in zip(self.parameters, args, strict=True)]
         addresses = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
-        state = emulation()
+        state, runtime, counts = emulation(), build.runtime(), (ctypes.c_long * 2)()
         with _one_launch_at_a_time:
-            state.launches += 1
-            state.kernels.add(self.name)
-            self.library.prepare(blocks, threads, state.shuffler.getrandbits(31))
+            state.work(launches=1)
+            runtime.prepare(blocks, threads, state.shuffler.getrandbits(31))
             for parameter, argument, value in zip(self.parameters, args, values, strict=True):
-                if state.checking == "races" and "*" in parameter and "const" not in parameter:
-                    self.library.watch(ctypes.c_void_p(int(value)), ctypes.c_long(argument.nbytes))
+                if state.checking in ("races", "traffic") and "*" in parameter:
+                    for_races = state.checking == "races" and "const" not in parameter
+                    runtime.watch(int(value), argument.nbytes, argument.itemsize, for_races)
             self.run(addresses)
-            if self.library.races_found():
-                raise DataRaceError(f"threads of {self.name} race on an address")
+            runtime.finish(counts)
+            state.sectors += counts[0]
+            state.kernels[self.name] += counts[0]
+            state.depth += counts[1]
+            state.threads += blocks * threads
+            state.fibres = max(state.fibres, runtime.fibres())
+            if fault := runtime.first_fault():
+                raise KernelFault(f"{self.name}: {fault.decode()}")
 
     def _pack(self, parameter, argument):
         dtype = DTYPES[parameter.removeprefix("const ").removesuffix("*")]

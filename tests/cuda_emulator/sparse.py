@@ -2,7 +2,8 @@
 
 import scipy.sparse
 
-from .arrays import SIZE_BYTES, ndarray
+from .arrays import ndarray
+from .costs import SIZE_BYTES
 from .device import emulation
 from .functions import asarray
 
@@ -13,7 +14,7 @@ class _Sparse:
             arrays = arg1 if len(arg1) == 3 else (arg1[0], *arg1[1])
             if not all(isinstance(array, ndarray) for array in arrays):
                 raise TypeError("expected cupy.ndarray")
-            emulation().bytes_to_host += SIZE_BYTES
+            emulation().work(waits=1, bytes_to_host=SIZE_BYTES)
         else:
             host = arg1.asformat(self.format)
             arrays, shape = [asarray(getattr(host, name)) for name in self._arrays], host.shape
