@@ -12,7 +12,7 @@ from marinlinga_gpu._backends import BACKEND_NAMES, load_backend
 from marinlinga_gpu._io.atomic import replacing
 from marinlinga_gpu._machine import thread_count
 
-from . import charts, command, gpu, paper_experiment, peers, scaling, speed
+from . import charts, command, gpu, gpu_costs, paper_experiment, peers, scaling, speed
 from .timing import Row, Settings, describe
 
 SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
@@ -25,13 +25,14 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "paper": paper_experiment.race,
     "billion": scaling.billion,
     "gpu": gpu.phases,
+    "gpu-costs": gpu_costs.counts,
 }
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     add = parser.add_argument
-    add("--only", nargs="+", choices=SECTIONS, help="default: all but billion and gpu")
+    add("--only", nargs="+", choices=SECTIONS, help="default: all but billion, gpu and gpu-costs")
     add("--backend", choices=BACKEND_NAMES, default="numba", help="cupy runs the gpu section")
     add("--quick", action="store_true", help="tiny inputs: checks results; times mean nothing")
     add("--samples", type=int, default=100, help="graphs per cell of the paper's experiment")
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     add("--out", type=Path, default=Path("bench-results"), help="folder for JSON and charts")
     arguments = parser.parse_args(argv)
     settings = Settings(arguments.quick, arguments.backend, arguments.samples, arguments.time_limit)
-    usual = [name for name in SECTIONS if name not in ("billion", "gpu")]
+    usual = [name for name in SECTIONS if name not in ("billion", "gpu", "gpu-costs")]
     sections = arguments.only or (["gpu"] if settings.backend == "cupy" else usual)
     try:
         machine = _describe_machine(settings.backend == "cupy" or "gpu" in sections)

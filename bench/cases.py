@@ -53,6 +53,13 @@ CASES = [
     Case("small components", lambda s: graphs.small_components(int(10**5 * s)), COMPONENTS, 1),
     Case("dense bool input", _random(2000, 25_000, growth=0.5), COUNT, 1.5),
 ]
+HONEYCOMB = Case("honeycomb root", lambda s: graphs.honeycomb(int(800 * s**0.5)), MATVEC, 6)
+HUB = Case(
+    "sparse random root with a hub",
+    lambda scale: graphs.with_hub(CASES[1].root(scale), int(3000 * scale**0.5)),
+    MATVEC,
+    5,
+)
 QUICK_SCALE = 0.002
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._backends.cuda.backend import CupyBackend
-from marinlinga_gpu._backends.host_steps import sweep_compacted
 from marinlinga_gpu._gate import admit
 
 from .cases import CASES, QUICK_SCALE, Case, check_root
@@ -23,6 +22,7 @@ def phases(settings: Settings) -> Iterator[Row]:
 
 def _measure(case: Case, settings: Settings) -> Iterator[Row]:
     engine, host = CupyBackend(), case.matrix(QUICK_SCALE if settings.quick else 1)
+    import cupy
     from cupyx.scipy.sparse import csr_array
 
     row: Row = {"name": f"{case.name}, ms per phase"}
@@ -30,21 +30,19 @@ def _measure(case: Case, settings: Settings) -> Iterator[Row]:
     def phase(name: str, work: Callable[[], Any]) -> Any:
         def until_done() -> Any:
             result = work()
-            engine.xp.cuda.Device().synchronize()
+            cupy.cuda.Device().synchronize()
             return result
 
         result = until_done()
         row[name] = 1e3 * statistics.median(seconds(until_done) for _ in range(settings.rounds))
         return result
 
-    upload = engine.xp.asarray if isinstance(host, np.ndarray) else csr_array
+    upload = cupy.asarray if isinstance(host, np.ndarray) else csr_array
     resident = phase("upload", lambda: upload(host))
     lam = phase("compact", lambda: engine.compact(admit(resident)))
-    labels = phase("relabel", lambda: engine.relabeling(lam, False))
-    compacted = phase("candidates", lambda: engine.compacted(lam, labels))
-    downloaded = phase("download", lambda: [array.get() for array in compacted])
-    edges = phase("sweep", lambda: sweep_compacted(*downloaded))
+    edges = phase("sweep", lambda: engine.sweep(lam, False))
     phase("verify", lambda: engine.verify(lam, edges))
+    phase("download", lambda: engine.download(edges))
     yield row
 
     # `invert` ends by waiting for its verdict, so it needs no synchronisation of its own.

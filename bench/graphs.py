@@ -39,6 +39,20 @@ def grid(side: int) -> Edges:
     return np.concatenate([across, down])
 
 
+def honeycomb(side: int) -> Edges:
+    """A brick wall: the grid without every other edge down."""
+    edges = grid(side)
+    row, column = np.divmod(edges[:, 0], side)
+    return edges[(edges[:, 1] == edges[:, 0] + 1) | ((row + column) % 2 == 0)]
+
+
+def with_hub(edges: Edges, degree: int, seed: int = 0) -> Edges:
+    """The graph with one more node, joined to that many of the others."""
+    hub = edges.max() + 1
+    spokes = np.random.default_rng(seed).choice(hub, degree, replace=False)
+    return np.concatenate([edges, np.column_stack([spokes, np.full(degree, hub)])])
+
+
 def path(edges: int) -> Edges:
     return np.column_stack([np.arange(edges), np.arange(1, edges + 1)])
 

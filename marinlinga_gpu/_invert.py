@@ -5,7 +5,7 @@ from typing import Any
 from ._backends import Backend, choose_backend
 from ._errors import require_choice
 from ._gate import admit
-from ._graph import Graph, HostArray
+from ._graph import Array, Graph
 from ._root import RootGraph
 
 K3_CHOICES = ("star", "triangle")
@@ -39,7 +39,7 @@ def invert(A: Any, backend: str = "auto", k3: str = "star") -> RootGraph:
             from ._witness import explain_refusal
 
             raise explain_refusal(graph, engine.to_host(lam))
-    return RootGraph(edges, graph.labels, engine.name)
+        return RootGraph(engine.download(edges), graph.labels, engine.name)
 
 
 def is_line_graph(A: Any, backend: str = "auto") -> bool:
@@ -53,10 +53,10 @@ def is_line_graph(A: Any, backend: str = "auto") -> bool:
         return _find_root(engine, graph, False)[0] is not None
 
 
-def _find_root(engine: Backend, graph: Graph, k3_triangle: bool) -> tuple[HostArray | None, Any]:
+def _find_root(engine: Backend, graph: Graph, k3_triangle: bool) -> tuple[Array | None, Any]:
     """The verified edges, or None for a simple graph with no root; and the LAM they rest on."""
 
-    def attempt(lam: Any) -> HostArray | None:
+    def attempt(lam: Any) -> Array | None:
         edges = engine.sweep(lam, k3_triangle)
         return edges if edges is not None and engine.verify(lam, edges) else None
 

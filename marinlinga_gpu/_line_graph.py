@@ -6,16 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ._edges import find_repeat, number_ids
 from ._errors import InvalidGraphError
-from ._graph import (
-    HostArray,
-    Lam,
-    find_repeat,
-    index_type_for,
-    number_ids,
-    require_room_for,
-    to_csr,
-)
+from ._gate.device import host_values
+from ._graph import HostArray, Lam, index_type_for, to_csr
+from ._limits import require_room_for
 from ._machine import require_memory, run_threaded, split_range
 
 
@@ -60,9 +55,7 @@ def line_graph(edges: Any) -> Any:
 
 
 def _integer_pairs(source: Any) -> HostArray:
-    source = getattr(source, "edges", source)
-    if hasattr(source, "__cuda_array_interface__"):
-        source = source.get()
+    source = host_values(getattr(source, "edges", source))
     try:
         # NumPy would round a list's huge integers to floats, and so merge nodes.
         pairs = np.asarray(source if hasattr(source, "shape") else list(source))

@@ -2,17 +2,22 @@
 
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 from ._backends import resolve_name
+from ._device import device_of, on_this_stream
 from ._errors import BackendUnavailableError, require_choice
+from ._gate import admit
+from ._gate.device import is_on_device
 from ._invert import K3_CHOICES, invert
 from ._root import RootGraph
 
 # What can be wrong with one input. Anything else, such as a missing GPU, would hit them all.
 _INPUT_ERRORS = (ValueError, OSError, MemoryError)
+_Outcome = RootGraph | Exception
 
 
 def invert_many(
@@ -49,7 +54,7 @@ def invert_many(
     return _in_order(executor, inputs, backend, k3, max_pending)
 
 
-def _invert_one(source: Any, backend: str, k3: str) -> RootGraph | Exception:
+def _invert_one(source: Any, backend: str, k3: str) -> _Outcome:
     try:
         if isinstance(source, str | os.PathLike):
             from ._io import read
@@ -57,22 +62,37 @@ def _invert_one(source: Any, backend: str, k3: str) -> RootGraph | Exception:
             source = read(source)
         return invert(source, backend, k3)
     except _INPUT_ERRORS as error:
-        # A traceback would keep the input alive for as long as the caller keeps the error.
-        error.__context__ = error.__cause__ = None
-        return error.with_traceback(None)
+        return _bare(error)
+
+
+def _bare(error: Exception) -> Exception:
+    # A traceback would keep the input alive for as long as the caller keeps the error.
+    error.__context__ = error.__cause__ = None
+    return error.with_traceback(None)
+
+
+def _task(executor: Executor, source: Any, backend: str, k3: str) -> Callable[[], _Outcome]:
+    """The work on one input. On a GPU, a thread must queue it behind what the caller queued."""
+    if isinstance(executor, ThreadPoolExecutor):
+        if is_on_device(source):
+            graph = admit(source)  # here, as other libraries' streams are per thread too
+            return on_this_stream(partial(_invert_one, graph, backend, k3), device_of(graph.matrix))
+        if resolve_name(backend) == "cupy":
+            return on_this_stream(partial(_invert_one, source, backend, k3))
+    return partial(_invert_one, source, backend, k3)
 
 
 def _in_order(
     executor: Executor, inputs: Iterable[Any], backend: str, k3: str, max_pending: int
 ) -> Iterator[RootGraph | Exception]:
-    pending: deque[Future[RootGraph | Exception]] = deque()
+    pending: deque[Future[_Outcome]] = deque()
     try:
         for source in inputs:
             try:
-                pending.append(executor.submit(_invert_one, source, backend, k3))
-            except BrokenExecutor as error:
+                pending.append(executor.submit(_task(executor, source, backend, k3)))
+            except (BrokenExecutor, *_INPUT_ERRORS) as error:
                 pending.append(Future())
-                pending[-1].set_result(error)
+                pending[-1].set_result(_bare(error))
             if len(pending) >= max_pending:
                 yield _outcome(pending.popleft())
         while pending:
@@ -82,7 +102,7 @@ def _in_order(
             future.cancel()
 
 
-def _outcome(future: Future[RootGraph | Exception]) -> RootGraph | Exception:
+def _outcome(future: Future[_Outcome]) -> _Outcome:
     try:
         return future.result()
     except BackendUnavailableError:

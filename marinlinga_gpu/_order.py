@@ -17,14 +17,24 @@ def check_order(xp: Any, order: Array, n: int) -> Array:
     elif not 0 <= int(order.min()) <= int(order.max()) < n:
         place = int(order.argmin() if int(order.min()) < 0 else order.argmax())
         fault = f"order[{place}] is {int(order[place])}, outside 0 to {n - 1}"
-    elif int((counts := xp.bincount(order.astype(xp.int32))).max()) > 1:
-        fault = f"{int(counts.argmax())} appears more than once"
+    elif not (is_last := _is_last_of_its_value(xp, order)).all():
+        fault = f"{int(order[~is_last].min())} appears more than once"
     else:
         return order.astype(xp.int32)
     raise InvalidGraphError(f"the order is not a permutation: {fault}")
 
 
-def permute_dense(xp: Any, cells: Array, order: Array) -> Array:
-    is_one_sided = not xp.triu(cells).any() or not xp.tril(cells).any()
+def permute_dense(xp: Any, cells: Array, is_entry: Array, order: Array) -> Array:
+    """Values are only moved, never added, so each stays what it was to the bit."""
     permuted = cells[order[:, None], order]
-    return permuted + permuted.T if is_one_sided else permuted
+    if xp.triu(is_entry).any() and xp.tril(is_entry).any():
+        return permuted
+    return xp.where(is_entry[order[:, None], order], permuted, permuted.T)
+
+
+def _is_last_of_its_value(xp: Any, order: Array) -> Array:
+    # CuPy's `bincount` would take gigabytes. Of equal items, only one keeps its place here.
+    places = xp.arange(len(order), dtype=xp.int32)
+    place_of = xp.empty(len(order), xp.int32)
+    place_of[order] = places
+    return place_of[order] == places

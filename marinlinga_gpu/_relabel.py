@@ -6,6 +6,7 @@ import numpy as np
 
 from ._backends import choose_backend
 from ._gate import admit, is_sparse
+from ._gate.device import beside, host_values
 from ._gate.sparse import own_copy
 from ._graph import Array, HostArray
 from ._order import check_order, permute_dense
@@ -25,10 +26,8 @@ def relabel(A: Any, backend: str = "auto") -> Array:
         lam = engine.compact(graph)
         order = engine.relabel(lam if graph.known_simple else engine.mend(graph, lam))
         if given.on_device:
-            from ._backends.cuda.arrays import beside
-
             return beside(given.matrix, order)
-        return order if isinstance(order, np.ndarray) else order.get()
+        return engine.download(order)
 
 
 def permute(A: Any, order: Any) -> Any:
@@ -45,11 +44,10 @@ def permute(A: Any, order: Any) -> Any:
         from ._backends.cuda.permute import permute_on_device
 
         return permute_on_device(graph, order)
-    order = order.get() if hasattr(order, "__cuda_array_interface__") else order
-    order = check_order(np, np.asarray(order), graph.matrix.shape[0])
+    order = check_order(np, np.asarray(host_values(order)), graph.matrix.shape[0])
     if is_sparse(graph.matrix):
         return _permute_sparse(graph.matrix, order)
-    return permute_dense(np, graph.matrix, order)
+    return permute_dense(np, graph.matrix, graph.matrix != 0, order)
 
 
 def _permute_sparse(compressed: Any, order: HostArray) -> Any:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ._graph import HostArray, adjacency_of
+from ._edges import adjacency_of
+from ._graph import HostArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)

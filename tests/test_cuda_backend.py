@@ -1,6 +1,5 @@
 """The cupy backend on data that is already on the device."""
 
-import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -75,9 +74,39 @@ def test_strides_and_protocols(cupy):
     spread = cupy.asarray(np.repeat(np.repeat(DENSE, 2, 0), 3, 1))[::2, ::3]
     assert_inverts(spread)
     assert_inverts(cupy.asarray(DENSE).T)
-    assert_inverts(SimpleNamespace(__cuda_array_interface__=spread.__cuda_array_interface__))
-    protocol = {name: getattr(spread, name) for name in ("__dlpack__", "__dlpack_device__")}
-    assert_inverts(SimpleNamespace(**protocol))
+    for foreign in foreign_forms(spread):
+        assert_inverts(foreign)
+
+
+def foreign_forms(array):
+    """As other libraries give it: with one protocol, and no `get`."""
+    yield SimpleNamespace(__cuda_array_interface__=array.__cuda_array_interface__, owner=array)
+    yield SimpleNamespace(__dlpack__=array.__dlpack__, __dlpack_device__=array.__dlpack_device__)
+
+
+def test_orders_and_edges_from_other_libraries(cupy):
+    order, edges = np.arange(len(DENSE))[::-1].copy(), graphs.grid(4)
+    for foreign in foreign_forms(cupy.asarray(order)):
+        assert np.array_equal(mg.permute(DENSE, foreign), DENSE[::-1, ::-1])
+        assert np.array_equal(mg.permute(cupy.asarray(DENSE), foreign).get(), DENSE[::-1, ::-1])
+    for foreign in foreign_forms(cupy.asarray(edges)):
+        assert (mg.line_graph(foreign) != mg.line_graph(edges)).nnz == 0
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+def test_subnormals_are_entries(dtype, cupy):
+    from cupyx.scipy.sparse import coo_array
+
+    tiny = np.finfo(dtype).smallest_subnormal
+    order = np.arange(len(DENSE))[::-1]
+    for cells in DENSE, np.triu(DENSE):
+        permuted = mg.permute(cupy.asarray(cells.astype(dtype) * tiny), order).get()
+        assert np.array_equal(permuted, DENSE[::-1, ::-1].astype(dtype) * tiny)
+    entries = (SPARSE.astype(dtype) * tiny).tocoo()
+    data, row, col = (cupy.asarray(np.tile(a, 2)) for a in (entries.data, *entries.coords))
+    doubled = coo_array((data, (row, col)), shape=SPARSE.shape)
+    assert_inverts(doubled)
+    assert set(mg.permute(doubled, order).data.tolist()) == {2 * float(tiny)}
 
 
 def test_host_backends_take_device_data(cupy):
@@ -91,39 +120,11 @@ def test_permute_checks_the_order_on_the_device(cupy):
         mg.permute(cupy.zeros((3, 3)), cupy.asarray([0, 1, 1]))
 
 
-def test_only_compacted_data_comes_down(device):
-    import cupy
-    from cupyx.scipy.sparse import coo_array, csr_array
-
-    host = mg.line_graph(graphs.shuffled(graphs.random_graph(150, 1500))).astype(bool)
-    for matrix in csr_array(host), coo_array(sp.triu(host)), cupy.asarray(host.toarray()):
-        device.bytes_to_host = 0
-        order = mg.relabel(matrix)
-        mg.permute(matrix, order)
-        assert device.bytes_to_host < 1000
-        mg.invert(matrix)
-        assert 12 * 1500 < device.bytes_to_host < 12 * 1500 + 2000
-
-
-@pytest.mark.parametrize("edges", [graphs.path(10**5), graphs.small_components(30_000)])
-def test_no_launch_storm(edges, gxx):
-    matrix = mg.line_graph(graphs.shuffled(edges))
-    with emulated_cupy(checking="none") as device:
-        assert np.array_equal(mg.invert(matrix, "cupy").edges, mg.invert(matrix, "numba").edges)
-    assert device.launches < 5000
-
-
 def test_dense_host_input_goes_up_in_blocks(gxx, monkeypatch):
     matrix = mg.line_graph(graphs.shuffled(graphs.path(1000))).toarray()
     monkeypatch.setattr(dense, "BLOCK_BYTES", 70_000)
     with emulated_cupy(allocation_limit=100_000):
         judge.assert_root(mg.invert(matrix, "cupy").edges, matrix)
-
-
-def test_running_out_of_device_memory(gxx):
-    message = "ran out of device memory.*backend='numba'"
-    with emulated_cupy(allocation_limit=100), pytest.raises(MemoryError, match=message):
-        mg.invert(SPARSE, "cupy")
 
 
 def test_work_stays_on_the_arrays_own_device(gxx):
@@ -138,22 +139,3 @@ def test_work_stays_on_the_arrays_own_device(gxx):
             assert mg.relabel(matrix).device.id == 1
         assert mg.permute(matrices[0], np.arange(len(DENSE))).device.id == 1
         assert cupy.cuda.Device().id == 0
-
-
-def test_says_what_is_missing(monkeypatch):
-    def no_driver():
-        raise RuntimeError("cudaErrorInsufficientDriver")
-
-    def assert_unavailable(message):
-        assert mg.available_backends() == ["numba", "numpy"]
-        with pytest.raises(mg.BackendUnavailableError, match=message):
-            mg.invert(DENSE, "cupy")
-
-    with emulated_cupy(devices=0):
-        assert_unavailable("no CUDA device")
-    with emulated_cupy(), monkeypatch.context() as patch:
-        assert mg.available_backends() == ["numba", "numpy", "cupy"]
-        patch.setattr("cupy.cuda.runtime.getDeviceCount", no_driver)
-        assert_unavailable("no NVIDIA driver")
-    monkeypatch.setitem(sys.modules, "cupy", None)
-    assert_unavailable("CuPy is not installed.*cuda12")

@@ -84,7 +84,11 @@ def test_only_kernels_that_wait_get_fibres(device):
     ("right", "wrong", "message"),
     [
         ("__syncthreads();", "", "race.* shared memory"),
-        ("__syncthreads();", "if (threadIdx.x < 99) __syncthreads();", "miss __syncthreads at line 7"),
+        (
+            "__syncthreads();",
+            "if (threadIdx.x < 99) __syncthreads();",
+            "miss .* at line 7",
+        ),
         (
             "__syncthreads();",
             "if (threadIdx.x < 64) __syncthreads();\nelse __syncthreads();",

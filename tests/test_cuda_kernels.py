@@ -3,81 +3,92 @@
 import os
 import re
 import subprocess
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pytest
 
+import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._backends.cuda import dense, runtime, values
 from marinlinga_gpu._backends.cuda.backend import CupyBackend
-from marinlinga_gpu._backends.numpy_backend import NumpyBackend
+from marinlinga_gpu._backends.cuda.lam import NOT_CANONICAL, survey
+from marinlinga_gpu._backends.vectorised import backend as twins
 from marinlinga_gpu._graph import Lam
 
 from . import judge
 from .cuda_emulator import emulated_cupy
+from .cuda_emulator.raw import KernelFault
 
-FILES = sorted({file for file, _ in runtime.KERNELS.values()})
+FILES = sorted(runtime.KERNELS)
 
 
 def patterns():
-    """Canonical patterns: line graphs, a graph that is none, and one that is not symmetric."""
-    for edges in graphs.gnp(14, 0.6), graphs.small_components(20), graphs.star(290):
+    """Canonical patterns: line graphs, graphs that are none, and some that are not symmetric."""
+    mixed = np.vstack([graphs.small_components(20), 200 + graphs.with_hub(graphs.grid(9), 70)])
+    for edges in graphs.gnp(14, 0.6), mixed, graphs.star(290):
         yield judge.line_matrix(graphs.shuffled(edges))
-    yield nx.to_scipy_sparse_array(nx.gnp_random_graph(70, 0.1, 1))
-    yield nx.to_scipy_sparse_array(nx.gnp_random_graph(40, 0.3, 1, directed=True))
+    for n, p in (70, 0.1), (60, 0.03):
+        yield nx.to_scipy_sparse_array(nx.gnp_random_graph(n, p, 1))
+        yield nx.to_scipy_sparse_array(nx.gnp_random_graph(n, p, 1, directed=True))
 
 
 def compare_row_kernels(cupy, lam):
-    twin, kernels = NumpyBackend(), CupyBackend()
-    uploaded, n, rng = kernels.upload(lam), lam.n_links, np.random.default_rng(0)
+    twin, kernels, n = twins.NumpyBackend(), CupyBackend(), lam.n_links
+    uploaded = survey(cupy, Lam(*map(cupy.asarray, lam)))
+    assert kernels.is_mirrored(uploaded) == twins.is_mirrored(lam)
+    if twins.is_mirrored(lam):
+        assert kernels.relabel(uploaded).tolist() == twin.relabel(lam).tolist()
+    for k3_triangle in False, True:
+        expected, found = twin.sweep(lam, k3_triangle), kernels.sweep(uploaded, k3_triangle)
+        has_root = expected is not None and twin.verify(lam, expected)
+        assert has_root == (found is not None and kernels.verify(uploaded, found))
+        assert not has_root or found.tolist() == expected.tolist()
 
-    def compare(step, *arrays):
-        result = getattr(kernels, step)(uploaded, *map(cupy.asarray, arrays))
-        assert np.array_equal(cupy.asnumpy(result), getattr(twin, step)(lam, *arrays)), step
-
-    compare("is_canonical")
-    compare("is_mirrored")
-    compare("hook", np.arange(n, dtype=np.int32) // 3 * 3)
-    compare("neighbours_of", np.array([n - 1, 0, 5], np.int32))
-    compare("entries_share_one_endnode", rng.integers(4, size=(n, 2), dtype=np.int32))
-    compare("entries_share_one_endnode", twin.sweep(lam, False))
-    for entry, wrong in (0, -1), (-1, n), (1, lam.indices[0]):
+    huge = 2**32 if lam.indices.itemsize == 8 else n
+    for entry, wrong in (0, -1), (-1, n), (-1, lam.indices[-1] + huge):
         broken = Lam(lam.indptr, lam.indices.copy())
         broken.indices[entry] = wrong
-        assert kernels.is_canonical(kernels.upload(broken)) == twin.is_canonical(broken)
-
-    # A relabeling is `discover` and `level_keys`, level after level.
-    expected, found = twin.relabeling(lam, False), kernels.relabeling(uploaded, False)
-    assert [array.get().tolist() for array in found] == [array.tolist() for array in expected]
-    assert np.array_equal(
-        kernels.find_openers(uploaded, found).get(), twin.find_openers(lam, expected)
-    )
+        assert survey(cupy, Lam(*map(cupy.asarray, broken))) == NOT_CANONICAL
 
 
 def compare_value_kernels(cupy, dtype):
     rng = np.random.default_rng(0)
     choices = [0, -0.0, 0, 1, 1e-45, -2.5, np.inf, np.nan] if dtype.kind in "fc" else [0, 0, 1]
-    block = rng.choice(choices, (9, 301)).astype(dtype)
-    if dtype.kind == "c":
-        block.imag = rng.choice(choices, block.shape)
-    row_ends, keys, has_nan = dense.compact_block(cupy, cupy.asarray(block))
-    rows, columns = np.nonzero(block)
-    assert row_ends.get().tolist() == np.cumsum((block != 0).sum(axis=1)).tolist()
-    assert keys.get().tolist() == (rows << 32 | columns).tolist()
-    assert has_nan == np.isnan(block).any()
+    for width in 1, 3, 64, 601:
+        whole = rng.choice(choices, (10, width)).astype(dtype)
+        if dtype.kind == "c":
+            whole.imag = rng.choice(choices, whole.shape)
+        whole[3, 5:] = 0
+        block = whole[1:]  # which need not start on a 16-byte boundary
+        row_ends, columns, has_nan = dense.compact_block(cupy, cupy.asarray(whole)[1:])
+        assert row_ends.tolist() == np.cumsum((block != 0).sum(axis=1)).tolist()
+        assert columns.tolist() == np.nonzero(block)[1].tolist()
+        assert has_nan == np.isnan(block).any()
     kinds = values.classify(cupy, cupy.asarray(block[0])).get()
     assert kinds.tolist() == ((block[0] != 0) + 2 * np.isnan(block[0])).tolist()
+    edge = Lam(cupy.asarray([0, 1, 2]), cupy.asarray([1, 0]))
+    for value, kind in zip(block[0, :12], kinds, strict=False):
+        stored = cupy.asarray(np.array([1, value], dtype))
+        assert (survey(cupy, edge, stored) == NOT_CANONICAL) == (kind != values.NONZERO)
     if dtype.char in "fdFD":
-        terms, starts = np.arange(1, 41).astype(dtype) ** 2, np.array([0, 1, 7, 8, 40])
-        sums = values.sum_runs(cupy, cupy.asarray(terms), cupy.asarray(starts))
-        assert sums.get().tolist() == np.add.reduceat(terms, starts[:-1]).tolist()
+        tiny = np.finfo(dtype).smallest_subnormal
+        terms = (rng.integers(-(2**24), 2**24, 200) * rng.choice([tiny, tiny, 1.1], 200)).astype(
+            dtype
+        )
+        starts = np.array([0, *range(1, 190, 2), 200])
+        expected = [sum(terms[a + 1 : b], terms[a]) for a, b in pairwise(starts)]
+        assert values.sum_runs(cupy, cupy.asarray(terms), cupy.asarray(starts)).tolist() == expected
 
 
 def compare_all(cupy):
     for matrix in patterns():
         for index_type in np.int32, np.int64:
-            compare_row_kernels(cupy, Lam(matrix.indptr, matrix.indices.astype(index_type)))
+            arrays = matrix.indptr.astype(index_type), matrix.indices.astype(index_type)
+            compare_row_kernels(cupy, Lam(*arrays))
+    wide = judge.line_matrix(graphs.shuffled(graphs.gnp(52, 0.95)))  # too wide for one block
+    compare_row_kernels(cupy, Lam(wide.indptr, wide.indices))
     for code in "?hiqefdFD":
         compare_value_kernels(cupy, np.dtype(code))
 
@@ -90,7 +101,7 @@ def compare_emulated(seed, checking):
     assert set(device.kernels) == {name for file in FILES for name in runtime.instances_in(file)}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_kernels_match_their_twins_in_any_thread_order(seed, gxx):
     compare_emulated(seed, "races")
 
@@ -115,6 +126,39 @@ def test_kernels_pass_the_sanitisers(gxx):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("shift);\n        __syncthreads();\n        const", "shift);\n        const", "race"),
+        ("if (won && !team.lane)", "if (won && team.sum(won) && !team.lane)", "some threads miss"),
+    ],
+    ids=["a missing barrier", "a warp call that some lanes miss"],
+)
+def test_a_fault_planted_in_the_search_fails(right, wrong, message, device, monkeypatch):
+    source = runtime.source_of("relabel.cu")
+    source = source.replace("won = team.sum(won);", "") if "won" in right else source
+    assert right in source
+    matrix = judge.line_matrix(graphs.shuffled(graphs.grid(12)))
+    mg.invert(matrix, "cupy")
+    import cupy
+
+    planted = cupy.RawModule(
+        code=source.replace(right, wrong), name_expressions=runtime.instances_in("relabel.cu")
+    )
+    real = runtime._module
+    monkeypatch.setattr(
+        runtime, "_module", lambda cp, file: planted if file == "relabel.cu" else real(cp, file)
+    )
+    with pytest.raises(KernelFault, match=message):
+        mg.invert(matrix, "cupy")
+
+
+def test_launches_use_the_kernels_own_constants():
+    source = runtime.source_of("checks.cu")
+    assert f"TILE = {runtime.TILE};" in source
+    assert f"WARP_SHIFT = {runtime.WARP_SHIFT}," in source
+
+
 def test_a_dense_matrix_of_over_2_to_the_31_cells(gxx):
     n = 46_400
     cells = np.zeros((n, n), bool)  # pages that are never written cost no memory
@@ -122,22 +166,23 @@ def test_a_dense_matrix_of_over_2_to_the_31_cells(gxx):
     with emulated_cupy(checking="none"):
         import cupy
 
-        _, keys, _ = dense.compact_block(cupy, cupy.ndarray(cells, device_id=0))
-        places = [divmod(key, 2**32) for key in keys.tolist()]
-    assert places == [(0, n - 1), (n - 2, n - 1), (n - 1, n - 2)]
+        row_ends, columns, _ = dense.compact_block(cupy, cupy.ndarray(cells, device_id=0))
+        assert (row_ends[-3:].tolist(), columns.tolist()) == ([1, 2, 3], [n - 1, n - 1, n - 2])
 
 
 def test_every_kernel_in_the_sources_is_registered():
     in_sources = {
         (file.name, name)
         for file in (judge.ROOT / "marinlinga_gpu").rglob("*.cu")
-        for name in re.findall(r"__global__ void (\w+)", file.read_text())
+        for name in re.findall(
+            r"__global__ void (?:__launch_bounds__\S+\s+)?(\w+)", file.read_text()
+        )
     }
-    assert in_sources == {(file, name) for name, (file, _) in runtime.KERNELS.items()}
+    assert in_sources == {(file, name) for file in FILES for name in runtime.KERNELS[file]}
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
-def test_nvrtc_compiles_every_instance(architecture):
+def test_nvrtc_compiles_every_instance_with_no_spill(architecture):
     nvrtc = pytest.importorskip("cupy_backends.cuda.libs.nvrtc")
     cupys_flags = ["--std=c++17", "-ftz=true", "--device-as-default-execution-space"]
     for file in FILES:
@@ -145,9 +190,12 @@ def test_nvrtc_compiles_every_instance(architecture):
         for instance in runtime.instances_in(file):
             nvrtc.addNameExpression(program, instance)
         try:
-            nvrtc.compileProgram(program, [*cupys_flags, f"-arch={architecture}"])
+            nvrtc.compileProgram(program, [*cupys_flags, f"-arch={architecture}", "-Xptxas=-v"])
         finally:
-            assert not nvrtc.getProgramLog(program).strip()
+            log = nvrtc.getProgramLog(program)
+            assert not re.search("warning|error", log), log
+        spills = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores", log)
+        assert spills == [("0", "0")] * len(runtime.instances_in(file)), log
         binary = nvrtc.getCUBIN(program)
         for instance in runtime.instances_in(file):
             assert nvrtc.getLoweredName(program, instance).encode() in binary

@@ -1,4 +1,5 @@
 import itertools
+import sys
 
 import networkx as nx
 import numpy as np
@@ -105,17 +106,22 @@ def test_larger_graphs(edges, backend):
     assert np.array_equal(mg.invert(matrix.toarray(), backend).edges, from_sparse)
 
 
+def verifies(matrix, edges, backend):
+    engine, graph = choose_backend(backend, admit(matrix))
+    placed = sys.modules["cupy"].asarray(edges) if backend == "cupy" else edges
+    return engine.verify(engine.compact(graph), placed)
+
+
 @pytest.mark.parametrize("root", [judge.PAPER_EDGES, graphs.star(70)], ids=["short", "long rows"])
 def test_verification_refuses_any_wrong_root(root, backend):
-    engine, graph = choose_backend(backend, admit(line_matrix(root)))
-    lam, edges = engine.compact(graph), root.astype(np.int32, order="C")
-    assert engine.verify(lam, edges)
+    matrix, edges = line_matrix(root), root.astype(np.int32, order="C")
+    assert verifies(matrix, edges, backend)
     for link in range(len(edges)):
         moved, doubled, loop = edges.copy(), edges.copy(), edges.copy()
         moved[link] = edges.max() + 1, edges.max() + 2
         doubled[link] = edges[link - 1]
         loop[link] = edges[link, 0]
-        assert not any(engine.verify(lam, wrong) for wrong in (moved, doubled, loop))
+        assert not any(verifies(matrix, wrong, backend) for wrong in (moved, doubled, loop))
 
 
 @pytest.mark.parametrize("nodes", [12, 40], ids=["short", "long rows"])
@@ -128,8 +134,7 @@ def test_verification_reads_every_entry_of_a_row(nodes, backend):
         # The same number of entries, still in order: only the endnodes can tell.
         changed = matrix.copy()
         changed.indices[min(np.searchsorted(row, stranger), len(row) - 1)] = stranger
-        engine, graph = choose_backend(backend, admit(changed))
-        assert not engine.verify(engine.compact(graph), edges)
+        assert not verifies(changed, edges, backend)
         tried += 1
     assert tried > 2
 

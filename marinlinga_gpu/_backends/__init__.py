@@ -18,7 +18,7 @@ class Backend(Protocol):
 
     name: str
 
-    def running(self, graph: Graph) -> AbstractContextManager[None]:
+    def running(self, graph: Graph) -> AbstractContextManager[object]:
         """The context for all other calls on this graph."""
 
     def compact(self, graph: Graph) -> Any:
@@ -30,11 +30,14 @@ class Backend(Protocol):
     def relabel(self, lam: Any) -> Array:
         """The links of a mended LAM in the paper's order, where the backend keeps its arrays."""
 
-    def sweep(self, lam: Any, k3_triangle: bool) -> HostArray | None:
+    def sweep(self, lam: Any, k3_triangle: bool) -> Array | None:
         """Endnodes that are right if the LAM is a canonical line graph; else anything, or None."""
 
-    def verify(self, lam: Any, edges: HostArray) -> bool:
+    def verify(self, lam: Any, edges: Array) -> bool:
         """Whether the LAM is exactly the line graph of these edges."""
+
+    def download(self, array: Array) -> HostArray:
+        """An array of the backend's, in host memory."""
 
     def to_host(self, lam: Any) -> Any:
         """The LAM in host memory."""
@@ -83,7 +86,7 @@ def load_backend(name: str) -> Backend:
 @cache
 def _host_backend(name: str) -> Backend:
     if name == "numpy":
-        from .numpy_backend import NumpyBackend
+        from .vectorised.backend import NumpyBackend
 
         return NumpyBackend()
     try:

@@ -11,7 +11,7 @@ import numpy as np
 import marinlinga_gpu as mg
 
 from .._backends import BACKEND_NAMES, load_backend
-from .._backends.cuda.runtime import load_cupy
+from .._device import load_cupy
 from .._machine import thread_count
 from . import OK, REFUSED
 

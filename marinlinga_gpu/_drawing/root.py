@@ -9,7 +9,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
-from .._graph import HostArray, number_ids
+from .._edges import number_ids
+from .._graph import HostArray
 from .._invert import invert
 from .._root import RootGraph
 from .canvas import (

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, require_square
-from . import dense, objects, sparse
-
-_DLPACK_GPUS = (2, 10, 13)  # CUDA, ROCm and CUDA managed memory
+from .._graph import Graph
+from .._limits import require_square
+from . import dense, device, objects, sparse, tensors
 
 
 def admit(source: Any) -> Graph:
@@ -35,33 +34,23 @@ def admit(source: Any) -> Graph:
         return Graph(sparse.to_compressed(source))
     if (graph := objects.convert(source)) is not None:
         return graph
-    if is_on_device(source):
-        from .._backends.cuda.arrays import adopt
-
-        matrix = adopt(source)
+    if device.is_on_device(source):
+        matrix = device.adopt(source)
         require_square(matrix.shape)
         return Graph(matrix, on_device=True)
+    if tensors.is_tensor(source):
+        return admit(tensors.on_host(source))
     return _admit_dense(dense.to_array(source))
 
 
 def on_host(graph: Graph) -> Graph:
     """The same graph, downloaded if it is on a device."""
-    if not graph.on_device:
-        return graph
-    from .._backends.cuda.arrays import download
-
-    return admit(download(graph.matrix))
+    return admit(device.download(graph.matrix)) if graph.on_device else graph
 
 
-def is_sparse(source: Any, package: str = "scipy.sparse") -> bool:
-    module = sys.modules.get(package)
+def is_sparse(source: Any) -> bool:
+    module = sys.modules.get("scipy.sparse")
     return module is not None and bool(module.issparse(source))
-
-
-def is_on_device(source: Any) -> bool:
-    if hasattr(source, "__dlpack_device__") and not isinstance(source, np.ndarray):
-        return source.__dlpack_device__()[0] in _DLPACK_GPUS
-    return hasattr(source, "__cuda_array_interface__") or is_sparse(source, "cupyx.scipy.sparse")
 
 
 def _admit_dense(array: Any) -> Graph:

@@ -15,10 +15,13 @@ def to_array(source: Any) -> HostArray:
             place = np.argwhere(np.ma.getmaskarray(source))[0].tolist()
             raise InvalidGraphError(f"entry {place} is masked; fill it with 0 or 1")
         return np.asarray(source)
-    if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):
-        return np.from_dlpack(source)
     try:
-        array = np.asarray(source)
+        only_dlpack = hasattr(source, "__dlpack__") and not hasattr(source, "__array__")
+        array = np.from_dlpack(source) if only_dlpack else np.asarray(source)
+    except (BufferError, RuntimeError, TypeError) as error:
+        raise InvalidGraphError(
+            f"NumPy cannot read this {type(source).__name__}: {error}"
+        ) from None
     except ValueError as error:
         raise InvalidGraphError(_describe_ragged(source) or f"not a matrix: {error}") from None
     if array.ndim == 0:

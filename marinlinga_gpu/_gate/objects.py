@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .._edges import adjacency_of, find_repeat
 from .._errors import InvalidGraphError
-from .._graph import Graph, Lam, adjacency_of, find_repeat, index_type_for, require_square, to_csr
+from .._graph import Graph, Lam, index_type_for, to_csr
+from .._limits import require_square
 from .dense import to_numbers
 
 

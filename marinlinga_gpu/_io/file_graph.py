@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from .._edges import adjacency_of, pair_keys
 from .._errors import InvalidGraphError
 from .._gate import admit
 from .._gate.pattern import canonical_pattern
 from .._gate.sparse import check_range
 from .._gate.symmetry import mirror_or_refuse, self_loop_error
-from .._graph import Graph, HostArray, Lam, adjacency_of, pair_keys, require_room_for, to_csr
+from .._graph import Graph, HostArray, Lam, to_csr
+from .._limits import require_room_for
 from .options import Options
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"

@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, HostArray, require_room_for
+from .._graph import Graph, HostArray
+from .._limits import require_room_for
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, line_error
 from .source import Source

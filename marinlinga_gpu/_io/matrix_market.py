@@ -8,7 +8,7 @@ from inspect import signature
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import require_room_for
+from .._limits import require_room_for
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .options import Options, note

@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import require_room_for
+from .._limits import require_room_for
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, line_error, note
 from .source import Source

@@ -20,6 +20,9 @@ DTYPES = {
     "long long unsigned int": np.uint64,
     "flushing_float": np.float32,
     "double": np.float64,
+    # Records are passed as arrays of their fields, and aligned as a whole.
+    "int2": np.int32,
+    "Level": np.uint64,
 }
 _one_launch_at_a_time = threading.Lock()
 

@@ -2,12 +2,18 @@
 #pragma once
 #pragma GCC visibility push(default)
 
-struct Dim { unsigned x; };
+struct Dim {
+    unsigned x;
+};
 enum { BALLOT = -1, BARRIER = -2 };
 enum Access { READ, WRITE, ATOMIC };
 
 // Where a thread waits for others. `mask` has the lanes of a warp call, and is 0 for a barrier.
-struct Meeting { const char* call; int line; unsigned mask; };
+struct Meeting {
+    const char* call;
+    int line;
+    unsigned mask;
+};
 
 extern "C" {
 void run_grid(void (*body)(void**), void** arguments);

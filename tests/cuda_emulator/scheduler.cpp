@@ -14,14 +14,23 @@
 
 #include "runtime.h"
 
-extern "C" { Dim gridDim, blockIdx, blockDim, threadIdx; }
+extern "C" {
+Dim gridDim, blockIdx, blockDim, threadIdx;
+}
 
 namespace {
 constexpr long STACK_BYTES = 1 << 17;
 constexpr unsigned MOST_THREADS = 1024;
 
-struct Fibre { void* context[5]; };
-struct Thread { Fibre* fibre; Meeting waits_at; unsigned long long brought, answer; int source; };
+struct Fibre {
+    void* context[5];
+};
+struct Thread {
+    Fibre* fibre;
+    Meeting waits_at;
+    unsigned long long brought, answer;
+    int source;
+};
 
 std::mt19937 shuffler;
 char fault[300];
@@ -69,7 +78,7 @@ Fibre* take_fibre() {
     getcontext(&start);
     start.uc_stack.ss_sp =
         mmap(nullptr, STACK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    start.uc_stack.ss_size = STACK_BYTES - (stagger++ * 704 % (STACK_BYTES / 2));
+    start.uc_stack.ss_size = STACK_BYTES - 4096 - (stagger++ * 704 % (STACK_BYTES / 2));
     makecontext(&start, [] { run_threads(newest); }, 0);
     if (!__builtin_setjmp(scheduler.context)) setcontext(&start);
     return newest;
@@ -88,7 +97,8 @@ void run_block() {
     if (ended == blockDim.x) return;
     for (Thread& thread : threads) {
         const Meeting meeting = thread.waits_at;
-        if (meeting.call) report_fault("some threads miss %s at line %d", meeting.call, meeting.line);
+        if (meeting.call)
+            report_fault("some threads miss %s at line %d", meeting.call, meeting.line);
         thread = {};  // its fibre is lost
     }
     for (unsigned& lanes : waiting_lanes) lanes = 0;
@@ -136,7 +146,8 @@ unsigned long long meet(Meeting meeting, unsigned long long brought, int source)
     self.waits_at = meeting, self.brought = brought, self.source = source;
     if (source == BARRIER) {
         if (++at_barrier == blockDim.x) wake_all_at_barrier(meeting);
-    } else if (!(meeting.mask & own) || source > 31 || (source >= 0 && !(meeting.mask >> source & 1))) {
+    } else if (!(meeting.mask & own) || source > 31 ||
+               (source >= 0 && !(meeting.mask >> source & 1))) {
         report_fault("%s at line %d involves a lane outside its mask", meeting.call, meeting.line);
     } else if (((waiting_lanes[warp] |= own) & meeting.mask) == meeting.mask) {
         wake_lanes(meeting, warp);

@@ -5,7 +5,7 @@
 
 #include "runtime.h"
 
-#define __global__
+#define __global__ __attribute__((flatten))
 #define __device__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
@@ -16,12 +16,24 @@ extern char _end[] __attribute__((visibility("hidden")));
 
 extern "C" __attribute__((visibility("default"))) const Dim gridDim, blockIdx, blockDim, threadIdx;
 
-struct alignas(8) int2 { int x, y; };
-struct alignas(16) int4 { int x, y, z, w; };
-struct alignas(16) uint4 { unsigned x, y, z, w; };
+struct alignas(8) int2 {
+    int x, y;
+};
+struct alignas(16) int4 {
+    int x, y, z, w;
+};
+struct alignas(16) uint4 {
+    unsigned x, y, z, w;
+};
 
-template <typename T> T min(T a, T b) { return a < b ? a : b; }
-template <typename T> T max(T a, T b) { return a < b ? b : a; }
+template <typename T>
+T min(T a, T b) {
+    return a < b ? a : b;
+}
+template <typename T>
+T max(T a, T b) {
+    return a < b ? b : a;
+}
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline int __ffs(unsigned bits) { return __builtin_ffs((int)bits); }
 
@@ -42,12 +54,12 @@ inline long long __double_as_longlong(double x) { return __builtin_bit_cast(long
 
 // Threads take turns, so an atomic is a plain update that the race detector is told of.
 #define UNWATCHED __attribute__((no_sanitize("thread"), noinline)) inline
-#define ATOMIC_UPDATE(T, name, updated)              \
-    UNWATCHED T name(T* address, T value) {          \
-        note_access(address, sizeof(T), ATOMIC);     \
-        const T old = *address;                      \
-        *address = updated;                          \
-        return old;                                  \
+#define ATOMIC_UPDATE(T, name, updated)          \
+    UNWATCHED T name(T* address, T value) {      \
+        note_access(address, sizeof(T), ATOMIC); \
+        const T old = *address;                  \
+        *address = updated;                      \
+        return old;                              \
     }
 ATOMIC_UPDATE(int, atomicAdd, old + value)
 ATOMIC_UPDATE(unsigned long long, atomicAdd, old + value)
@@ -63,11 +75,13 @@ UNWATCHED int atomicCAS(int* address, int expected, int value) {
     return old;
 }
 // These two pass the first-level cache by, so they may meet atomics.
-template <typename T> UNWATCHED T __ldcg(const T* address) {
+template <typename T>
+UNWATCHED T __ldcg(const T* address) {
     note_access(address, sizeof(T), ATOMIC);
     return *address;
 }
-template <typename T> UNWATCHED void __stcg(T* address, T value) {
+template <typename T>
+UNWATCHED void __stcg(T* address, T value) {
     note_access(address, sizeof(T), ATOMIC);
     *address = value;
 }
@@ -78,24 +92,30 @@ inline void __syncthreads(AT_LINE) { meet({"__syncthreads", line, 0}, 0, BARRIER
 inline unsigned __ballot_sync(unsigned mask, bool vote, AT_LINE) {
     return (unsigned)meet({"__ballot_sync", line, mask}, vote, BALLOT);
 }
-template <typename T> T shuffle(Meeting meeting, T value, unsigned source) {
+template <typename T>
+T shuffle(Meeting meeting, T value, unsigned source) {
     static_assert(std::is_integral_v<T> && sizeof(T) >= 4);
     return (T)meet(meeting, (unsigned long long)value, (int)min(source, 32u));
 }
-template <typename T> T __shfl_sync(unsigned mask, T value, int lane, AT_LINE) {
+template <typename T>
+T __shfl_sync(unsigned mask, T value, int lane, AT_LINE) {
     return shuffle({"__shfl_sync", line, mask}, value, (unsigned)lane);
 }
-template <typename T> T __shfl_xor_sync(unsigned mask, T value, int flipped, AT_LINE) {
+template <typename T>
+T __shfl_xor_sync(unsigned mask, T value, int flipped, AT_LINE) {
     return shuffle({"__shfl_xor_sync", line, mask}, value, threadIdx.x % 32 ^ (unsigned)flipped);
 }
-template <typename T> T __shfl_up_sync(unsigned mask, T value, unsigned delta, AT_LINE) {
+template <typename T>
+T __shfl_up_sync(unsigned mask, T value, unsigned delta, AT_LINE) {
     const unsigned lane = threadIdx.x % 32;
     return shuffle({"__shfl_up_sync", line, mask}, value, lane < delta ? lane : lane - delta);
 }
 
 // The compiler itself reports each kernel's parameter types, inside this function's name.
 template <typename... Parameters>
-const char* signature_of(void (*)(Parameters...)) { return __PRETTY_FUNCTION__; }
+const char* signature_of(void (*)(Parameters...)) {
+    return __PRETTY_FUNCTION__;
+}
 
 template <typename... Parameters, std::size_t... place>
 void call(void (*kernel)(Parameters...), void** arguments, std::index_sequence<place...>) {
@@ -107,10 +127,15 @@ void call(void (*kernel)(Parameters...), void** arguments) {
     call(kernel, arguments, std::index_sequence_for<Parameters...>());
 }
 
+#ifdef __SANITIZE_THREAD__
+constexpr bool IS_WATCHED = true;
+#else
+constexpr bool IS_WATCHED = false;
+#endif
 #define EXPORTED extern "C" __attribute__((visibility("default")))
 #define EXPORT_KERNEL(number, ...)                                                  \
     EXPORTED const char* signature_##number() { return signature_of(__VA_ARGS__); } \
     EXPORTED void run_##number(void** arguments) {                                  \
-        watch_shared(__bss_start, _end);                                            \
+        if (IS_WATCHED) watch_shared(__bss_start, _end);                            \
         run_grid([](void** given) { call(__VA_ARGS__, given); }, arguments);        \
     }

@@ -13,13 +13,26 @@ extern "C" Dim blockDim, threadIdx;
 
 namespace {
 constexpr long SECTOR_BYTES = 32;
+// Less than the scheduler leaves free above a fibre's stack, so nothing else can be this near.
+constexpr long NEAR_STACK_BYTES = 4096;
 constexpr unsigned SEVERAL = 1024;
 
 // An epoch is a block's time between two barriers. They count up from 1 through a launch.
-struct Touch { unsigned first_epoch, last_epoch, thread; };
-struct Cell { Touch by[3]; };
-struct Sector { unsigned epoch, warps; };
-struct Region { const char *start, *stop; int cell_shift; Cell* cells; Sector* sectors; };
+struct Touch {
+    unsigned first_epoch, last_epoch, thread;
+};
+struct Cell {
+    Touch by[3];
+};
+struct Sector {
+    unsigned epoch, warps;
+};
+struct Region {
+    const char *start, *stop;
+    int cell_shift;
+    Cell* cells;
+    Sector* sectors;
+};
 
 std::vector<Region> regions;
 unsigned epoch, block_epoch;
@@ -42,8 +55,10 @@ void check(Cell& cell, Access kind, bool is_shared) {
     for (Access earlier : {READ, WRITE, ATOMIC}) {
         const Touch& touch = cell.by[earlier];
         if (!touch.last_epoch || (earlier == kind && kind != WRITE)) continue;
-        if (touch.first_epoch < block_epoch || (touch.last_epoch == epoch && touch.thread != threadIdx.x)) {
-            report_fault("threads race on an address in %s memory", is_shared ? "shared" : "global");
+        if (touch.first_epoch < block_epoch ||
+            (touch.last_epoch == epoch && touch.thread != threadIdx.x)) {
+            report_fault("threads race on an address in %s memory",
+                         is_shared ? "shared" : "global");
         }
     }
     Touch& own = cell.by[kind];
@@ -52,11 +67,16 @@ void check(Cell& cell, Access kind, bool is_shared) {
     if (!own.first_epoch) own.first_epoch = epoch;
 }
 
-template <typename T> T* zeros(long count) { return (T*)calloc(count + 1, sizeof(T)); }
+template <typename T>
+T* zeros(long count) {
+    return (T*)calloc(count + 1, sizeof(T));
+}
 }  // namespace
 
 extern "C" {
 void note_access(const void* address, long size, Access kind) {
+    const char* frame = (const char*)__builtin_frame_address(0);
+    if (address > frame && address < frame + NEAR_STACK_BYTES) return;
     for (const Region& region : regions) {
         if (address < region.start || address >= region.stop) continue;
         const long first = (const char*)address - region.start;

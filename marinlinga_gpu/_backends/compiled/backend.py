@@ -69,6 +69,9 @@ class NumbaBackend:
         expected, *counts = run_threaded(tasks)
         return checks.FAILED not in counts and sum(counts) == expected
 
+    def download(self, array: HostArray) -> HostArray:
+        return array
+
     def to_host(self, lam: Lam | HostArray) -> Lam | HostArray:
         return lam
 

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from ..._device import upload
 from ..._gate import on_host
 from ..._gate.pattern import by_rows, refuse_nan, row_blocks
 from ..._graph import Array, Graph, Lam
-from .entries import columns_of
-from .runtime import BLOCK_SHIFT, launch, team_shift
+from .runtime import WARP, launch
 from .values import as_words
 
 BLOCK_BYTES = 1 << 27
-_CELLS_PER_LANE = 8
+_CHUNK_BYTES = 16
 
 
 def compact_dense(cp: Any, graph: Graph) -> Lam:
@@ -24,26 +24,32 @@ def compact_dense(cp: Any, graph: Graph) -> Lam:
     needs_no_copy = graph.on_device and cells.flags.c_contiguous
     block_cells = n * n if needs_no_copy else BLOCK_BYTES // dtype.itemsize
 
-    indptr, columns = cp.zeros(n + 1, cp.int64), [cp.empty(0, cp.int32)]
+    indptr, parts, written = cp.zeros(n + 1, cp.int64), [], 0
     for start, stop in row_blocks(n, block_cells):
         block = cells[start:stop] != 0 if is_foreign else cells[start:stop]
-        row_ends, keys, has_nan = compact_block(cp, cp.asarray(block))
+        row_ends, columns, has_nan = compact_block(
+            cp, block if graph.on_device else upload(cp, block)
+        )
         if has_nan:
             refuse_nan(on_host(graph))
-        indptr[start + 1 : stop + 1] = indptr[start] + row_ends
-        columns.append(columns_of(cp, keys))
-    return Lam(indptr, cp.concatenate(columns))
+        indptr[start + 1 : stop + 1] = row_ends + written
+        parts.append(columns)
+        written += len(columns)
+    indices = parts[0] if len(parts) == 1 else cp.concatenate([cp.empty(0, cp.int32), *parts])
+    return Lam(indptr, indices)
 
 
 def compact_block(cp: Any, block: Array) -> tuple[Array, Array, bool]:
-    """The running row sums, the sorted keys of the non-zero cells, and whether one is a NaN."""
+    """The running row sums, the columns of the non-zero cells, and whether one is a NaN."""
     cells, (rows, width) = as_words(cp, block), block.shape
-    shift = team_shift(-(-width // _CELLS_PER_LANE), BLOCK_SHIFT)
-    word, leading = cells.words.dtype, (*cells, *map(np.int32, (rows, shift, width)))
-    sums, has_nan = cp.zeros(rows, cp.int32), cp.zeros(1, cp.int32)
-    launch(cp, "row_sums", word, rows << shift, *leading, sums, has_nan)
+    # A row that starts inside a chunk may overlap one more.
+    steps = -(-(width * block.itemsize + _CHUNK_BYTES - 1) // (WARP * _CHUNK_BYTES))
+    occupied, sums = cp.empty((rows, steps), cp.uint32), cp.empty(rows, cp.int32)
+    leading, word = (*cells, *map(np.int32, (rows, width, steps)), occupied), cells.words.dtype
+    has_nan = cp.zeros(1, cp.uint64)
+    launch(cp, "row_sums", rows * WARP, *leading, sums, has_nan, dtype=word)
     row_ends = cp.cumsum(sums, dtype=cp.int64)
-    keys = cp.empty(int(row_ends[-1]), cp.int64)  # wait
-    launch(cp, "compact_rows", word, rows << shift, *leading, row_ends, sums, keys)
-    keys.sort()
-    return row_ends, keys, bool(has_nan[0])  # wait
+    count, found_nan = cp.concatenate([row_ends[-1:], has_nan.view(cp.int64)]).tolist()  # wait
+    columns = cp.empty(count, cp.int32)
+    launch(cp, "compact_rows", rows * WARP, *leading, row_ends, columns, dtype=word)
+    return row_ends, columns, bool(found_nan)

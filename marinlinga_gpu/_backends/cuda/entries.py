@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern
 from ..._graph import Array, Graph, Lam
+from .lam import BROKEN_INDPTR, DeviceLam, survey
 from .values import NONZERO, classify, sum_runs
 
 
@@ -19,8 +20,8 @@ def columns_of(cp: Any, keys: Array) -> Array:
     return (keys & 0xFFFFFFFF).astype(cp.int32)
 
 
-def rows_of(cp: Any, lam: Lam) -> Array:
-    return cp.searchsorted(lam.indptr, cp.arange(len(lam.indices), dtype=cp.int64), "right") - 1
+def rows_of(cp: Any, indptr: Array, count: int) -> Array:
+    return cp.searchsorted(indptr, cp.arange(count, dtype=cp.int64), "right") - 1
 
 
 def lam_of(cp: Any, sorted_keys: Array, n: int) -> Lam:
@@ -32,18 +33,15 @@ def is_one_sided(rows: Array, columns: Array) -> bool:
     return bool((rows < columns).all() | (rows > columns).all())  # wait
 
 
-def stored_rows(cp: Any, graph: Graph) -> tuple[Lam, Array]:
-    """The arrays of a CSR or CSC matrix, with `indptr` checked: its pattern, and its values."""
+def as_stored(cp: Any, graph: Graph) -> DeviceLam | None:
+    """A CSR or CSC matrix's own pattern, if that is canonical and all its values count."""
     matrix = graph.matrix
-    indptr = matrix.indptr.astype(cp.int64)
-    if (
-        len(indptr) != matrix.shape[0] + 1
-        or len(matrix.indices) != len(matrix.data)
-        or bool((indptr[0] != 0) | (indptr[1:] < indptr[:-1]).any())  # wait
-        or (count := int(indptr[-1])) > len(matrix.indices)  # wait
-    ):
+    if len(matrix.indptr) != matrix.shape[0] + 1 or len(matrix.indices) != len(matrix.data):
         _explain_on_host(graph)
-    return Lam(indptr, cp.ascontiguousarray(matrix.indices[:count])), matrix.data[:count]
+    lam = survey(cp, Lam(matrix.indptr, matrix.indices), matrix.data)  # wait
+    if lam == BROKEN_INDPTR:
+        _explain_on_host(graph)
+    return lam if isinstance(lam, DeviceLam) else None
 
 
 def canonical_entries(cp: Any, graph: Graph) -> tuple[Array, Array]:
@@ -52,8 +50,10 @@ def canonical_entries(cp: Any, graph: Graph) -> tuple[Array, Array]:
     if matrix.format == "coo":
         rows, columns, values = matrix.row, matrix.col, matrix.data
     else:
-        lam, values = stored_rows(cp, graph)
-        rows, columns = rows_of(cp, lam), lam.indices
+        as_stored(cp, graph)  # refuses a broken indptr
+        count = int(matrix.indptr[-1])  # wait
+        rows = rows_of(cp, matrix.indptr.astype(cp.int64), count)
+        columns, values = matrix.indices[:count], matrix.data[:count]
         if matrix.format == "csc":
             rows, columns = columns, rows
     for axis in rows, columns:

@@ -2,19 +2,26 @@
 
 from typing import Any
 
+import numpy as np
+
+from ..._device import device_of, on_device
+from ..._gate.device import adopt, beside, host_values, is_on_device
 from ..._graph import Array, Graph, index_type_for
 from ..._order import check_order, permute_dense
-from .arrays import device_of
 from .entries import canonical_entries, columns_of, is_one_sided, keys_of, lam_of
-from .runtime import load_cupy, on_device
+from .values import classify
 
 
 def permute_on_device(graph: Graph, order: Any) -> Any:
-    cp, matrix = load_cupy(), graph.matrix
-    with on_device(cp, device_of(matrix)):
-        order = check_order(cp, cp.asarray(order), matrix.shape[0])  # wait
+    matrix, n = graph.matrix, graph.matrix.shape[0]
+    with on_device(device_of(matrix)) as cp:
+        if is_on_device(order):
+            order = check_order(cp, beside(matrix, adopt(order)), n)  # wait
+        else:
+            order = beside(matrix, check_order(np, np.asarray(host_values(order)), n))  # wait
         if isinstance(matrix, cp.ndarray):
-            return permute_dense(cp, matrix, order)  # wait
+            # CuPy's comparisons would take float32 subnormals for zeros.
+            return permute_dense(cp, matrix, classify(cp, matrix), order)  # wait
         return _permute_sparse(cp, graph, order)
 
 

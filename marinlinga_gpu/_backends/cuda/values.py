@@ -26,15 +26,17 @@ def as_words(cp: Any, values: Array) -> Words:
     magnitude = infinity = np.iinfo(word).max
     if values.dtype.kind in "fc":
         magnitude, infinity = magnitude >> 1, int(np.array(np.inf, f"f{size}").view(word))
-    words = cp.ascontiguousarray(values).view(word)
+    values = cp.ascontiguousarray(values)
+    # Another library may align a complex number by its parts, which would split it between loads.
+    words = (values.copy() if values.data.ptr % values.itemsize else values).view(word)
     return Words(words, np.int32(parts), word.type(magnitude), word.type(infinity))
 
 
 def classify(cp: Any, values: Array) -> Array:
     """For each value: 0, `NONZERO`, or more for a NaN."""
-    cells, count = as_words(cp, values), len(values)
-    kinds = cp.empty(count, cp.uint8)
-    launch(cp, "classify_values", cells.words.dtype, count, *cells, np.int64(count), kinds)
+    cells, count = as_words(cp, values), values.size
+    kinds = cp.empty(values.shape, cp.uint8)
+    launch(cp, "classify_values", count, *cells, np.int64(count), kinds, dtype=cells.words.dtype)
     return kinds
 
 
@@ -42,8 +44,9 @@ def sum_runs(cp: Any, values: Array, run_starts: Array) -> Array:
     """The sums of `values`, which are not zero, between each run start and the next."""
     if values.dtype.kind == "b":
         return values[run_starts[:-1]]
-    runs, real = len(run_starts) - 1, np.finfo(values.dtype).dtype
-    parts, sums = values.dtype.itemsize // real.itemsize, cp.empty(runs, values.dtype)
-    arguments = values.view(real), np.int32(parts), run_starts, np.int64(runs), sums.view(real)
-    launch(cp, "sum_runs", real, runs * parts, *arguments)
+    words, parts, _, _ = as_words(cp, values)
+    runs = len(run_starts) - 1
+    sums = cp.empty(runs, values.dtype)
+    arguments = words, parts, run_starts, np.int64(runs), sums.view(words.dtype)
+    launch(cp, "sum_runs", runs * int(parts), *arguments, dtype=words.dtype)
     return sums

@@ -8,11 +8,17 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 
-from ..._backends.cuda.runtime import load_cupy
+from ..._device import device_is_lost, load_cupy
 from ..._machine import THREADS_VARIABLE, thread_count
+from ..messages import say
 from .job import Job, Record
 
 _ATTEMPTS = 2
+_DIED = "the worker died twice on this input; is there enough memory?"
+
+
+class _DeviceLost(Exception):
+    """CUDA is of no more use in the worker's process. The argument is the job's message."""
 
 
 def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
@@ -29,16 +35,15 @@ def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 worker, job = running.pop(future)
                 idle.append(worker)
-                if not isinstance(future.exception(), BrokenExecutor):
+                if not isinstance(error := future.exception(), BrokenExecutor | _DeviceLost):
                     yield future.result()
                     continue
+                worker.restart()
                 deaths[job] += 1
                 if deaths[job] < _ATTEMPTS:
                     waiting.append(job)
                 else:
-                    yield job.failure(
-                        "the worker died twice on this input; is there enough memory?"
-                    )
+                    yield job.failure(str(error) if isinstance(error, _DeviceLost) else _DIED)
     finally:
         if running:
             for process in multiprocessing.active_children():
@@ -71,7 +76,7 @@ def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
     if not jobs:
         return
     with Client(address, timeout=15, set_as_default=False) as client:
-        futures = client.map(Job.run, jobs, pure=False)
+        futures = client.map(_run_or_exit, jobs, pure=False)
         job_of = {future.key: job for future, job in zip(futures, jobs, strict=True)}
         # Dask reruns the jobs of a dead worker, and gives up on one that kills several.
         for future in as_completed(futures, loop=client.loop):
@@ -80,6 +85,22 @@ def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
             except Exception as error:
                 yield job_of[future.key].failure(f"the cluster failed on this input: {error!r}")
             future.release()
+
+
+def _run(job: Job) -> Record:
+    record = job.run()
+    if record["status"] == "error" and job.backend == "cupy" and device_is_lost():
+        raise _DeviceLost(record["message"])
+    return record
+
+
+def _run_or_exit(job: Job) -> Record:
+    """On a cluster, ending the process is what gets it replaced, and its jobs moved elsewhere."""
+    try:
+        return _run(job)
+    except _DeviceLost as error:
+        say(f"error: {job.shown}: {error}; this worker has lost its GPU, and exits")
+        os._exit(1)
 
 
 class _Worker:
@@ -93,9 +114,12 @@ class _Worker:
         try:
             return self._submit(job)
         except BrokenExecutor:
-            self.close()
-            self._pool = self._new_pool()
+            self.restart()
             return self._submit(job)
+
+    def restart(self) -> None:
+        self.close()
+        self._pool = self._new_pool()
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -104,7 +128,7 @@ class _Worker:
         # A process that starts here inherits deafness to Ctrl-C, which the parent alone handles.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            return self._pool.submit(job.run)
+            return self._pool.submit(_run, job)
         finally:
             signal.signal(signal.SIGINT, handler)
 

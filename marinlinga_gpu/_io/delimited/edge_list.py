@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..._edges import number_ids
 from ..._errors import InvalidGraphError
-from ..._graph import HostArray, number_ids
+from ..._graph import HostArray
 from ..file_graph import FileGraph, ListedGraph
 from ..options import Options, line_error
 from ..spreadsheet import GUARD_NOTICE, unguard

@@ -1,49 +1,85 @@
-// Kernels that test every entry of a LAM, and set *failed if one is wrong. All need a sound indptr.
+// Kernels that test a whole LAM. The first two make it safe for all others to follow.
 #include "common.cuh"
+#include "lam.cuh"
 
-// Indices are in range and rise along each row. Every other kernel on a LAM relies on this.
-template <typename Index>
-__global__ void check_canonical(const i64* __restrict__ indptr, const Index* __restrict__ indices,
-                                int n, int shift, int* failed) {
-    const Team team(shift);
-    if (team.item >= n) return;
-    const i64 start = indptr[team.item], stop = indptr[team.item + 1];
-    bool fits = true;
-    for (i64 entry = start + team.lane; entry < stop; entry += team.size) {
-        const Index previous = entry > start ? indices[entry - 1] : -1;
-        fits &= previous < indices[entry] && indices[entry] < n;
+// The survey's report, which starts as zeros.
+enum { FAULT, ENTRIES, SHORT_ROWS, SHORT_ENTRIES, IS_LOPSIDED };
+constexpr u64 NOT_CANONICAL = 1, BROKEN_INDPTR = 2;
+
+// Checks `given` and copies it to 64 bits, finds where each tile starts, and counts the short rows.
+template <typename Offset>
+__global__ void survey_rows(const Offset* __restrict__ given, int n, i64 stored,
+                            i64* __restrict__ indptr, int* __restrict__ tile_rows, u64* report) {
+    u64 rows = 0, entries = 0;
+    for (i64 link = thread_index(); link <= n; link += grid_threads()) {
+        const i64 start = indptr[link] = given[link], stop = link < n ? given[link + 1] : stored;
+        if (start < 0 || start > stop || (link == 0 && start != 0)) {
+            raise_to(&report[FAULT], BROKEN_INDPTR);
+        } else if (link == n) {
+            report[ENTRIES] = start;
+        } else if (start < stop && stop - start <= LONG_ROW) {
+            rows += 1, entries += stop - start;
+        }
     }
-    if (!fits) atomicOr(failed, 1);
+    add_from_warp(&report[SHORT_ROWS], rows);
+    add_from_warp(&report[SHORT_ENTRIES], entries);
+    for (i64 tile = thread_index(); tile * TILE < stored + TILE; tile += grid_threads()) {
+        tile_rows[tile] = row_of(given, tile * TILE, 0, n - 1);
+    }
+}
+
+// Indices are in range, and rise along each row.
+__global__ void check_canonical(LAM_PARAMETERS, const int* tile_rows, u64* report) {
+    if (__ldcg(&report[FAULT])) return;
+    const Lam lam = LAM;
+    for_entries(lam, tile_rows, [&](int link, i64 entry) {
+        const int other = lam.column(entry);
+        const int previous = entry > indptr[link] ? lam.column(entry - 1) : NONE;
+        if (other <= previous || other < 0 || other >= n ||
+            (stride == 2 && indices[2 * entry + 1])) {
+            raise_to(&report[FAULT], NOT_CANONICAL);
+        } else if ((entry == 0 || entry == indptr[n] - 1) && !lam.row(other).length) {
+            raise_to(&report[IS_LOPSIDED], 1);  // as every one-sided LAM is
+        }
+    });
 }
 
 // Each entry is off the diagonal, and has its mirror image.
-template <typename Index>
-__global__ void check_mirrored(const i64* __restrict__ indptr, const Index* __restrict__ indices,
-                               int n, int shift, int* failed) {
-    const Team team(shift);
-    if (team.item >= n) return;
-    const i64 link = team.item, stop = indptr[link + 1];
-    bool fits = true;
-    for (i64 entry = indptr[link] + team.lane; fits && entry < stop; entry += team.size) {
-        fits = indices[entry] != link && adjacent(indptr, indices, indices[entry], link);
-    }
-    if (!fits) atomicOr(failed, 1);
+__global__ void check_mirrored(LAM_PARAMETERS, const int* tile_rows, u64* failed) {
+    const Lam lam = LAM;
+    for_entries(lam, tile_rows, [&](int link, i64 entry) {
+        const int other = lam.column(entry);
+        if (other == link || !lam.row(other).holds(link)) raise_to(failed, 1);
+    });
 }
 
-// Each entry joins links that share exactly one endnode. `pairs` holds a link's two endnodes in
-// one word, so that an entry costs one scattered load.
-template <typename Index>
-__global__ void check_endnodes(const i64* __restrict__ indptr, const Index* __restrict__ indices,
-                               int n, int shift, const i64* __restrict__ pairs, int* failed) {
-    const Team team(shift);
-    if (team.item >= n) return;
-    const i64 own = pairs[team.item], stop = indptr[team.item + 1];
-    const int a = (int)own, b = (int)(own >> 32);
-    bool fits = true;
-    for (i64 entry = indptr[team.item] + team.lane; entry < stop; entry += team.size) {
-        const i64 other = pairs[indices[entry]];
-        const int c = (int)other, d = (int)(other >> 32);
-        fits &= (a == c || a == d) != (b == c || b == d);
+// The verdict, which starts as zeros. MISFIT becomes n less the first link that does not fit.
+enum { MISFIT, MEETINGS };
+
+// The root's degrees, from zeros, and the number of pairs of links that meet at a node.
+__global__ void count_degrees(const int2* __restrict__ edges, int n, int* degrees, u64* verdict) {
+    u64 meetings = 0;
+    for (i64 link = thread_index(); link < n; link += grid_threads()) {
+        const int2 ends = edges[link];
+        if (0 <= ends.x && ends.x < ends.y && ends.y < 2 * n) {
+            meetings += atomicAdd(&degrees[ends.x], 1) + atomicAdd(&degrees[ends.y], 1);
+        } else {
+            raise_to(&verdict[MISFIT], n - link);
+        }
     }
-    if (!fits) atomicOr(failed, 1);
+    add_from_warp(&verdict[MEETINGS], meetings);
+}
+
+// Each entry joins links that share exactly one endnode. It costs one scattered load.
+__global__ void check_endnodes(LAM_PARAMETERS, const int* tile_rows, const int2* __restrict__ edges,
+                               u64* verdict) {
+    const Lam lam = LAM;
+    int misfit = n;
+    for_entries(lam, tile_rows, [&](int link, i64 entry) {
+        const int2 own = edges[link], other = edges[lam.column(entry)];
+        if ((own.x == other.x || own.x == other.y) == (own.y == other.x || own.y == other.y)) {
+            misfit = min(misfit, link);
+        }
+    });
+    if (misfit < n) raise_to(&verdict[MISFIT], n - misfit);
 }

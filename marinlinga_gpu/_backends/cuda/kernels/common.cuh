@@ -1,34 +1,70 @@
 // What all kernels share. NVRTC has no standard headers, so this uses built-in types only.
-//
-// Most kernels give each row to a team of 2^shift consecutive threads. Its lanes stride along the
-// row, so a warp reads consecutive addresses. Threads meet only in atomics whose outcome does not
-// depend on their order, or whose output is sorted afterwards.
+// Blocks are whole warps. runtime.py has the constants that launches need, under the same names.
 
 typedef long long i64;
+typedef unsigned long long u64;
+
+enum : int { NONE = -1, UNREACHED = 0x7fffffff };
+constexpr int WARP_SHIFT = 5, WARP = 1 << WARP_SHIFT;
 
 __device__ inline i64 thread_index() { return (i64)blockIdx.x * blockDim.x + threadIdx.x; }
+__device__ inline i64 grid_threads() { return (i64)gridDim.x * blockDim.x; }
 
+// 2^shift consecutive lanes of a warp. All of them must make each call.
 struct Team {
-    i64 item;
-    int lane;
-    int size;
+    int size, lane, first_lane;
+    unsigned mask;
 
     __device__ explicit Team(int shift)
-        : item(thread_index() >> shift),
-          lane((int)(thread_index() & ((1 << shift) - 1))),
-          size(1 << shift) {}
+        : size(1 << shift),
+          lane((int)threadIdx.x & (size - 1)),
+          first_lane((int)threadIdx.x % WARP - lane),
+          mask(~0u >> (WARP - size) << first_lane) {}
+
+    // Bit k is the vote of lane k.
+    __device__ unsigned ballot(bool vote) const {
+        return size == 1 ? vote : (__ballot_sync(mask, vote) & mask) >> first_lane;
+    }
+    __device__ int votes_before(unsigned votes) const { return __popc(votes & ((1u << lane) - 1)); }
+    __device__ int from_lane(int value, int source) const {
+        return size == 1 ? value : __shfl_sync(mask, value, first_lane + source);
+    }
+    __device__ int lowest(int value) const {
+        for (int step = size / 2; step; step /= 2)
+            value = min(value, __shfl_xor_sync(mask, value, step));
+        return value;
+    }
+    template <typename T>
+    __device__ T sum(T value) const {
+        for (int step = size / 2; step; step /= 2) value += __shfl_xor_sync(mask, value, step);
+        return value;
+    }
+    // Takes a slot from `*counter` for each lane that wants one, with a single atomic.
+    __device__ int take_slot(u64* counter, bool wanted) const {
+        const unsigned votes = ballot(wanted);
+        if (!votes) return NONE;
+        const int first = lane ? 0 : (int)atomicAdd(counter, (u64)__popc(votes));
+        return from_lane(first, 0) + votes_before(votes);
+    }
 };
 
-// Needs indices that rise along each row.
-template <typename Index>
-__device__ bool adjacent(const i64* indptr, const Index* indices, i64 row, i64 column) {
-    i64 low = indptr[row], high = indptr[row + 1];
-    while (low < high) {
-        const i64 middle = low + (high - low) / 2;
-        const i64 found = indices[middle];
-        if (found == column) return true;
-        if (found < column) low = middle + 1;
-        else high = middle;
+// The sum of the warp's values, up to and including this lane's.
+__device__ inline int warp_running_sum(int value) {
+    for (unsigned step = 1; step < WARP; step *= 2) {
+        const int below = __shfl_up_sync(~0u, value, step);
+        if (threadIdx.x % WARP >= step) value += below;
     }
-    return false;
+    return value;
+}
+
+__device__ inline void add_from_warp(u64* total, u64 value) {
+    const Team warp(WARP_SHIFT);
+    if (!warp.ballot(value != 0)) return;
+    value = warp.sum(value);
+    if (!warp.lane) atomicAdd(total, value);
+}
+
+// Looking first keeps a million threads with the same news from queueing at one address.
+__device__ inline void raise_to(u64* highest, u64 value) {
+    if (__ldcg(highest) < value) atomicMax(highest, value);
 }

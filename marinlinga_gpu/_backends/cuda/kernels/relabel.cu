@@ -1,87 +1,183 @@
-// Relabeling, and the candidate sets that follow from it. All need a canonical LAM.
+// Relabeling and candidate sets, by the search that search.cuh describes. All need a canonical LAM.
+//
+// A level's bounds stay on the device, so the host can launch several levels without waiting.
 #include "common.cuh"
+#include "lam.cuh"
+#include "search.cuh"
+#include "triangle.cuh"
 
-constexpr int UNREACHED = 0x7fffffff;
+// One block takes a level with up to this much work: that costs less than three launches.
+constexpr u64 NARROW_WORK = 1 << 16;
+// A search is a chain if this many levels in a row have, on average, fewer than CHAIN_WIDTH links.
+constexpr int CHAIN_LEVELS = 256, CHAIN_WIDTH = 16;
+// About what the host can download and search in the time that the shortest level takes here.
+constexpr i64 ENTRIES_PER_LEVEL = 512;
 
-// One round of finding components: each leader takes the lowest leader next to any of its links.
-// `hooked` starts as a copy of `leader`.
-template <typename Index>
-__global__ void hook(const i64* __restrict__ indptr, const Index* __restrict__ indices, int n,
-                     int shift, const int* __restrict__ leader, int* hooked) {
-    const Team team(shift);
-    if (team.item >= n) return;
-    const int own = leader[team.item];
-    const i64 stop = indptr[team.item + 1];
-    int lowest = own;
-    for (i64 entry = indptr[team.item] + team.lane; entry < stop; entry += team.size) {
-        lowest = min(lowest, leader[indices[entry]]);
-    }
-    if (lowest < own) atomicMin(&hooked[own], lowest);
+// Adds each lane's link, unless it is NONE, to the level as the link 1 of a component.
+__device__ inline void add_seeds(Lam lam, Search search, Level* level, int link) {
+    const Team warp(WARP_SHIFT);
+    const int place = warp.take_slot(&level->tail, link != NONE);
+    if (place == NONE) return;
+    if (link != NONE) search.found[link] = int2{NONE, NONE};
+    enqueue(warp, lam, search, level, (int)level->head, link, place, 2 * place, place);
 }
 
-// Sets near[j] for each neighbour j of the given links.
-template <typename Index>
-__global__ void mark_neighbours(const i64* __restrict__ indptr, const Index* __restrict__ indices,
-                                int count, int shift, const int* __restrict__ links, int* near) {
-    const Team team(shift);
-    if (team.item >= count) return;
-    const int link = links[team.item];
-    const i64 stop = indptr[link + 1];
-    for (i64 entry = indptr[link] + team.lane; entry < stop; entry += team.size) {
-        atomicOr(&near[indices[entry]], 1);
-    }
+// Leaves link 0 alone in the level, which starts as zeros. Most inputs need no other seed.
+__global__ void start_search(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* level) {
+    const i64 link = thread_index();
+    if (link < n) found[link] = int2{UNREACHED, NONE};
+    if (link < WARP) add_seeds(LAM, SEARCH, level, link ? NONE : 0);
 }
 
-// One level of the search, from the `count` links at queue[head]. A new link's parent becomes the
-// lowest place in the queue that is next to it. New links follow the level in no fixed order.
-template <typename Index>
-__global__ void discover(const i64* __restrict__ indptr, const Index* __restrict__ indices,
-                         int count, int shift, int head, int* queue, int* parent, int* found) {
-    const Team team(shift);
-    if (team.item >= count) return;
-    const int place = head + (int)team.item, link = queue[place];
-    const i64 stop = indptr[link + 1];
-    for (i64 entry = indptr[link] + team.lane; entry < stop; entry += team.size) {
-        const int other = (int)indices[entry];
-        // Parents only fall, so a stale value costs an atomic and changes nothing.
-        if (__ldcg(&parent[other]) > place && atomicMin(&parent[other], place) == UNREACHED) {
-            queue[head + count + atomicAdd(found, 1)] = other;
+// Union-find as in ECL-CC. Leaders only ever fall, so a stale one is still an ancestor.
+__device__ inline int find_leader(int* leaders, int link) {
+    for (int above = __ldcg(&leaders[link]); above != link;) {
+        const int next = __ldcg(&leaders[above]);
+        if (next != above) atomicMin(&leaders[link], next);
+        link = above, above = next;
+    }
+    return link;
+}
+
+// Joins the links that the first search missed into components. Each starts as its own leader.
+__global__ void join_components(LAM_PARAMETERS, const int* tile_rows,
+                                const int2* __restrict__ found, int* leaders) {
+    const Lam lam = LAM;
+    for_entries(lam, tile_rows, [&](int link, i64 entry) {
+        if (found[link].x != UNREACHED || lam.column(entry) >= link) return;
+        int a = find_leader(leaders, link), b = find_leader(leaders, lam.column(entry));
+        while (a != b) {
+            const int high = max(a, b), low = min(a, b);
+            const int seen = atomicCAS(&leaders[high], high, low);
+            a = seen == high ? low : find_leader(leaders, seen), b = low;
         }
+    });
+}
+
+// Gives each of those links its component's lowest as leader, and seeds the empty level with these.
+__global__ void seed_components(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* level, int* leaders) {
+    int seed = NONE;
+    if (thread_index() < n && found[thread_index()].x == UNREACHED) {
+        const int link = (int)thread_index(), leader = find_leader(leaders, link);
+        atomicMin(&leaders[link], leader);
+        if (leader == link) seed = link;
+    }
+    add_seeds(LAM, SEARCH, level, seed);
+}
+
+__global__ void claim_wide(LAM_PARAMETERS, SEARCH_PARAMETERS, const Level* level, int shift) {
+    claim_level(LAM, SEARCH, *level, shift);
+}
+
+// Each block scans a range, and the last to finish scans their sums. `*finished` starts and ends 0.
+__global__ void scan_wide(int* children, const Level* level, Level* next, int* range_starts,
+                          int* finished) {
+    __shared__ bool is_last;
+    const int length = Offsets::range_length(*level), tail = (int)level->tail;
+    const int start = (int)level->head + (int)blockIdx.x * length;
+    const int sum = scan_counts(children, start, min(start + length, tail));
+    if (!threadIdx.x) {
+        __stcg(&range_starts[blockIdx.x], sum);
+        __threadfence();
+        is_last = atomicAdd(finished, 1) == (int)gridDim.x - 1;
+        __threadfence();
+    }
+    __syncthreads();
+    if (!is_last) return;
+    const int total = scan_counts<true>(range_starts, 0, (int)gridDim.x);
+    if (!threadIdx.x) {
+        *next = Level{(u64)tail, (u64)(tail + total), 0, 0};
+        __stcg(finished, 0);
     }
 }
 
-// Keys whose order is the label order of a level: by parent, then by link.
-__global__ void level_keys(const int* __restrict__ level, int count,
-                           const int* __restrict__ parent, i64* __restrict__ keys) {
+__global__ void emit_wide(LAM_PARAMETERS, SEARCH_PARAMETERS, const Level* level, Level* next,
+                          const int* range_starts, int shift) {
+    emit_level(LAM, SEARCH, *level, next, Offsets{range_starts}, shift);
+}
+
+// The emit step for seeds, whose neighbours come in three groups and on two endnodes.
+__global__ void emit_first(LAM_PARAMETERS, SEARCH_PARAMETERS, const Level* level, Level* next,
+                           const int* range_starts, int shift, int k3_triangle) {
+    const Lam lam = LAM;
+    const Search search = SEARCH;
+    u64 next_work = 0;
+    for_pending(search, *level, shift, [&](Team team, int place) {
+        int free_place = Offsets{range_starts}.first_child(search, *level, place);
+        if (free_place == NONE) return;
+        const Row near_1 = lam.row(queue[place]), near_2 = lam.row(near_1[0]);
+        const int link_2 = near_1[0], link_3 = lowest_common(team, near_1, near_2);
+        const Row near_3 = link_3 == NONE ? Row{} : lam.row(link_3);
+        const bool is_triangle = link_3 != NONE && is_even(near_1, near_2, near_3) &&
+                                 (k3_triangle || near_1.length + near_2.length > 4);
+        const auto group_of = [&](int link) {
+            if (link == link_2 || link == link_3) return 0;
+            return !near_2.holds(link) ? 2 : !near_3.holds(link) ? 1 : 0;
+        };
+        for (int group = 0; group < 3; ++group) {
+            const auto end_of = [&](int link) {
+                const bool on_first = is_triangle ? link == link_2 || group == 1 : group == 0;
+                return group_of(link) == group ? 2 * place + !on_first : NONE;
+            };
+            free_place =
+                emit_row(team, lam, search, *level, next, place, free_place, &next_work, end_of);
+        }
+    });
+    add_from_warp(&next->work, next_work);
+}
+
+// One block runs level after level, until the search ends, grows wide, or shows itself a chain that
+// the host would finish sooner. It tells of the last by leaving the level with no work.
+__global__ void __launch_bounds__(1024)
+    search_narrow(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* cursor, int widest_shift) {
+    __shared__ Level next;
+    const Lam lam = LAM;
+    const Search search = SEARCH;
+    if (!threadIdx.x) next = *cursor;
+    __syncthreads();
+    int window_head = (int)next.head;
+    for (int levels = 1;; ++levels) {
+        const Level level = next;
+        const int head = (int)level.head, tail = (int)level.tail;
+        bool is_chain = false;
+        if (levels % CHAIN_LEVELS == 0 && head < tail) {
+            const int reached = head - window_head;
+            is_chain = reached < CHAIN_LEVELS * CHAIN_WIDTH &&
+                       (i64)(n - tail) * CHAIN_LEVELS / reached * ENTRIES_PER_LEVEL > indptr[n];
+            window_head = head;
+        }
+        if (head == tail || level.work > NARROW_WORK || is_chain) {
+            const u64 work_left = is_chain ? 0 : level.work;
+            if (!threadIdx.x) *cursor = Level{level.head, level.tail, level.long_rows, work_left};
+            return;
+        }
+        // Each round of rows is a chain of loads, so smaller teams that need fewer rounds are
+        // quicker.
+        int shift = widest_shift;
+        while (shift && (tail - head) << shift > (int)blockDim.x) --shift;
+        claim_level(lam, search, level, shift);
+        __syncthreads();
+        const int total = scan_counts(children, head, tail);
+        if (!threadIdx.x) next = Level{level.tail, level.tail + total, 0, 0};
+        __syncthreads();
+        emit_level(lam, search, level, &next, Offsets{nullptr}, shift);
+        __syncthreads();
+    }
+}
+
+// All that the host's sweep needs: how many nodes each place opens.
+__global__ void count_opened(const int* __restrict__ first_end, const int* __restrict__ opener,
+                             int n, unsigned char* __restrict__ opened) {
     const i64 place = thread_index();
-    if (place < count) keys[place] = (i64)parent[level[place]] << 32 | level[place];
+    if (place < n) opened[place] = first_end[place] == 2 * place ? 2 : opener[place] == place;
 }
 
-// The lowest label in each link's candidate set: the earlier neighbours that can only meet it at
-// its second endnode. `opener` is by label, and starts as 0, 1, 2, ...
-template <typename Index>
-__global__ void find_openers(const i64* __restrict__ indptr, const Index* __restrict__ indices,
-                             int n, int shift, const int* __restrict__ order,
-                             const int* __restrict__ label, const int* __restrict__ first_end,
-                             int* opener) {
-    const Team team(shift);
-    if (team.item >= n) return;
-    const int own_label = label[team.item], own_end = first_end[team.item];
-    const int parent_label = own_end >> 1, parent = order[parent_label];
-    const int parent_end = first_end[parent];
-    const bool parent_is_link_1 = parent_end == 2 * parent_label;
-    const i64 stop = indptr[team.item + 1];
-    int lowest = own_label;
-    for (i64 entry = indptr[team.item] + team.lane; entry < stop; entry += team.size) {
-        const Index other = indices[entry];
-        const int other_label = label[other];
-        if (other_label <= parent_label || other_label >= lowest) continue;
-        const int other_end = first_end[other];
-        if (other_end == own_end) continue;
-        if (parent_is_link_1 || other_end == parent_end ||
-            !adjacent(indptr, indices, parent, other)) {
-            lowest = other_label;
-        }
-    }
-    if (lowest < own_label) atomicMin(&opener[own_label], lowest);
+// `node_counts` has, for each place, how many nodes are numbered once it has opened its own.
+__global__ void place_edges(const int* __restrict__ queue, const int* __restrict__ first_end,
+                            const int* __restrict__ opener, const int* __restrict__ node_counts,
+                            int n, int2* __restrict__ edges) {
+    const i64 place = thread_index();
+    if (place >= n) return;
+    const int end = first_end[place];
+    edges[queue[place]] = int2{node_counts[end / 2] - 2 + end % 2, node_counts[opener[place]] - 1};
 }

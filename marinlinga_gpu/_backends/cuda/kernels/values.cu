@@ -2,72 +2,159 @@
 //
 // Values are read as unsigned words, `parts` of them to a cell (two if complex). That serves every
 // dtype with four instances, and keeps subnormal floats, which CuPy's flags would flush to zero.
+// `magnitude` masks off a float's sign. Anything above `infinity` is then a NaN.
 #include "common.cuh"
 
 constexpr int NONZERO = 1, NOT_A_NUMBER = 2;
-
-// `magnitude` masks off a float's sign. Anything above `infinity` is then a NaN.
-template <typename Word>
-__device__ inline int classify(const Word* words, i64 cell, int parts, Word magnitude,
-                               Word infinity) {
-    Word largest = words[cell * parts] & magnitude;
-    if (parts == 2) {
-        const Word imaginary = words[cell * 2 + 1] & magnitude;
-        if (imaginary > largest) largest = imaginary;
-    }
-    return (largest != 0 ? NONZERO : 0) | (largest > infinity ? NOT_A_NUMBER : 0);
-}
+constexpr u64 NOT_CANONICAL = 1;
 
 template <typename Word>
-__global__ void classify_values(const Word* __restrict__ words, int parts, Word magnitude,
-                                Word infinity, i64 count, unsigned char* __restrict__ kinds) {
-    const i64 cell = thread_index();
-    if (cell < count) kinds[cell] = (unsigned char)classify(words, cell, parts, magnitude, infinity);
-}
+struct Cells {
+    const Word* words;
+    int parts;
+    Word magnitude, infinity;
 
-// The non-zero cells in each row of a C-contiguous block. `sums` starts as zeros.
-template <typename Word>
-__global__ void row_sums(const Word* __restrict__ words, int parts, Word magnitude, Word infinity,
-                         int rows, int shift, int width, int* sums, int* has_nan) {
-    const Team team(shift);
-    if (team.item >= rows) return;
-    int sum = 0, seen = 0;
-#pragma unroll 8
-    for (int column = team.lane; column < width; column += team.size) {
-        const int kind = classify(words, team.item * width + column, parts, magnitude, infinity);
-        sum += kind & NONZERO;
-        seen |= kind;
-    }
-    if (sum) atomicAdd(&sums[team.item], sum);
-    if (seen & NOT_A_NUMBER) atomicOr(has_nan, 1);
-}
-
-// A key (row, column) for each non-zero cell, in no fixed order within its row. `row_ends` is the
-// running total of `sums`, which this counts back down to zero.
-template <typename Word>
-__global__ void compact_rows(const Word* __restrict__ words, int parts, Word magnitude,
-                             Word infinity, int rows, int shift, int width,
-                             const i64* __restrict__ row_ends, int* sums, i64* __restrict__ keys) {
-    const Team team(shift);
-    if (team.item >= rows) return;
-    const i64 row_end = row_ends[team.item];
-#pragma unroll 8
-    for (int column = team.lane; column < width; column += team.size) {
-        if (classify(words, team.item * width + column, parts, magnitude, infinity)) {
-            keys[row_end - atomicAdd(&sums[team.item], -1)] = team.item << 32 | column;
+    __device__ int classify(i64 cell) const {
+        Word largest = words[cell * parts] & magnitude;
+        if (parts == 2 && (words[cell * 2 + 1] & magnitude) > largest) {
+            largest = words[cell * 2 + 1] & magnitude;
         }
+        return (largest != 0 ? NONZERO : 0) | (largest > infinity ? NOT_A_NUMBER : 0);
     }
+};
+#define CELL_PARAMETERS const Word *__restrict__ words, int parts, Word magnitude, Word infinity
+#define CELLS \
+    Cells<Word> { words, parts, magnitude, infinity }
+
+template <typename Word>
+__global__ void classify_values(CELL_PARAMETERS, i64 count, unsigned char* __restrict__ kinds) {
+    if (thread_index() < count)
+        kinds[thread_index()] = (unsigned char)CELLS.classify(thread_index());
+}
+
+// No stored value is zero or NaN.
+template <typename Word>
+__global__ void check_values(CELL_PARAMETERS, i64 count, u64* fault) {
+    bool fits = true;
+#pragma unroll 4
+    for (i64 cell = thread_index(); cell < count; cell += grid_threads()) {
+        fits &= CELLS.classify(cell) == NONZERO;
+    }
+    if (!fits) raise_to(fault, NOT_CANONICAL);
+}
+
+// A row of a C-contiguous block, as the aligned 16-byte chunks that it overlaps.
+template <typename Word>
+struct DenseRow {
+    static constexpr int CHUNK = 16 / sizeof(Word);
+    Cells<Word> cells;
+    int length, lead;
+
+    __device__ DenseRow(Cells<Word> block, i64 row, int width)
+        : cells(block), length(width * block.parts) {
+        cells.words += row * length;
+        lead = (int)((u64)cells.words % 16 / sizeof(Word));
+    }
+    __device__ int first_word(int chunk) const { return chunk * CHUNK - lead; }
+
+    // A bit for each non-zero cell of the chunk, at the place of the cell's first word.
+    __device__ unsigned nonzero_bits(int chunk, bool* has_nan) const {
+        union {
+            uint4 whole;
+            Word words[CHUNK];
+        } loaded;
+        const int first = first_word(chunk);
+        if (first >= length) return 0;
+        if (first >= 0 && first + CHUNK <= length) {
+            loaded.whole = *(const uint4*)(cells.words + first);
+            if (!(loaded.whole.x | loaded.whole.y | loaded.whole.z | loaded.whole.w)) return 0;
+        } else {
+#pragma unroll
+            for (int k = 0; k < CHUNK; ++k) {
+                loaded.words[k] =
+                    first + k >= 0 && first + k < length ? cells.words[first + k] : Word{};
+            }
+        }
+        unsigned bits = 0;
+#pragma unroll
+        for (int k = 0; k < CHUNK; ++k) {
+            const Word size = loaded.words[k] & cells.magnitude;
+            bits |= (unsigned)(size != 0) << k;
+            *has_nan |= size > cells.infinity;
+        }
+        return cells.parts == 2 ? (bits | bits >> 1) & 0x55555555 : bits;
+    }
+};
+
+// A warp counts the non-zero cells of each row. `occupied` gets a bit for each chunk that has one,
+// in `steps` words for each row, so that compaction reads no other chunk.
+template <typename Word>
+__global__ void row_sums(CELL_PARAMETERS, int rows, int width, int steps,
+                         unsigned* __restrict__ occupied, int* __restrict__ sums, u64* has_nan) {
+    const i64 number = thread_index() / WARP;
+    if (number >= rows) return;
+    const Team warp(WARP_SHIFT);
+    const DenseRow<Word> row(CELLS, number, width);
+    int sum = 0;
+    bool saw_nan = false;
+    for (int step = 0; step < steps; ++step) {
+        const unsigned bits = row.nonzero_bits(step * WARP + warp.lane, &saw_nan);
+        const unsigned chunks = warp.ballot(bits != 0);
+        if (!warp.lane) occupied[number * steps + step] = chunks;
+        sum += __popc(bits);
+    }
+    sum = warp.sum(sum);
+    if (!warp.lane) sums[number] = sum;
+    if (saw_nan) raise_to(has_nan, 1);
+}
+
+// Writes each row's non-zero columns in order. `row_ends` is the running total of the sums.
+template <typename Word>
+__global__ void compact_rows(CELL_PARAMETERS, int rows, int width, int steps,
+                             const unsigned* __restrict__ occupied,
+                             const i64* __restrict__ row_ends, int* __restrict__ columns) {
+    const i64 number = thread_index() / WARP;
+    if (number >= rows) return;
+    const Team warp(WARP_SHIFT);
+    const DenseRow<Word> row(CELLS, number, width);
+    i64 written = number ? row_ends[number - 1] : 0;
+    bool saw_nan = false;
+    for (int step = 0; step < steps; ++step) {
+        const unsigned chunks = occupied[number * steps + step];
+        if (!chunks) continue;
+        const int chunk = step * WARP + warp.lane;
+        unsigned bits = chunks >> warp.lane & 1 ? row.nonzero_bits(chunk, &saw_nan) : 0;
+        const int running = warp_running_sum(__popc(bits));
+        for (i64 entry = written + running - __popc(bits); bits; bits &= bits - 1) {
+            columns[entry++] = (row.first_word(chunk) + __ffs(bits) - 1) >> (parts - 1);
+        }
+        written += warp.from_lane(running, WARP - 1);
+    }
+}
+
+// Float32 is added as double and rounded, which gives the same sum. Subnormals cross by their bits.
+__device__ inline double widen(unsigned bits) {
+    if (bits & 0x7f800000) return (double)__uint_as_float(bits);
+    return (bits >> 31 ? -0x1p-149 : 0x1p-149) * (bits & 0x007fffff);
+}
+__device__ inline unsigned add_words(unsigned a, unsigned b) {
+    const double sum = widen(a) + widen(b), size = sum < 0 ? -sum : sum;
+    if (size < 0x1p-126) return (unsigned)(sum < 0) << 31 | (unsigned)(size * 0x1p149);
+    return __float_as_uint((float)sum);
+}
+__device__ inline u64 add_words(u64 a, u64 b) {
+    return __double_as_longlong(__longlong_as_double(a) + __longlong_as_double(b));
 }
 
 // Adds up each run of duplicate entries in stored order, so that rounding is the same every time.
-template <typename Real>
-__global__ void sum_runs(const Real* __restrict__ values, int parts,
-                         const i64* __restrict__ run_starts, i64 runs, Real* __restrict__ sums) {
+template <typename Word>
+__global__ void sum_runs(const Word* __restrict__ words, int parts,
+                         const i64* __restrict__ run_starts, i64 runs, Word* __restrict__ sums) {
     const i64 run = thread_index() / parts, part = thread_index() % parts;
     if (run >= runs) return;
-    Real sum = values[run_starts[run] * parts + part];
+    Word sum = words[run_starts[run] * parts + part];
     for (i64 entry = run_starts[run] + 1; entry < run_starts[run + 1]; ++entry) {
-        sum += values[entry * parts + part];
+        sum = add_words(sum, words[entry * parts + part]);
     }
     sums[run * parts + part] = sum;
 }

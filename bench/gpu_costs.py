@@ -1,0 +1,98 @@
+"""What a GPU would have to do for `invert`, counted under the emulator. These are not speeds."""
+
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import marinlinga_gpu as mg
+from tests.cuda_emulator import emulated_cupy
+
+from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root
+from .timing import Row, Settings, seconds
+
+_WIDE = {"launches": 80, "waits": 20, "bytes down per link": 16, "host time / numba": 0.1}
+_LATTICE = _WIDE | {"launches": 120, "waits": 25}
+_AT_MOST = {
+    **dict.fromkeys(["dense random root", "sparse random root", "power-law root"], _WIDE),
+    **dict.fromkeys(["grid root", "honeycomb root"], _LATTICE),
+}
+# Half of what the kernels of the first release took, at the same scale. The aim is 3.
+_TRAFFIC_AT_MOST = {
+    "dense random root": 5.44 / 2,
+    "sparse random root": 8.25 / 2,
+    "power-law root": 7.35 / 2,
+    "grid root": 11.81 / 2,
+    "path": 17.73 / 2,
+    "small components": 11.33 / 2,
+    "dense bool input": 3.70 / 2,
+    "honeycomb root": 12.42 / 2,
+    "sparse random root with a hub": 7.64 / 2,
+}
+_TRAFFIC_SCALE = 0.1
+
+
+def counts(settings: Settings) -> Iterator[Row]:
+    for case in *CASES, HONEYCOMB, HUB:
+        row = _counts(case, QUICK_SCALE if settings.quick else 1, settings)
+        row["traffic / matvec"] = _traffic(case, QUICK_SCALE if settings.quick else _TRAFFIC_SCALE)
+        limits = _AT_MOST.get(case.name, {}) | {"traffic / matvec": _TRAFFIC_AT_MOST[case.name]}
+        missed = [name for name, limit in limits.items() if row[name] > limit]
+        yield row | {"targets": f"MISSED for {', '.join(missed)}" if missed else "met"}
+
+
+def _counts(case: Case, scale: float, settings: Settings) -> Row:
+    host, ratios = case.matrix(scale), []
+    check_root(expected := mg.invert(host, "numba"), host)
+    with emulated_cupy(checking="none") as device:
+        resident = _upload(host)
+        if not np.array_equal(mg.invert(resident).edges, expected.edges):
+            raise AssertionError("the backends disagree")
+        for _ in range(settings.size(3, 1)):
+            device.reset()
+            on_host = seconds(lambda: mg.invert(resident)) - device.seconds
+            ratios.append(on_host / seconds(lambda: mg.invert(host, "numba")))
+    links = host.shape[0]
+    return {
+        "name": case.name,
+        "links": links,
+        "launches": device.launches,
+        "waits": device.waits,
+        "bytes down per link": device.bytes_to_host / links,
+        "host time / numba": statistics.median(ratios),
+        "device bytes per link": device.peak_bytes / links,
+    }
+
+
+def _traffic(case: Case, scale: float) -> float:
+    with emulated_cupy(checking="traffic") as device:
+        resident = _upload(case.matrix(scale))
+        yardstick = _matvec_sectors(device, resident)
+        device.reset()
+        mg.invert(resident)
+    return device.sectors / yardstick
+
+
+def _upload(matrix: Any) -> Any:
+    import cupy
+    from cupyx.scipy.sparse import csr_array
+
+    return cupy.asarray(matrix) if isinstance(matrix, np.ndarray) else csr_array(matrix)
+
+
+def _matvec_sectors(device: Any, matrix: Any) -> int:
+    import cupy
+
+    n = matrix.shape[0]
+    if isinstance(matrix, cupy.ndarray):
+        name, arrays, x = "dense_matvec", [matrix.view(np.uint8)], cupy.ones(n, np.uint8)
+    else:
+        name, arrays = "sparse_matvec", [matrix.indptr, matrix.indices, matrix.data]
+        x = cupy.ones(n)
+    source = Path(__file__).with_name("matvec.cu").read_text("utf-8")
+    kernel = cupy.RawModule(code=source, name_expressions=[name]).get_function(name)
+    device.reset()
+    kernel((-(-n // 8),), (256,), (*arrays, np.int32(n), x, cupy.empty(n)))
+    return device.sectors

@@ -1,0 +1,118 @@
+"""Launching the search of `kernels/search.cuh`, and the sweep that follows it."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._device import upload
+from ..._graph import Array
+from ..host_sweep import sweep_compacted
+from .lam import DeviceLam
+from .runtime import BLOCK, WARP, launch, striding
+
+# A level that turns out empty costs three idle launches, which is about what a wait costs.
+_WIDE_LEVELS_PER_WAIT = 3
+_LARGEST_BLOCK = 1024
+_ENTRIES_PER_THREAD = 8
+
+
+class LongChain(Exception):
+    """The search is so deep and narrow that the host would finish it sooner."""
+
+
+class Search:
+    """A finished search. Unless the LAM is asymmetric, it `is_complete`.
+
+    Args:
+        every_row: Relabel any simple graph, and find no endnodes.
+
+    Raises:
+        LongChain: After the first 256 levels that show it.
+    """
+
+    def __init__(self, cp: Any, lam: DeviceLam, every_row: bool, k3_triangle: bool = False) -> None:
+        self._cp, self._lam, n = cp, lam, lam.n_links
+        self._queue, self._first_end, self._opener = (cp.empty(n, cp.int32) for _ in range(3))
+        # Link 0's component comes first in the queue. The others are searched together.
+        self._others, self._by_component = slice(n, n), None
+        self.is_complete = n == 0 or self._search(every_row, k3_triangle) == n
+
+    def order(self) -> Array:
+        """The links in label order."""
+        return self._by_label(self._queue)
+
+    def edges(self) -> Array:
+        """One byte per link goes down for the sweep, and its node numbers come back up."""
+        cp, n = self._cp, self._lam.n_links
+        opened, edges = cp.empty(n, cp.uint8), cp.empty((n, 2), cp.int32)
+        launch(cp, "count_opened", n, self._first_end, self._opener, np.int32(n), opened)
+        node_counts = upload(cp, sweep_compacted(self._by_label(opened).get()))  # wait
+        if self._by_component is not None:
+            others = node_counts[self._others]
+            others[self._by_component] = others.copy()
+        arguments = self._queue, self._first_end, self._opener, node_counts, np.int32(n), edges
+        launch(cp, "place_edges", n, *arguments)
+        return edges
+
+    def _by_label(self, by_place: Array) -> Array:
+        if self._by_component is not None:
+            by_place[self._others] = by_place[self._others][self._by_component]
+        return by_place
+
+    def _search(self, every_row: bool, k3_triangle: bool) -> int:
+        cp, lam, n = self._cp, self._lam, self._lam.n_links
+        found = cp.empty((n, 2), cp.int32)
+        long_rows = cp.empty(n if lam.has_long_rows else 0, cp.int32)
+        children, work = cp.empty(n, cp.int32), cp.empty(n, cp.uint8)
+        state = found, self._queue, self._first_end, self._opener, children, work, long_rows
+        levels = _Levels(cp, lam, (*state, np.int32(every_row)), children, k3_triangle)
+        launch(cp, "start_search", n, *levels.leading, levels.current)
+        if (reached := levels.run()) == n:
+            return n
+
+        self._others, leaders = slice(reached, n), cp.arange(n, dtype=cp.int32)
+        lam.for_entries(cp, "join_components", found, leaders)
+        launch(cp, "seed_components", n, *levels.leading, levels.current, leaders)
+        if (reached := levels.run()) == n:
+            del found, long_rows, children, work, state, levels  # make room for the sort
+            self._by_component = cp.argsort(leaders[self._queue[self._others]], kind="stable")
+        return reached
+
+
+class _Levels:
+    """Runs a search from its seeds to its end. Two `Level` records on the device take turns."""
+
+    def __init__(
+        self, cp: Any, lam: DeviceLam, state: tuple[Any, ...], children: Array, k3_triangle: bool
+    ) -> None:
+        self._cp, self._children, self._k3_triangle = cp, children, np.int32(k3_triangle)
+        self.leading, self._shift = (*lam.arguments, *state), np.int32(lam.team_shift)
+        most_useful = max(lam.n_links << lam.team_shift, len(lam.indices) // _ENTRIES_PER_THREAD)
+        self._threads = striding(most_useful)
+        self._narrow_block = min(-(-most_useful // WARP) * WARP, _LARGEST_BLOCK)
+        self._range_starts = cp.empty(-(-self._threads // BLOCK), cp.int32)
+        records = cp.zeros(9, cp.uint64)
+        self.current, self._next = records[:4], records[4:8]
+        self._blocks_finished = records[8:].view(cp.int32)
+
+    def run(self) -> int:
+        """Returns the number of links in the queue."""
+        self._wide_level("emit_first", self._k3_triangle)
+        while True:
+            arguments, block = (*self.leading, self.current, self._shift), self._narrow_block
+            launch(self._cp, "search_narrow", block, *arguments, block=block)
+            head, tail, _, work = self.current.tolist()  # wait
+            if head == tail:
+                return tail
+            if not work:
+                raise LongChain
+            for _ in range(_WIDE_LEVELS_PER_WAIT):
+                self._wide_level("emit_wide")
+
+    def _wide_level(self, emit: str, *more: Any) -> None:
+        cp, threads = self._cp, self._threads
+        levels = self.current, self._next, self._range_starts
+        launch(cp, "claim_wide", threads, *self.leading, self.current, self._shift)
+        launch(cp, "scan_wide", threads, self._children, *levels, self._blocks_finished)
+        launch(cp, emit, threads, *self.leading, *levels, self._shift, *more)
+        self.current, self._next = self._next, self.current

@@ -1,0 +1,49 @@
+"""Reading the rows of a canonical LAM, a block of entries at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._graph import HostArray, Lam
+
+_BLOCK_ENTRIES = 1 << 16
+
+
+def _blocks(offsets: HostArray) -> Iterator[tuple[int, int]]:
+    """Runs of whole rows, none empty, that hold about a block of entries each."""
+    start, total = 0, int(offsets[-1])
+    while offsets[start] < total:
+        goal = min(int(offsets[start]) + _BLOCK_ENTRIES, total)
+        stop = int(offsets.searchsorted(offsets.dtype.type(goal)))
+        yield start, stop
+        start = stop
+
+
+def all_entries(lam: Lam) -> Iterator[tuple[HostArray, HostArray]]:
+    """The row and the column of every entry, a block at a time."""
+    for start, stop in _blocks(lam.indptr):
+        offsets = lam.indptr[start : stop + 1]
+        columns = lam.indices[offsets[0] : offsets[-1]].astype(np.intp)
+        yield np.repeat(np.arange(start, stop), np.diff(offsets)), columns
+
+
+def entries_of(lam: Lam, links: HostArray) -> Iterator[tuple[HostArray, HostArray]]:
+    """For the entries in the rows of `links`: the place in `links`, and the column."""
+    starts = lam.indptr[links]
+    lengths = lam.indptr[links + 1] - starts
+    offsets = np.zeros(len(links) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    shifts = starts - offsets[:-1]
+    for start, stop in _blocks(offsets):
+        places = np.repeat(np.arange(start, stop), lengths[start:stop])
+        yield places, lam.indices[np.arange(offsets[start], offsets[stop]) + shifts[places]]
+
+
+def adjacent(lam: Lam, rows: HostArray, columns: HostArray) -> HostArray:
+    """Whether each row holds its column, by one binary search per pair, all in step."""
+    low, end = lam.indptr[rows].astype(np.intp), lam.indptr[rows + 1]
+    for power in reversed(range(int((end - low).max(initial=0)).bit_length())):
+        probe = low + (1 << power)
+        advance = (probe < end) & (lam.indices.take(probe, mode="clip") <= columns)
+        low = np.where(advance, probe, low)
+    return (low < end) & (lam.indices.take(low, mode="clip") == columns)

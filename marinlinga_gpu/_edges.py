@@ -1,0 +1,41 @@
+"""Helpers for `(m, 2)` arrays of edges."""
+
+from typing import Any
+
+import numpy as np
+
+from ._graph import HostArray, Lam, to_csr
+
+
+def adjacency_of(edges: HostArray, n_vertices: int) -> Any:
+    """The symmetric CSR matrix of ones for an `(m, 2)` array of edges, which may repeat."""
+    from scipy.sparse import coo_array
+
+    edges = edges.astype(np.int32, copy=False)
+    entries = np.ones(edges.size, bool), (edges.ravel(), edges[:, ::-1].ravel())
+    matrix = coo_array(entries, shape=(n_vertices, n_vertices)).tocsr()
+    return to_csr(Lam(matrix.indptr, matrix.indices))
+
+
+def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
+    """The distinct ids in rising order, and `ids` with each replaced by its place among them."""
+    if ids.dtype.kind in "iu" and ids.size and ids.min() >= 0 and ids.max() < 4 * ids.size:
+        present = np.zeros(int(ids.max()) + 1, bool)
+        present[ids] = True
+        return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
+    distinct, places = np.unique(ids.ravel(), return_inverse=True)
+    return distinct, places.astype(np.int32).reshape(ids.shape)
+
+
+def pair_keys(edges: HostArray) -> HostArray:
+    """One integer per edge, the same for both of its directions."""
+    low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
+    return low.astype(np.int64) << 32 | high
+
+
+def find_repeat(edges: HostArray) -> list[int]:
+    """The places of two edges that join the same vertices, or an empty list."""
+    keys = pair_keys(edges)
+    rising = np.sort(keys)
+    repeated = rising[1:][rising[1:] == rising[:-1]]
+    return np.flatnonzero(keys == repeated[0])[:2].tolist() if len(repeated) else []

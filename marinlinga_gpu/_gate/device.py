@@ -1,0 +1,86 @@
+"""Taking in arrays that are on a GPU, and moving arrays to and from one."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from .._device import device_of, load_cupy, on_device, upload
+from .._errors import InvalidGraphError
+from .._graph import Array
+from . import tensors
+
+_DLPACK_GPUS = (2, 10, 13)  # CUDA, ROCm and CUDA managed memory
+_SPARSE_ARRAYS = {
+    "csr": ("data", "indices", "indptr"),
+    "csc": ("data", "indices", "indptr"),
+    "coo": ("data", "row", "col"),
+}
+
+
+def is_on_device(source: Any) -> bool:
+    if tensors.is_tensor(source):
+        return bool(source.is_cuda)
+    if hasattr(source, "__dlpack_device__") and not isinstance(source, np.ndarray):
+        return source.__dlpack_device__()[0] in _DLPACK_GPUS
+    sparse = sys.modules.get("cupyx.scipy.sparse")
+    return hasattr(source, "__cuda_array_interface__") or bool(sparse and sparse.issparse(source))
+
+
+def adopt(source: Any) -> Any:
+    """A CuPy array or a CSR, CSC or COO matrix, on the same device. Arrays are not copied."""
+    cp = load_cupy()
+    if tensors.is_tensor(source):
+        from cupyx.scipy import sparse
+
+        with on_device(cp.cuda.Device(source.device.index)):
+            return tensors.convert(source, cp.from_dlpack, sparse)
+    if hasattr(source, "tocoo"):
+        with on_device(device_of(source)):
+            return source if source.format in _SPARSE_ARRAYS else source.tocoo()
+    try:
+        array = _share(cp, source)
+    except (BufferError, TypeError, ValueError) as error:
+        raise InvalidGraphError(f"CuPy cannot read this {type(source).__name__}: {error}") from None
+    if array.dtype.kind not in "biufc":
+        raise InvalidGraphError(f"cannot read a GPU array of {array.dtype}; convert it to bool")
+    return array
+
+
+def host_values(source: Any) -> Any:
+    """An array of any library, on any device, as NumPy's. Anything else stays as it is."""
+    if is_on_device(source):
+        return download(adopt(source))
+    return tensors.on_host(source) if tensors.is_tensor(source) else source
+
+
+def beside(matrix: Any, array: Any) -> Array:
+    """`array`, which NumPy or CuPy holds, on the device that `matrix` is on."""
+    with on_device(device_of(matrix)) as cp:
+        return upload(cp, array) if isinstance(array, np.ndarray) else cp.asarray(array)
+
+
+def download(matrix: Any) -> Any:
+    """A host copy of what `adopt` gave, with any faults that it has."""
+    with on_device(device_of(matrix)):
+        if not hasattr(matrix, "tocoo"):
+            return matrix.get()  # wait
+        import scipy.sparse
+
+        # SciPy's constructors would refuse broken arrays before the gate could explain them.
+        copy = getattr(scipy.sparse, f"{matrix.format}_array")(matrix.shape)
+        for name in _SPARSE_ARRAYS[matrix.format]:
+            setattr(copy, name, getattr(matrix, name).get())  # wait
+        return copy
+
+
+def _share(cp: Any, source: Any) -> Array:
+    if isinstance(source, cp.ndarray):
+        return source
+    if hasattr(source, "__dlpack_device__"):
+        with on_device(cp.cuda.Device(source.__dlpack_device__()[1])):
+            return cp.from_dlpack(source)
+    address = source.__cuda_array_interface__["data"][0]
+    owner = cp.cuda.runtime.pointerGetAttributes(address).device if address else None
+    with on_device(cp.cuda.Device(owner)):
+        return cp.asarray(source)

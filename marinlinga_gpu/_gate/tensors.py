@@ -1,0 +1,69 @@
+"""Torch tensors of any layout and dtype. Torch is never imported: whoever has one did that."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from .._errors import InvalidGraphError
+
+_WIDENED = {"complex32": "complex64"}
+_SHARED_FLOATS = ("float16", "float32", "float64", "complex64", "complex128")
+_SPARSE_DTYPES = ("bool", *_SHARED_FLOATS[1:])  # all that CuPy's sparse matrices hold
+
+
+def is_tensor(source: Any) -> bool:
+    return isinstance(source, getattr(sys.modules.get("torch"), "Tensor", ()))
+
+
+def on_host(tensor: Any) -> Any:
+    """A NumPy array or a SciPy matrix. A tensor on a GPU that CuPy cannot reach is copied."""
+    if _name(tensor.layout) == "strided":
+        return convert(tensor, lambda part: part.cpu().numpy(), None)
+    import scipy.sparse
+
+    return convert(tensor, lambda part: part.cpu().numpy(), scipy.sparse)
+
+
+def convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
+    """An array that `share` makes, or a matrix of the module `sparse`."""
+    try:
+        return _convert(tensor.detach(), share, sparse)
+    except (RuntimeError, BufferError, TypeError, ValueError) as error:
+        if isinstance(error, InvalidGraphError):
+            raise
+        kind = MemoryError if "out of memory" in str(error) else InvalidGraphError
+        raise kind(f"cannot read this tensor: {str(error).splitlines()[0]}") from None
+
+
+def _convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
+    torch, layout = sys.modules["torch"], _name(tensor.layout)
+    if not layout.startswith("sparse"):
+        tensor = tensor.dequantize() if tensor.is_quantized else tensor
+        return share(_readable(torch, tensor if layout == "strided" else tensor.to_dense()))
+    if tensor.dim() != 2:
+        raise InvalidGraphError(f"the matrix is not square: its shape is {tuple(tensor.shape)}")
+    if tensor.dense_dim():
+        return share(_readable(torch, tensor.to_dense()))
+    if layout == "sparse_csr":
+        kind, places = "csr", (share(tensor.col_indices()), share(tensor.crow_indices()))
+    elif layout == "sparse_csc":
+        kind, places = "csc", (share(tensor.row_indices()), share(tensor.ccol_indices()))
+    else:
+        tensor = tensor.to_sparse_coo().coalesce()
+        kind, places = "coo", (tuple(share(tensor.indices())),)  # type: ignore[assignment]
+    values = _readable(torch, tensor.values())
+    if _name(values.dtype) not in _SPARSE_DTYPES:
+        values = values.to(torch.float32 if values.is_floating_point() else torch.float64)
+    return getattr(sparse, f"{kind}_array")((share(values), *places), shape=tuple(tensor.shape))
+
+
+def _readable(torch: Any, tensor: Any) -> Any:
+    """Bfloat16 and the 8-bit floats become float32, which holds each of their values exactly."""
+    name = _name(tensor.dtype)
+    if name not in _SHARED_FLOATS and (tensor.is_floating_point() or name in _WIDENED):
+        tensor = tensor.to(getattr(torch, _WIDENED.get(name, "float32")))
+    return tensor.resolve_conj().resolve_neg()
+
+
+def _name(constant: object) -> str:
+    return str(constant).removeprefix("torch.")

@@ -1,0 +1,74 @@
+"""Real Torch tensors: on the CPU, on a GPU if there is one, and posing as the emulator's."""
+
+import numpy as np
+import pytest
+
+import marinlinga_gpu as mg
+
+from .test_matrices import DENSE
+
+pytestmark = [pytest.mark.torch, pytest.mark.filterwarnings("ignore::UserWarning")]
+EXPECTED = mg.invert(DENSE, "numpy").edges.tolist()
+
+
+@pytest.fixture
+def torch():
+    return pytest.importorskip("torch")
+
+
+@pytest.fixture(params=["cpu", "emulated", pytest.param("gpu", marks=pytest.mark.gpu)])
+def place(request, torch, monkeypatch):
+    """The name of the device for tensors. Under the emulator, all of the CPU's claim a GPU."""
+    if request.param == "gpu" and not torch.cuda.is_available():
+        pytest.skip("needs an NVIDIA GPU")
+    if request.param == "emulated":
+        request.getfixturevalue("device")
+        import cupy
+
+        def from_dlpack(tensor):
+            # Torch's own refusals apply, and NumPy knows the same dtypes as CuPy.
+            return cupy.ndarray(np.from_dlpack(tensor), device_id=0)
+
+        monkeypatch.setattr(torch.Tensor, "is_cuda", True, raising=False)
+        monkeypatch.setattr(cupy, "from_dlpack", from_dlpack)
+    return {"gpu": "cuda"}.get(request.param, "cpu"), "numba" if request.param == "cpu" else "cupy"
+
+
+FORMS = {
+    "plain": lambda t, torch: t,
+    "needs gradients": lambda t, torch: t.requires_grad_() * 2,
+    "bfloat16": lambda t, torch: (t * 1e-39).to(torch.bfloat16),
+    "float8": lambda t, torch: t.to(torch.float8_e4m3fn),
+    "conjugate": lambda t, torch: (t * 1j).conj(),
+    "coo": lambda t, torch: t.to_sparse(),
+    "coo with duplicates": lambda t, torch: t.to_sparse() + t.to_sparse(),
+    "coo with gradients": lambda t, torch: t.to_sparse().requires_grad_(),
+    "coo of integers": lambda t, torch: t.long().to_sparse(),
+    "hybrid": lambda t, torch: t.to_sparse(1),
+    "csr": lambda t, torch: t.to_sparse_csr(),
+    "csr of bfloat16": lambda t, torch: t.to(torch.bfloat16).to_sparse_csr(),
+    "csr of float16": lambda t, torch: t.half().to_sparse_csr(),
+    "csc": lambda t, torch: t.bool().to_sparse_csc(),
+    "bsr": lambda t, torch: t.to_sparse_bsr((2, 2)),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_kind_of_tensor(form, place, torch):
+    tensor = FORMS[form](torch.tensor(DENSE, dtype=torch.float32, device=place[0]), torch)
+    root = mg.invert(tensor)
+    assert (root.edges.tolist(), root.backend) == (EXPECTED, place[1])
+
+
+def test_tensors_as_orders_and_edges(place, torch):
+    order = torch.arange(len(DENSE), device=place[0]).flip(0)
+    assert np.array_equal(mg.permute(DENSE, order), DENSE[::-1, ::-1])
+    assert np.array_equal(mg.line_graph(torch.tensor(EXPECTED, device=place[0])).toarray(), DENSE)
+
+
+def test_a_bad_tensor_ends_no_batch(place, torch):
+    cube = torch.ones(2, 2, 2, device=place[0])
+    inputs = [torch.empty(3, 3, device="meta"), cube, cube.to_sparse(), torch.tensor(DENSE)]
+    *errors, root = mg.invert_many(inputs)
+    assert [type(error) for error in errors] == [mg.InvalidGraphError] * 3
+    assert root.edges.tolist() == EXPECTED
