@@ -12,11 +12,12 @@ from marinlinga_gpu._backends import BACKEND_NAMES, load_backend
 from marinlinga_gpu._io.atomic import replacing
 from marinlinga_gpu._machine import thread_count
 
-from . import charts, command, gpu, gpu_costs, paper_experiment, peers, scaling, speed
+from . import charts, command, gpu, gpu_costs, methods, paper_experiment, peers, scaling, speed
 from .timing import Row, Settings, describe
 
 SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "large": speed.large_inputs,
+    "methods": methods.local_against_sweep,
     "networkx": speed.against_networkx,
     "refusals": speed.refusals,
     "growth": scaling.growth,

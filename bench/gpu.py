@@ -41,13 +41,18 @@ def _measure(case: Case, settings: Settings) -> Iterator[Row]:
     resident = phase("upload", lambda: upload(host))
     lam = phase("compact", lambda: engine.compact(admit(resident)))
     edges = phase("sweep", lambda: engine.sweep(lam, False))
+    phase("local", lambda: engine.number_nodes(engine.name_endnodes(lam, False)))
     phase("verify", lambda: engine.verify(lam, edges))
     phase("download", lambda: engine.download(edges))
     yield row
 
     # `invert` ends by waiting for its verdict, so it needs no synchronisation of its own.
-    for name, matrix in ("already on the GPU", resident), ("from the host", host):
-        ours = partial(mg.invert, matrix, "cupy")
+    for name, matrix, method in [
+        ("already on the GPU", resident, "sweep"),
+        ("already on the GPU, local", resident, "local"),
+        ("from the host", host, "sweep"),
+    ]:
+        ours = partial(mg.invert, matrix, "cupy", method=method)
         check_root(ours(), host)
         on_cpu = partial(mg.invert, host, "numba")
         yield compare(f"{case.name}, {name}", ours, "the numba backend", on_cpu, settings.rounds)

@@ -1,13 +1,16 @@
 """What a GPU would have to do for `invert`, counted under the emulator. These are not speeds."""
 
 import statistics
+import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._backends import METHODS
 from tests.cuda_emulator import emulated_cupy
 
 from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root
@@ -31,32 +34,37 @@ _TRAFFIC_AT_MOST = {
     "honeycomb root": 12.42 / 2,
     "sparse random root with a hub": 7.64 / 2,
 }
-_TRAFFIC_SCALE = 0.1
+_TRAFFIC, _TRAFFIC_SCALE = "traffic / matvec", 0.1
+_LOCAL = {"launches": 25, "waits": 4, "bytes down per link": 8.01}
 
 
 def counts(settings: Settings) -> Iterator[Row]:
-    for case in *CASES, HONEYCOMB, HUB:
-        row = _counts(case, QUICK_SCALE if settings.quick else 1, settings)
-        row["traffic / matvec"] = _traffic(case, QUICK_SCALE if settings.quick else _TRAFFIC_SCALE)
-        limits = _AT_MOST.get(case.name, {}) | {"traffic / matvec": _TRAFFIC_AT_MOST[case.name]}
+    for case, method in product([*CASES, HONEYCOMB, HUB], METHODS):
+        row = _counts(case, method, QUICK_SCALE if settings.quick else 1, settings)
+        row[_TRAFFIC] = _traffic(case, method, QUICK_SCALE if settings.quick else _TRAFFIC_SCALE)
+        limits = _AT_MOST.get(case.name, {}) | {_TRAFFIC: _TRAFFIC_AT_MOST[case.name]}
+        limits = _LOCAL if method == "local" else limits
         missed = [name for name, limit in limits.items() if row[name] > limit]
         yield row | {"targets": f"MISSED for {', '.join(missed)}" if missed else "met"}
 
 
-def _counts(case: Case, scale: float, settings: Settings) -> Row:
+def _counts(case: Case, method: str, scale: float, settings: Settings) -> Row:
     host, ratios = case.matrix(scale), []
-    check_root(expected := mg.invert(host, "numba"), host)
+    check_root(expected := mg.invert(host, "numba", method=method), host)
     with emulated_cupy(checking="none") as device:
         resident = _upload(host)
-        if not np.array_equal(mg.invert(resident).edges, expected.edges):
-            raise AssertionError("the backends disagree")
+        mg.invert(_upload(case.matrix(QUICK_SCALE)), method=method)  # loads the kernels
         for _ in range(settings.size(3, 1)):
             device.reset()
-            on_host = seconds(lambda: mg.invert(resident)) - device.seconds
+            started = time.perf_counter()
+            root = mg.invert(resident, method=method)
+            on_host = time.perf_counter() - started - device.seconds
+            if not np.array_equal(root.edges, expected.edges):
+                raise AssertionError("the backends disagree")
             ratios.append(on_host / seconds(lambda: mg.invert(host, "numba")))
     links = host.shape[0]
     return {
-        "name": case.name,
+        "name": f"{case.name}, {method}",
         "links": links,
         "launches": device.launches,
         "waits": device.waits,
@@ -66,12 +74,12 @@ def _counts(case: Case, scale: float, settings: Settings) -> Row:
     }
 
 
-def _traffic(case: Case, scale: float) -> float:
+def _traffic(case: Case, method: str, scale: float) -> float:
     with emulated_cupy(checking="traffic") as device:
         resident = _upload(case.matrix(scale))
         yardstick = _matvec_sectors(device, resident)
         device.reset()
-        mg.invert(resident)
+        mg.invert(resident, method=method)
     return device.sectors / yardstick
 
 

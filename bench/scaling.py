@@ -1,6 +1,5 @@
 """Memory, and growth with size."""
 
-import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,7 +7,7 @@ import marinlinga_gpu as mg
 
 from . import graphs
 from .cases import CASES, COUNT, MATVEC, QUICK_SCALE, Case, check_root
-from .timing import Row, Settings, compare
+from .timing import Row, Settings, compare, peak_bytes
 
 
 def growth(settings: Settings) -> Iterator[Row]:
@@ -34,11 +33,7 @@ def _measure(case: Case, scale: float, settings: Settings) -> Row:
     ours, links = partial(mg.invert, matrix, settings.backend), matrix.shape[0]
     name = f"{case.name}, {links:,} links, {matrix.size:,} stored"
     row = compare(name, ours, case.yardstick, case.yardstick_on(matrix), settings.size(5, 1))
-    # The compiled loops allocate nothing, so NumPy's allocations are all there is.
-    tracemalloc.start()
-    root = ours()
-    per_link = tracemalloc.get_traced_memory()[1] / links
-    tracemalloc.stop()
+    per_link = peak_bytes(ours) / links
     if settings.quick:
-        check_root(root, matrix)
+        check_root(ours(), matrix)
     return row | {"name": f"{name}, peak {per_link:.1f} bytes per link", "bytes_per_link": per_link}

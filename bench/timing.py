@@ -3,6 +3,7 @@
 import gc
 import statistics
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -34,6 +35,16 @@ def seconds(work: Callable[[], object]) -> float:
         return time.perf_counter() - started
     finally:
         gc.enable()
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    """The compiled loops allocate nothing, so NumPy's allocations are all there is."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
 
 
 def compare(
@@ -70,10 +81,10 @@ def describe(row: Row) -> str:
         )
         return f"{row['name']}: {', '.join(facts)}"
     ratio, low, high, target = (row[key] for key in ("ratio", "lowest", "highest", "at_most"))
-    if target is not None and target < 1:
+    if target is not None and target <= 0.1:
         found = f"{1 / ratio:,.0f} ({1 / high:,.0f} to {1 / low:,.0f}) times faster than"
         goal = f"{1 / target:,.0f}"
     else:
-        found, goal = f"{ratio:.2f} ({low:.2f} to {high:.2f}) times", f"{target}"
+        found, goal = f"{ratio:.2f} ({low:.2f} to {high:.2f}) times", f"{target or 0:.3g}"
     verdict = "" if target is None else f"; target {goal} {'met' if ratio <= target else 'MISSED'}"
     return f"{row['name']}: {row['seconds'] * 1e3:,.2f} ms, {found} {row['yardstick']}{verdict}"

@@ -1,8 +1,8 @@
-"""The pipeline: gate, compact, relabel and sweep, verify."""
+"""The pipeline: gate, compact, find the root by either method, verify."""
 
 from typing import Any
 
-from ._backends import Backend, choose_backend
+from ._backends import METHODS, Backend, LamT, choose_backend
 from ._errors import require_choice
 from ._gate import admit
 from ._graph import Array, Graph
@@ -11,7 +11,7 @@ from ._root import RootGraph
 K3_CHOICES = ("star", "triangle")
 
 
-def invert(A: Any, backend: str = "auto", k3: str = "star") -> RootGraph:
+def invert(A: Any, backend: str = "auto", k3: str = "star", *, method: str = "sweep") -> RootGraph:
     """Find the graph whose line graph is `A`, and verify it against all of `A`.
 
     Args:
@@ -19,6 +19,8 @@ def invert(A: Any, backend: str = "auto", k3: str = "star") -> RootGraph:
         backend: "numba", "numpy" or "cupy". "auto" follows the data, or `MARINLINGA_BACKEND`.
         k3: The root of each component that is a triangle: "star" or "triangle". Every other
             component has one root, up to isomorphism.
+        method: "sweep" or "local". They find the same root, and number its nodes differently.
+            "local" needs no search, so it suits GPUs, many cores, long chains and small pieces.
 
     Raises:
         NotALineGraphError: There is no root. The error carries a proof.
@@ -31,14 +33,14 @@ def invert(A: Any, backend: str = "auto", k3: str = "star") -> RootGraph:
     >>> invert(triangle, k3="triangle").edges.tolist()
     [[0, 1], [0, 2], [1, 2]]
     """
-    require_choice("k3", k3, K3_CHOICES)
+    require_choices(k3, method)
     engine, graph = choose_backend(backend, admit(A))
     with engine.running(graph):
-        edges, lam = _find_root(engine, graph, k3 == "triangle")
+        edges, lam = _find_root(engine, graph, method, k3 == "triangle")
         if edges is None:
             from ._witness import explain_refusal
 
-            raise explain_refusal(graph, engine.to_host(lam))
+            raise explain_refusal(engine, graph, lam)
         return RootGraph(engine.download(edges), graph.labels, engine.name)
 
 
@@ -50,14 +52,24 @@ def is_line_graph(A: Any, backend: str = "auto") -> bool:
     """
     engine, graph = choose_backend(backend, admit(A))
     with engine.running(graph):
-        return _find_root(engine, graph, False)[0] is not None
+        return _find_root(engine, graph, None, False)[0] is not None
 
 
-def _find_root(engine: Backend, graph: Graph, k3_triangle: bool) -> tuple[Array | None, Any]:
+def require_choices(k3: str, method: str) -> None:
+    require_choice("k3", k3, K3_CHOICES)
+    require_choice("method", method, METHODS)
+
+
+def _find_root(
+    engine: Backend[LamT], graph: Graph, method: str | None, k3_triangle: bool
+) -> tuple[Array | None, LamT]:
     """The verified edges, or None for a simple graph with no root; and the LAM they rest on."""
 
-    def attempt(lam: Any) -> Array | None:
-        edges = engine.sweep(lam, k3_triangle)
+    def attempt(lam: LamT) -> Array | None:
+        if (method or engine.quicker_method(lam)) == "local":
+            edges = engine.number_nodes(engine.name_endnodes(lam, k3_triangle))
+        else:
+            edges = engine.sweep(lam, k3_triangle)
         return edges if edges is not None and engine.verify(lam, edges) else None
 
     lam = engine.compact(graph)

@@ -11,7 +11,7 @@ from ._errors import InvalidGraphError
 from ._gate.device import host_values
 from ._graph import HostArray, Lam, index_type_for, to_csr
 from ._limits import require_room_for
-from ._machine import require_memory, run_threaded, split_range
+from ._machine import over_spans, require_memory, split_range
 
 
 def line_graph(edges: Any) -> Any:
@@ -50,7 +50,7 @@ def line_graph(edges: Any) -> Any:
     lam = Lam(np.zeros(m + 1, index_type), np.empty(n_entries, index_type))
     np.cumsum(degrees[ends[:, 0]] + degrees[ends[:, 1]] - 2, out=lam.indptr[1:])
     fill = partial(fill_rows, ends, by_node.indptr, by_node.indices, *lam)
-    run_threaded([partial(fill, *span) for span in split_range(m, n_entries)])
+    over_spans(fill, split_range(m, n_entries))
     return to_csr(lam)
 
 

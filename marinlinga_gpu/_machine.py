@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
@@ -12,7 +13,7 @@ _Result = TypeVar("_Result")
 
 THREADS_VARIABLE = "MARINLINGA_THREADS"
 # Below about a millisecond of work, starting threads costs more than it saves.
-_ITEMS_PER_TASK = 1 << 20
+_LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 21, 1 << 18
 _ALWAYS_FITS = 1 << 26
 
 
@@ -52,15 +53,28 @@ def thread_count() -> int:
 
 def split_range(length: int, items: int) -> list[tuple[int, int]]:
     """Cut `range(length)`, which stands for `items` units of work, into tasks."""
-    if items < 2 * _ITEMS_PER_TASK:
+    if items < _LEAST_TO_SPLIT:
         return [(0, length)]
     # Several tasks per thread even out long rows and busy cores.
     tasks = min(items // _ITEMS_PER_TASK, 8 * thread_count())
     return list(pairwise(length * task // tasks for task in range(tasks + 1)))
 
 
-def run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
-    """Run tasks that release the GIL, and return their results in order."""
+def over_spans(
+    work: Callable[[int, int], _Result],
+    spans: Sequence[tuple[int, int]],
+    *beside: Callable[[], _Result],
+) -> list[_Result]:
+    """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
+    return _run_threaded([*beside, *(partial(_run_span, work, *span) for span in spans)])
+
+
+def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Result:
+    """All work that threads share passes through here, where the benchmark times it."""
+    return work(start, stop)
+
+
+def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     if len(tasks) < 2 or (threads := thread_count()) == 1:
         return [task() for task in tasks]
     from concurrent.futures import ThreadPoolExecutor

@@ -9,10 +9,10 @@ from typing import Any
 
 from ._backends import resolve_name
 from ._device import device_of, on_this_stream
-from ._errors import BackendUnavailableError, require_choice
+from ._errors import BackendUnavailableError
 from ._gate import admit
 from ._gate.device import is_on_device
-from ._invert import K3_CHOICES, invert
+from ._invert import invert, require_choices
 from ._root import RootGraph
 
 # What can be wrong with one input. Anything else, such as a missing GPU, would hit them all.
@@ -26,6 +26,7 @@ def invert_many(
     executor: Executor | None = None,
     *,
     k3: str = "star",
+    method: str = "sweep",
     max_pending: int | None = None,
 ) -> Iterator[RootGraph | Exception]:
     """Yield each input's `RootGraph`, or the error that it met, in order.
@@ -34,7 +35,7 @@ def invert_many(
         inputs: Whatever `invert` takes, or paths. They are taken only as results are.
         backend: As in `invert`. If it is unavailable, the error is raised, not yielded.
         executor: Runs the inversions. With None they run here, one at a time.
-        k3: As in `invert`.
+        k3, method: As in `invert`.
         max_pending: The most inputs that the executor holds. The default is twice its workers.
 
     >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
@@ -42,25 +43,26 @@ def invert_many(
     ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
     """
     resolve_name(backend)
-    require_choice("k3", k3, K3_CHOICES)
+    require_choices(k3, method)
+    work = partial(_invert_one, backend=backend, k3=k3, method=method)
     if isinstance(inputs, str | os.PathLike):
         raise TypeError("inputs must be an iterable of graphs or paths, not one path")
     if executor is None:
-        return (_invert_one(source, backend, k3) for source in inputs)
+        return (work(source) for source in inputs)
     if max_pending is None:
         max_pending = 2 * (getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
     if max_pending < 1:
         raise ValueError(f"max_pending must be at least 1, not {max_pending}")
-    return _in_order(executor, inputs, backend, k3, max_pending)
+    return _in_order(executor, inputs, partial(_task, executor, work, backend), max_pending)
 
 
-def _invert_one(source: Any, backend: str, k3: str) -> _Outcome:
+def _invert_one(source: Any, **options: str) -> _Outcome:
     try:
         if isinstance(source, str | os.PathLike):
             from ._io import read
 
             source = read(source)
-        return invert(source, backend, k3)
+        return invert(source, **options)
     except _INPUT_ERRORS as error:
         return _bare(error)
 
@@ -71,25 +73,30 @@ def _bare(error: Exception) -> Exception:
     return error.with_traceback(None)
 
 
-def _task(executor: Executor, source: Any, backend: str, k3: str) -> Callable[[], _Outcome]:
+def _task(
+    executor: Executor, work: Callable[[Any], _Outcome], backend: str, source: Any
+) -> Callable[[], _Outcome]:
     """The work on one input. On a GPU, a thread must queue it behind what the caller queued."""
     if isinstance(executor, ThreadPoolExecutor):
         if is_on_device(source):
             graph = admit(source)  # here, as other libraries' streams are per thread too
-            return on_this_stream(partial(_invert_one, graph, backend, k3), device_of(graph.matrix))
+            return on_this_stream(partial(work, graph), device_of(graph.matrix))
         if resolve_name(backend) == "cupy":
-            return on_this_stream(partial(_invert_one, source, backend, k3))
-    return partial(_invert_one, source, backend, k3)
+            return on_this_stream(partial(work, source))
+    return partial(work, source)
 
 
 def _in_order(
-    executor: Executor, inputs: Iterable[Any], backend: str, k3: str, max_pending: int
+    executor: Executor,
+    inputs: Iterable[Any],
+    task_for: Callable[[Any], Callable[[], _Outcome]],
+    max_pending: int,
 ) -> Iterator[RootGraph | Exception]:
     pending: deque[Future[_Outcome]] = deque()
     try:
         for source in inputs:
             try:
-                pending.append(executor.submit(_task(executor, source, backend, k3)))
+                pending.append(executor.submit(task_for(source)))
             except (BrokenExecutor, *_INPUT_ERRORS) as error:
                 pending.append(Future())
                 pending[-1].set_result(_bare(error))

@@ -71,6 +71,17 @@ def assert_root(edges, matrix):
     assert (line_matrix(edges) != sp.csr_array(matrix).astype(bool).astype(np.int8)).nnz == 0
 
 
+def numbered_by_lowest_link(edges):
+    """The same root in the local method's numbering, from its definition."""
+    links_at = defaultdict(list)
+    for link, ends in enumerate(edges.tolist()):
+        for node in ends:
+            links_at[node].append(link)
+    order = sorted(links_at, key=lambda node: [*links_at[node], len(edges)])
+    number = {node: place for place, node in enumerate(order)}
+    return [sorted(map(number.get, ends)) for ends in edges.tolist()]
+
+
 def assert_witness(error, matrix):
     vertices = list(error.witness)
     assert len(set(vertices)) == len(vertices)

@@ -28,13 +28,15 @@ def test_quick_run(tmp_path):
 
 def test_gpu_table(tmp_path, cupy):
     rows = results_of(tmp_path, "--backend", "cupy")["gpu"]
-    assert len(rows) == 3 * len(CASES)
-    assert " ".join(rows[0]) == "name upload compact sweep verify download"
+    assert len(rows) == 4 * len(CASES)
+    assert " ".join(rows[0]) == "name upload compact sweep local verify download"
 
 
 def test_gpu_costs(tmp_path, gxx):
     rows = results_of(tmp_path, "--only", "gpu-costs")["gpu-costs"]
-    assert [row["name"] for row in rows[: len(CASES)]] == [case.name for case in CASES]
+    assert [row["name"] for row in rows[:2]] == [
+        f"{CASES[0].name}, {m}" for m in ("sweep", "local")
+    ]
     assert all(0 < row["waits"] < row["launches"] <= 80 for row in rows)
     assert all(0.5 < row["traffic / matvec"] < 10 for row in rows)
 

@@ -55,7 +55,7 @@ def test_corrupted_input(backend):
         matrix = corrupted(seed)
         graph = meaning(matrix)
         try:
-            root = mg.invert(matrix, backend)
+            root = mg.invert(matrix, backend, method="local" if seed % 5 < 2 else "sweep")
         except mg.InvalidGraphError:
             assert graph is None, seed
             endings.add("invalid")

@@ -45,6 +45,33 @@ def test_few_launches_and_waits_and_little_memory(edges, gxx):
     assert device.peak_bytes < 70 * len(edges)
 
 
+@pytest.mark.parametrize(
+    "edges",
+    [
+        graphs.path(20_000),
+        graphs.small_components(3000),
+        graphs.honeycomb(100),
+        graphs.with_hub(graphs.random_graph(2000, 8000), 300),
+    ],
+    ids=["path", "components", "honeycomb", "hub"],
+)
+def test_the_local_method_costs_the_same_on_any_shape(edges, gxx):
+    device = costs_of(graphs.shuffled(edges), method="local")
+    assert device.launches <= 25
+    assert device.waits <= 4
+    assert device.bytes_to_host < 8 * len(edges) + 100
+    assert device.peak_bytes < 64 * len(edges)
+
+
+def test_a_hub_does_not_make_the_local_method_quadratic(gxx):
+    # Each rim link is a triangle with two spokes, whose rows are as long as the wheel is large.
+    def rim_traffic(degree):
+        wheel = np.vstack([graphs.star(degree), 1 + graphs.path(degree - 1)])
+        return costs_of(wheel, "traffic", method="local").kernels["name_short"] / degree
+
+    assert rim_traffic(800) < 1.5 * rim_traffic(200)
+
+
 def test_only_a_long_chain_goes_to_the_host_and_early(gxx):
     device = costs_of(graphs.path(30_000), "traffic")
     assert (device.launches < 20, device.kernels["search_narrow"] < 10_000) == (True, True)

@@ -40,7 +40,17 @@ def compare_row_kernels(cupy, lam):
     assert kernels.is_mirrored(uploaded) == twins.is_mirrored(lam)
     if twins.is_mirrored(lam):
         assert kernels.relabel(uploaded).tolist() == twin.relabel(lam).tolist()
+        names = twin.name_endnodes(lam, False)
+        assert kernels.first_misfit(uploaded, cupy.asarray(names)) == twin.first_misfit(lam, names)
+        links = np.arange(0, n, 7)
+        assert np.array_equal(kernels.induced(uploaded, links), twin.induced(lam, links))
     for k3_triangle in False, True:
+        names, expected = (
+            engine.name_endnodes(own, k3_triangle)
+            for engine, own in [(kernels, uploaded), (twin, lam)]
+        )
+        assert names.tolist() == expected.tolist()
+        assert kernels.number_nodes(names).tolist() == twin.number_nodes(expected).tolist()
         expected, found = twin.sweep(lam, k3_triangle), kernels.sweep(uploaded, k3_triangle)
         has_root = expected is not None and twin.verify(lam, expected)
         assert has_root == (found is not None and kernels.verify(uploaded, found))
@@ -155,7 +165,7 @@ def test_a_fault_planted_in_the_search_fails(right, wrong, message, device, monk
 
 def test_launches_use_the_kernels_own_constants():
     source = runtime.source_of("checks.cu")
-    assert f"TILE = {runtime.TILE};" in source
+    assert f"TILE = {runtime.TILE} " in source
     assert f"WARP_SHIFT = {runtime.WARP_SHIFT}," in source
 
 

@@ -22,9 +22,12 @@ roots = st.lists(
 
 
 def invert_and_judge(matrix, backend, k3="star"):
+    """By both methods, which must find the same root. Returns the sweep's edges."""
     edges = mg.invert(matrix, backend, k3).edges
     assert_root(edges, matrix)
     assert np.array_equal(edges, mg.invert(matrix, "numpy", k3).edges)
+    local = mg.invert(matrix, backend, k3, method="local").edges
+    assert (local.dtype, local.tolist()) == (np.int32, judge.numbered_by_lowest_link(edges))
     return edges
 
 
@@ -46,7 +49,9 @@ def test_small_cases(case, backend):
 
 def test_every_line_graph_of_up_to_7_vertices(backend):
     for matrix in judge.atlas(line_graphs=True):
-        assert_root(mg.invert(matrix, backend).edges, matrix)
+        assert_root(edges := mg.invert(matrix, backend).edges, matrix)
+        local = mg.invert(matrix, backend, method="local").edges
+        assert local.tolist() == judge.numbered_by_lowest_link(edges)
     together = sp.csr_array(sp.block_diag(list(map(sp.csr_array, judge.atlas(True))) * 4))
     for seed, k3 in enumerate(["star", "triangle"]):
         invert_and_judge(judge.reordered(together, seed), backend, k3)
@@ -55,6 +60,7 @@ def test_every_line_graph_of_up_to_7_vertices(backend):
 def test_every_labelling_of_the_ambiguous_graphs(backend):
     whitney = ["01 02 12", "01 02 12 03", "01 02 12 03 13", "01 02 12 03 13 23"]
     paper_faults = ["01 02 03 34", "01 02 03 23 24", "01 02 12 03 13 14"]
+    paper_faults += ["01 02 12 03 14", "01 02 12 03 04", "01 02 12 03 04 34"]  # nearly Whitney's
     labellings = [
         np.array(order) + 10 * copy
         for copy, order in enumerate(
@@ -63,7 +69,8 @@ def test_every_labelling_of_the_ambiguous_graphs(backend):
             for order in itertools.permutations(judge.graph_of(root).edges)
         )
     ]
-    invert_and_judge(line_matrix(np.concatenate(labellings)), backend)
+    for k3 in "star", "triangle":
+        invert_and_judge(line_matrix(np.concatenate(labellings)), backend, k3)
 
 
 def test_k3_changes_only_triangle_components(backend):
@@ -85,7 +92,11 @@ def test_round_trips_and_one_edge_changes(backend, edges, change):
     a = change[0] % len(edges)
     b = (a + 1 + change[1] % (len(edges) - 1)) % len(edges)
     matrix[a, b] = matrix[b, a] = not matrix[a, b]
-    assert mg.is_line_graph(matrix, backend) == judge.networkx_accepts(nx.Graph(matrix))
+    has_root = judge.networkx_accepts(nx.Graph(matrix))
+    assert mg.is_line_graph(matrix, backend) == has_root
+    for method in "sweep", "local":
+        (result,) = mg.invert_many([matrix], backend, method=method)
+        assert type(result) is (mg.RootGraph if has_root else mg.NotALineGraphError)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +114,7 @@ def test_round_trips_and_one_edge_changes(backend, edges, change):
 def test_larger_graphs(edges, backend):
     matrix = line_matrix(graphs.shuffled(edges))
     from_sparse = invert_and_judge(matrix, backend)
-    assert np.array_equal(mg.invert(matrix.toarray(), backend).edges, from_sparse)
+    assert np.array_equal(invert_and_judge(matrix.toarray(), backend), from_sparse)
 
 
 def verifies(matrix, edges, backend):
@@ -153,6 +164,7 @@ def test_result_converts_with_labels():
 
 def test_no_vertices(backend):
     for nothing in [], np.zeros((0, 0)), sp.csr_array((0, 0)), nx.Graph():
+        assert mg.invert(nothing, backend, method="local").edges.shape == (0, 2)
         root = mg.invert(nothing, backend)
         assert (root.edges.shape, root.n_nodes, len(root.to_networkx())) == ((0, 2), 0, 0)
 
@@ -171,3 +183,5 @@ def test_unknown_choices_list_the_valid_ones():
         mg.invert([[0]], backend="torch")
     with pytest.raises(ValueError, match="'star', 'triangle'"):
         mg.invert([[0]], k3="claw")
+    with pytest.raises(ValueError, match="'sweep', 'local'"):
+        mg.invert([[0]], method="search")

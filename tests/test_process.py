@@ -2,14 +2,13 @@
 
 import multiprocessing
 import os
-import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
-from bench import graphs
+from bench import graphs, timing
 from marinlinga_gpu import _machine
 
 from . import judge
@@ -47,6 +46,8 @@ def test_every_thread_count_finds_a_fault_anywhere(large, threads, monkeypatch):
     monkeypatch.setenv("MARINLINGA_THREADS", threads)
     assert _machine.thread_count() == int(threads)
     assert mg.is_line_graph(large)
+    local = mg.invert(large, method="local").edges
+    assert local.tolist() == judge.numbered_by_lowest_link(mg.invert(large).edges)
     for entry in 0, large.nnz // 2, large.nnz - 1:
         broken = large.astype(float)
         broken.data[entry] = np.nan
@@ -80,18 +81,14 @@ print(mg.line_graph([(0, 1), (1, 2)]).nnz)"""
     assert (done.stdout, done.stderr.count("compiling")) == ("2\n", 1), done.stderr
 
 
-def peak_bytes(matrix, backend):
-    mg.invert(matrix, backend)
-    tracemalloc.start()
-    try:
-        mg.invert(matrix, backend)
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+def peak_bytes(matrix, backend, method="sweep"):
+    mg.invert(matrix, backend, method=method)
+    return timing.peak_bytes(lambda: mg.invert(matrix, backend, method=method))
 
 
 def test_memory_above_the_input(large):
     assert peak_bytes(large, "numba") < 64 * large.shape[0]
+    assert peak_bytes(large, "numba", "local") < 64 * large.shape[0]
     assert peak_bytes(large, "numpy") < large.indices.nbytes
     clique = ~np.eye(2000, dtype=bool)
     assert peak_bytes(clique, "numba") < clique.nbytes / 10

@@ -9,13 +9,15 @@ import scipy.sparse as sp
 import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu import _witness
+from marinlinga_gpu._witness import suspects
 
 from . import judge
+from .cuda_emulator import emulated_cupy
 
 
-def refusal(matrix, backend="auto"):
+def refusal(matrix, backend="auto", method="sweep"):
     with pytest.raises(mg.NotALineGraphError) as caught:
-        mg.invert(matrix, backend)
+        mg.invert(matrix, backend, method=method)
     return caught.value
 
 
@@ -28,10 +30,13 @@ def test_the_judges_nine_are_the_smallest_graphs_without_a_root():
         assert all(judge.networkx_accepts(graph.subgraph(set(graph) - {v})) for v in graph)
 
 
-def test_every_other_graph_of_up_to_7_vertices(backend):
+@pytest.mark.parametrize("method", ["sweep", "local"])
+def test_every_other_graph_of_up_to_7_vertices(method, backend, monkeypatch):
+    if method == "local":  # and the witness is traced as it would be in a large graph
+        monkeypatch.setattr(suspects, "_FEW_LINKS", 0)
     for seed, matrix in enumerate(judge.atlas(line_graphs=False)):
         matrix = judge.reordered(matrix, seed)
-        judge.assert_witness(refusal(matrix, backend), matrix)
+        judge.assert_witness(refusal(matrix, backend, method), matrix)
         if backend == "numba":
             assert not mg.is_line_graph(sp.csr_array(matrix[::-1, ::-1]))
 
@@ -51,17 +56,39 @@ def test_each_of_the_nine_planted_deep(name, backend):
 
 
 @pytest.mark.parametrize("edges", [graphs.gnp(14, 0.6), graphs.grid(9), graphs.power_law(150)])
-def test_changed_line_graphs(edges):
+def test_changed_line_graphs_give_one_witness_on_all_backends(edges, backend):
     rng = np.random.default_rng(0)
-    for seed in range(60):
+    for seed in range(60 if backend == "numba" else 15):
         matrix = mg.line_graph(graphs.shuffled(edges, seed)).toarray()
         for _ in range(1 + seed % 3):
             a, b = rng.choice(np.argwhere(np.triu(matrix == seed % 2, 1)))
             matrix[a, b] = matrix[b, a] = 1 - matrix[a, b]
         if not mg.is_line_graph(matrix):
-            judge.assert_witness(refusal(matrix), matrix)
+            judge.assert_witness(error := refusal(matrix, backend), matrix)
+            assert error.witness == refusal(sp.csr_array(matrix), "numba", "local").witness
         else:
             judge.assert_root(mg.invert(matrix).edges, matrix)
+
+
+@pytest.mark.parametrize("is_added", [False, True])
+def test_a_witness_brings_down_only_a_few_rows(is_added, gxx):
+    valid = mg.line_graph(graphs.shuffled(graphs.with_hub(graphs.grid(110), 200)))
+    link = np.argmax(np.diff(valid.indptr))
+    other = valid.shape[0] - 1 if is_added else valid.indices[valid.indptr[link] + 50]
+    matrix = valid != judge.matrix_of([(link, other)], valid.shape[0])
+    with emulated_cupy(checking="none") as device:
+        error = refusal(matrix, "cupy", "local")
+    assert device.bytes_to_host < 20_000 < valid.indices.nbytes / 30
+    assert error.witness == refusal(matrix, "numba").witness
+
+
+def test_numpy_explains_itself_without_numba():
+    script = """
+import sys, numpy as np, marinlinga_gpu as mg
+wheel = np.roll(np.eye(99, dtype=bool), 1, 1); wheel[0] = True; wheel[0, 0] = False
+(error,) = mg.invert_many([wheel | wheel.T], "numpy")
+print(error.forbidden, "numba" in sys.modules)"""
+    assert judge.run_python("-c", script).stdout == "claw False\n"
 
 
 def test_clique_minus_an_edge():

@@ -3,7 +3,7 @@
 import os
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
@@ -11,36 +11,54 @@ from .._graph import Array, Graph, HostArray
 
 BACKEND_NAMES = ("numba", "numpy", "cupy")
 BACKEND_CHOICES = ("auto", *BACKEND_NAMES)
+METHODS = ("sweep", "local")
+
+LamT = TypeVar("LamT")
 
 
-class Backend(Protocol):
-    """A `lam` is the backend's own form of the matrix: a `Lam`, or a dense array read in place."""
+class Backend(Protocol[LamT]):
+    """`LamT` is the backend's own form of the matrix, and an `Array` lives where that does."""
 
     name: str
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         """The context for all other calls on this graph."""
 
-    def compact(self, graph: Graph) -> Any:
+    def compact(self, graph: Graph) -> LamT:
         """The LAM, which may still be malformed in ways that make `verify` fail."""
 
-    def mend(self, graph: Graph, lam: Any) -> Any:
+    def mend(self, graph: Graph, lam: LamT) -> LamT:
         """A canonical, symmetric LAM: `lam` itself if it is one. Raises for malformed input."""
 
-    def relabel(self, lam: Any) -> Array:
-        """The links of a mended LAM in the paper's order, where the backend keeps its arrays."""
+    def relabel(self, lam: LamT) -> Array:
+        """The links of a mended LAM in the paper's order."""
 
-    def sweep(self, lam: Any, k3_triangle: bool) -> Array | None:
-        """Endnodes that are right if the LAM is a canonical line graph; else anything, or None."""
+    def sweep(self, lam: LamT, k3_triangle: bool) -> Array | None:
+        """Edges that are right if the LAM is a canonical line graph; else anything, or None."""
 
-    def verify(self, lam: Any, edges: Array) -> bool:
+    def name_endnodes(self, lam: LamT, k3_triangle: bool) -> Array:
+        """The local method's two names for each link. All backends agree on any mended LAM."""
+
+    def number_nodes(self, names: Array) -> Array:
+        """The edges that those names stand for. They may be overwritten."""
+
+    def quicker_method(self, lam: LamT) -> str:
+        """The method to use where the numbering does not matter."""
+
+    def verify(self, lam: LamT, edges: Array) -> bool:
         """Whether the LAM is exactly the line graph of these edges."""
 
-    def download(self, array: Array) -> HostArray:
-        """An array of the backend's, in host memory."""
+    def first_misfit(self, lam: LamT, names: Array) -> int | None:
+        """The lowest link whose row in a mended LAM is not what the names say."""
 
-    def to_host(self, lam: Any) -> Any:
-        """The LAM in host memory."""
+    def neighbours(self, lam: LamT, link: int, most: int | None = None) -> HostArray:
+        """A row of a mended LAM, or its head."""
+
+    def induced(self, lam: LamT, links: HostArray) -> HostArray:
+        """The adjacency matrix of a few links, which rise, as booleans."""
+
+    def download(self, array: Array) -> HostArray:
+        """The array in host memory."""
 
 
 def available_backends() -> list[str]:
@@ -69,13 +87,13 @@ def resolve_name(name: str, on_device: bool = False) -> str:
     return name
 
 
-def choose_backend(name: str, graph: Graph) -> tuple[Backend, Graph]:
+def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
     """The backend, and the graph where that backend can read it."""
     name = resolve_name(name, graph.on_device)
     return load_backend(name), graph if name == "cupy" else on_host(graph)
 
 
-def load_backend(name: str) -> Backend:
+def load_backend(name: str) -> Backend[Any]:
     if name == "cupy":
         from .cuda.backend import CupyBackend
 
@@ -84,7 +102,7 @@ def load_backend(name: str) -> Backend:
 
 
 @cache
-def _host_backend(name: str) -> Backend:
+def _host_backend(name: str) -> Backend[Any]:
     if name == "numpy":
         from .vectorised.backend import NumpyBackend
 

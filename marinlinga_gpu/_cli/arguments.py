@@ -5,7 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from .. import __version__
-from .._backends import BACKEND_CHOICES
+from .._backends import BACKEND_CHOICES, METHODS
 from .._invert import K3_CHOICES
 from .._io import READERS
 from .._io.options import Options
@@ -104,7 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
         default="auto",
         help="default: the root of a small graph, and the relabeled matrix of a large one",
     )
-    _add_inverting(plot)
+    _add_inverting(plot, with_method=False)
 
     command("doctor", "doctor:run", "show versions and test each backend", "marinlinga doctor")
     return parser
@@ -133,9 +133,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add("--variable", metavar="NAME", help="the matrix to take from a .mat or .npz file")
 
 
-def _add_inverting(parser: argparse.ArgumentParser, with_k3: bool = True) -> None:
+def _add_inverting(
+    parser: argparse.ArgumentParser, with_k3: bool = True, with_method: bool = True
+) -> None:
     add = parser.add_argument
     add("--backend", choices=BACKEND_CHOICES, default="auto", help="default: numba")
+    if with_method:
+        add("--method", choices=METHODS, default="sweep", help="local numbers nodes with no search")
     if with_k3:
         add("--k3", choices=K3_CHOICES, default="star", help="the root of a triangle")
     _add_threads(parser)

@@ -23,7 +23,7 @@ from .messages import printable, say
 def invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
     started = time.perf_counter()
-    root = mg.invert(_read(arguments), arguments.backend, arguments.k3)
+    root = mg.invert(_read(arguments), arguments.backend, arguments.k3, method=arguments.method)
     _write(Result(root.edges, root.n_nodes, root.labels, is_root=True), output_format, arguments)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
@@ -48,7 +48,8 @@ def check(arguments: Namespace) -> int:
         total += 1
         if not arguments.filter:
             try:
-                verdict = f"line graph of {mg.invert(graph, arguments.backend).n_nodes} nodes"
+                root = mg.invert(graph, arguments.backend, method=arguments.method)
+                verdict = f"line graph of {root.n_nodes} nodes"
                 accepted += 1
             except mg.NotALineGraphError as refusal:
                 verdict = printable(str(refusal))

@@ -10,7 +10,7 @@ import numpy as np
 
 import marinlinga_gpu as mg
 
-from .._backends import BACKEND_NAMES, load_backend
+from .._backends import BACKEND_NAMES, METHODS, load_backend
 from .._device import load_cupy
 from .._machine import thread_count
 from . import OK, REFUSED
@@ -60,12 +60,13 @@ def _failures(backend: str) -> Iterator[str]:
     }
     for title, edges in roots.items():
         matrix = mg.line_graph(rng.permutation(edges))
-        expected = mg.invert(matrix, "numpy").edges
-        if (mg.line_graph(expected) != matrix).nnz:
-            yield f"the root of {title}"
-        for kind, form in _forms(matrix.astype(bool), backend).items():
-            if not np.array_equal(mg.invert(form, backend).edges, expected):
-                yield f"{title}, {kind}"
+        for method in METHODS:
+            expected = mg.invert(matrix, "numpy", method=method).edges
+            if (mg.line_graph(expected) != matrix).nnz:
+                yield f"the root of {title}, {method}"
+            for kind, form in _forms(matrix.astype(bool), backend).items():
+                if not np.array_equal(mg.invert(form, backend, method=method).edges, expected):
+                    yield f"{title}, {kind}, {method}"
     if mg.is_line_graph([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]], backend):
         yield "a claw was accepted"
 

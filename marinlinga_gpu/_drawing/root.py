@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from .._edges import number_ids
-from .._graph import HostArray
+from .._graph import Graph, HostArray
 from .._invert import invert
+from .._relabel import relabel
 from .._root import RootGraph
 from .canvas import (
     FAINT,
@@ -38,8 +39,7 @@ def plot_root(
     Beyond 250 vertices, only those nearest to the first are drawn, and the titles say so.
     """
     root = A if isinstance(A, RootGraph) else invert(A, backend, k3)
-    # Nodes are numbered in breadth-first order, so low numbers make a connected piece.
-    links = np.sort(np.argsort(root.edges[:, 1], kind="stable")[:MOST_LINKS])
+    links = _nearest_links(root)
     nodes, edges = number_ids(root.edges[links])
     graph = nx.Graph(edges.tolist())
     node_at, colours = lay_out(graph), _colour_nodes(graph)
@@ -66,6 +66,14 @@ def plot_root(
     finish(left, f"Line graph: {count(len(links), len(root.edges))} vertices", node_at)
     finish(right, f"Root: {count(len(nodes), root.n_nodes)} nodes", node_at)
     return left, right
+
+
+def _nearest_links(root: RootGraph) -> HostArray:
+    """The links to draw: the first that a search from node 0 meets, whatever the numbering."""
+    if len(root.edges) <= MOST_LINKS:
+        return np.arange(len(root.edges))
+    rank = np.argsort(relabel(Graph(root.to_scipy(), known_simple=True)))
+    return np.sort(np.argsort(rank[root.edges].max(axis=1), kind="stable")[:MOST_LINKS])
 
 
 def _beside_midpoints(segments: HostArray) -> HostArray:

@@ -1,14 +1,13 @@
 """From a host matrix to the pattern of its non-zero entries."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import Graph, HostArray, Lam, index_type_for
-from .._machine import run_threaded, split_range
+from .._machine import over_spans, split_range
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20
@@ -77,7 +76,7 @@ def _dense_pattern(graph: Graph) -> Lam:
 def _all_count(values: HostArray) -> bool:
     """Whether no value is zero or NaN."""
     spans = split_range(len(values), values.nbytes // 4)
-    return all(run_threaded([partial(_span_counts, values[a:b]) for a, b in spans]))
+    return all(over_spans(lambda start, stop: _span_counts(values[start:stop]), spans))
 
 
 def _span_counts(values: HostArray) -> bool:

@@ -145,6 +145,10 @@ class ndarray:
             return self.copy() if copy else self
         return _arithmetic(np.ndarray.astype)(self, dtype)
 
+    def nonzero(self):
+        costs.selected(unwrap(self))
+        return tuple(map(computed, flushed(self._cells).nonzero()))
+
     def sort(self):
         if not self.flags.c_contiguous:
             raise NotImplementedError("Sorting non-contiguous array is not supported.")

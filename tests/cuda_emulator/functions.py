@@ -117,8 +117,8 @@ def tril(m):
 
 
 def flatnonzero(a):
-    costs.selected(*_on_device(a))
-    return computed(np.flatnonzero(flushed(a._cells)))
+    _on_device(a)
+    return a.ravel().nonzero()[0]
 
 
 def bincount(x):

@@ -50,10 +50,15 @@ def count_fitting_entries(
 
 @compiled
 def find_misfit_row(
-    source: HostArray, columns: HostArray, pairs: HostArray, degrees: HostArray
+    source: HostArray,
+    columns: HostArray,
+    pairs: HostArray,
+    degrees: HostArray,
+    first_link: int,
+    last_link: int,
 ) -> int:
-    """The first link whose row differs from the root's line graph, or `FAILED` if none does."""
-    for link in range(len(pairs)):
+    """The first of these links whose row differs from the root's line graph, or `FAILED`."""
+    for link in range(first_link, last_link):
         start, stop = read_row(source, columns, link)
         expected = degrees[pairs[link] >> _HALF] + degrees[uint32(pairs[link])] - 2
         if signed(stop - start) != expected or not _row_fits(columns, start, stop, pairs, link):

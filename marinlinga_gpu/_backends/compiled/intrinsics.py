@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 CHUNK = 64
 LANES = 4
+NEAR = 8
 
 _intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
@@ -47,6 +48,23 @@ def nonzero_bits(typing: Any, cells: Any, start: Any) -> Any:
         return builder.bitcast(compare("!=", chunk, vector(None)), ir.IntType(CHUNK))
 
     return types.uint64(cells, start), generate
+
+
+@_intrinsic
+def bits_at_least(typing: Any, columns: Any, start: Any, least: Any) -> Any:
+    """One bit for each of the `NEAR` unsigned items from `start`, set if it is `least` or more."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(context.get_data_type(columns.dtype), NEAR)
+        address = _address(context, builder, signature, arguments)
+        items = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+        bound = context.cast(builder, arguments[2], types.int64, columns.dtype)
+        bounds = builder.insert_element(vector(None), bound, ir.IntType(32)(0))
+        bounds = builder.shuffle_vector(bounds, bounds, ir.VectorType(ir.IntType(32), NEAR)(None))
+        bits = builder.bitcast(builder.icmp_unsigned(">=", items, bounds), ir.IntType(NEAR))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.uint64(columns, start, types.int64), generate
 
 
 @_intrinsic

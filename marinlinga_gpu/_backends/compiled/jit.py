@@ -24,9 +24,15 @@ def compiled(loop: _Loop) -> _Loop:
         return numba.njit(**_OPTIONS)(loop)
 
 
-def inlined(step: _Loop) -> _Loop:
-    """A step that only other compiled code calls."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(step)
+def step(function: _Loop) -> _Loop:
+    """A function that only other compiled code calls."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: _Loop) -> _Loop:
+    """A step of an inner loop."""
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**options, **_OPTIONS)(function)
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

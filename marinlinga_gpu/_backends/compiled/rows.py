@@ -9,8 +9,8 @@ import numpy as np
 from numpy import uint64
 
 from ..._graph import HostArray, Lam
-from .intrinsics import CHUNK, lowest_bit, nonzero_bits, prefetch
-from .jit import inlined
+from .intrinsics import CHUNK, NEAR, bits_at_least, lowest_bit, nonzero_bits, prefetch
+from .jit import inlined, signed
 
 # A longer row keeps the memory busy by itself, and may turn out not to be followed.
 _PREFETCHED_PAIRS = 64
@@ -60,6 +60,78 @@ def _note_column(cells: HostArray, column: uint64, columns: HostArray, count: ui
     # A NaN becomes an index out of range, which no loop accepts.
     columns[count] = column if cells[column] == cells[column] else uint64(len(cells))
     return count + uint64(1)
+
+
+@inlined
+def row_span(source: HostArray, link: int) -> tuple[uint64, uint64]:
+    """A cursor at the start of a row, and its stop, for `seek`. A dense cursor is just the row."""
+    if source.ndim == 1:
+        return uint64(source[uint64(link)]), uint64(source[uint64(link + 1)])
+    return uint64(link), uint64(link)
+
+
+@inlined
+def seek(
+    source: HostArray, columns: HostArray, n: int, cursor: uint64, stop: uint64, least: int
+) -> tuple[uint64, int]:
+    """Move on to the first neighbour from `least` up: the cursor, and that link, or else `n`."""
+    if source.ndim == 2:
+        cells = source[cursor]
+        while least + CHUNK <= n:
+            bits = nonzero_bits(cells, least)
+            if bits:
+                return cursor, least + signed(lowest_bit(bits))
+            least += CHUNK
+        while least < n and cells[uint64(least)] == 0:
+            least += 1
+        return cursor, min(least, n)
+    # The answer is mostly near, and just where is a coin toss, so that is found without branches.
+    one, near = uint64(1), min(stop - cursor, uint64(NEAR))
+    is_far = signed(cursor) + NEAR > len(columns)
+    if not is_far:
+        passed = lowest_bit(bits_at_least(columns, cursor, least) | one << near)
+        cursor += passed
+        is_far = passed == NEAR
+    high = stop
+    while is_far and cursor < high:
+        middle = (cursor + high) >> one
+        if uint64(columns[middle]) < uint64(least):
+            cursor = middle + one
+        else:
+            high = middle
+    return cursor, _neighbour_at(columns, n, cursor, stop)
+
+
+@inlined
+def move_on(
+    source: HostArray,
+    columns: HostArray,
+    n: int,
+    cursor: uint64,
+    stop: uint64,
+    at: int,
+    moves: bool,
+) -> tuple[uint64, int]:
+    """Like `seek`, from the neighbour `at` to the next one, or else to the same."""
+    if source.ndim == 2:
+        return seek(source, columns, n, cursor, stop, at + moves)
+    cursor += uint64(moves)
+    return cursor, _neighbour_at(columns, n, cursor, stop)
+
+
+@inlined
+def lowest_neighbour(source: HostArray, columns: HostArray, n: int, link: int) -> int:
+    cursor, stop = row_span(source, link)
+    if source.ndim == 2:
+        return seek(source, columns, n, cursor, stop, signed(0))[1]
+    return _neighbour_at(columns, n, cursor, stop) if len(columns) else n
+
+
+@inlined
+def _neighbour_at(columns: HostArray, n: int, cursor: uint64, stop: uint64) -> int:
+    """It loads even beyond the row, which spares a branch. `columns` must not be empty."""
+    found = uint64(columns[min(cursor, uint64(len(columns) - 1))])
+    return signed(min(found | uint64(-signed(cursor >= stop)), uint64(n)))
 
 
 @inlined

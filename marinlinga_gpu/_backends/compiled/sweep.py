@@ -17,19 +17,16 @@ def sweep(
     source: HostArray,
     columns: HostArray,
     k3_triangle: bool,
-    skip_leaves: bool,
     ends: HostArray,
-    openers: HostArray,
     degrees: HostArray,
     near: HostArray,
     queue: HostArray,
-) -> int:
-    """Fill `ends` with two endnodes per link; and for each node, its opener and its degree.
+) -> bool:
+    """Fill `ends` with two endnodes per link, and `degrees` by node.
 
     `ends` starts as `NONE` and `near` as zeros; `queue` has a spare slot. It is safe on any
-    indices. Returns `NONE`, or the seed at which it found that it cannot go on.
-    With `skip_leaves`, a row that its first endnode accounts for is not followed. That is right
-    for a line graph, and spares a hub the square of its degree.
+    indices. Returns False if it cannot go on. A row that its first endnode accounts for is not
+    followed. That is right for a line graph, and spares a hub the square of its degree.
     """
     n = len(near)
     tail = node = 0
@@ -37,17 +34,16 @@ def sweep(
         if ends[2 * seed] != NONE:
             continue
         ends[2 * seed], ends[2 * seed + 1] = node, node + 1
-        openers[node] = openers[node + 1] = seed
         head = tail + 1
         tail, split, is_triangle = queue_first_level(
             source, columns, seed, k3_triangle, near, queue, head
         )
         if tail == NONE:
-            return seed
+            return False
         for place in range(head, tail):
             first_end = uint64(2 * queue[uint64(place)])
             if ends[first_end] != NONE:
-                return seed
+                return False
             ends[first_end] = node + (place >= split or (is_triangle and place == head + 1))
         degrees[node] = 1 + split - head - is_triangle
         degrees[node + 1] = 1 + tail - split + is_triangle
@@ -59,20 +55,19 @@ def sweep(
             link = queue[uint64(head)]
             head += 1
             if ends[2 * link + 1] == NONE:
-                openers[uint64(node)] = link
                 ends[2 * link + 1] = node
                 start, stop = read_row(source, columns, link)
                 own_first = ends[2 * link]
                 beyond = signed(stop - start) - (degrees[uint64(own_first)] - 1)
                 degrees[uint64(node)] = 1 + beyond
-                if beyond or not skip_leaves:
+                if beyond:
                     tail = _meet_at(node, own_first, columns, start, stop, ends, queue, tail)
                 if tail == NONE:
-                    return seed
+                    return False
                 node += 1
         if tail == n:
             break
-    return NONE
+    return True
 
 
 @inlined

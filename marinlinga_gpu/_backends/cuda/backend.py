@@ -1,7 +1,6 @@
 """The cupy backend. Lines marked "wait" make the host wait for the device."""
 
 from contextlib import AbstractContextManager
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Array, Graph, HostArray, Lam
+from .. import Backend, load_backend
 from . import entries
 from .dense import compact_dense
 from .lam import DeviceLam, survey, survey_canonical
@@ -67,19 +67,47 @@ class CupyBackend:
             return None if edges is None else upload(self._cp, edges)
         return search.edges() if search.is_complete else None
 
-    def verify(self, lam: DeviceLam, edges: Array) -> bool:
+    def name_endnodes(self, lam: DeviceLam, k3_triangle: bool) -> Array:
         cp, n = self._cp, lam.n_links
-        verdict, degrees = cp.zeros(2, cp.uint64), cp.zeros(2 * n, cp.int32)
-        launch(cp, "count_degrees", striding(n), edges, np.int32(n), degrees, verdict)
-        lam.for_entries(cp, "check_endnodes", edges, verdict)
-        misfit, meetings = verdict.tolist()  # wait
+        names, long_links = cp.empty((n, 2), cp.int32), cp.empty(n * lam.has_long_rows, cp.int32)
+        arguments = *lam.arguments, np.int32(k3_triangle), names, long_links, cp.zeros(1, cp.uint64)
+        launch(cp, "name_short", n, *arguments)
+        if lam.has_long_rows:
+            launch(cp, "name_long", striding(len(lam.indices) // 2), *arguments)
+        return names
+
+    def number_nodes(self, names: Array) -> Array:
+        cp, n = self._cp, len(names)
+        counts = cp.empty(n, cp.int32)
+        launch(cp, "count_named", n, names, np.int32(n), counts)
+        launch(cp, "number_nodes", n, cp.cumsum(counts, dtype=cp.int32), np.int32(n), names)
+        return names
+
+    def quicker_method(self, lam: DeviceLam) -> str:
+        return "local"
+
+    def verify(self, lam: DeviceLam, edges: Array) -> bool:
+        misfit, meetings = self._judge(lam, edges)[0].tolist()  # wait
         return not misfit and 2 * meetings == len(lam.indices)
+
+    def first_misfit(self, lam: DeviceLam, names: Array) -> int | None:
+        verdict, degrees = self._judge(lam, names)
+        launch(self._cp, "check_lengths", lam.n_links, *lam.arguments, names, degrees, verdict)
+        misfit, _ = verdict.tolist()  # wait
+        return lam.n_links - misfit if misfit else None
+
+    def neighbours(self, lam: DeviceLam, link: int, most: int | None = None) -> HostArray:
+        start, stop = lam.indptr[link : link + 2].tolist()  # wait
+        return lam.indices[start:stop][:most].get()  # wait
+
+    def induced(self, lam: DeviceLam, links: HostArray) -> HostArray:
+        cp, count = self._cp, len(links)
+        cells, chosen = cp.empty((count, count), cp.uint8), upload(cp, links.astype(np.int32))
+        launch(cp, "induce", cells.size, *lam.arguments, chosen, np.int32(count), cells)
+        return cells.get().view(bool)  # wait
 
     def download(self, array: Array) -> HostArray:
         return array.get()  # wait
-
-    def to_host(self, lam: DeviceLam) -> Lam:
-        return lam.to_host()
 
     def is_mirrored(self, lam: DeviceLam) -> bool:
         if lam.is_lopsided:
@@ -88,11 +116,17 @@ class CupyBackend:
         lam.for_entries(self._cp, "check_mirrored", failed)
         return not failed.item()  # wait
 
+    def _judge(self, lam: DeviceLam, edges: Array) -> tuple[Array, Array]:
+        """The verdict of `kernels/checks.cu`, and the root's degrees."""
+        cp, n = self._cp, lam.n_links
+        verdict, degrees = cp.zeros(2, cp.uint64), cp.zeros(2 * n, cp.int32)
+        launch(cp, "count_degrees", striding(n), edges, np.int32(n), degrees, verdict)
+        lam.for_entries(cp, "check_endnodes", edges, verdict)
+        return verdict, degrees
+
     def _upload(self, lam: Lam) -> Lam:
         return Lam(*(upload(self._cp, array) for array in lam))
 
 
-def _on_the_host() -> Any:
-    from ..compiled.backend import NumbaBackend
-
-    return NumbaBackend()
+def _on_the_host() -> Backend[Lam]:
+    return load_backend("numba")

@@ -23,7 +23,10 @@ KERNELS: dict[str, dict[str, dict[str, str]]] = {
         "check_mirrored": {},
         "count_degrees": {},
         "check_endnodes": {},
+        "check_lengths": {},
+        "induce": {},
     },
+    "local.cu": {"name_short": {}, "name_long": {}, "count_named": {}, "number_nodes": {}},
     "relabel.cu": {
         "start_search": {},
         "join_components": {},

@@ -1,21 +1,18 @@
 """The numpy backend. Its results are what the kernels are tested against."""
 
-from contextlib import AbstractContextManager, nullcontext
-
 import numpy as np
 
 from ..._gate.pattern import pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
+from ..host import HostBackend
+from .local import name_endnodes, number_nodes
 from .relabel import relabeling, sweep
 from .rows import adjacent, all_entries
 
 
-class NumpyBackend:
+class NumpyBackend(HostBackend):
     name = "numpy"
-
-    def running(self, graph: Graph) -> AbstractContextManager[object]:
-        return nullcontext()
 
     def compact(self, graph: Graph) -> Lam:
         return pattern_of(graph, is_canonical)
@@ -32,19 +29,30 @@ class NumpyBackend:
         relabeled = None if _is_lopsided(lam) else relabeling(lam, k3_triangle)
         return None if relabeled is None else sweep(lam, relabeled)
 
+    def name_endnodes(self, lam: Lam, k3_triangle: bool) -> HostArray:
+        return name_endnodes(lam, k3_triangle)
+
+    def number_nodes(self, names: HostArray) -> HostArray:
+        return number_nodes(names)
+
+    def quicker_method(self, lam: Lam) -> str:
+        return "local"
+
     def verify(self, lam: Lam, edges: HostArray) -> bool:
-        degrees = np.bincount(edges.ravel())
-        return (
-            int((degrees * (degrees - 1)).sum()) == len(lam.indices)
-            and bool((edges[:, 0] < edges[:, 1]).all())
-            and _entries_share_one_endnode(lam, edges)
-        )
+        is_ordered = ((edges[:, 0] >= 0) & (edges[:, 0] < edges[:, 1])).all()
+        return bool(is_ordered) and self.first_misfit(lam, edges) is None
 
-    def download(self, array: HostArray) -> HostArray:
-        return array
-
-    def to_host(self, lam: Lam) -> Lam:
-        return lam
+    def first_misfit(self, lam: Lam, names: HostArray) -> int | None:
+        first, second = names.T.copy()
+        degrees = np.bincount(names.ravel())
+        misfits = np.flatnonzero(degrees[first] + degrees[second] - 2 != np.diff(lam.indptr))[:1]
+        for rows, columns in all_entries(lam):
+            a, b, c, d = first[rows], second[rows], first[columns], second[columns]
+            wrong = rows[((a == c) | (a == d)) == ((b == c) | (b == d))][:1]
+            if len(wrong) or (len(misfits) and misfits[0] <= rows[-1]):
+                misfits = np.concatenate([misfits, wrong])
+                break
+        return int(misfits.min()) if len(misfits) else None
 
 
 def is_canonical(lam: Lam) -> bool:
@@ -61,15 +69,6 @@ def is_mirrored(lam: Lam) -> bool:
         (rows != columns).all() and adjacent(lam, columns, rows).all()
         for rows, columns in all_entries(lam)
     )
-
-
-def _entries_share_one_endnode(lam: Lam, edges: HostArray) -> bool:
-    first, second = edges.T.copy()
-    for rows, columns in all_entries(lam):
-        a, b, c, d = first[rows], second[rows], first[columns], second[columns]
-        if (((a == c) | (a == d)) == ((b == c) | (b == d))).any():
-            return False
-    return True
 
 
 def _is_lopsided(lam: Lam) -> bool:

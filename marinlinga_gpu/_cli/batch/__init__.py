@@ -25,7 +25,15 @@ def run(arguments: Namespace) -> int:
         load_backend(backend)
     out = arguments.out.resolve()
     jobs = [
-        Job(str(shown), path, out, backend, arguments.k3, reading_options(arguments))
+        Job(
+            str(shown),
+            path,
+            out,
+            backend,
+            arguments.k3,
+            reading_options(arguments),
+            arguments.method,
+        )
         for path, shown in _find_inputs(arguments.inputs, out).items()
     ]
     out.mkdir(parents=True, exist_ok=True)

@@ -31,6 +31,7 @@ class Job:
     backend: str
     k3: str
     options: Options
+    method: str = "sweep"
 
     def is_done(self, record: Record | None) -> bool:
         """Whether `record` came from this very file and these options, and its result is there."""
@@ -79,7 +80,7 @@ class Job:
         graph = read_with(self.path, self.options, notes.append)
         record["n_links"] = graph.n_vertices
         try:
-            root = invert(graph, self.backend, self.k3)
+            root = invert(graph, self.backend, self.k3, method=self.method)
         except NotALineGraphError as refusal:
             proof = {
                 "message": str(refusal),
@@ -107,4 +108,6 @@ class Job:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
-        return [status.st_size, *times, self.k3, *astuple(self.options)]
+        # Options that came after format 1 show only when set, so its records stay current.
+        later = [f"method={self.method}"] if self.method != "sweep" else []
+        return [status.st_size, *times, self.k3, *astuple(self.options), *later]

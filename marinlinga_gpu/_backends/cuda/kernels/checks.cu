@@ -83,3 +83,21 @@ __global__ void check_endnodes(LAM_PARAMETERS, const int* tile_rows, const int2*
     });
     if (misfit < n) raise_to(&verdict[MISFIT], n - misfit);
 }
+
+// Each row is as long as the degrees say. This only finds the place of a misfit.
+__global__ void check_lengths(LAM_PARAMETERS, const int2* __restrict__ edges,
+                              const int* __restrict__ degrees, u64* verdict) {
+    const i64 link = thread_index();
+    if (link >= n) return;
+    if (LAM.row((int)link).length != degrees[edges[link].x] + degrees[edges[link].y] - 2) {
+        raise_to(&verdict[MISFIT], n - link);
+    }
+}
+
+// The adjacency matrix of `count` links.
+__global__ void induce(LAM_PARAMETERS, const int* __restrict__ links, int count,
+                       unsigned char* __restrict__ cells) {
+    const i64 cell = thread_index();
+    if (cell >= (i64)count * count) return;
+    cells[cell] = LAM.row(links[cell / count]).holds(links[cell % count]);
+}

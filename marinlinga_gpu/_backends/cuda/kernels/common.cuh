@@ -68,3 +68,9 @@ __device__ inline void add_from_warp(u64* total, u64 value) {
 __device__ inline void raise_to(u64* highest, u64 value) {
     if (__ldcg(highest) < value) atomicMax(highest, value);
 }
+
+// Both methods name an endnode 2k or 2k + 1: the last but one or the last of the nodes that exist
+// once item k has opened its own. `node_counts` has that many for each k.
+__device__ inline int node_of(const int* node_counts, int name) {
+    return node_counts[name / 2] - 2 + name % 2;
+}

@@ -2,7 +2,7 @@
 
 // Teams are sized for the rows up to this length. A longer row gets a warp to itself.
 constexpr int LONG_ROW = 64;
-constexpr int TILE = 256;
+enum : int { TILE = 256 };
 
 // Its links are in range, and rise.
 struct Row {
@@ -11,15 +11,16 @@ struct Row {
 
     __device__ int operator[](int k) const { return words[k * stride]; }
     __device__ int at_or(int k, int beyond) const { return k < length ? (*this)[k] : beyond; }
-    __device__ bool holds(int link) const {
-        for (int low = 0, high = length; low < high;) {
-            const int middle = (low + high) / 2, found = (*this)[middle];
-            if (found == link) return true;
-            if (found < link) low = middle + 1;
+    __device__ Row below(int link) const {
+        int low = 0;
+        for (int high = length; low < high;) {
+            const int middle = (low + high) / 2;
+            if ((*this)[middle] < link) low = middle + 1;
             else high = middle;
         }
-        return false;
+        return {words, stride, low};
     }
+    __device__ bool holds(int link) const { return at_or(below(link).length, NONE) == link; }
 };
 
 // Of a 64-bit index only the lower half is read, with a stride of 2. So one instance of each kernel

@@ -178,6 +178,6 @@ __global__ void place_edges(const int* __restrict__ queue, const int* __restrict
                             int n, int2* __restrict__ edges) {
     const i64 place = thread_index();
     if (place >= n) return;
-    const int end = first_end[place];
-    edges[queue[place]] = int2{node_counts[end / 2] - 2 + end % 2, node_counts[opener[place]] - 1};
+    edges[queue[place]] =
+        int2{node_of(node_counts, first_end[place]), node_of(node_counts, 2 * opener[place] + 1)};
 }

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ._graph import HostArray
+from .._graph import HostArray
 
 # No two of the nine have the same degrees.
 _NAMES = {

@@ -1,0 +1,28 @@
+"""What the two CPU backends share."""
+
+from contextlib import AbstractContextManager, nullcontext
+
+import numpy as np
+
+from .._graph import Graph, HostArray, Lam
+
+
+class HostBackend:
+    def running(self, graph: Graph) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def download(self, array: HostArray) -> HostArray:
+        return array
+
+    def neighbours(self, lam: Lam | HostArray, link: int, most: int | None = None) -> HostArray:
+        if isinstance(lam, Lam):
+            return lam.indices[lam.indptr[link] : lam.indptr[link + 1]][:most]
+        return np.flatnonzero(lam[link])[:most]
+
+    def induced(self, lam: Lam | HostArray, links: HostArray) -> HostArray:
+        if not isinstance(lam, Lam):
+            return lam[links[:, None], links] != 0
+        rows = (self.neighbours(lam, link) for link in links.tolist())
+        return np.array(
+            [row.searchsorted(links, "right") > row.searchsorted(links) for row in rows]
+        )
