@@ -12,7 +12,18 @@ from marinlinga_gpu._backends import BACKEND_NAMES, load_backend
 from marinlinga_gpu._io.atomic import replacing
 from marinlinga_gpu._machine import thread_count
 
-from . import charts, command, gpu, gpu_costs, methods, paper_experiment, peers, scaling, speed
+from . import (
+    charts,
+    command,
+    files,
+    gpu,
+    gpu_costs,
+    methods,
+    paper_experiment,
+    peers,
+    scaling,
+    speed,
+)
 from .timing import Row, Settings, describe
 
 SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
@@ -22,6 +33,7 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "refusals": speed.refusals,
     "growth": scaling.growth,
     "command": command.start_and_read,
+    "files": files.read_and_write,
     "peers": peers.race,
     "paper": paper_experiment.race,
     "billion": scaling.billion,

@@ -4,17 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ._graph import HostArray, Lam, to_csr
+from ._graph import HostArray, to_csr
+from ._rows import rows_of_entries
 
 
-def adjacency_of(edges: HostArray, n_vertices: int) -> Any:
-    """The symmetric CSR matrix of ones for an `(m, 2)` array of edges, which may repeat."""
-    from scipy.sparse import coo_array
-
-    edges = edges.astype(np.int32, copy=False)
-    entries = np.ones(edges.size, bool), (edges.ravel(), edges[:, ::-1].ravel())
-    matrix = coo_array(entries, shape=(n_vertices, n_vertices)).tocsr()
-    return to_csr(Lam(matrix.indptr, matrix.indices))
+def adjacency_of(edges: HostArray, n_vertices: int, *, directed: bool = False) -> Any:
+    """The CSR matrix of ones for an `(m, 2)` array of edges, which may repeat."""
+    tails, heads = edges.T
+    parts = [(tails, heads)] if directed else [(tails, heads), (heads, tails)]
+    return to_csr(rows_of_entries(parts, n_vertices))
 
 
 def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
@@ -22,7 +20,10 @@ def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
     if ids.dtype.kind in "iu" and ids.size and ids.min() >= 0 and ids.max() < 4 * ids.size:
         present = np.zeros(int(ids.max()) + 1, bool)
         present[ids] = True
-        return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
+        distinct = np.flatnonzero(present)
+        if distinct[-1] - distinct[0] < len(distinct):
+            return distinct, np.subtract(ids, distinct[0], dtype=np.int32, casting="unsafe")
+        return distinct, (np.cumsum(present, dtype=np.int32) - 1)[ids]
     distinct, places = np.unique(ids.ravel(), return_inverse=True)
     return distinct, places.astype(np.int32).reshape(ids.shape)
 

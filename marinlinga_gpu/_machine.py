@@ -15,6 +15,10 @@ THREADS_VARIABLE = "MARINLINGA_THREADS"
 # Below about a millisecond of work, starting threads costs more than it saves.
 _LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 21, 1 << 18
 _ALWAYS_FITS = 1 << 26
+_NO_MEMORY = (
+    *("out of memory", "allocate memory", "bad_alloc", "map segment"),
+    *("start new thread", "launch worker thread"),
+)
 
 
 def require_memory(n_bytes: int, what: str) -> None:
@@ -24,6 +28,11 @@ def require_memory(n_bytes: int, what: str) -> None:
             f"{what} needs {n_bytes / 1e9:,.1f} GB of memory, "
             f"and {available / 1e9:,.1f} GB are available"
         )
+
+
+def is_lack_of_memory(error: BaseException) -> bool:
+    """Libraries report it in many ways. Under a cap on addresses, even a thread may not start."""
+    return isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _NO_MEMORY)
 
 
 def available_memory() -> int:

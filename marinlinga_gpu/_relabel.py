@@ -50,10 +50,10 @@ def permute(A: Any, order: Any) -> Any:
     return permute_dense(np, graph.matrix, graph.matrix != 0, order)
 
 
-def _permute_sparse(compressed: Any, order: HostArray) -> Any:
+def _permute_sparse(checked: Any, order: HostArray) -> Any:
     from scipy.sparse import tril, triu
 
-    matrix = own_copy(compressed).tocsr()
+    matrix = own_copy(checked).tocsr()
     if not triu(matrix).nnz or not tril(matrix).nnz:
         matrix = matrix + matrix.T
     permuted = matrix[order][:, order]

@@ -69,3 +69,13 @@ def cupy(request):
     import cupy
 
     return cupy
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="graph", **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return mg.read(path, **options)
+
+    return read

@@ -1,5 +1,6 @@
 """Checks of results that share no code with the package, and inputs that many tests use."""
 
+import io
 import itertools
 import json
 import os
@@ -117,3 +118,19 @@ def run_python(*arguments, stdin=None, cwd=ROOT, **variables):
         text=True,
         timeout=400,
     )
+
+
+def named_edges(graph):
+    names = graph.labels or list(map(str, range(graph.n_vertices)))
+    assert (graph.to_scipy() != matrix_of(graph.edges, graph.n_vertices)).nnz == 0
+    return {frozenset((names[a], names[b])) for a, b in graph.edges}
+
+
+def assert_edges(graph, expected):
+    assert named_edges(graph) == set(map(frozenset, expected))
+
+
+def saved(save, *arguments, **keywords):
+    stream = io.BytesIO()
+    save(stream, *arguments, **keywords)
+    return stream.getvalue()

@@ -1,5 +1,4 @@
 import gzip
-import io
 import itertools
 
 import networkx as nx
@@ -13,6 +12,7 @@ import marinlinga_gpu as mg
 from bench import graphs
 
 from . import judge
+from .judge import assert_edges, named_edges, saved
 
 PAW = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d")]
 NUMBERED_PAW = [("0", "1"), ("1", "2"), ("0", "2"), ("2", "3")]
@@ -22,32 +22,6 @@ MTX = "%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 1\n3 2\
 PAJEK = '*Vertices 4\n1 "a" 0.1\n2 b\n3 "c"\n4 "d"\n'
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="graph", **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return mg.read(path, **options)
-
-    return read
-
-
-def named_edges(graph):
-    names = graph.labels or list(map(str, range(graph.n_vertices)))
-    assert (graph.to_scipy() != judge.matrix_of(graph.edges, graph.n_vertices)).nnz == 0
-    return {frozenset((names[a], names[b])) for a, b in graph.edges}
-
-
-def assert_edges(graph, expected):
-    assert named_edges(graph) == set(map(frozenset, expected))
-
-
-def saved(save, *arguments, **keywords):
-    stream = io.BytesIO()
-    save(stream, *arguments, **keywords)
-    return stream.getvalue()
 
 
 NAMED = {
@@ -271,8 +245,8 @@ def test_damage_is_refused_with_its_place(content, message, read):
 
 
 def test_unknown_format_lists_the_valid_ones(read):
-    with pytest.raises(ValueError, match="'mtx', 'npy'"):
-        read(MTX, format="xlsx")
+    with pytest.raises(ValueError, match="'npy', 'npz'"):
+        read(MTX, format="docx")
 
 
 @pytest.mark.parametrize("delimiter", [" ", ","])

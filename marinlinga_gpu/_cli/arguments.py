@@ -7,8 +7,8 @@ from pathlib import Path
 from .. import __version__
 from .._backends import BACKEND_CHOICES, METHODS
 from .._invert import K3_CHOICES
-from .._io import READERS
-from .._io.options import Options
+from .._io.formats import READABLE
+from .._io.options import Options, parse_columns
 
 _OUTPUTS = ".csv, .mtx, .npz, .graphml or .json"
 
@@ -125,12 +125,13 @@ def _add_file(parser: argparse.ArgumentParser, output: str = "", required: bool 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading").add_argument
-    add("--format", choices=READERS, metavar="FORMAT", help=f"one of {', '.join(READERS)}")
+    add("--format", choices=READABLE, metavar="FORMAT", help=f"one of {', '.join(READABLE)}")
     add("--drop-loops", action="store_true", help="leave out self-loops")
     add("--undirected", action="store_true", help="ignore directions")
     add("--header", action=argparse.BooleanOptionalAction, help="whether row 1 is a header")
     add("--encoding", help="for text that is not UTF-8, such as cp1251")
-    add("--variable", metavar="NAME", help="the matrix to take from a .mat or .npz file")
+    add("--variable", metavar="NAME", help="the matrix or sheet to take from a file of several")
+    add("--columns", metavar="A,B", type=_columns, help="the endpoints, by name or from 1")
 
 
 def _add_inverting(
@@ -147,6 +148,13 @@ def _add_inverting(
 
 def _add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--threads", metavar="N", type=_positive, help="default: one per core")
+
+
+def _columns(text: str) -> object:
+    try:
+        return parse_columns(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _positive(text: str) -> int:

@@ -13,11 +13,13 @@ import marinlinga_gpu as mg
 from .._io import opened, read_with
 from .._io.atomic import replacing
 from .._io.file_graph import upper_edges
-from .._io.graph6 import read_graph6, stream_graphs
+from .._io.formats import recognise
+from .._io.graph6 import stream_graphs
 from .._io.write import WRITERS, Result, format_of
 from . import OK, REFUSED
 from .arguments import reading_options
 from .messages import printable, say
+from .progress import progress_of
 
 
 def invert(arguments: Namespace) -> int:
@@ -79,7 +81,7 @@ def plot(arguments: Namespace) -> int:
 
 
 def _read(arguments: Namespace) -> Any:
-    return read_with(arguments.file, reading_options(arguments), _note)
+    return read_with(arguments.file, reading_options(arguments), _note, progress_of)
 
 
 def _note(message: str) -> None:
@@ -88,11 +90,12 @@ def _note(message: str) -> None:
 
 def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, str, Any]]:
     options = reading_options(arguments)
-    with opened(arguments.file, options, _note) as (source, reader):
-        if reader is read_graph6:
+    with opened(arguments.file, options, _note, is_live=arguments.filter) as source:
+        format = recognise(source, options)
+        if format.name in ("graph6", "sparse6"):
             yield from stream_graphs(source, options)
         elif not arguments.filter:
-            yield 1, "", reader(source, options)
+            yield 1, "", format.read(source, options)
         elif source.head:
             raise mg.InvalidGraphError("--filter needs graph6 or sparse6")
 

@@ -31,7 +31,7 @@ def admit(source: Any) -> Graph:
         )
     if is_sparse(source):
         require_square(source.shape)
-        return Graph(sparse.to_compressed(source))
+        return Graph(sparse.to_checked(source))
     if (graph := objects.convert(source)) is not None:
         return graph
     if device.is_on_device(source):

@@ -8,30 +8,71 @@ import numpy as np
 from .._errors import InvalidGraphError
 from .._graph import Graph, HostArray, Lam, index_type_for
 from .._machine import over_spans, split_range
+from .._rows import rows_of_entries, sorted_rows
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20
+_LEAST_TO_PROBE, _PROBE = 1 << 14, 16
 
 
 def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
     """The pattern, on the caller's own arrays if every value counts and `accept` agrees.
 
-    Any other result is canonical: its indices are in range, and rise along each row. Columns may
-    stand in for rows, which is the same undirected graph.
+    Any result that `accept` did not see is canonical: its indices are in range, and rise along
+    each row. Columns may stand in for rows, which is the same undirected graph.
     """
-    matrix = graph.matrix
-    if not isinstance(matrix, np.ndarray):
-        count = int(matrix.indptr[-1])
-        stored = Lam(_native(matrix.indptr), _native(matrix.indices[:count]))
-        if _all_count(matrix.data[:count]) and accept(stored):
-            return stored
-    return canonical_pattern(graph)
+    if isinstance(graph.matrix, np.ndarray):
+        return _dense_pattern(graph)
+    lam = _stored_pattern(graph.matrix, accept)
+    return _summed_pattern(graph) if lam is None else lam
 
 
 def canonical_pattern(graph: Graph) -> Lam:
-    """The canonical pattern, in fresh arrays."""
-    if isinstance(graph.matrix, np.ndarray):
-        return _dense_pattern(graph)
+    return pattern_of(graph, accept=lambda lam: False)
+
+
+def seems_sorted(lam: Lam) -> bool:
+    """Whether a few stretches of entries rise along their rows. Unsorted input seldom passes."""
+    if len(lam.indices) < _LEAST_TO_PROBE:
+        return True
+    starts = np.linspace(0, len(lam.indices) - _PROBE - 1, _PROBE, dtype=lam.indptr.dtype)
+    entries = starts[:, None] + np.arange(1, _PROBE + 1, dtype=starts.dtype)
+    falls = entries[lam.indices[entries] <= lam.indices[entries - 1]]
+    return bool((lam.indptr[lam.indptr.searchsorted(falls)] == falls).all())
+
+
+def is_lopsided(lam: Lam) -> bool:
+    """A quick sign of asymmetry that every one-sided LAM shows, to spare it a search in vain."""
+    ends = (int(lam.indices[entry]) for entry in (0, -1) if len(lam.indices))
+    return any(0 <= end < lam.n_links and lam.indptr[end] == lam.indptr[end + 1] for end in ends)
+
+
+def _stored_pattern(matrix: Any, accept: Callable[[Lam], bool]) -> Lam | None:
+    """The pattern of a sparse matrix, or None if it holds a NaN or its values must be summed."""
+    n, values = matrix.shape[0], matrix.data
+    if matrix.format != "coo":
+        values = values[: matrix.indptr[-1]]
+    counts = None if _all_count(values) else values != 0
+    if counts is not None and np.isnan(values).any():
+        return None
+    if matrix.format == "coo":
+        rows, columns = (a if counts is None else a[counts] for a in (matrix.row, matrix.col))
+        lam = rows_of_entries([(rows, columns)], n)
+        # Positive floats and truths cannot add up to zero.
+        is_sum_safe = len(lam.indices) == len(rows) or (
+            values.dtype.kind in "bf" and values.min() >= 0
+        )
+        return lam if is_sum_safe else None
+
+    lam = Lam(_native(matrix.indptr), _native(matrix.indices[: len(values)]))
+    if counts is not None:
+        sparse.check_range("indices", lam.indices, n)
+        zeros_before = np.flatnonzero(~counts).searchsorted(lam.indptr).astype(lam.indptr.dtype)
+        lam = Lam(lam.indptr - zeros_before, lam.indices[counts])
+    return lam if accept(lam) else sorted_rows(lam)
+
+
+def _summed_pattern(graph: Graph) -> Lam:
     matrix = sparse.own_copy(graph.matrix)
     if np.isnan(matrix.data).any():
         entries = matrix.tocoo()

@@ -8,8 +8,8 @@ from .._errors import InvalidGraphError
 from .._graph import HostArray
 
 
-def to_compressed(matrix: Any) -> Any:
-    """The matrix as CSR or CSC with a sound `indptr`. Its `indices` are not checked yet."""
+def to_checked(matrix: Any) -> Any:
+    """Sound COO; or CSR or CSC with a sound `indptr`, whose `indices` are not checked yet."""
     n = matrix.shape[0]
     if matrix.format in ("csr", "csc"):
         _check_indptr(matrix, n)
@@ -18,7 +18,9 @@ def to_compressed(matrix: Any) -> Any:
         _check_lengths(row=matrix.row, col=matrix.col, data=matrix.data)
         check_range("row", matrix.row, n)
         check_range("col", matrix.col, n)
-    elif matrix.format == "bsr":
+        _check_values(matrix.data)
+        return matrix
+    if matrix.format == "bsr":
         _check_indptr(matrix, n // matrix.blocksize[0])
         check_range("indices", matrix.indices, n // matrix.blocksize[1])
     elif matrix.format == "dia":
@@ -31,14 +33,17 @@ def to_compressed(matrix: Any) -> Any:
         raise InvalidGraphError(f"the sparse matrix is broken: {error}") from None
 
 
-def own_copy(compressed: Any) -> Any:
-    """A canonical copy of what `to_compressed` gave: sorted, summed, and with no stored zeros."""
-    count = int(compressed.indptr[-1])
-    indices, values = compressed.indices[:count], compressed.data[:count]
-    check_range("indices", indices, compressed.shape[0])
-    dtype = np.float32 if values.dtype == np.float16 else values.dtype.newbyteorder("=")
-    arrays = values.astype(dtype), indices.copy(), compressed.indptr.copy()
-    matrix = type(compressed)(arrays, shape=compressed.shape)
+def own_copy(checked: Any) -> Any:
+    """A canonical copy of what `to_checked` gave: sorted, summed, and with no stored zeros."""
+    dtype = np.float32 if checked.data.dtype == np.float16 else checked.data.dtype.newbyteorder("=")
+    if checked.format == "coo":
+        entries = checked.data.astype(dtype), (checked.row, checked.col)
+        matrix = type(checked)(entries, shape=checked.shape).tocsr()
+    else:
+        count = int(checked.indptr[-1])
+        check_range("indices", checked.indices[:count], checked.shape[0])
+        arrays = checked.data[:count].astype(dtype), checked.indices[:count].copy()
+        matrix = type(checked)((*arrays, checked.indptr.copy()), shape=checked.shape)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
@@ -59,8 +64,7 @@ def _check_indptr(matrix: Any, n_rows: int) -> None:
     _check_integers("indptr", indptr)
     _check_integers("indices", matrix.indices)
     _check_lengths(indices=matrix.indices, data=matrix.data)
-    if matrix.data.dtype.kind not in "biufc":
-        raise InvalidGraphError(f"the sparse matrix holds {matrix.data.dtype} data, not numbers")
+    _check_values(matrix.data)
     if len(indptr) != n_rows + 1:
         fault = f"it has {len(indptr)} items, and {n_rows} rows need {n_rows + 1}"
     elif indptr[0] != 0:
@@ -73,6 +77,11 @@ def _check_indptr(matrix: Any, n_rows: int) -> None:
     else:
         return
     raise InvalidGraphError(f"the sparse matrix has a broken indptr: {fault}")
+
+
+def _check_values(values: HostArray) -> None:
+    if values.dtype.kind not in "biufc":
+        raise InvalidGraphError(f"the sparse matrix holds {values.dtype} data, not numbers")
 
 
 def _check_integers(name: str, array: HostArray) -> None:

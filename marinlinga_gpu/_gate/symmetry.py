@@ -4,18 +4,19 @@ import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import Graph, Lam, to_csr
+from .._rows import row_of_each_entry, rows_of_entries
 
 
 def mirror_or_refuse(graph: Graph, lam: Lam) -> Lam:
     """Complete a canonical pattern that fills one side of the diagonal. Refuse any other."""
-    matrix = to_csr(lam)
-    if len(loops := np.flatnonzero(matrix.diagonal())):
-        raise self_loop_error(graph, loops[0])
     rows = np.flatnonzero(np.diff(lam.indptr))
     lowest, highest = lam.indices[lam.indptr[rows]], lam.indices[lam.indptr[rows + 1] - 1]
     if (lowest > rows).all() or (highest < rows).all():
-        mirrored = matrix + matrix.T
-        return Lam(mirrored.indptr, mirrored.indices)
+        rows = row_of_each_entry(lam.indptr)
+        return rows_of_entries([(rows, lam.indices), (lam.indices, rows)], lam.n_links)
+    matrix = to_csr(lam)
+    if len(loops := np.flatnonzero(matrix.diagonal())):
+        raise self_loop_error(graph, loops[0])
     a, b = (graph.label(axis[0]) for axis in (matrix != matrix.T).nonzero())
     raise InvalidGraphError(
         f"the matrix is not symmetric: of the entries [{a}, {b}] and [{b}, {a}], only one is zero"

@@ -8,40 +8,39 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._edges import number_ids
 from .._errors import InvalidGraphError
 from .._machine import require_memory
 from . import stamp
-from .file_graph import FileGraph, MatrixGraph
+from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .matrix_market import numbered_root
 from .options import Options
 from .source import Source
+from .text.names import Names
 
 
 def read_npy(source: Source, options: Options) -> FileGraph:
+    file = source.rewindable()
+    size = file.seek(0, io.SEEK_END)
+    _check_npy(source.rewindable(), size)
     if source.plain_path:
-        _check_npy(source.stream, source.plain_path.stat().st_size)
-        return MatrixGraph(np.load(source.plain_path, mmap_mode="r", allow_pickle=False), options)
-    data = source.read_bytes()
-    _check_npy(io.BytesIO(data), len(data))
-    return MatrixGraph(np.load(io.BytesIO(data), allow_pickle=False), options)
+        return _from_array(np.load(source.plain_path, mmap_mode="r", allow_pickle=False), options)
+    return _from_array(np.load(source.rewindable(), allow_pickle=False), options)
 
 
 def read_npz(source: Source, options: Options) -> FileGraph:
     from scipy.sparse import load_npz
 
-    data = source.read_bytes()
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with zipfile.ZipFile(source.rewindable()) as archive:
         members = archive.infolist()
-        if not all(member.filename.endswith(".npy") for member in members):
-            raise InvalidGraphError("this zip archive is no .npz file; unpack it, or export CSV")
-        require_memory(2 * sum(member.file_size for member in members), "unpacking the file")
+        require_memory(sum(member.file_size for member in members), "unpacking the file")
         for member in members:
             with archive.open(member) as stream:
                 _check_npy(stream, member.file_size)
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+    with np.load(source.rewindable(), allow_pickle=False) as arrays:
         if "format" not in arrays:
-            return MatrixGraph(choose_variable(dict(arrays), options.variable), options)
-        matrix = load_npz(io.BytesIO(data))
+            return _from_array(choose_variable(dict(arrays), options.variable), options)
+        matrix = load_npz(source.rewindable())
         if stamp.KEY not in arrays:
             return MatrixGraph(matrix, options)
         stamp.require_known(arrays[stamp.KEY].item())
@@ -49,6 +48,38 @@ def read_npz(source: Source, options: Options) -> FileGraph:
         if "edges" in arrays:
             return numbered_root(matrix, labels, options)
         return MatrixGraph(matrix, options, labels)
+
+
+def _from_array(array: Any, options: Options) -> FileGraph:
+    """A matrix; or edges, as `(m, 2)` or `(2, m)`."""
+    is_listed = options.columns is not None or options.format == "edgelist"
+    if array.shape == (2, 2) and not is_listed and options.format != "table":
+        is_listed = array.dtype.kind in "US"
+        if array.dtype.kind in "iu" and array.diagonal().any() and not options.drop_loops:
+            raise InvalidGraphError(
+                "this may be a matrix with a self-loop, or two edges; "
+                "say which with --format table or --format edgelist"
+            )
+    if array.ndim != 2 or not (is_listed or (2 in array.shape and array.shape != (2, 2))):
+        return MatrixGraph(array, options)
+    array = array.T if len(array) == 2 < array.shape[1] and not options.columns else array
+    columns = options.columns or (1, 2)
+    if not all(isinstance(column, int) and column <= array.shape[1] for column in columns):
+        raise InvalidGraphError(
+            f"the array's columns have no names, and run from 1 to {array.shape[1]}"
+        )
+    ends = np.asarray(array[:, [int(column) - 1 for column in columns]])
+    if ends.dtype.kind in "US":
+        text = Names()
+        text.add(ends.astype(str).ravel().tolist())
+        pairs, labels = text.numbered()
+        return ListedGraph(pairs, labels, options)
+    if ends.dtype.kind == "f" and (np.abs(ends) < 2**53).all() and (ends == ends.round()).all():
+        ends = ends.astype(np.int64)
+    if ends.dtype.kind not in "iu":
+        raise InvalidGraphError(f"an array of edges must hold integers or text, not {ends.dtype}")
+    ids, pairs = number_ids(ends)
+    return ListedGraph(pairs, ids, options)
 
 
 def choose_variable(variables: dict[str, Any], wanted: str | None) -> Any:

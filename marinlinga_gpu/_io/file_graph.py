@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._edges import adjacency_of, pair_keys
+from .._edges import adjacency_of, find_repeat, pair_keys
 from .._errors import InvalidGraphError
 from .._gate import admit
 from .._gate.pattern import canonical_pattern
@@ -71,7 +71,13 @@ class ListedGraph(FileGraph):
             raise InvalidGraphError(f"vertex {vertex} has a self-loop; {_DROP_LOOPS}")
         if np.any(is_arc) and not options.undirected:
             self._require_symmetric(np.broadcast_to(is_arc, len(pairs)))
-        self._links = None if links is None else np.array(links, object)
+        self._links = (
+            None
+            if links is None
+            else links
+            if isinstance(links, np.ndarray)
+            else np.array(links, object)
+        )
         if is_loop.any():
             self._pairs = pairs[~is_loop]
             self._links = None if self._links is None else self._links[~is_loop]
@@ -99,14 +105,19 @@ class ListedGraph(FileGraph):
 
     @cached_property
     def _distinct(self) -> tuple[HostArray, list[str] | None]:
-        firsts = np.sort(np.unique(pair_keys(self._pairs), return_index=True)[1])
-        if self._links is None:
-            return self._pairs[firsts], None
-        links = list(map(str, self._links[firsts]))
+        pairs, links = self._pairs, self._links
+        if find_repeat(pairs):
+            firsts = np.sort(np.unique(pair_keys(pairs), return_index=True)[1])
+            pairs, links = pairs[firsts], None if links is None else links[firsts]
+        if links is None:
+            return pairs, None
+        if links.dtype.kind == "i" and np.array_equal(np.sort(links), np.arange(len(links))):
+            return pairs[np.argsort(links)], None
+        names = list(map(str, links.tolist()))
         # Links that are just numbered go back to their places, even if the rows were sorted.
-        if set(links) == set(map(str, range(len(links)))):
-            return self._pairs[firsts[np.argsort(list(map(int, links)))]], None
-        return self._pairs[firsts], links
+        if set(names) == set(map(str, range(len(names)))):
+            return pairs[np.argsort(list(map(int, names)))], None
+        return pairs, names
 
     def _name(self, vertex: int) -> Hashable:
         return vertex if isinstance(self._names, int) else self._names[vertex]
@@ -114,6 +125,8 @@ class ListedGraph(FileGraph):
     def _require_symmetric(self, is_arc: HostArray) -> None:
         tails, heads = self._pairs.astype(np.int64).T
         forward, backward = tails << 32 | heads, heads << 32 | tails
+        if np.array_equal(np.sort(forward), np.sort(backward)):
+            return
         one_way = is_arc & ~np.isin(backward, np.concatenate([forward, backward[~is_arc]]))
         if one_way.any():
             a, b = map(self._name, self._pairs[np.argmax(one_way)])
@@ -131,7 +144,7 @@ class MatrixGraph(FileGraph):
         self.n_vertices, self.labels = graph.matrix.shape[0], labels
         if labels is not None and len(labels) != self.n_vertices:
             raise InvalidGraphError(f"there are {len(labels)} labels for {self.n_vertices} rows")
-        if not isinstance(graph.matrix, np.ndarray):
+        if hasattr(graph.matrix, "indices"):
             check_range("indices", graph.matrix.indices, self.n_vertices)
         loops = np.flatnonzero(graph.matrix.diagonal())
         if len(loops) and not options.drop_loops:

@@ -1,28 +1,27 @@
-"""nauty's graph6 and sparse6: one graph to a line.
-
-NetworkX parses sparse6. Its graph6 parser would be most of the time spent on a stream of small
-graphs, so that is unpacked here.
-"""
+"""nauty's graph6 and sparse6: one graph to a line."""
 
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import Graph, HostArray
 from .._limits import require_room_for
+from .._machine import require_memory
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, line_error
 from .source import Source
 
-_LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]*)")
+_LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]*+)")
 _TO_SIX_BITS = bytes((byte - 63) % 256 for byte in range(256))
 _LARGEST_DENSE = 62
 
 
-def is_graph6(head: str) -> bool:
+def is_graph6(source: Source) -> bool:
+    head = source.head_text
     first, *others = head.split() or [""]
     if first.startswith((">>graph6<<", ">>sparse6<<")):
         return True
@@ -48,14 +47,15 @@ def read_graph6(source: Source, options: Options) -> FileGraph:
 
 def stream_graphs(source: Source, options: Options) -> Iterator[tuple[int, str, Graph | FileGraph]]:
     """Each graph with its line number and its text."""
-    for number, line in enumerate(source.lines(), 1):
+    lines = chain.from_iterable(block.splitlines() for block in source.blocks())
+    for number, line in enumerate(map(bytes.decode, lines), 1):
         if not (parts := _LINE.fullmatch(line.strip())):
             raise line_error(number, f"{line.strip()[:40]!r} is neither graph6 nor sparse6")
         if parts[1] or parts[2]:
             try:
                 graph = (_parse_sparse6 if parts[1] else _parse_graph6)(parts[2].encode(), options)
             except InvalidGraphError as error:
-                raise line_error(number, str(error)) from None
+                raise type(error)(f"line {number}: {error}") from None
             yield number, parts[1] + parts[2], graph
 
 
@@ -76,13 +76,24 @@ def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
 
 
 def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
-    import networkx as nx
-
-    n, _ = _split_size(text.translate(_TO_SIX_BITS))
+    n, packed = _split_size(text.translate(_TO_SIX_BITS))
     if n < 0:
         raise InvalidGraphError("the graph is truncated")
-    require_room_for(n, bytes_each=600)  # NetworkX makes dicts for every vertex
-    return ListedGraph(np.array(list(nx.from_sparse6_bytes(b":" + text).edges()), int), n, options)
+    require_room_for(n)
+    require_memory(64 * len(packed), f"a line of {len(packed):,} characters")
+    # Each item is a bit that moves the current vertex on, and a vertex: a jump to it, or an edge.
+    width = 1 + max(n - 1, 1).bit_length()
+    bits = np.unpackbits(np.frombuffer(packed, np.uint8)).reshape(-1, 8)[:, 2:].ravel()
+    items = bits[: len(bits) // width * width].reshape(-1, width)
+    other = np.zeros(len(items), np.int64)
+    for column in items.T[1:]:
+        other = other << 1 | column
+    steps = np.cumsum(items[:, 0], dtype=np.int64)
+    jumps = np.maximum.accumulate(np.append(0, other - steps))
+    current = steps + jumps[:-1]
+    is_edge = (other <= current) & (current < n)
+    pairs = np.column_stack([other[is_edge], current[is_edge]])
+    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options)
 
 
 def _split_size(data: bytes) -> tuple[int, bytes]:

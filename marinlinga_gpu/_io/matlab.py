@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, TooLargeError
 from .._gate import admit
-from .._machine import require_memory
+from .._machine import is_lack_of_memory, require_memory
 from .binary import choose_variable
 from .file_graph import FileGraph, MatrixGraph
 from .options import Options
 from .source import Source
 
+_KILLED = 9  # the signal with which a system that is out of memory ends a process
 _CHILD = f"from {__name__} import convert_standard_input as convert; convert()"
 
 
@@ -27,12 +28,14 @@ def read_mat(source: Source, options: Options) -> FileGraph:
         raise InvalidGraphError("MATLAB's v7.3 files are HDF5; save the matrix with -v7")
     child = subprocess.run(
         [sys.executable, "-P", "-W", "ignore", "-c", _CHILD, options.variable or ""],
-        input=source.read_bytes(),
+        input=source.rewindable().read(),
         capture_output=True,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
     )
     if child.returncode:
         cause = child.stderr.decode(errors="replace").strip()
+        if "memory" in cause or child.returncode == -_KILLED:
+            raise TooLargeError(cause or "there is not enough memory to read it")
         raise InvalidGraphError(cause or "the file is damaged: SciPy's reader crashed on it")
     load: Any = load_npz if child.stdout.startswith(b"PK") else np.load
     return MatrixGraph(load(io.BytesIO(child.stdout)), options)
@@ -48,6 +51,8 @@ def convert_standard_input() -> None:
     except InvalidGraphError as error:
         sys.exit(str(error))
     except Exception as error:
+        if is_lack_of_memory(error):
+            sys.exit("there is not enough memory to read it")
         sys.exit(f"the file is damaged or truncated: {error}")
     converted = io.BytesIO()
     if isinstance(matrix, np.ndarray):

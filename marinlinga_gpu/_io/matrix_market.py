@@ -3,57 +3,115 @@
 import io
 import json
 import re
+from collections.abc import Iterator
 from inspect import signature
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from .._errors import InvalidGraphError
 from .._limits import require_room_for
+from .._machine import require_memory
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
-from .options import Options, note
+from .options import Options, line_error, note
 from .source import Source
 
-_BANNER = re.compile(r"^[ \t]*%%?MatrixMarket[ \t]+(.*)", re.IGNORECASE | re.MULTILINE)
-_FIRST_DATA = re.compile(r"^[ \t]*[^%\s].*", re.MULTILINE)
-_COMMENT = re.compile(r"^[ \t]*%.*", re.MULTILINE)
-
-
-def is_matrix_market(head: str) -> bool:
-    return bool(_BANNER.search(head))
+_BANNER = re.compile(rb"^[ \t]*+%%?MatrixMarket[ \t]++(.*)", re.IGNORECASE | re.MULTILINE)
+_FIRST_DATA = re.compile(rb"^[ \t]*+[^%\s].*", re.MULTILINE)
+_COMMENT = re.compile(rb"%.*")
+_NUMBERS = b"0123456789+-.eEdD \t\n"
+# SciPy would stop at such a sign, and take what is before it for the value.
+_ODD_NUMBER = re.compile(rb"\d[^\s\d.eEdD]")
+_BYTES_PER_VALUE = 48
 
 
 def read_matrix_market(source: Source, options: Options) -> FileGraph:
     from scipy.io import mmread
 
-    text = source.read_text()
-    if not (banner := _BANNER.search(text)):
+    blocks = source.blocks()
+    top, size_line = _read_top(blocks)
+    if not (banner := _BANNER.search(top, 0, size_line.start())):
         raise InvalidGraphError("the line %%MatrixMarket is missing")
-    if not (size_line := _FIRST_DATA.search(text, banner.end())):
-        raise InvalidGraphError("the file is truncated: the line with its size is missing")
-    if title := text[: banner.start()].strip():
+    if title := top[: banner.start()].decode().strip():
         note(f"skipped the title {title[:60]!r}")
-    kind, body = banner[1].lower().split(), text[size_line.start() :]
-    _require_possible(kind, size_line[0], len(body))
+    kind = banner[1].decode().lower().split()
+    _require_possible(kind, size_line[0].decode(), source)
 
     # SciPy cuts 0.5 to 0 in a file that says "integer". Comments go, but lines keep their numbers.
     kind = ["real" if word == "integer" else word for word in kind]
-    padding = "\n%" * (text.count("\n", 0, size_line.start()) - 1)
-    body = _COMMENT.sub("", body) if "%" in body else body
-    tidied = io.BytesIO(f"%%MatrixMarket {' '.join(kind)}{padding}\n{body}\n".encode())
+    line = top.count(b"\n", 0, size_line.start()) + 1
+    heading = f"%%MatrixMarket {' '.join(kind)}".encode() + b"\n%" * (line - 2) + b"\n"
+    body = _Stream(chain([heading], _tidied(chain([top[size_line.start() :]], blocks), line)))
     # Newer SciPy warns unless it is told which sparse type to return.
-    matrix = mmread(
-        tidied, **{"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
-    )
+    wanted = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
+    try:
+        matrix = mmread(io.BufferedReader(body), **wanted)
+    finally:
+        body.raise_any_failure()
 
-    comments = text[banner.end() : size_line.start()]
+    comments = top[banner.end() : size_line.start()].decode()
     if not (stamped := re.search(rf"^% ?{stamp.KEY} (\S+) (\w+)", comments, re.MULTILINE)):
         return MatrixGraph(matrix, options)
     stamp.require_known(stamped[1])
-    labels = list(map(json.loads, re.findall(r"^% ?label (.*)", comments, re.MULTILINE))) or None
+    names = re.findall(r"^% ?label (.*)", comments, re.MULTILINE)
+    labels = json.loads(f"[{','.join(names)}]") or None
     if stamped[2] != "root":
         return MatrixGraph(matrix, options, labels)
     return numbered_root(matrix, labels, options)
+
+
+def _read_top(blocks: Iterator[bytes]) -> tuple[bytes, re.Match[bytes]]:
+    """The text through the block that has the line of sizes, and that line."""
+    parts: list[bytes] = []
+    size = 0
+    for block in blocks:
+        banner = None if parts else _BANNER.search(block)
+        parts.append(block)
+        require_memory(8 * (size + len(block)), "reading the comments")
+        if found := _FIRST_DATA.search(block, banner.end() if banner else 0):
+            top = b"".join(parts)
+            return top, _FIRST_DATA.match(top, size + found.start())  # type: ignore[return-value]
+        size += len(block)
+    raise InvalidGraphError("the file is truncated: the line with its size is missing")
+
+
+def _tidied(blocks: Iterator[bytes], line: int) -> Iterator[bytes]:
+    for block in blocks:
+        if block.translate(None, _NUMBERS):
+            block = _COMMENT.sub(b"", block).replace(b",", b".")  # a decimal comma
+            if odd := _ODD_NUMBER.search(block):
+                raise line_error(line + block.count(b"\n", 0, odd.start()), "a number is misspelt")
+        line += block.count(b"\n")
+        yield block
+    yield b"\n"
+
+
+class _Stream(io.RawIOBase):
+    """Blocks as a file. An error must not pass through SciPy's parser, so it ends the file."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks, self._current = blocks, io.BytesIO()
+        self._failure: BaseException | None = None
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        while not (count := self._current.readinto(buffer)):
+            try:
+                self._current = io.BytesIO(next(self._blocks))
+            except StopIteration:
+                break
+            except BaseException as error:
+                self._failure = error
+                break
+        return count
+
+    def raise_any_failure(self) -> None:
+        if self._failure:
+            raise self._failure
 
 
 def numbered_root(matrix: object, labels: list[str] | None, options: Options) -> FileGraph:
@@ -69,14 +127,22 @@ def numbered_root(matrix: object, labels: list[str] | None, options: Options) ->
     return ListedGraph(pairs, int(entries.shape[0]), options, links=labels)
 
 
-def _require_possible(kind: list[str], size_line: str, characters: int) -> None:
+def _require_possible(kind: list[str], size_line: str, source: Source) -> None:
     sizes = size_line.split()
-    if len(sizes) != (2 if "array" in kind else 3) or not all(map(str.isdecimal, sizes)):
+    if len(sizes) != (2 if "array" in kind else 3) or not all(
+        s.isdecimal() and len(s) < 19 for s in sizes
+    ):
         raise InvalidGraphError(f"cannot read the size of the matrix from {size_line[:60]!r}")
     rows, columns, *entries = map(int, sizes)
     if rows != columns:
         raise InvalidGraphError(f"the matrix is not square: its shape is {rows, columns}")
     require_room_for(rows)
     values = entries[0] if entries else rows * (rows - 1) // 2
-    if 2 * values > characters:
+    size = (
+        len(source.head)
+        if source.is_short
+        else source.plain_path and source.plain_path.stat().st_size
+    )
+    if size and 2 * values > size:
         raise InvalidGraphError(f"the file is truncated: it is too short for {values:,} entries")
+    require_memory(_BYTES_PER_VALUE * values, f"a matrix of {values:,} entries")

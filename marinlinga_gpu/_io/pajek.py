@@ -5,75 +5,108 @@ name, and takes `*Edges` after `*Arcs` for more arcs.
 """
 
 import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import numpy as np
 
 from .._errors import InvalidGraphError
+from .._graph import HostArray
 from .._limits import require_room_for
 from .file_graph import FileGraph, ListedGraph
-from .options import Options, line_error, note
+from .options import Options, note
 from .source import Source
+from .text.cells import Dialect, Row, Splitter
+from .text.numbered import read_numbered_pairs, unreadable, vertex_in
 
-PAJEK_START = re.compile(r"^[ \t]*\*vertices[ \t]+(\d+).*", re.IGNORECASE | re.MULTILINE)
-_VERTEX = re.compile(r'\d+(?:\s+(?:"([^"]*)"|([^"\s]\S*))|$)')
-_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_HEADING = re.compile(rb"^[ \t]*+\*.*\n?", re.MULTILINE)
+_VERTEX = re.compile(
+    r'^[ \t]*+(?:(\d++)(?:[ \t]++(?:"([^"\n]*+)"|([^"\s]\S*+))|[ \t]*+$)|([^\s%#]))', re.MULTILINE
+)
+_EDGES = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _NOT_THE_NETWORK = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_BYTES_PER_VERTEX = 160
 
 
 def read_pajek(source: Source, options: Options) -> FileGraph:
-    text = source.read_text()
-    if not (start := PAJEK_START.search(text)):
+    n, names, parts, is_arc = None, {}, [np.empty((0, 2), np.int32)], [np.empty(0, bool)]
+    for heading, pieces in groupby(_sections(source), lambda piece: piece[0]):
+        kind, blocks = heading.cells[0].lower(), (block for _, block in pieces)
+        if n is None:
+            if kind == "*vertices":
+                n = _count_in(heading)
+                names = _read_names(blocks, heading.line + 1, n)
+        elif kind.startswith(_NOT_THE_NETWORK):
+            break
+        elif kind not in _EDGES:
+            raise unreadable(heading, "the section is unknown, or starts a second network")
+        else:
+            parts.append(_read_pairs(blocks, kind, Splitter(Dialect(), heading.line + 1), n))
+            is_arc.append(np.full(len(parts[-1]), not kind.startswith("*edges")))
+    if n is None:
         raise InvalidGraphError("the line *Vertices is missing")
-    n = int(start[1])
-    require_room_for(n, bytes_each=120)
-    names: dict[int, str] = {}
-    pairs: list[tuple[int, int, bool]] = []
-    section, matrix_rows = "*vertices", 0
-    lines = map(str.strip, text[start.end() :].split("\n"))
-    for number, line in enumerate(lines, text.count("\n", 0, start.end()) + 1):
-        if not line or line[0] in "%#":
-            continue
-        try:
-            if line.lower().startswith(_NOT_THE_NETWORK):
-                break
-            if line[0] == "*":
-                if (section := line.split()[0].lower()) not in _SECTIONS:
-                    raise ValueError("the section is unknown, or starts a second network")
-            elif section == "*vertices":
-                if not (found := _VERTEX.match(line)):
-                    raise ValueError("expected a number and a name")
-                vertex = _vertex(line.split()[0], n)
-                names[vertex] = found[1] or found[2] or str(vertex + 1)
-            else:
-                pairs += _pairs_in(line.split(), section, n, matrix_rows)
-                matrix_rows += section == "*matrix"
-        except ValueError as error:
-            raise line_error(number, f"cannot read {line[:60]!r}: {error}") from None
-    if (section == "*vertices" and 0 < len(names) < n) or matrix_rows not in (0, n):
+    if len(parts) == 1 and 0 < len(names) < n:
         raise InvalidGraphError(f"the file is truncated: it declares {n} vertices")
 
-    labels = [names.get(vertex, str(vertex + 1)) for vertex in range(n)]
-    if len(set(labels)) < n:
-        note("some vertices share a name, so their numbers name them instead")
-        labels = list(map(str, range(1, n + 1)))
-    table = np.array(pairs, np.int32).reshape(-1, 3)
-    return ListedGraph(table[:, :2], labels, options, table[:, 2].astype(bool))
+    labels: HostArray | list[str] = np.arange(1, n + 1)
+    if names:
+        labels = [names.get(vertex) or str(vertex) for vertex in range(1, n + 1)]
+        if len(set(labels)) < n:
+            note("some vertices share a name, so their numbers name them instead")
+            labels = np.arange(1, n + 1)
+    return ListedGraph(np.concatenate(parts), labels, options, np.concatenate(is_arc))
 
 
-def _pairs_in(words: list[str], section: str, n: int, row: int) -> list[tuple[int, int, bool]]:
-    """The two vertices of each edge on a line, and whether it is directed."""
-    if section == "*matrix":
-        if len(words) != n or row >= n:
-            raise ValueError(f"the matrix must be {n} by {n}")
-        return [(row, column, True) for column, word in enumerate(words) if float(word)]
-    is_list = section.endswith("list")
-    if len(words) < 2 and not is_list:
-        raise ValueError("an edge needs two vertices")
-    first, *others = (_vertex(word, n) for word in (words if is_list else words[:2]))
-    return [(first, other, section.startswith("*arcs")) for other in others]
+def _sections(source: Source) -> Iterator[tuple[Row, bytes]]:
+    """Stretches of lines, each with the heading that it is under."""
+    heading, line = Row(0, [""]), 1
+    for block in source.blocks():
+        start = 0
+        for found in _HEADING.finditer(block) if b"*" in block else ():
+            yield heading, block[start : found.start()]
+            line += block.count(b"\n", start, found.start())
+            heading, start, line = Row(line, found[0].decode().split()), found.end(), line + 1
+        yield heading, block[start:]
+        line += block.count(b"\n", start)
 
 
-def _vertex(word: str, n: int) -> int:
-    if not word.isdecimal() or not 1 <= int(word) <= n:
-        raise ValueError(f"{word!r} is not a vertex from 1 to {n}")
-    return int(word) - 1
+def _count_in(heading: Row) -> int:
+    if not (count := re.match(r"\d{1,18}", "".join(heading.cells[1:2]))):
+        raise unreadable(heading, "expected the number of vertices")
+    require_room_for(int(count[0]), _BYTES_PER_VERTEX)
+    return int(count[0])
+
+
+def _read_names(blocks: Iterable[bytes], line: int, n: int) -> dict[int, str]:
+    names = {}
+    for text in map(bytes.decode, blocks):
+        for found in _VERTEX.finditer(text):
+            number, quoted, plain, stray = found.groups()
+            if stray or len(number) > 18 or not 1 <= int(number) <= n:
+                words = text[found.start() : found.start() + 60].partition("\n")[0].split()
+                row = Row(line + text.count("\n", 0, found.start()), words)
+                raise unreadable(row, f"expected a vertex from 1 to {n}, and its name")
+            names[int(number)] = quoted or plain
+        line += text.count("\n")
+    return names
+
+
+def _read_pairs(blocks: Iterable[bytes], kind: str, splitter: Splitter, n: int) -> HostArray:
+    if kind in ("*edges", "*arcs"):
+        # Only attributes are quoted here, and not always as cells are.
+        return read_numbered_pairs((b.replace(b'"', b"'") for b in blocks), splitter, n)
+    parts, count = [np.empty((0, 2), np.int32)], 0
+    for count, row in enumerate(splitter.rows_of(blocks), 1):
+        if kind == "*matrix":
+            if len(row.cells) != n or count > n:
+                raise unreadable(row, f"the matrix must be {n} by {n}")
+            try:
+                first, others = count - 1, np.flatnonzero(np.array(row.cells, float)).tolist()
+            except ValueError as error:
+                raise unreadable(row, str(error)) from None
+        else:
+            first, *others = (vertex_in(row, cell, n) for cell in row.cells)
+        parts.append(np.array([[first] * len(others), others], np.int32).T)
+    if kind == "*matrix" and count not in (0, n):
+        raise InvalidGraphError(f"the file is truncated: it declares {n} vertices")
+    return np.concatenate(parts)

@@ -1,23 +1,25 @@
-"""From a path to bytes or text: standard input, gzip, encodings and line ends."""
+"""From a path to bytes, or to blocks of UTF-8 lines: standard input, packing and encodings."""
 
 import codecs
-import gzip
 import io
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 from .._errors import InvalidGraphError
 from .._machine import require_memory
+from . import unpacking
 from .options import line_error, note
 
-_HEAD_BYTES = 4096
-_CHUNK_BYTES = 1 << 24
-_COPIES_WHILE_PARSING = 8
+# Formats and layouts are decided from this much. A file that is no longer needs no fast parser.
+SAMPLE_BYTES = 1 << 17
+_BLOCK_BYTES = 1 << 23
+_COPIES_OF_A_LINE = 16
+_MOST_LAYERS = 4
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -28,68 +30,160 @@ _MARKS = [
 ]
 
 
-@dataclass
 class Source:
-    """An open file, already unzipped. Its stream can be read once.
+    """An open file, already unpacked. Its content can be read once.
 
     Attributes:
-        head: The first bytes, which the stream will give again.
-        suffix: The extension in lower case, less any `.gz`.
-        plain_path: The path, if it is a regular file that is not zipped.
+        head: The first bytes, which reading will give again.
+        is_short: Whether those are all.
+        suffix: The extension in lower case, less that of any packing.
+        plain_path: The path, if it is a regular file that is not packed.
+        zipped_format: The format, if that is a kind of zip archive.
         encoding: The caller's choice, or what the first bytes show; None if they show nothing.
     """
 
-    stream: IO[bytes]
-    head: bytes
-    suffix: str
-    plain_path: Path | None
-    encoding: str | None
+    def __init__(self, stream: Any, name: str, plain_path: Path | None, is_live: bool) -> None:
+        self.suffix, self.plain_path = unpacking.suffix_of(name), plain_path
+        self.zipped_format: str | None = None
+        self.encoding: str | None = None
+        self.head = stream.readline(SAMPLE_BYTES) if is_live else stream.read(SAMPLE_BYTES)
+        self.is_short = not is_live and len(self.head) < SAMPLE_BYTES
+        self._is_live, self._has_utf8, self._is_cp1252 = is_live, False, False
+        self._rewindable: IO[bytes] | None = stream if plain_path else None
+        if plain_path:
+            stream.seek(0)
+        self.stream: Any = stream if plain_path else unpacking.rejoined(self.head, stream)
 
+    @cached_property
     def head_text(self) -> str:
-        return _unify_line_ends(self.head.decode(self.encoding or "utf-8", "replace"))
+        """The whole lines of the head, or the start of its only one."""
+        text = self.head.decode(self.encoding or "utf-8", "replace").removeprefix("\ufeff")
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        return text if self.is_short else text[: text.rfind("\n") + 1 or None]
 
-    def read_bytes(self) -> bytes:
-        chunks: list[bytes] = []
-        while chunk := self.stream.read(_CHUNK_BYTES):
-            require_memory(_COPIES_WHILE_PARSING * _CHUNK_BYTES * len(chunks), "reading the file")
-            chunks.append(chunk)
-        return b"".join(chunks)
+    def rewindable(self) -> IO[bytes]:
+        """The content from its start, for a reader that seeks. A stream is held in memory."""
+        if self._rewindable is None:
+            self._rewindable = held = io.BytesIO()
+            while chunk := self.stream.read(_BLOCK_BYTES):
+                require_memory(held.tell() // 2, "holding the rest of the file")
+                held.write(chunk)
+        self._rewindable.seek(0)
+        return self._rewindable
 
-    def read_text(self) -> str:
-        return self.decode(self.read_bytes())
+    def text(self, bytes_per_character: int) -> str:
+        """All the text, for a parser that will need that much memory."""
+        blocks, size = [], 0
+        for block in self.blocks():
+            size += len(block)
+            require_memory(size * bytes_per_character, "reading the file")
+            blocks.append(block)
+        return b"".join(blocks).decode()
 
-    def decode(self, data: bytes) -> str:
+    def blocks(self, keep_line_ends: bool = False, any_length: bool = False) -> Iterator[bytes]:
+        """Whole lines as UTF-8, in constant memory. The first block is the size of a sample.
+
+        With `any_length`, a very long line may be cut after a `>`.
+        """
+        line = 1
+        for block in _whole_lines(self._chunks(), any_length):
+            if not block.isascii():
+                block = self._as_utf8(block, line).removeprefix(codecs.BOM_UTF8 * (line == 1))
+            if b"\0" in block:
+                raise InvalidGraphError("this is neither text nor a binary format that can be read")
+            line += count_lines(block)
+            if not keep_line_ends and b"\r" in block:
+                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield block.removesuffix(b"\x1a")
+
+    def _chunks(self) -> Iterator[bytes]:
+        read, size = self.stream.read1 if self._is_live else self.stream.read, SAMPLE_BYTES
+        is_utf8 = codecs.lookup(self.encoding or "utf-8").name in ("utf-8", "utf-8-sig")
+        decoder = None if is_utf8 else codecs.getincrementaldecoder(self.encoding or "")()
+        lines = 1
+        while True:
+            chunk, size = read(size), _BLOCK_BYTES
+            try:
+                text = decoder.decode(chunk, not chunk).encode() if decoder else chunk
+            except UnicodeError as error:
+                before = chunk.count(b"\n", 0, getattr(error, "start", 0))
+                raise _not_text(lines + before, self.encoding) from None
+            lines += text.count(b"\n") if decoder else 0
+            yield text
+            if not chunk:
+                return
+
+    def _as_utf8(self, block: bytes, line: int) -> bytes:
         try:
-            text = data.decode(self.encoding or "utf-8")
+            block.decode()
         except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            text = data.decode("cp1252", "replace")
-            is_partly_utf8 = not data.decode("utf-8", "ignore").isascii()
+            line += block.count(b"\n", 0, error.start)
+            text = block.decode("cp1252", "replace")
+            is_partly_utf8 = self._has_utf8 or not block.decode("utf-8", "ignore").isascii()
             if self.encoding or is_partly_utf8 or "\ufffd" in text:
-                advice = "name the file's encoding with --encoding"
-                raise line_error(line, f"this is not {error.encoding} text; {advice}") from None
-            note(f"line {line} is not UTF-8, so Windows-1252 is assumed; --encoding names another")
-        if "\0" in text:
-            raise InvalidGraphError("this is neither text nor a binary format that can be read")
-        return _unify_line_ends(text).removeprefix("\ufeff").removesuffix("\x1a")
-
-    def lines(self) -> Iterator[str]:
-        """The lines of an ASCII format, in constant memory."""
-        return io.TextIOWrapper(self.stream, self.encoding or "utf-8", "replace")
+                raise _not_text(line, "utf-8") from None
+            if not self._is_cp1252:
+                assumed = "so Windows-1252 is assumed; --encoding names another"
+                note(f"line {line} is not UTF-8, {assumed}")
+            self._is_cp1252 = True
+            return text.encode()
+        if self._is_cp1252:
+            raise _not_text(line, "Windows-1252")
+        self._has_utf8 = True
+        return block
 
 
 @contextmanager
-def open_source(path: str | os.PathLike[str], encoding: str | None) -> Iterator[Source]:
+def open_source(
+    path: str | os.PathLike[str], encoding: str | None, is_live: bool = False
+) -> Iterator[tuple[Source, IO[bytes]]]:
+    """The content, and the file that it comes from. A live source never waits for a second line."""
     with ExitStack() as stack:
-        file = Path(path)
-        is_stdin = path == "-"
-        head, stream = _peek(sys.stdin.buffer if is_stdin else stack.enter_context(file.open("rb")))
-        plain_path = file if not is_stdin and file.is_file() else None
-        if head.startswith(b"\x1f\x8b"):
-            plain_path = None
-            head, stream = _peek(stack.enter_context(gzip.GzipFile(fileobj=stream)))
-        suffix = Path(file.name.lower().removesuffix(".gz")).suffix
-        yield Source(stream, head, suffix, plain_path, encoding or _marked_encoding(head))
+        file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
+        plain_path = Path(path) if path != "-" and Path(path).is_file() else None
+        name = Path(path).name
+        source = Source(file, name, plain_path, is_live and not plain_path)
+        for _ in range(_MOST_LAYERS):
+            content = unpacking.decompressed(source.head, source.stream, stack)
+            if source.head.startswith(unpacking.ZIP_MAGIC):
+                import zipfile
+
+                archive = stack.enter_context(zipfile.ZipFile(source.rewindable()))
+                source.zipped_format = unpacking.zipped_format(archive)
+                if not source.zipped_format:
+                    name, content = unpacking.only_member(archive, stack)
+            if content is None:
+                break
+            source = Source(content, name, None, False)
+        source.encoding = encoding or _marked_encoding(source.head)
+        yield source, file
+
+
+def count_lines(block: bytes) -> int:
+    lone_returns = block.count(b"\r") - block.count(b"\r\n") if b"\r" in block else 0
+    return block.count(b"\n") + lone_returns
+
+
+def _whole_lines(chunks: Iterator[bytes], any_length: bool) -> Iterator[bytes]:
+    begun: list[bytes] = []
+    size = 0
+    for chunk in chunks:
+        # A return at the very end may be half of a pair.
+        cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+        if cut := cut or (any_length and chunk.rfind(b">") + 1):
+            yield b"".join([*begun, memoryview(chunk)[:cut]])
+            begun, size = [], 0
+        begun.append(chunk[cut:])
+        size += len(chunk) - cut
+        require_memory(_COPIES_OF_A_LINE * size, f"a line of over {size:,} bytes")
+    if size:
+        yield b"".join(begun)
+
+
+def _not_text(line: int, encoding: str | None) -> InvalidGraphError:
+    return line_error(
+        line, f"this is not {encoding} text; name the file's encoding with --encoding"
+    )
 
 
 def _marked_encoding(head: bytes) -> str | None:
@@ -101,25 +195,3 @@ def _marked_encoding(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _unify_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-
-
-def _peek(stream: Any) -> tuple[bytes, IO[bytes]]:
-    head = stream.read(_HEAD_BYTES)
-    return head, io.BufferedReader(_Rejoined(head, stream))
-
-
-class _Rejoined(io.RawIOBase):
-    """Bytes that were already read, then the rest. A pipe cannot be rewound."""
-
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return self._head.readinto(buffer) or self._rest.readinto1(buffer)

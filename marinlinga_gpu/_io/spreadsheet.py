@@ -4,9 +4,11 @@ import re
 
 # Heads a line graph's CSV if a name was guarded. A root's CSV is known by its header.
 GUARD_NOTICE = "# An apostrophe before a name keeps spreadsheets from running it.\n"
+# Heads one with a name that a reader would otherwise doubt, such as an empty one.
+EXACT_NOTICE = "# Each name is exactly as quoted.\n"
 
 # Names that already start with apostrophes get one more too, so that `unguard` is exact.
-_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_FORMULA = re.compile(r"'*+\s*+[=+\-@]|'*+[\t\r]")
 _NEGATIVE_INTEGER = re.compile(r"-[1-9][0-9]*")
 
 

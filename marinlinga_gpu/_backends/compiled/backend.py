@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..._gate.pattern import by_rows, canonical_pattern, pattern_of
+from ..._gate.pattern import by_rows, canonical_pattern, is_lopsided, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
 from ..._machine import over_spans, split_range
@@ -34,7 +34,7 @@ class NumbaBackend(HostBackend):
         ):
             return cells
         # The loops check each index as they follow it.
-        return pattern_of(graph, accept=lambda lam: True)
+        return pattern_of(graph, seems_sorted)
 
     def mend(self, graph: Graph, lam: HostLam) -> HostLam:
         if _is_simple(lam):
@@ -49,6 +49,8 @@ class NumbaBackend(HostBackend):
         return queue[:n].view(np.int32)
 
     def sweep(self, lam: HostLam, k3_triangle: bool) -> HostArray | None:
+        if isinstance(lam, Lam) and is_lopsided(lam):
+            return None
         n = _n_links(lam)
         ends, degrees = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
         ends.fill(NONE)

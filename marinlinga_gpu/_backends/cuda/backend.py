@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._device import device_of, load_cupy, on_device, upload
 from ..._gate import on_host
-from ..._gate.pattern import canonical_pattern, pattern_of
+from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Array, Graph, HostArray, Lam
 from .. import Backend, load_backend
@@ -31,7 +31,7 @@ class CupyBackend:
         if isinstance(matrix, np.ndarray | cp.ndarray):
             return survey_canonical(cp, compact_dense(cp, graph))
         if not graph.on_device:
-            lam = survey(cp, self._upload(pattern_of(graph, accept=lambda lam: True)))
+            lam = survey(cp, self._upload(pattern_of(graph, seems_sorted)))
             if isinstance(lam, DeviceLam):
                 return lam
             return survey_canonical(cp, self._upload(canonical_pattern(graph)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._gate.pattern import pattern_of
+from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
 from ..host import HostBackend
@@ -18,7 +18,7 @@ class NumpyBackend(HostBackend):
         return pattern_of(graph, is_canonical)
 
     def mend(self, graph: Graph, lam: Lam) -> Lam:
-        return lam if is_mirrored(lam) else mirror_or_refuse(graph, lam)
+        return lam if not is_lopsided(lam) and is_mirrored(lam) else mirror_or_refuse(graph, lam)
 
     def relabel(self, lam: Lam) -> HostArray:
         relabeled = relabeling(lam, False)
@@ -26,7 +26,7 @@ class NumpyBackend(HostBackend):
         return relabeled.order
 
     def sweep(self, lam: Lam, k3_triangle: bool) -> HostArray | None:
-        relabeled = None if _is_lopsided(lam) else relabeling(lam, k3_triangle)
+        relabeled = None if is_lopsided(lam) else relabeling(lam, k3_triangle)
         return None if relabeled is None else sweep(lam, relabeled)
 
     def name_endnodes(self, lam: Lam, k3_triangle: bool) -> HostArray:
@@ -69,11 +69,3 @@ def is_mirrored(lam: Lam) -> bool:
         (rows != columns).all() and adjacent(lam, columns, rows).all()
         for rows, columns in all_entries(lam)
     )
-
-
-def _is_lopsided(lam: Lam) -> bool:
-    """A quick sign of asymmetry that every one-sided LAM shows, to spare it a search in vain."""
-    if not len(lam.indices):
-        return False
-    first_and_last = lam.indices[[0, -1]]
-    return bool((lam.indptr[first_and_last] == lam.indptr[first_and_last + 1]).any())

@@ -109,5 +109,7 @@ class Job:
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
         # Options that came after format 1 show only when set, so its records stay current.
-        later = [f"method={self.method}"] if self.method != "sweep" else []
-        return [status.st_size, *times, self.k3, *astuple(self.options), *later]
+        *first, columns = astuple(self.options)
+        later = {"method": (self.method, "sweep"), "columns": (columns, None)}
+        changed = [f"{name}={value}" for name, (value, usual) in later.items() if value != usual]
+        return [status.st_size, *times, self.k3, *first, *changed]

@@ -1,27 +1,51 @@
-"""Text in rows and columns: edge lists and adjacency tables, and telling them apart."""
+"""Rows and columns: edge lists, adjacency lists and tables, and telling them apart."""
 
 from ..._errors import InvalidGraphError
 from ..file_graph import FileGraph
-from ..options import Options
+from ..options import Options, note
 from ..source import Source
-from .cells import choose_delimiter, split_rows
-from .edge_list import read_edge_list, read_integer_edge_list
+from ..spreadsheet import EXACT_NOTICE
+from ..text.cells import Row
+from .adjacency import adjacency_graph, is_adjacency_list
+from .edge_list import read_edge_list
+from .header import Layout, find_layout
+from .sample import Sample, TextSample
 from .table import read_table
 
-_SAMPLE_CHARACTERS = 1 << 13
 _FIXED_DELIMITERS = {"csv": ",", "tsv": "\t"}
+# Two rows of integers that are wider than this are the two sides of many edges.
+_MOST_ATTRIBUTES = 5
 
 
 def read_delimited(source: Source, options: Options) -> FileGraph:
-    text = source.read_text()
-    sample = text[: text.find("\n", _SAMPLE_CHARACTERS) + 1 or None]
-    delimiter = _FIXED_DELIMITERS.get(options.format or "") or choose_delimiter(text)
-    is_long = len(sample) < len(text) and options.format != "table"
-    if is_long and (graph := read_integer_edge_list(text, sample, delimiter, options)):
-        return graph
-    rows = split_rows(text, delimiter)
-    if not rows:
+    if source.head_text.startswith(EXACT_NOTICE):
+        sample = TextSample(source, ",")
+        return read_edge_list(sample, Layout(1, (0, 1), is_named=True), options)
+    return read_rows(TextSample(source, _FIXED_DELIMITERS.get(options.format or "")), options)
+
+
+def read_rows(sample: Sample, options: Options) -> FileGraph:
+    if not sample.rows:
         raise InvalidGraphError("the file holds no rows")
-    if options.format != "edgelist" and (graph := read_table(rows, options)):
-        return graph
-    return read_edge_list(text, rows, delimiter, options)
+    if options.format != "edgelist" and not options.columns and not sample.dialect.arrow:
+        if _is_edge_index(sample):
+            note("took the two rows as the sources and the targets of the edges")
+            first, second = sample.rows
+            pairs = zip(first.cells, second.cells, strict=True)
+            sample = Sample([Row(first.line, list(pair)) for pair in pairs])
+            return read_edge_list(sample, Layout(0, (0, 1), [], is_named=True), options)
+        if graph := read_table(sample, options):
+            return graph
+        if not options.header and is_adjacency_list(sample):
+            return adjacency_graph(sample, options)
+    layout = find_layout(sample.rows, sample.comments, sample.is_spaced, options)
+    return read_edge_list(sample, layout, options)
+
+
+def _is_edge_index(sample: Sample) -> bool:
+    if not sample.is_whole or len(sample.rows) != 2:
+        return False
+    first, second = (row.cells for row in sample.rows)
+    cells = {*first, *second}
+    is_wide = len(first) == len(second) > _MOST_ATTRIBUTES
+    return is_wide and all(map(str.isdecimal, cells)) and len(cells) > 2

@@ -1,8 +1,6 @@
-"""Edge lists: SNAP's, KONECT's, CSV and TSV."""
+"""Edge lists: SNAP's, KONECT's, CSV and TSV, and the same rows in a spreadsheet or Parquet."""
 
-import io
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,119 +9,155 @@ from ..._edges import number_ids
 from ..._errors import InvalidGraphError
 from ..._graph import HostArray
 from ..file_graph import FileGraph, ListedGraph
-from ..options import Options, line_error
-from ..spreadsheet import GUARD_NOTICE, unguard
-from .cells import SPACES, Row, is_number, split_rows
-from .header import find_layout, named_columns
+from ..options import Options, line_error, note
+from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, unguard
+from ..text.cells import Row, is_number, shown
+from ..text.names import Names
+from . import doubts
+from .header import Layout
+from .sample import Sample
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_WIDEST_FAST = 16
-# Older releases read 1e3, 1.5 and nan as integers when asked for those.
-_LOADTXT_ROUNDS = np.lib.NumpyVersion(np.__version__) < "2.4.0"
-_DIRECTED = re.compile(r"^(# *directed\b|% *asym\b)", re.IGNORECASE | re.MULTILINE)
+_DIRECTED = re.compile(r"^(# *+directed\b|% *+asym\b)", re.IGNORECASE | re.MULTILINE)
 _DECLARED_EDGES = re.compile(
-    r"^# Nodes: \d+ Edges: (\d+)|^% a?sym .*\n% (\d+) \d+ \d+", re.MULTILINE
+    r"^# Nodes: \d+ Edges: (\d{1,18})\b|^% a?sym .*\n% (\d{1,18}) \d+ \d+", re.MULTILINE
 )
+_ONE_WAY = ("->", "-->", "\u2192")
 
 
-def read_edge_list(text: str, rows: list[Row], delimiter: str, options: Options) -> FileGraph:
-    start, columns = find_layout(rows, delimiter == SPACES, options.header)
-    header, body = rows[start - 1].cells if start else None, rows[start:]
-    _check_rows(body, columns[:2], header, delimiter == SPACES)
-    if len(body) > 1 and not text.endswith("\n"):
-        _require_whole(body[-1], min(len(row.cells) for row in body[:-1]))
+def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGraph:
+    body = _Body(sample, layout)
+    body.take_rows(rows := sample.rows[layout.start :])
+    sample.read_rest(layout.columns, body.take_rows, body.take_arrays)
+    if body.last and sample.is_cut_short() and len(body.last.cells) < body.narrowest_before_last:
+        raise line_error(
+            body.last.line, "the file is truncated: its last row is shorter than the rest"
+        )
+    numbers, names = body.ends.numbered()
+    pairs, doubt = numbers.reshape(-1, 2), None
 
-    ends = [row.cells[column] for row in body for column in columns[:2]]
-    names: Any = dict.fromkeys(ends)
-    if all(map(_INTEGER.fullmatch, names)):
-        names, pairs = number_ids(np.array(list(map(int, ends)), np.int64))
-    else:
-        index = {name: place for place, name in enumerate(names)}
-        pairs = np.array(list(map(index.__getitem__, ends)), np.int32)
-        names = list(map(unguard, names) if text.startswith(GUARD_NOTICE) else names)
-    has_links = len(columns) == 3 and all(len(row.cells) > 2 for row in body)
-    links = [unguard(row.cells[2]) for row in body] if has_links else None
-    return _finish(text, pairs.reshape(-1, 2), names, links, options)
+    if not body.is_exact and len(pairs):
+        if not layout.is_named and options.format != "edgelist":
+            doubts.refuse_prose(rows[:100], pairs, names)
+        _check_top(sample, layout, pairs, names)
+        is_open = options.header is None and layout.header is None
+        if is_open and doubts.is_count_line(rows[0], pairs, names):
+            assert isinstance(names, np.ndarray)
+            names, pairs = number_ids(names[pairs[1:]])
+            rows = rows[1:]
+        if not layout.is_named and rows and options.format != "edgelist":
+            doubt = doubts.doubt_about_columns(rows[:2000], layout.columns, pairs, names)
+        if isinstance(names, list):
+            pairs, names = doubts.merge_whole_floats(pairs, names)
+    if isinstance(names, list) and GUARD_NOTICE in sample.preamble:
+        names = list(map(unguard, names))
 
-
-def read_integer_edge_list(
-    text: str, sample: str, delimiter: str, options: Options
-) -> FileGraph | None:
-    """A long list of plain integers, at NumPy's speed. None for any other text."""
-    if '"' in sample[sample.find("\n", len(sample) // 2) :]:
-        return None
-    rows = split_rows(sample, delimiter)
-    plain = [row for row in rows if all(map(_INTEGER.fullmatch, row.cells[:2]))]
-    if len(plain) < 2 * _WIDEST_FAST or not 2 <= (width := len(plain[0].cells)) <= _WIDEST_FAST:
-        return None
-    preamble = [row for row in rows if row.line < plain[0].line]
-    columns = (preamble and named_columns(preamble[-1].cells)) or (0, 1)
-    body = text.split("\n", plain[0].line - 1)[-1].encode()
-    last_row = split_rows(body[body.rfind(b"\n") + 1 :].decode(), delimiter)
-    if _has_unusual_integer(body) or (last_row and len(last_row[0].cells) < width):
-        return None
-    separator = None if delimiter == SPACES else delimiter
-    if len(body[: body.find(b"\n")].decode().split(separator)) != width:
-        return None  # the rows lost empty columns, which NumPy would count
+    _check_declarations(sample.preamble, pairs)
+    is_arc = bool(_DIRECTED.search(sample.preamble)) or sample.dialect.arrow in _ONE_WAY
     try:
-        ids = np.loadtxt(io.BytesIO(body), np.int64, None, separator, usecols=columns, ndmin=2)
-    except ValueError:
-        return None
-    if not -(10**18) < ids.min() <= ids.max() < 10**18:
-        return None
-    if find_layout(rows, delimiter == SPACES, options.header) != (len(preamble), columns):
-        return None
-    names, pairs = number_ids(ids[:, :2])
-    return _finish(text, pairs, names, ids[:, 2] if len(columns) == 3 else None, options)
+        graph = ListedGraph(pairs, names, options, is_arc, body.links())
+    except InvalidGraphError as error:
+        if doubt is None or isinstance(error, MemoryError):
+            raise
+        # The flag in its own message would only hide a misreading.
+        cause = str(error).partition(";")[0]
+        raise InvalidGraphError(f"{cause}, and {doubt}; if not, say --format edgelist") from None
+    if doubt:
+        note(doubt)
+    return graph
 
 
-def _has_unusual_integer(body: bytes) -> bool:
-    """Whether NumPy might read a name such as 007, +7 or -0 as a number, or misread a quote."""
-    if b"+" in body or b'"' in body or (b"-" in body and b"-0" in body):
+class _Body:
+    """Checks rows, and collects their names."""
+
+    def __init__(self, sample: Sample, layout: Layout) -> None:
+        self._columns, self._is_spaced = layout.columns, sample.is_spaced
+        self._is_arrowed = bool(sample.dialect.arrow) and not sample.is_spaced
+        self._narrowest = min((len(row.cells) for row in sample.rows[layout.start :]), default=0)
+        self.is_exact = sample.preamble.startswith(EXACT_NOTICE)
+        self.ends, self._links = Names(), Names() if len(layout.columns) == 3 else None
+        self.last: Row | None = None
+        self.narrowest_before_last = 0
+
+    def take_rows(self, rows: list[Row]) -> None:
+        for row in rows:
+            self._check(row)
+        self.ends.add([row.cells[column] for row in rows for column in self._columns[:2]])
+        if self._links and all(len(row.cells) > 2 for row in rows):
+            self._links.add([row.cells[2] for row in rows])
+        else:
+            self._links = None
+
+    def take_arrays(self, first: Row, arrays: list[Any]) -> bool:
+        self._check(first)
+        self._check(first)  # as the row before the last is as wide
+        self.ends.add_columns(arrays[:2])
+        if self._links:
+            self._links.add_columns(arrays[2:])
         return True
-    if _LOADTXT_ROUNDS and body.translate(None, b"0123456789-,;| \t\n"):
-        return True
-    characters = np.frombuffer(b"\n" + body + b"\n", np.uint8)
-    before, here, after = characters[:-2], characters[1:-1], characters[2:]
-    for start in range(0, len(body), 1 << 18):
-        block = slice(start, start + (1 << 18))
-        starts_cell = (before[block] < ord(".")) | (before[block] > ord(":"))
-        if (starts_cell & (here[block] == ord("0")) & (after[block] - ord("0") < 10)).any():
-            return True
-    return False
 
+    def links(self) -> HostArray | None:
+        if self._links is None:
+            return None
+        numbers, names = self._links.numbered()
+        return (np.array(list(map(unguard, names)), object) if isinstance(names, list) else names)[
+            numbers
+        ]
 
-def _check_rows(
-    body: list[Row], columns: Sequence[int], header: list[str] | None, spaced: bool
-) -> None:
-    narrowest = min((len(row.cells) for row in body), default=0) if spaced else None
-    for line, cells in body:
-        names = [cells[column] for column in columns if column < len(cells) and cells[column]]
-        if len(names) < 2:
-            raise line_error(line, f"an edge needs two names, and this is {_shown(cells)}")
-        if "\n" in names[0] or "\n" in names[1]:
+    def _check(self, row: Row) -> None:
+        line, cells, _ = row
+        if self.last:
+            self.narrowest_before_last = min(
+                self.narrowest_before_last or 2**31, len(self.last.cells)
+            )
+        self.last = row
+        names = [cells[column] for column in self._columns[:2] if column < len(cells)]
+        if len(names) < 2 or not (self.is_exact or all(names)):
+            raise line_error(line, f"an edge needs two names, and this is {shown(cells)}")
+        if not self.is_exact and (
+            "\n" in names[0] or "\n" in names[1] or "\r" in names[0] + names[1]
+        ):
             raise line_error(line, "a quote is not closed on its line")
-        if cells == header:
-            raise line_error(line, "the header is repeated")
-        if narrowest and 2 <= narrowest < len(cells) and not all(map(is_number, names)):
-            is_remark = any(cell.startswith(("#", "%", "{")) for cell in cells[2 : narrowest + 1])
-            if not is_remark and not is_number(cells[narrowest]):
-                raise line_error(line, f"{_shown(cells)} has extra words; quote names with spaces")
+        if self._is_arrowed and len(cells) > 2:
+            raise line_error(line, f"{shown(cells)} has more than two names; give each edge a line")
+        is_wider = self._is_spaced and 2 <= self._narrowest < len(cells)
+        if is_wider and not all(map(is_number, names)):
+            is_remark = any(c.startswith(("#", "%", "{")) for c in cells[2 : self._narrowest + 1])
+            if not is_remark and not is_number(cells[self._narrowest]):
+                raise line_error(line, f"{shown(cells)} has extra words; quote names with spaces")
 
 
-def _require_whole(last: Row, width: int) -> None:
-    if len(last.cells) < width:
-        raise line_error(last.line, "the file is truncated: its last row is shorter than the rest")
+def _check_top(
+    sample: Sample, layout: Layout, pairs: HostArray, names: HostArray | list[str]
+) -> None:
+    """What the sample suggested about the first rows, against all the names."""
+    if layout.unless_it_recurs and not np.isin(pairs[0], pairs[1:]).any():
+        raise layout.unless_it_recurs
+    source, target = layout.columns[:2]
+    if layout.header and isinstance(names, list) and max(source, target) < len(layout.header):
+        words = {layout.header[source], layout.header[target]}
+        if len(doubts.vertices_among(words, names)) == 2:
+            edge = [names.index(layout.header[column]) for column in (source, target)]
+            if (pairs == edge).all(axis=1).any():
+                raise InvalidGraphError(
+                    f"the header {shown(layout.header)} is repeated further down"
+                )
+    for comment in sample.comments:
+        cells = comment.cells
+        if len(cells) > 1 and cells[0][1:2].isalnum():
+            is_among_rows = not sample.is_spaced and comment.line > sample.rows[0].line
+            if is_among_rows or doubts.vertices_among({cells[0], cells[1]}, names):
+                advice = "quote a name that starts with # or %"
+                return note(f"line {comment.line} is taken as a comment; {advice}")
+    return None
 
 
-def _finish(text: str, pairs: HostArray, names: Any, links: Any, options: Options) -> FileGraph:
+def _check_declarations(preamble: str, pairs: HostArray) -> None:
     """Apply what the comments of SNAP and KONECT declare."""
-    head = text[:2000]
-    if re.match(r"% *bip\b", head):
+    if re.match(r"% *+bip\b", preamble):
         raise InvalidGraphError(
             "the file is bipartite, and its two columns number different things"
         )
-    if declared := _DECLARED_EDGES.search(head):
+    if declared := _DECLARED_EDGES.search(preamble):
         count, loops = int(declared[1] or declared[2]), int((pairs[:, 0] == pairs[:, 1]).sum())
         # The count may be of both directions, where the rows give each edge once.
         if len(pairs) < count and count not in (2 * len(pairs), 2 * len(pairs) - loops):
@@ -131,8 +165,3 @@ def _finish(text: str, pairs: HostArray, names: Any, links: Any, options: Option
                 f"the file is truncated: a comment declares {count:,} edges, and it has "
                 f"{len(pairs):,}; if they were removed on purpose, remove that comment too"
             )
-    return ListedGraph(pairs, names, options, bool(_DIRECTED.search(head)), links)
-
-
-def _shown(cells: list[str]) -> str:
-    return repr(" ".join(cells).strip()[:60])

@@ -1,42 +1,86 @@
-"""What comes before the edges of an edge list: titles, and perhaps a header."""
+"""What comes before the edges of an edge list: titles, and a header that may name its columns."""
 
 import re
+from itertools import permutations
 from typing import Literal, NamedTuple
 
-from ..options import line_error, note
-from .cells import MOST_TITLES, Row, is_number, note_title
+from ..._errors import InvalidGraphError
+from ..options import Options, line_error, note
+from ..text.cells import TUPLE, Row, is_number, shown
 
+MOST_TITLES = 4
 _KIND = r"(node|vertex|id|name|label|nodeid)?"
 _SOURCE = re.compile(rf"{_KIND}(source|src|from|start|origin){_KIND}")
 _TARGET = re.compile(rf"{_KIND}(target|tgt|dst|dest|destination|to|end){_KIND}")
 _NUMBERED = re.compile(r"(node|vertex|id|name)(\d+|[a-z])")
+_PAIRS = {("u", "v"), ("i", "j"), ("head", "tail"), ("tail", "head"), ("row", "col")}
+_PAIRS |= {("parent", "child"), ("child", "parent"), ("row", "column")}
+_INDEX = re.compile(r"|unnamed\d+|index|idx|rownames?|indexlevel\d+")
+_ID = re.compile(r".*(id|key)|no|nr|num|number|edge|link|row|x")
 
 
 class Layout(NamedTuple):
-    """The index of the first row of edges, and the columns of source, target and perhaps link."""
+    """Where the edges are.
+
+    Attributes:
+        start: The index of the first row of edges.
+        columns: Those of source, target and perhaps link.
+        header: The header's cells, by column.
+        is_named: Whether the caller or the header chose the columns.
+        unless_it_recurs: The error to raise if neither name of the first edge appears again.
+    """
 
     start: int
-    columns: tuple[int, ...] = (0, 1)
+    columns: tuple[int, ...]
+    header: list[str] | None = None
+    is_named: bool = False
+    unless_it_recurs: InvalidGraphError | None = None
 
 
-def find_layout(rows: list[Row], spaced: bool, header: bool | None) -> Layout:
+def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Options) -> Layout:
+    # A spreadsheet saves the empty columns around and between its data.
+    order = filled_columns(rows)
+    positions = options.columns if _are_positions(options.columns) else ()
+    if positions:
+        first_two = [int(position) - 1 for position in positions]
+        order = first_two + [column for column in order if column not in first_two]
+    table = [[row.cells[k] for k in order if k < len(row.cells)] for row in rows]
+    usual = (*order, len(order), len(order) + 1)[:2]
+
     for index, row in enumerate(rows[: MOST_TITLES + 1]):
-        kind = _classify(row.cells, [later.cells for later in rows[index + 1 :]], spaced)
-        if kind == "title" and index < MOST_TITLES and (header is not False or _is_lone(row.cells)):
+        header = _aligned(row, rows[index + 1 :])
+        chosen = _columns_by_name(header, options) if options.header is not False else None
+        if not chosen and not options.columns and options.header is not False:
+            chosen = _columns_after_index(header, rows[index + 1 :])
+        if chosen:
+            return Layout(index + 1, chosen, header, is_named=True)
+        named = None if options.columns else named_columns(header)
+        kind = _classify(table[index], table[index + 1 :], spaced)
+        if header != row.cells or (positions and kind == "edge" and named_columns(header)):
+            kind = "header"
+        may_skip = options.header is not False or _is_lone(row.cells)
+        if kind == "title" and index < MOST_TITLES and may_skip:
             note_title(row)
-        elif header or (header is None and kind == "header"):
-            if header is None and not named_columns(row.cells):
+            continue
+        _require_no_names(options, rows[: index + 1], comments)
+        if options.header or (options.header is None and kind == "header"):
+            if options.header is None and not named:
                 note(f"took line {row.line} as a header: {', '.join(row.cells)[:60]!r}")
-            return Layout(index + 1, named_columns(row.cells) or (0, 1))
-        elif header is None and kind != "edge":
-            raise line_error(
-                row.line,
-                f"{', '.join(row.cells)[:60]!r} may be a header or an edge; "
-                "say which with --header or --no-header (header=True or False)",
-            )
-        else:
-            break
-    return Layout(index)
+            return Layout(index + 1, named or usual, header, bool(named or positions))
+        doubt = header_doubt(row) if options.header is None and kind != "edge" else None
+        if doubt and named_columns(row.cells):
+            raise doubt
+        above = _columns_in_comment(comments, row, options)
+        columns = usual if not above or set(above) == set(usual) else above
+        return Layout(index, columns, None, bool(above or positions), doubt)
+    _require_no_names(options, rows, comments)
+    return Layout(index, usual)
+
+
+def filled_columns(rows: list[Row]) -> list[int]:
+    width = len(rows[0].cells)
+    empty = (k for k in range(width) if all(row.cells[k : k + 1] == [""] for row in rows))
+    return sorted(set(range(max(len(row.cells) for row in rows))).difference(empty))
 
 
 def named_columns(cells: list[str]) -> tuple[int, ...] | None:
@@ -49,6 +93,108 @@ def named_columns(cells: list[str]) -> tuple[int, ...] | None:
     return (sources[0], targets[0]) if sources and targets else None
 
 
+def header_doubt(row: Row) -> InvalidGraphError:
+    return line_error(
+        row.line,
+        f"{', '.join(row.cells)[:60]!r} may be a header or an edge; "
+        "say which with --header or --no-header (header=True or False)",
+    )
+
+
+def note_title(row: Row) -> None:
+    note(f"skipped line {row.line} as a title: {shown(row.cells)}")
+
+
+def _are_positions(columns: tuple[str | int, ...] | None) -> bool:
+    return columns is not None and all(isinstance(column, int) for column in columns)
+
+
+def _aligned(row: Row, later: list[Row]) -> list[str]:
+    """R leaves out the header's cell above its row names, which it quotes."""
+    has_row_names = (
+        row.starts_quoted
+        and bool(later)
+        and all(r.starts_quoted and len(r.cells) == len(row.cells) + 1 for r in later)
+        and len({r.cells[0] for r in later}) == len(later)
+        and all(r.cells[0].isdecimal() for r in later)
+        and not any(map(is_number, row.cells))
+    )
+    return ["", *row.cells] if has_row_names and len(row.cells) > 1 else row.cells
+
+
+def _columns_by_name(header: list[str], options: Options) -> tuple[int, ...] | None:
+    if not options.columns or _are_positions(options.columns):
+        return None
+    for key in str, str.casefold:
+        cells = list(map(key, header))
+        wanted = [c if isinstance(c, int) else key(c) for c in options.columns]
+        if all(isinstance(column, int) or cells.count(column) == 1 for column in wanted):
+            return tuple(c - 1 if isinstance(c, int) else cells.index(c) for c in wanted)
+    return None
+
+
+def _require_no_names(options: Options, top: list[Row], comments: list[Row]) -> None:
+    if options.columns and not _are_positions(options.columns):
+        if _columns_in_comment(comments, top[-1], options):
+            return
+        wanted = " and ".join(map(repr, options.columns))
+        raise line_error(
+            top[-1].line,
+            f"no header has the columns {wanted} once each; this row is {shown(top[-1].cells)}, "
+            "and positions count from 1",
+        )
+
+
+def _columns_in_comment(
+    comments: list[Row], first: Row, options: Options
+) -> tuple[int, ...] | None:
+    """The columns that a header names from behind a comment sign."""
+    above = [comment.cells for comment in comments if comment.line < first.line]
+    if not above or _are_positions(options.columns):
+        return None
+    header = [above[-1][0].lstrip("#% "), *above[-1][1:]]
+    header = header[1:] if len(header) > len(first.cells) and not header[0] else header
+    if len(header) != len(first.cells):
+        return None
+    if options.columns:
+        return _columns_by_name(header, options)
+    return (named_columns(header) or _columns_after_index(header, []) or ())[:2] or None
+
+
+def _columns_after_index(header: list[str], later: list[Row]) -> tuple[int, ...] | None:
+    """The columns of a header whose first is an index or an id, and so no endpoint."""
+    words = list(map(_word, header))
+    if len(words) < 3 or any(len(row.cells) != len(words) for row in later[:20]):
+        return None
+    start = next((k for k, word in enumerate(words) if not _INDEX.fullmatch(word)), len(words))
+    below = {cell for row in later for cell in row.cells[start : start + 2]}
+    counts_up = words[start:] == list(map(str, range(len(words) - start)))
+    if not counts_up and any(is_number(c) or c in below for c in header[start : start + 2]):
+        return None
+    has_index = start and all(row.cells[start - 1] for row in later)
+    if has_index and (named := named_columns(header)):
+        return named
+    if not named_columns(header) and (has_index or _ID.fullmatch(words[0])):
+        for a, b in permutations(range(min(len(words), 8)), 2):
+            # Where the first two are unnamed endpoints, a later pair is their attributes.
+            is_placed = not has_index or a == start or (a > start and _ID.fullmatch(words[start]))
+            if is_placed and _stem_of_pair(words[a], words[b]) is not None:
+                return a, b
+    is_blank = has_index and not words[0].startswith(("index", "idx"))
+    is_filled = all(words[start : start + 2]) and start + 2 <= len(words)
+    return (start, start + 1) if is_blank and is_filled else None
+
+
+def _stem_of_pair(a: str, b: str) -> str | None:
+    """What two words such as `protein1` and `protein2` share, if they name the two of something."""
+    if (a, b) in _PAIRS:
+        return ""
+    for first, second in "12", "ab", "01":
+        if len(a) > 1 and a[-1] == first and b == a[:-1] + second:
+            return a[:-1]
+    return None
+
+
 def _classify(
     cells: list[str], later: list[list[str]], spaced: bool
 ) -> Literal["title", "header", "edge", "unclear"]:
@@ -59,9 +205,12 @@ def _classify(
     recurs = not later_names.isdisjoint(names)
     if named_columns(cells) and not is_ragged:
         return "unclear" if recurs else "header"
-    if not later or not names or recurs:
+    counts_up = len(cells) > 1 and cells == list(map(str, range(len(cells))))
+    if counts_up and later and not spaced and not any(map(is_number, later_names)):
+        return "header"  # pandas's, for columns with no names
+    if not later or not names or recurs or all(map(TUPLE.fullmatch, cells[:2])):
         return "edge"
-    if _is_lone(cells) or named_columns(later[0]):
+    if _is_lone(cells) or named_columns(later[0]) or _columns_after_index(later[0], []):
         return "title"
     is_numeric_below = all(is_number(cell) for row in later[1:] or later for cell in row[:2])
     if is_ragged and (is_numeric_below or not any(map(is_number, cells[2:]))):
@@ -73,6 +222,10 @@ def _classify(
         return "edge" if is_like_the_rest else "header"
     if all(map(is_number, later_names)):
         return "header" if len(names) == 2 else "unclear"
+    if len(names) == 2 and (stem := _stem_of_pair(*map(_word, names))) is not None:
+        alike = (word for word in map(_word, later_names) if word.startswith(stem))
+        if not any(stem or len(word) == 1 for word in alike):
+            return "header"
     return "unclear" if len(names) == 2 else "edge"
 
 
@@ -81,4 +234,4 @@ def _is_lone(cells: list[str]) -> bool:
 
 
 def _word(cell: str) -> str:
-    return re.sub(r"[\W_]", "", cell.lower())
+    return re.sub(r"[\W_]", "", cell[:100].lower())

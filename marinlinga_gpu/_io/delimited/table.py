@@ -10,10 +10,20 @@ from ..._gate.objects import match_columns
 from ..._graph import HostArray
 from ..file_graph import FileGraph, MatrixGraph
 from ..options import Options, line_error
-from .cells import MOST_TITLES, Row, is_number, note_title
-from .header import named_columns
+from ..text.cells import Row, is_number
+from .header import MOST_TITLES, filled_columns, named_columns, note_title
+from .sample import Sample
 
 _TRUTH = {"true": "1", "false": "0"}
+# Only a small table can be in doubt, and need its values.
+_SMALL = 64
+# A narrower table fits in a sample.
+_WIDE = 32
+_ADVICE = "(it was read as an adjacency table, as most of its cells are 0 or 1)"
+_EITHER = (
+    "this may be an adjacency table or an edge list; "
+    "say which with --format table or --format edgelist"
+)
 
 
 class _Table(NamedTuple):
@@ -24,9 +34,19 @@ class _Table(NamedTuple):
     is_labelled_twice: bool
 
 
-def read_table(rows: list[Row], options: Options) -> FileGraph | None:
+def read_table(sample: Sample, options: Options) -> FileGraph | None:
     """The table, or None if the rows are an edge list. Raises if they may be either."""
-    is_declared, width = options.format == "table", len(rows[-1].cells)
+    is_declared, width = options.format == "table", len(sample.rows[-1].cells)
+    if not sample.is_whole and (is_declared or width > _WIDE):
+        sample.extend_to_whole(width + MOST_TITLES + 2)
+    if not sample.is_whole and (is_declared or _is_broken_table(sample.rows)):
+        raise InvalidGraphError(f"the table is not square: it has more than {width} rows {_ADVICE}")
+    if not sample.is_whole:
+        return None
+    rows = sample.rows
+    if len(filled := filled_columns(rows)) < len(rows[0].cells):
+        rows = [Row(r.line, [r.cells[k] for k in filled if k < len(r.cells)]) for r in rows]
+    width = len(rows[-1].cells)
     if not is_declared:
         top = (row.cells for row in rows[: MOST_TITLES + 1] if len(row.cells) == width)
         if any(map(named_columns, top)):
@@ -38,24 +58,32 @@ def read_table(rows: list[Row], options: Options) -> FileGraph | None:
     except InvalidGraphError as error:
         if not is_declared and not _is_broken_table(rows):
             return None
-        advice = "it was read as an adjacency table; for an edge list, say --format edgelist"
-        raise InvalidGraphError(f"{error} ({advice})") from None
-    if not is_declared and not _is_meant_as_table(table, rows):
+        raise InvalidGraphError(f"{error} {_ADVICE}") from None
+    if not is_declared and not _is_meant_as_table(table, rows, options):
         return None
     for title in table.titles:
         note_title(title)
     return MatrixGraph(table.cells, options, table.labels)
 
 
-def _is_meant_as_table(table: _Table, rows: list[Row]) -> bool:
+def _is_meant_as_table(table: _Table, rows: list[Row], options: Options) -> bool:
     """A few rows of an edge list can parse as a table too."""
     width = len(rows[-1].cells)
     cells, n = table.cells, len(table.cells)
     if n < 2:
         return not cells.any() and (width == 1 or not rows[-2:][0].cells[0])
+    joined = cells != 0
+    if table.is_labelled_twice and n <= 3 and table.labels == ["0", "1", "2"][:n]:
+        # This is also what pandas writes for a few edges.
+        is_simple = (joined == joined.T).all() and not joined.trace()
+        is_settled = options.drop_loops or (options.undirected and not joined.trace())
+        if is_simple or is_settled or (n == 3 and np.isin(cells, (0, 1)).all()):
+            return True
+        if n == 2:
+            return False
+        raise InvalidGraphError(_EITHER)
     if table.is_labelled_twice or width == 1:
         return True
-    joined = cells != 0
     is_undirected = (joined == joined.T).all() or not (
         np.triu(joined).any() & np.tril(joined).any()
     )
@@ -70,15 +98,12 @@ def _is_meant_as_table(table: _Table, rows: list[Row]) -> bool:
         return fits_table
     if not fits_table and (n == 2 or _is_broken_table(rows)):
         return n > 2
-    raise InvalidGraphError(
-        "this may be an adjacency table or an edge list; "
-        "say which with --format table or --format edgelist"
-    )
+    raise InvalidGraphError(_EITHER)
 
 
 def _is_broken_table(rows: list[Row]) -> bool:
     """Rows of zeros and ones are meant as a table, even if they do not make a square."""
-    body = [row.cells for row in rows[1:51] or rows]
+    body = [row.cells[:1000] for row in rows[1:51] or rows]
     width = max(map(len, body))
     if width <= 3:
         is_binary = all(cell in ("0", "1") for row in rows for cell in row.cells)
@@ -110,27 +135,35 @@ def _parse(rows: list[Row], header: bool | None) -> _Table:
         header and bool(body) and len(body[0].cells) == len(body) + 1
     )
     n = len(body[0].cells) - has_side if body else 0
-    values = [_values(row, n, has_side) for row in body]
+    # A blank is a zero only where labels on both sides leave no doubt that this is a table.
+    blank = "0" if header and has_side else ""
+    values = [_values(row, n, has_side, blank) for row in body]
     if len(body) != n:
         raise InvalidGraphError(f"the table is not square: it has {len(body)} rows of {n} values")
 
-    cells = np.array(values, float).reshape(n, n)
+    cells = np.array(values).reshape(n, n)
     labels = [row.cells[0] for row in body] if has_side else None
     if header:
         if len(top.cells) not in (n, n + has_side):
             raise line_error(top.line, f"there are {len(top.cells)} labels for {n} columns")
         columns = top.cells[len(top.cells) - n :]
         labels = labels or columns
-        cells = cells[:, match_columns(labels, columns)]
+        cells = cells[:, _match_labels(labels, columns)]
     elif labels:
         match_columns(labels, labels)
     return _Table(rows[:start], body, cells, labels, header and has_side)
 
 
+def _match_labels(side: list[str], top: list[str]) -> list[int]:
+    folded = [[label.casefold() for label in labels] for labels in (side, top)]
+    is_other_case = set(side) != set(top) and set(folded[0]) == set(folded[1])
+    return match_columns(*folded) if is_other_case else match_columns(side, top)
+
+
 def _is_title(row: Row, below: Row, width: int) -> bool:
     if all(_is_value(cell) for cell in row.cells[len(row.cells) > 1 :]) and any(row.cells[1:]):
         return len(row.cells) < width - 1 and not _is_value(row.cells[0])
-    is_above_header = not all(map(_is_value, below.cells[1:])) or not below.cells[0]
+    is_above_header = not all(map(_is_value, filter(None, below.cells[1:]))) or not below.cells[0]
     is_lone = sum(map(bool, row.cells)) == 1 and bool(row.cells[0])
     is_text = not all(map(_is_value, row.cells))
     return is_text and (is_lone or is_above_header or len(row.cells) not in (width - 1, width))
@@ -141,7 +174,9 @@ def _is_header(top: list[str], below: list[Row]) -> bool:
         return False
     side = [row.cells[0] for row in below]
     corner, names = top[: -len(side)], top[-len(side) :]
-    names_the_rows = sorted(set(names)) == sorted(side) and not any(map(_is_value, corner))
+    names_the_rows = sorted(map(str.casefold, set(names))) == sorted(
+        map(str.casefold, side)
+    ) and not any(map(_is_value, corner))
     if not top[0] or not any(map(_is_value, top[1:])) or names_the_rows:
         return len(set(top)) == len(top) or not all(map(_is_value, top))
     # Numbers can be labels too, as in a DataFrame that was saved without its index.
@@ -157,14 +192,19 @@ def _as_number(cell: str) -> str:
     return _TRUTH.get(cell.lower()) or cell.replace(",", ".")
 
 
-def _values(row: Row, n: int, has_side: bool) -> HostArray:
+def _values(row: Row, n: int, has_side: bool, blank: str) -> HostArray:
     cells = row.cells[has_side:]
     if len(cells) != n:
         raise line_error(row.line, f"the row has {len(cells)} values, and the first has {n}")
-    try:
-        return np.array(cells, float)
-    except ValueError:
-        for column, cell in enumerate(cells, 1 + has_side):
-            if not _is_value(cell):
-                raise line_error(row.line, f"column {column} is {cell!r}, not a number") from None
-        return np.array(list(map(_as_number, cells)), float)
+    values = {}
+    for cell in set(cells):
+        try:
+            values[cell] = float(_as_number(cell or blank))
+        except ValueError:
+            values[cell] = np.nan
+    if wrong := [cell for cell, value in values.items() if value != value]:
+        column = min(map(cells.index, wrong[:50]))
+        raise line_error(
+            row.line, f"column {column + 1 + has_side} is {cells[column][:60]!r}, not a number"
+        )
+    return np.fromiter(map(values.__getitem__, cells), float if n <= _SMALL else bool, n)

@@ -1,0 +1,67 @@
+"""From a file to a verified root, against the best parser's reading alone; and writing."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io import mmread, mmwrite
+
+import marinlinga_gpu as mg
+from marinlinga_gpu._io.file_graph import upper_edges
+from marinlinga_gpu._io.write import WRITERS, Result
+
+from . import graphs
+from .timing import Row, Settings, compare, peak_bytes
+
+
+def read_and_write(settings: Settings) -> Iterator[Row]:
+    import igraph
+    import pandas as pd
+
+    def race(name: str, path: Path, peer_name: str, peer: Callable[..., Any], goal: float) -> Row:
+        def ours() -> mg.RootGraph:
+            return mg.invert(mg.read(path))
+
+        root = ours()
+        if mg.line_graph(root).nnz != matrix.nnz:
+            raise AssertionError(f"{name} was misread")
+        row = compare(name, ours, peer_name, partial(peer, str(path)), settings.size(5, 1), goal)
+        return row | {"memory / file": peak_bytes(ours) / path.stat().st_size}
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "graph")
+        matrix = _line_graph(settings.size(500_000, 500))
+        edges, count = graphs.shuffled(upper_edges(matrix)), matrix.nnz // 2
+        mmwrite(mtx := path.with_suffix(".mtx"), matrix, field="pattern", symmetry="symmetric")
+        yield race(f".mtx of {count:,} edges", mtx, "mmread", partial(mmread, spmatrix=False), 3)
+        frame = pd.DataFrame(edges, columns=["source", "target"])
+        frame.to_csv(path, index=False)
+        yield race("CSV of those, as integers", path, "read_csv", pd.read_csv, 3)
+        ("link_" + frame.astype(str)).to_csv(path, index=False)
+        yield race("CSV of those, as names", path, "read_csv", pd.read_csv, 1.5)
+
+        matrix = _line_graph(settings.size(50_000, 100))
+        graph = igraph.Graph(matrix.shape[0], upper_edges(matrix))
+        for format in "GraphML", "GML", "Pajek":
+            getattr(graph, f"write_{format.lower()}")(str(path))
+            peer = getattr(igraph.Graph, f"Read_{format}")
+            yield race(f"{format} of {graph.ecount():,} edges", path, "igraph", peer, 2)
+
+        root = mg.invert(_line_graph(settings.size(10**6, 500)))
+        links = np.arange(len(root.edges))
+        table = pd.DataFrame(np.column_stack([root.edges, links]))
+
+        def write() -> None:
+            with path.open("wb") as stream:
+                WRITERS["csv"](Result(root.edges, root.n_nodes, None, is_root=True), stream)
+
+        theirs = partial(table.to_csv, path, index=False)
+        name = f"writing a root of {len(links):,} links"
+        yield compare(name, write, "to_csv", theirs, settings.size(5, 1), 1)
+
+
+def _line_graph(links: int) -> Any:
+    return mg.line_graph(graphs.shuffled(graphs.random_graph(links // 4, links)))

@@ -1,0 +1,78 @@
+"""Collecting a graph from a format that declares its nodes, and lists edges between their ids."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._machine import require_memory
+from .file_graph import FileGraph, ListedGraph
+from .options import Options, note
+
+_BYTES_PER_ITEM = 100
+
+
+class DeclaredGraph:
+    """Vertices keep the order of their declarations, and edges that of the file.
+
+    Attributes:
+        number: Gives each id a number when it is first seen, as a node or as an endpoint.
+        ends: Those numbers, two for each edge. A reader's inner loop appends to it directly.
+        directions: For the edges that say whether they are directed, by their place.
+        links: The `link` attribute of each edge that has one, by its place.
+    """
+
+    def __init__(self) -> None:
+        self.number: defaultdict[Hashable, int] = defaultdict(count().__next__)
+        self.ends = array("i")
+        self.directions: dict[int, bool] = {}
+        self.links: dict[int, Any] = {}
+        self._nodes = array("i")
+        self._labels: dict[Hashable, str] = {}
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.ends) // 2
+
+    def add_node(self, node: Hashable, label: str | None = None) -> None:
+        self._nodes.append(self.number[node])
+        if label is not None:
+            self._labels[node] = label
+
+    def add_edge(self, source: Hashable, target: Hashable) -> None:
+        self.ends.extend((self.number[source], self.number[target]))
+
+    def require_room(self) -> None:
+        items = len(self._nodes) + self.n_edges
+        require_memory(_BYTES_PER_ITEM * items // 2, f"a graph of over {items:,} nodes and edges")
+
+    def finish(self, options: Options, is_directed: bool, order: Any = None) -> FileGraph:
+        """`order` rearranges the edges. With no node declared at all, the edges name the nodes."""
+        ids = list(self.number)
+        nodes = np.array(self._nodes or range(len(ids)), np.int32)
+        uses = np.bincount(nodes, minlength=len(ids))
+        if (uses > 1).any():
+            raise InvalidGraphError(f"two nodes have the same id, {ids[np.argmax(uses)]!r}")
+        if not uses.all():
+            raise InvalidGraphError(
+                f"an edge ends at {ids[np.argmin(uses)]!r}, which is not among the nodes"
+            )
+        names = [ids[node] for node in nodes.tolist()]
+        if self._labels:
+            labels = [self._labels.get(node, str(node)) for node in names]
+            if len(set(labels)) < len(labels):
+                note("some vertices share a label, so their ids name them instead")
+            else:
+                names = list(labels)
+
+        pairs = np.argsort(nodes).astype(np.int32)[np.array(self.ends, np.int32)].reshape(-1, 2)
+        is_arc = np.full(len(pairs), is_directed)
+        is_arc[list(self.directions)] = list(self.directions.values())
+        links = list(map(str, self.links.values())) if len(self.links) == len(pairs) else None
+        if order is not None:
+            pairs, is_arc, links = pairs[order], is_arc[order], links and [links[k] for k in order]
+        return ListedGraph(pairs, names, options, is_arc, links)

@@ -1,0 +1,79 @@
+"""Rows of a vertex and then its neighbours: adjacency lists, and Cytoscape's SIF."""
+
+from collections.abc import Iterable
+from itertools import chain, islice
+
+import numpy as np
+
+from ..._errors import InvalidGraphError
+from ..file_graph import FileGraph, ListedGraph
+from ..options import Options, note
+from ..source import Source
+from ..text.cells import Row
+from ..text.names import Names
+from ..text.numbered import unreadable
+from .sample import Sample, TextSample
+
+_ROWS_AT_ONCE = 1 << 13
+
+
+def read_adjacency_list(source: Source, options: Options) -> FileGraph:
+    return adjacency_graph(TextSample(source, None), options)
+
+
+def read_sif(source: Source, options: Options) -> FileGraph:
+    """`source relation target ...`, split at tabs if there are any."""
+    sample = TextSample(source, "\t" if "\t" in source.head_text else " ")
+
+    def without_relation(row: Row) -> list[str]:
+        if len(cells := list(filter(None, row.cells))) == 2:
+            raise unreadable(row, "a relation needs a target")
+        return cells[:1] + cells[2:]
+
+    return _graph_of(map(without_relation, chain(sample.rows, sample.other_rows())), options)
+
+
+def adjacency_graph(sample: Sample, options: Options) -> FileGraph:
+    rows = islice(chain(sample.rows, sample.other_rows()), bool(options.header), None)
+    return _graph_of(map(_names_in, rows), options)
+
+
+def is_adjacency_list(sample: Sample) -> bool:
+    """Whether the rows show themselves to be one. A weighted edge list must not pass."""
+    lists = [[cell for cell in row.cells if cell] for row in sample.rows]
+    neighbours = {cells[0]: cells[1:] for cells in lists if cells}
+    widths = set(map(len, lists))
+    if len(neighbours) < len(lists) or max(widths) < 3:
+        return False
+    known = [(a, b) for a, near in neighbours.items() for b in near if b in neighbours]
+    if sample.is_whole and len(known) < sum(map(len, neighbours.values())):
+        return False
+    arcs = set(known)
+    is_symmetric = len(arcs) == len(known) > 0 and all(a != b and (b, a) in arcs for a, b in known)
+    if sample.is_whole:
+        is_one = is_symmetric or 1 in widths
+    else:
+        is_one = (is_symmetric and len(known) > 20) or (len(widths) > 3 and 1 in widths)
+    if is_one:
+        note("took each row as a vertex and then its neighbours")
+    return is_one
+
+
+def _names_in(row: Row) -> list[str]:
+    if any(cell.startswith("{") for cell in row.cells[1:]):
+        raise unreadable(row, "this has attributes, so it is an edge list or a multiline list")
+    remark = next((k for k, cell in enumerate(row.cells) if k and cell == "#"), None)
+    return [cell for cell in row.cells[:remark] if cell]
+
+
+def _graph_of(lists: Iterable[list[str]], options: Options) -> FileGraph:
+    names, parts, rows = Names(), [], filter(None, lists)
+    while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+        names.add(list(chain.from_iterable(chunk)))
+        parts.append(np.fromiter(map(len, chunk), np.int64))
+    if not parts:
+        raise InvalidGraphError("the file holds no rows")
+    (numbers, labels), lengths = names.numbered(), np.concatenate(parts)
+    starts = np.cumsum(lengths) - lengths
+    pairs = np.column_stack([numbers[starts].repeat(lengths - 1), np.delete(numbers, starts)])
+    return ListedGraph(pairs, labels, options)

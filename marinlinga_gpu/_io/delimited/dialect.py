@@ -1,0 +1,98 @@
+"""Telling from a sample how its lines split into cells."""
+
+import re
+from itertools import islice, pairwise
+
+from ..text.cells import SPACES, TUPLE, Dialect
+from .header import MOST_TITLES, named_columns
+
+_DELIMITERS = "\t;,|"
+_ARROWS = ("<->", "<-->", "-->", "->", "--", "\u2194", "\u2192")
+# What a first cell looks like when spaces are the real delimiter: "1 2 0,5" or "a b {'w': 1, ...".
+_SPACED_START = re.compile(r"\d++ ++\d++( |$)|\S++ \S++ [{#]")
+_QUOTED = re.compile(r'"[^"]*+"')
+_HASH_NAME = re.compile(r"[#%]\w")
+
+
+def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
+    if declared := re.match(r'"?sep=(.)"?\n', sample):  # Excel's way of saying it
+        return Dialect(delimiter or declared[1], ("#", "%", "sep=", '"sep='))
+    every_line = [line.strip(" ")[:4096] for line in sample.split("\n") if line.strip()]
+    content = [line for line in every_line if not line.startswith(("#", "%"))]
+    hashed = [line for line in every_line if _HASH_NAME.match(line)]
+    # Where nearly all lines start with a sign, they may be the rows.
+    voters = content + hashed if len(content) < 2 else content
+    lines = [_QUOTED.sub("x", line) for line in islice(voters, 100)]
+
+    dialect = Dialect()
+    if lines and all(_is_bracketed_pair(line.rstrip(",;")) for line in lines):
+        return Dialect(",", has_tuples=True, is_bracketed=True)
+    if any("," in found[0] and _is_whole_cell(found) for line in lines for found in _tuples(line)):
+        dialect, lines = Dialect(has_tuples=True), [TUPLE.sub("x", line) for line in lines]
+    delimiter = delimiter or _delimiter_of_header(content) or _most_common_delimiter(lines)
+    if delimiter in (SPACES, ";", ",") and (arrows := _with_arrow(lines, delimiter)):
+        return arrows._replace(has_tuples=dialect.has_tuples)
+
+    separator = None if delimiter == SPACES else delimiter
+    rows = [[cell.strip() for cell in line.split(separator)] for line in every_line]
+    targets = {row[1] for row in rows if len(row) > 1 and _HASH_NAME.match(row[1])}
+    has_hash_names = not targets.isdisjoint(row[0] for row in rows) or (
+        len(targets) > 1 and len(hashed) > 1
+    )
+    return dialect._replace(delimiter=delimiter, has_hash_names=has_hash_names)
+
+
+def _tuples(line: str) -> list[re.Match[str]]:
+    return list(islice(TUPLE.finditer(line), 3))
+
+
+def _is_whole_cell(found: re.Match[str]) -> bool:
+    before, after = found.string[: found.start()][-1:], found.string[found.end() :][:1]
+    return before in f" {_DELIMITERS}" and after in f" {_DELIMITERS}"
+
+
+def _is_bracketed_pair(line: str) -> bool:
+    if line[:1] + line[-1:] not in ("()", "[]") or "," not in line:
+        return False
+    return not re.search(r"[][()]", TUPLE.sub("x", line[1:-1]))
+
+
+def _delimiter_of_header(lines: list[str]) -> str | None:
+    for line, below in pairwise(lines[: MOST_TITLES + 2]):
+        for delimiter in _DELIMITERS:
+            if delimiter in below and named_columns(line.split(delimiter)):
+                return delimiter
+    return None
+
+
+def _most_common_delimiter(lines: list[str]) -> str:
+    def votes(delimiter: str) -> int:
+        splits = (line.rstrip(delimiter).partition(delimiter) for line in lines)
+        return sum(bool(found) and not _SPACED_START.match(first) for first, found, _ in splits)
+
+    best = max(_DELIMITERS, key=votes)
+    filled = sum(bool(line.strip(_DELIMITERS)) for line in lines)
+    return best if 2 * votes(best) >= max(filled, 1) else SPACES
+
+
+def _with_arrow(lines: list[str], delimiter: str) -> Dialect | None:
+    """The dialect of `a -- b` or `a -> b`, if all lines below any titles are like that."""
+    lines = [line.partition(" [")[0].rstrip(";,") for line in lines]
+    lines = lines[min(MOST_TITLES, len(lines) // 2) :]
+    for arrow in (*_ARROWS, " - "):
+        if not lines or any(line.count(arrow) != 1 for line in lines):
+            continue
+        sides = [line.split(arrow) for line in lines]
+        if delimiter != SPACES and any(delimiter in line for line in lines):
+            return None
+        is_apart = all(a[-1:] == b[:1] == " " for a, b in sides) or arrow == " - "
+        if not is_apart and any(" " in line for line in lines):
+            return None  # the arrow is part of a name
+        # One word on the left leaves room for a weight on the right.
+        has_weights = all(len(a.split()) == 1 and _ends_in_number(b) for a, b in sides)
+        return Dialect(SPACES if has_weights else "\t", arrow=arrow)
+    return None
+
+
+def _ends_in_number(side: str) -> bool:
+    return bool(re.fullmatch(r"\s*+\S++\s++([-+.\deE]++|\{.*)", side))

@@ -1,0 +1,222 @@
+"""The one table of formats: how each is recognised, and what reads it or why nothing does.
+
+Content decides before the extension, which may be missing or wrong. Only text that no other format
+claims is tried as rows and columns, and it must then look like a list or a table.
+"""
+
+import re
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .._errors import InvalidGraphError
+from .options import Options
+from .source import Source
+
+if TYPE_CHECKING:
+    from .file_graph import FileGraph
+
+_Test = Callable[[Source], object]
+_START = 4096  # characters in which a text format must show itself
+
+
+class Format(NamedTuple):
+    """`reader` is "module:function", imported when needed. With none, `name` is refused."""
+
+    name: str
+    looks_like: _Test | None = None
+    suffixes: str = ""
+    reader: str = ""
+    convert: str = ""
+
+    def read(self, source: Source, options: Options) -> "FileGraph":
+        if not self.reader:
+            raise InvalidGraphError(f"this is {self.name}, which is not read; {self.convert}")
+        return _load(self.reader)(source, options)
+
+
+def _load(name: str) -> Any:
+    module, function = name.split(":")
+    return getattr(import_module(f".{module}", __package__), function)
+
+
+def _asks(function: str) -> _Test:
+    return lambda source: _load(function)(source)
+
+
+def _magic(pattern: bytes) -> _Test:
+    return lambda source: re.match(pattern, source.head, re.DOTALL)
+
+
+def _zipped(name: str) -> _Test:
+    return lambda source: source.zipped_format == name
+
+
+def _line(pattern: str) -> _Test:
+    """One of the first lines starts so."""
+    return lambda source: re.search(rf"(?im)^[ \t]*+{pattern}", source.head_text[:_START])
+
+
+def _start(pattern: str, comment: str = "[#%]") -> _Test:
+    """The text starts so, after any comments."""
+    after_comments = rf"(?:\s*+(?:{comment}).*+)*+\s*+(?:{pattern})"
+    return lambda source: re.match(after_comments, source.head_text, re.IGNORECASE)
+
+
+def _xml(root: str) -> _Test:
+    tag = rf"<(?:[\w.-]++:)?(?:{root})[\s>]"
+    return lambda source: source.head_text.lstrip()[:1] == "<" and re.search(tag, source.head_text)
+
+
+def _is_lgl(source: Source) -> bool:
+    rows = [line.split() for line in source.head_text[:_START].split("\n")[:-1] if line.strip()]
+    heads, own = set(), ""
+    for row in rows:
+        if row[0] == "#" and len(row) == 2:
+            heads.add(own := row[1])
+        elif not own or len(row) > 2 or row[0] == own:
+            return False
+    return len(heads) > 1 and any(len(row) == 1 or row[0] in heads for row in rows)
+
+
+def _is_multiline_list(source: Source) -> bool:
+    start = source.head_text[:_START]
+    return "\n# GMT " in start and bool(re.search(r"(?m)^[^#\n].* \{.*\}$", start))
+
+
+def _is_tgf(source: Source) -> bool:
+    above, mark, below = source.head_text.partition("\n#\n")
+    nodes = [line.split() for line in above.split("\n") if line.strip()]
+    ids, ends = (
+        {row[0] for row in nodes},
+        {w for line in below.split("\n") for w in line.split()[:2]},
+    )
+    has_labels = any(len(row) != 2 or row[1] not in ids for row in nodes)
+    return bool(mark and ends) and len(ids) == len(nodes) and ends <= ids and has_labels
+
+
+_BY_NETWORKX = "NetworkX's {} reads it, and write_graphml converts it".format
+_BY_IGRAPH = "igraph's Graph.Read_{} reads it, and write_graphml converts it".format
+_BY_GEPHI = "Gephi opens it, and exports GraphML"
+_DELIMITED = "delimited:read_delimited"
+
+FORMATS = [
+    Format("npy", _magic(rb"\x93NUMPY"), ".npy", "binary:read_npy"),
+    Format("npz", _zipped("npz"), ".npz", "binary:read_npz"),
+    Format("mat", _magic(rb"MATLAB [57]"), ".mat", "matlab:read_mat"),
+    Format("parquet", _magic(rb"PAR1[\0-\x1f]"), ".parquet .pq", "columnar:read_parquet"),
+    Format("xlsx", _zipped("xlsx"), ".xlsx .xlsm .ods", "columnar:read_spreadsheet"),
+    Format("xls", _magic(rb"\xd0\xcf\x11\xe0"), "", "columnar:read_spreadsheet"),
+    Format("a tar archive", _magic(rb".{257}ustar[\0 ]"), convert="unpack it with tar -xf"),
+    Format("a 7z or RAR archive", _magic(rb"7z\xbc\xaf|Rar!\x1a"), convert="unpack it"),
+    Format("Zstandard data", _magic(rb"\x28\xb5\x2f\xfd"), convert="unpack it with zstd -d"),
+    Format("HDF5", _magic(rb"\x89HDF"), convert="load it with h5py, and save the matrix as .npz"),
+    Format("Feather", _magic(rb"ARROW1\0"), convert="save the table as Parquet"),
+    Format("a pickle", _magic(rb"\x80[\x02-\x05]"), convert="if you trust it, load and export it"),
+    Format("R data", _magic(rb"RD[XA][23]\n|X\n\0\0\0"), convert="export it with write.csv"),
+    Format("graph-tool's format", _magic(rb"\xe2\x9b\xbe gt"), convert="save it as .graphml"),
+    Format("graphml", _xml("graphml"), ".graphml .graphmlz", "xml_graphs:read_xml_graph"),
+    Format("gexf", _xml("gexf"), ".gexf", "xml_graphs:read_xml_graph"),
+    Format("json", _start(r'\{\s*+"|\[\s*+[\[{]', "(?!)"), ".json .cyjs", "json_graphs:read_json"),
+    # What we write comes before the formats that are known by a line, which a name may hold.
+    Format("csv", _start(r"source,target(,link(,\w++)?)?\n"), reader=_DELIMITED),
+    Format("mtx", _line(r"%%?MatrixMarket[ \t]"), ".mtx", "matrix_market:read_matrix_market"),
+    Format(
+        "TNTP",
+        _line("<NUMBER OF (ZONES|NODES|LINKS)>"),
+        ".tntp",
+        convert="delete its lines down to the one that starts with ~, which leaves an edge list",
+    ),
+    Format(
+        "XML of another kind",
+        _start(r"<(\?xml|!doctype|html|gxl|graph\b)"),
+        convert="export GraphML or GEXF",
+    ),
+    Format("pajek", _line(r"\*vertices[ \t]++\d"), ".net .paj", "pajek:read_pajek"),
+    Format(
+        "DOT",
+        _start(r'(strict\s++)?(di)?graph\s*+("[^"]*+"|\w++)?\s*+\{', r"#|//|/\*"),
+        ".gv",
+        convert="Graphviz converts it: gv2gml",
+    ),
+    Format("gml", _line(r"(?:[^#%\n]{0,200}\s)?graph\s*+\["), ".gml", "gml:read_gml"),
+    Format(
+        "Mathematica's notation",
+        _start(
+            r"(Graph\[)?\{[^{}\n\"]{1,80}(<->|->|\\\[)|(Graph\[)?\{(Und|D)irectedEdge\[|Graph\[\{"
+        ),
+        convert='convert it with Export["graph.graphml", g]',
+    ),
+    Format(
+        "a Python list",
+        _start(r"(EdgeView\()?\[\s*+\("),
+        convert="write it with json.dump, or an edge to a line",
+    ),
+    Format("GDF", _start("nodedef>"), ".gdf", convert=_BY_GEPHI),
+    Format(
+        "UCINET's DL",
+        _start(r"dl[\s,]++(n[rcm]?\s*+=?\s*+\d|format\b)"),
+        ".dl",
+        convert=_BY_IGRAPH("DL"),
+    ),
+    Format("Netdraw's VNA", _start(r"\*(node|tie) data"), ".vna", convert=_BY_GEPHI),
+    Format("Tulip's TLP", _start(r'\(tlp\s++"'), ".tlp", convert=_BY_GEPHI),
+    Format("LEDA", _start(r"LEDA\.GRAPH"), ".leda", convert=_BY_NETWORKX("read_leda")),
+    Format(
+        "Harwell-Boeing",
+        _line(r"[RCPI][SUHZR][AE] {11}[ \d]{28}"),
+        "",
+        convert="scipy.io.hb_read reads it, and mmwrite converts it",
+    ),
+    Format(
+        "TSPLIB",
+        _line(r"(NODE_COORD|EDGE_DATA|EDGE_WEIGHT)_SECTION"),
+        convert="cut out its edges as a list",
+    ),
+    Format(
+        "digraph6",
+        _start(r">>digraph6<<|&[?-~]++(\n&[?-~]++)*+\s*+\Z", "(?!)"),
+        ".d6",
+        convert="nauty-listg -e lists its arcs",
+    ),
+    Format(
+        "dimacs", _start(r"p[ \t]++\w++[ \t]++\d++[ \t]++\d", r"c\b|[#%]"), "", "dimacs:read_dimacs"
+    ),
+    Format(
+        "NetworkX's multiline adjacency list",
+        _is_multiline_list,
+        ".multiline_adjlist",
+        convert=_BY_NETWORKX("read_multiline_adjlist"),
+    ),
+    Format(
+        "adjlist",
+        _line(r"# GMT \w{3} \w{3} "),
+        ".adjlist",
+        "delimited.adjacency:read_adjacency_list",
+    ),
+    Format("sif", None, ".sif", "delimited.adjacency:read_sif"),
+    Format("LGL", _is_lgl, ".lgl", convert=_BY_IGRAPH("Lgl")),
+    Format("TGF", _is_tgf, ".tgf", convert="its lines below the # are an edge list"),
+    Format("graph6", _asks("graph6:is_graph6"), ".g6", "graph6:read_graph6"),
+    Format("sparse6", None, ".s6", "graph6:read_graph6"),
+    Format("metis", _asks("metis:is_metis"), ".metis", "metis:read_metis"),
+    *(Format(name, reader=_DELIMITED) for name in ("edgelist", "table", "tsv")),
+]
+READABLE = {format.name: format for format in FORMATS if format.reader}
+_ROWS = Format("rows", reader=_DELIMITED)
+
+
+def recognise(source: Source, options: Options) -> Format:
+    if options.format in ("edgelist", "table") and (binary := _binary_rows(source)):
+        return binary
+    if options.format:
+        return READABLE[options.format]
+    by_content = (format for format in FORMATS if format.looks_like and format.looks_like(source))
+    by_suffix = (format for format in FORMATS if source.suffix in format.suffixes.split())
+    return next(by_content, None) or next(by_suffix, _ROWS)
+
+
+def _binary_rows(source: Source) -> Format | None:
+    """`edgelist` and `table` also settle what the rows of these are."""
+    formats = (READABLE[name] for name in ("npy", "parquet", "xlsx", "xls"))
+    return next((f for f in formats if f.looks_like and f.looks_like(source)), None)

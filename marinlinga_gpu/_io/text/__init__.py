@@ -1,0 +1,1 @@
+"""What the formats that are rows of text share: cells, columns of them, and vertices' names."""

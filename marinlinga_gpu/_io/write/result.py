@@ -1,0 +1,28 @@
+"""What the writers take."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..._graph import HostArray
+
+
+@dataclass(frozen=True)
+class Result:
+    """A graph to write. The labels name the edges of a root, and the vertices of a line graph."""
+
+    edges: HostArray
+    n_vertices: int
+    labels: Sequence[Any] | None
+    is_root: bool
+
+    @property
+    def names(self) -> Sequence[Any]:
+        return self.labels or range(len(self.edges) if self.is_root else self.n_vertices)
+
+    def refuse_characters(self, characters: str, format: str) -> None:
+        pattern = re.compile(f"[{characters}]")
+        if self.labels and pattern.search("".join(map(str, self.labels))):
+            name = next(filter(pattern.search, map(str, self.labels)))
+            raise ValueError(f"{format} cannot hold a character in {name[:60]!a}; write .json")

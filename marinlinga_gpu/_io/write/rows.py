@@ -1,0 +1,64 @@
+"""Writing CSV. Python's own writer cannot be told to quote a name for its outer spaces."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
+from .result import Result
+
+_ROWS_PER_WRITE = 1 << 16
+_PLAIN = re.compile(r"\w*+")
+_NEEDS_QUOTES = re.compile(r'\A(\s|\Z)|\s\Z|[",\r\n]')
+# As an endpoint, such a name would pass for damage, a second header, or a mangled integer.
+_DOUBTFUL = re.compile(r"\A(source|target|-?\d++\.0++|)\Z|[\r\n]", re.IGNORECASE)
+
+
+def write_csv(result: Result, stream: BinaryIO) -> None:
+    result.refuse_characters("\0\ud800-\udfff", "CSV")
+    for text in _root_rows(result) if result.is_root else _line_graph_rows(result):
+        stream.write(text.encode())
+
+
+def _root_rows(result: Result) -> Iterator[str]:
+    links: Sequence[Any] = result.names
+    if result.labels:
+        links = list(map(str, result.labels))
+        if not all(links) or not _PLAIN.fullmatch("".join(links)):
+            links = [_quoted(c) if _NEEDS_QUOTES.search(c) else c for c in map(guard, links)]
+    yield "source,target,link\n"
+    for rows in _slices(result):
+        yield _joined("%d,%d,%s\n", *result.edges[rows].T.tolist(), links[rows])
+
+
+def _line_graph_rows(result: Result) -> Iterator[str]:
+    if np.count_nonzero(np.bincount(result.edges.ravel())) < result.n_vertices:
+        raise ValueError("CSV would lose the line graph's isolated vertices; write .mtx or .json")
+    names = list(map(str, result.labels or ()))
+    guarded = list(map(guard, names))
+    if any(map(_DOUBTFUL.search, names)):
+        yield EXACT_NOTICE
+    if guarded != names:
+        yield GUARD_NOTICE
+    # Unquoted, a name that starts a row with # would read back as a comment.
+    cells = np.array(list(map(_quoted, guarded)), object)
+    yield "source,target\n"
+    for rows in _slices(result):
+        ends = result.edges[rows]
+        yield _joined("%s,%s\n", *(cells[ends] if names else ends).T.tolist())
+
+
+def _slices(result: Result) -> Iterator[slice]:
+    for start in range(0, len(result.edges), _ROWS_PER_WRITE):
+        yield slice(start, start + _ROWS_PER_WRITE)
+
+
+def _joined(row: str, *columns: Sequence[Any]) -> str:
+    return row * len(columns[0]) % tuple(chain.from_iterable(zip(*columns, strict=True)))
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"'
