@@ -42,6 +42,8 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
         yield race("CSV of those, as integers", path, "read_csv", pd.read_csv, 3)
         ("link_" + frame.astype(str)).to_csv(path, index=False)
         yield race("CSV of those, as names", path, "read_csv", pd.read_csv, 1.5)
+        with pd.option_context("mode.string_storage", "python"):  # as where PyArrow is missing
+            yield race("the same", path, "read_csv into Python's strings", pd.read_csv, 1.5)
 
         matrix = _line_graph(settings.size(50_000, 100))
         graph = igraph.Graph(matrix.shape[0], upper_edges(matrix))

@@ -1,14 +1,16 @@
 """The memory and cores that this process may use, and work spread over those cores."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import TypeVar
 
 from ._errors import TooLargeError
 
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 THREADS_VARIABLE = "MARINLINGA_THREADS"
@@ -76,6 +78,23 @@ def over_spans(
 ) -> list[_Result]:
     """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
     return _run_threaded([*beside, *(partial(_run_span, work, *span) for span in spans)])
+
+
+def map_ahead(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """`map`, with threads at work on the next few items. It starts none for a single item."""
+    rest = iter(items)
+    first = list(islice(rest, 2))
+    if len(first) < 2 or (threads := thread_count()) == 1:
+        yield from map(work, chain(first, rest))
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        futures = (pool.submit(work, item) for item in chain(first, rest))
+        pending = deque(islice(futures, threads + 1))
+        while pending:
+            yield pending.popleft().result()
+            pending.extend(islice(futures, 1))
 
 
 def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Result:

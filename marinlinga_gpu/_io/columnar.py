@@ -14,6 +14,7 @@ from .file_graph import FileGraph
 from .options import Options, note
 from .source import Source
 from .text.cells import Row
+from .text.names import integers_or_text
 
 _SAMPLE_ROWS, _BATCH_ROWS = 2000, 1 << 19
 _BYTES_PER_CELL = 100
@@ -83,9 +84,10 @@ class _ParquetSample(Sample):
             batch = whole.select(names).slice(max(len(self.rows) + 1 - line, 0))
             line += len(whole)
             arrays = [a if pa.types.is_integer(a.type) else a.cast(pa.string()) for a in batch]
-            if len(batch) and (
-                any(map(_has_gap, arrays)) or not take_arrays(self.rows[-1], arrays)
-            ):
+            if not len(batch):
+                continue
+            is_filled = not any(map(_has_gap, arrays))
+            if not (is_filled and take_arrays(self.rows[-1], [*map(integers_or_text, arrays)])):
                 rows = self._rows_of(batch, line - len(batch))
                 take_rows([Row(r.line, _spread(r.cells, columns)) for r in rows])
 

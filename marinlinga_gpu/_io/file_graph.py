@@ -87,7 +87,7 @@ class ListedGraph(FileGraph):
         if isinstance(self._names, int):
             return None
         names = self._names
-        return list(map(str, names.tolist() if isinstance(names, np.ndarray) else names))
+        return [f"{name}" for name in (names.tolist() if isinstance(names, np.ndarray) else names)]
 
     @property
     def edges(self) -> HostArray:

@@ -16,7 +16,7 @@ from .._machine import require_memory
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .options import Options, line_error, note
-from .source import Source
+from .source import Source, count_lines
 
 _BANNER = re.compile(rb"^[ \t]*+%%?MatrixMarket[ \t]++(.*)", re.IGNORECASE | re.MULTILINE)
 _FIRST_DATA = re.compile(rb"^[ \t]*+[^%\s].*", re.MULTILINE)
@@ -83,7 +83,7 @@ def _tidied(blocks: Iterator[bytes], line: int) -> Iterator[bytes]:
             block = _COMMENT.sub(b"", block).replace(b",", b".")  # a decimal comma
             if odd := _ODD_NUMBER.search(block):
                 raise line_error(line + block.count(b"\n", 0, odd.start()), "a number is misspelt")
-        line += block.count(b"\n")
+        line += count_lines(block)
         yield block
     yield b"\n"
 

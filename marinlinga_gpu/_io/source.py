@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from .._errors import InvalidGraphError
 from .._machine import require_memory
 from . import unpacking
@@ -17,7 +19,7 @@ from .options import line_error, note
 
 # Formats and layouts are decided from this much. A file that is no longer needs no fast parser.
 SAMPLE_BYTES = 1 << 17
-_BLOCK_BYTES = 1 << 23
+_BLOCK_BYTES = 1 << 21
 _COPIES_OF_A_LINE = 16
 _MOST_LAYERS = 4
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -161,7 +163,7 @@ def open_source(
 
 def count_lines(block: bytes) -> int:
     lone_returns = block.count(b"\r") - block.count(b"\r\n") if b"\r" in block else 0
-    return block.count(b"\n") + lone_returns
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) + lone_returns
 
 
 def _whole_lines(chunks: Iterator[bytes], any_length: bool) -> Iterator[bytes]:

@@ -16,6 +16,7 @@ from .source import Source
 _ENCODING = re.compile(rb"\s*+<\?xml[^>]{0,200}encoding=[\"']([\w-]++)")
 # These hold other tools' data, in which any element may appear.
 _OPAQUE = {"data", "default", "desc", "attvalues", "attributes", "meta"}
+_ENDS_MATTER = [name.encode() for name in ("graph", *_OPAQUE)]
 
 
 def read_xml_graph(source: Source, options: Options) -> FileGraph:
@@ -24,7 +25,7 @@ def read_xml_graph(source: Source, options: Options) -> FileGraph:
         source.encoding = declared[1].decode()
     reader, is_start = _Reader(), True
     for block in source.blocks(any_length=True):
-        reader.parser.Parse(block.lstrip() if is_start else block)
+        reader.feed(block.lstrip() if is_start else block)
         is_start = is_start and not block.strip()
         reader.graph.require_room()
     reader.parser.Parse(b"", True)
@@ -33,9 +34,9 @@ def read_xml_graph(source: Source, options: Options) -> FileGraph:
 
 class _Reader:
     def __init__(self) -> None:
-        self.graph, self.parser = DeclaredGraph(), expat.ParserCreate("utf-8")
+        self.graph, self.parser = DeclaredGraph(), expat.ParserCreate("utf-8", intern=None)
         self.parser.buffer_text = True
-        self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
+        self.parser.StartElementHandler = self._start
         self._keys: dict[str, str] = {}  # the name of each attribute that we use, by its id
         self._directed: list[bool] = []  # for each graph that is open
         self._is_directed = self._is_gexf = self._is_in_edge = False
@@ -44,6 +45,16 @@ class _Reader:
         self._wanted: str | None = None
         self._stamp: str | None = None
         self._indices: list[int] = []
+        self._number, self._add_end = self.graph.number, self.graph.ends.append
+        self._is_plain = self._has_entities = False
+
+    def feed(self, block: bytes) -> None:
+        """End tags take a third of the time, and matter only to a few elements."""
+        was_plain, self._is_plain = self._is_plain, not any(word in block for word in _ENDS_MATTER)
+        self._has_entities |= b"!" in block and b"<!ENTITY" in block
+        is_idle = was_plain and self._is_plain and not (self._depth_in_opaque or self._has_entities)
+        self.parser.EndElementHandler = None if is_idle else self._end
+        self.parser.Parse(block)
 
     def finish(self, options: Options) -> FileGraph:
         if self._graphs != 1:
@@ -62,7 +73,11 @@ class _Reader:
         tag = tag.rpartition(":")[2] if ":" in tag else tag
         try:
             if tag == "edge":
-                self._start_edge(attributes)
+                self._is_in_edge = True
+                self._add_end(self._number[attributes["source"]])
+                self._add_end(self._number[attributes["target"]])
+                if len(attributes) > 2 or len(self._directed) > 1:
+                    self._note_direction(attributes)
             elif tag in _OPAQUE:
                 self._depth_in_opaque, self._wanted = 1, self._keys.get(attributes.get("key", ""))
                 if self._wanted:
@@ -79,16 +94,11 @@ class _Reader:
                 self.parser.CurrentLineNumber, f"this {tag} has no {missing}"
             ) from None
 
-    def _start_edge(self, attributes: dict[str, str]) -> None:
-        graph, self._is_in_edge = self.graph, True
-        graph.ends.extend((graph.number[attributes["source"]], graph.number[attributes["target"]]))
-        if len(attributes) > 2 or len(self._directed) > 1:
-            said = attributes.get("type" if self._is_gexf else "directed")
-            is_arc = (
-                self._directed[-1] if said is None else said.strip() in ("true", "1", "directed")
-            )
-            if is_arc != self._is_directed:
-                graph.directions[graph.n_edges - 1] = is_arc
+    def _note_direction(self, attributes: dict[str, str]) -> None:
+        said = attributes.get("type" if self._is_gexf else "directed")
+        is_arc = self._directed[-1] if said is None else said.strip() in ("true", "1", "directed")
+        if is_arc != self._is_directed:
+            self.graph.directions[self.graph.n_edges - 1] = is_arc
 
     def _start_other(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "graph":

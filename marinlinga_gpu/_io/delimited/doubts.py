@@ -71,7 +71,8 @@ def refuse_prose(rows: list[Row], pairs: HostArray, names: HostArray | list[str]
     def is_sentence(row: Row) -> bool:
         return len(row.cells) > 3 and all(c.strip(".,;:!?'").isalpha() for c in row.cells)
 
-    if rows and len(names) == pairs.size and all(map(is_sentence, rows)):
+    has_stop = any(row.cells[-1].endswith((".", "!", "?")) for row in rows)
+    if has_stop and len(names) == pairs.size and all(map(is_sentence, rows)):
         raise line_error(rows[0].line, f"{shown(rows[0].cells)} looks like prose, not an edge")
 
 

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..._machine import require_memory
-from ..source import SAMPLE_BYTES, Source, count_lines
+from ..source import Source, count_lines
 from ..text.cells import SPACES, Dialect, Row, Splitter
 from ..text.columns import read_columns
 from .dialect import choose_dialect
 
 TakeRows = Callable[[list[Row]], None]
 TakeArrays = Callable[[Row, list[Any]], bool]
-_LEAST_ROWS, _BYTES_PER_CELL = 60, 4
+_LEAST_ROWS, _BYTES_PER_CELL, _SPLIT_AT_ONCE = 60, 4, 1 << 15
 _ABOVE_ANY_QUOTE = re.compile(r'(?:[ \t]*+[#%].*+\n?|[^"\n]*+\n)*+')
 
 
@@ -97,7 +97,7 @@ class TextSample(Sample):
             self.is_whole = True
             return
         # A block is far longer than a sample, so only its start is split.
-        if cut := block.find(b"\n", SAMPLE_BYTES, -1) + 1:
+        if cut := block.find(b"\n", _SPLIT_AT_ONCE, -1) + 1:
             self._waiting.insert(0, block[cut:])
         self.rows += self._splitter.split(block[: cut or None].decode())
         cells = len(self.rows) * len(self.rows[-1].cells) if self.rows else 0

@@ -10,9 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ..._graph import HostArray
+from ..._machine import map_ahead
 from ..source import SAMPLE_BYTES, count_lines
-from .cells import SPACES, Row, Splitter
+from .cells import SPACES, Dialect, Row, Splitter
+from .names import integers_or_text, plain_length, values_of
 
+_Parsed = tuple[list[str], list[Any]]  # the cells of the first row, and the columns
 _SHORT = SAMPLE_BYTES // 4
 _QUOTE, _NEWLINE, _RETURN, _SPACE = b'"\n\r '
 _ODD_SPACE = re.compile(r"[^\S \t\r\n]")
@@ -26,31 +30,34 @@ def read_columns(
     take_rows: Callable[[list[Row]], None],
     take_arrays: Callable[[Row, list[Any]], bool],
 ) -> None:
-    """Hand over all rows in order: as rows, or as Arrow arrays of the `columns`.
+    """Hand over all rows in order: as rows, or as the `columns`, each of integers or Arrow's text.
 
     `take_arrays` also gets the first of its rows, whose width they all have. If it returns False,
     it gets the same rows again in smaller pieces, or `take_rows` does.
     """
-    for block in blocks:
-        # Old Macs end lines with a return alone.
-        pieces = [block if b"\n" in block or b'"' in block else block.replace(b"\r", b"\n")]
+
+    def parse(piece: bytes) -> tuple[bytes, _Parsed | None]:
+        return piece, _parse(piece, splitter.dialect, columns) if len(piece) > _SHORT else None
+
+    # Old Macs end lines with a return alone.
+    blocks = (b if b"\n" in b or b'"' in b else b.replace(b"\r", b"\n") for b in blocks)
+    for block in map_ahead(parse, blocks):
+        pieces = [block]
         while pieces:
-            piece = pieces.pop()
+            piece, parsed = pieces.pop()
             cut = piece.rfind(b"\n", 0, len(piece) // 2) + 1 or piece.find(b"\n", 0, -1) + 1
-            if len(piece) <= _SHORT or not cut:
-                take_rows(list(splitter.split(piece.decode())))
-            elif (parsed := _parse(piece, splitter, columns)) and take_arrays(*parsed):
+            is_usable = parsed and not splitter.unfinished
+            if parsed and is_usable and take_arrays(Row(splitter.line, parsed[0]), parsed[1]):
                 splitter.line += count_lines(piece)
+            elif len(piece) <= _SHORT or not cut:
+                take_rows(list(splitter.split(piece.decode())))
             else:
-                pieces += piece[cut:], piece[:cut]
+                pieces += parse(piece[cut:]), parse(piece[:cut])
     splitter.finish()
 
 
-def _parse(
-    piece: bytes, splitter: Splitter, columns: Sequence[int]
-) -> tuple[Row, list[Any]] | None:
-    dialect = splitter.dialect
-    if splitter.unfinished or dialect.has_tuples or dialect.is_bracketed or piece[-1] != _NEWLINE:
+def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int]) -> _Parsed | None:
+    if dialect.has_tuples or dialect.is_bracketed or piece[-1] != _NEWLINE:
         return None
     if dialect.arrow:
         if b";" in piece or b"[" in piece or b"," in piece:
@@ -64,35 +71,57 @@ def _parse(
     ):
         return None
     first_line = piece[: piece.find(b"\n")].decode()
-    first = next(Splitter(dialect._replace(arrow=""), splitter.line).split(first_line), None)
+    first = next(Splitter(dialect._replace(arrow="")).split(first_line), None)
     if first is None or len(first.cells) <= max(columns):
         return None
-
-    import pyarrow as pa
-    from pyarrow import compute, csv
-
-    names = [str(column) for column in columns]
-    try:
-        table = csv.read_csv(
-            pa.py_buffer(piece),
-            csv.ReadOptions(column_names=list(map(str, range(len(first.cells))))),
-            csv.ParseOptions(delimiter=dialect.delimiter),
-            csv.ConvertOptions(
-                check_utf8=False,
-                column_types=dict.fromkeys(names, pa.string()),
-                include_columns=names,
-            ),
-        )
-    except pa.ArrowInvalid:
+    width = len(first.cells)
+    if width == len(columns) and (integers := _plain_integers(piece, dialect.delimiter, columns)):
+        return first.cells, integers
+    if (arrays := _by_arrow(piece, dialect.delimiter, width, columns, "string")) is None:
         return None
-    arrays = [column.combine_chunks() for column in table.columns]
+
+    from pyarrow import compute
+
     if dialect.delimiter != SPACES and _may_be_padded(piece, dialect.delimiter):
         trimmed = [compute.utf8_trim_whitespace(array) for array in arrays]
         if has_quotes and any(a.nbytes != b.nbytes for a, b in zip(arrays, trimmed, strict=True)):
             return None
         arrays = trimmed
     is_filled = all(compute.min(compute.binary_length(array)).as_py() for array in arrays)
-    return (first, arrays) if is_filled else None
+    return (first.cells, list(map(integers_or_text, arrays))) if is_filled else None
+
+
+def _plain_integers(piece: bytes, delimiter: str, columns: Sequence[int]) -> list[HostArray] | None:
+    """The columns, if the piece is no longer than their plainest digits and a mark after each."""
+    if b"x" in piece or b"X" in piece or not piece[:1].isdigit():  # hexadecimal may be as short
+        return None
+    if (arrays := _by_arrow(piece, delimiter, len(columns), columns, "int32")) is None:
+        return None
+    values = [values_of(array, np.int32) for array in arrays]
+    marks = len(values) * len(values[0]) + (piece.count(b"\r\n") if b"\r" in piece else 0)
+    return values if sum(map(plain_length, values)) + marks == len(piece) else None
+
+
+def _by_arrow(
+    piece: bytes, delimiter: str, width: int, columns: Sequence[int], type: str
+) -> list[Any] | None:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    names = list(map(str, columns))
+    every_name, types = list(map(str, range(width))), dict.fromkeys(names, type)
+    try:
+        table = csv.read_csv(
+            pa.py_buffer(piece),
+            csv.ReadOptions(column_names=every_name, use_threads=False, block_size=len(piece)),
+            csv.ParseOptions(delimiter=delimiter),
+            csv.ConvertOptions(
+                check_utf8=False, column_types=types, include_columns=names, null_values=[]
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [column.combine_chunks() for column in table.columns]
 
 
 def _may_be_padded(piece: bytes, delimiter: str) -> bool:

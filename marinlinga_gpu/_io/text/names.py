@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from ..._edges import number_ids
 from ..._graph import HostArray
-from ..._machine import require_memory
+from ..._machine import map_ahead, require_memory, thread_count
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # What each name costs on the way to a matrix, beyond its text.
@@ -32,15 +33,14 @@ class Names:
             self._keep(names if self._count < _SHORT_LIST else _as_arrow(names))
 
     def add_columns(self, columns: Sequence[Any]) -> None:
-        """Arrow arrays with no nulls, whose items count row by row."""
-        if not self._is_text and (integers := as_integers(columns)) is not None:
-            return self._keep(integers.ravel())
+        """What `integers_or_text` gives. The items count row by row."""
+        if not self._is_text and all(isinstance(column, np.ndarray) for column in columns):
+            return self._keep(np.column_stack(columns).ravel())
         import pyarrow as pa
 
         self._is_text, rows = True, len(columns[0])
         by_row = np.arange(rows * len(columns), dtype=np.int64).reshape(-1, rows).T.ravel()
-        joined = pa.concat_arrays([column.cast(pa.large_string()) for column in columns])
-        self._keep(joined.take(_share(by_row)))
+        self._keep(pa.concat_arrays(list(map(_as_arrow, columns))).take(_share(by_row)))
 
     def numbered(self) -> tuple[HostArray, HostArray | list[str]]:
         """The number of each name that was added, and the distinct names."""
@@ -48,24 +48,25 @@ class Names:
         if not self._is_text:
             ids, numbers = number_ids(np.concatenate([np.empty(0, np.int32), *parts]))
             return numbers, ids
-        if all(isinstance(part, list) for part in parts):
+        if self._count < _SHORT_LIST and not any(hasattr(part, "buffers") for part in parts):
             index: dict[str, int] = {}
-            places = [index.setdefault(name, len(index)) for part in parts for name in part]
+            places = [index.setdefault(str(name), len(index)) for part in parts for name in part]
             return np.array(places, np.int32), list(index)
-        import pyarrow as pa
-
-        encoded = pa.chunked_array(map(_as_arrow, parts)).dictionary_encode().chunks
+        # Each thread numbers a run of parts. Then the names that they found are numbered in turn.
+        run = -(-len(parts) // thread_count())
+        found = list(map_ahead(_encode, (parts[k : k + run] for k in range(0, len(parts), run))))
         del parts
-        chunks = [_values(chunk.indices, np.int32) for chunk in encoded]
-        return np.concatenate(chunks), encoded[-1].dictionary.to_pylist()
+        overall, distinct = _encode([names for _, names in found])
+        starts = accumulate((len(names) for _, names in found), initial=0)
+        renumbered = [overall[start:][own] for start, (own, _) in zip(starts, found, strict=False)]
+        return np.concatenate(renumbered), distinct.to_pylist()
 
     def _keep(self, part: Any) -> None:
-        if (
-            isinstance(part, np.ndarray)
-            and len(part)
-            and -(2**31) <= part.min() <= part.max() < 2**31
-        ):
-            part = part.astype(np.int32, copy=False)
+        if not len(part):
+            return
+        is_wide = isinstance(part, np.ndarray) and part.dtype != np.int32
+        if is_wide and -(2**31) <= part.min() <= part.max() < 2**31:
+            part = part.astype(np.int32)
         self._parts.append(part)
         self._count += len(part)
         if self._count > self._checked + _SHORT_LIST:
@@ -73,38 +74,45 @@ class Names:
             require_memory(_BYTES_PER_NAME * self._count, f"a list of over {self._count:,} names")
 
 
-def as_integers(columns: Sequence[Any]) -> HostArray | None:
-    """The Arrow arrays side by side, if all they hold is integers written in the plainest way."""
+def integers_or_text(column: Any) -> Any:
+    """NumPy's integers, if an Arrow array holds only those, written in the plainest way."""
     import pyarrow as pa
     from pyarrow import compute
 
-    result = np.empty((len(columns[0]), len(columns)), np.int64)
-    for place, column in enumerate(columns):
-        try:
-            values = _values(column.cast(pa.int64()), np.int64)
-        except pa.ArrowInvalid:
-            return None
-        digits = len(str(max(int(values.max()), -int(values.min()))))
-        if digits > 18:
-            return None
-        if not pa.types.is_integer(column.type):
-            # Any other way to write an integer is longer, except hexadecimal for a large one.
-            sizes, signs = np.abs(values), np.count_nonzero(values < 0)
-            more_digits = sum(np.count_nonzero(sizes >= 10**k) for k in range(1, digits))
-            if (
-                compute.sum(compute.binary_length(column)).as_py()
-                != len(sizes) + signs + more_digits
-            ):
-                return None
-            if digits > 9 and not column.cast(pa.int64()).cast(column.type).equals(column):
-                return None
-        result[:, place] = values
-    return result
+    try:
+        column[:1].cast(pa.int64())  # a failure costs as much as all the rest
+        integers = column.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return column
+    values = values_of(integers, np.int64)
+    largest = max(int(values.max()), -int(values.min()))
+    # Any other way to write an integer is longer, except hexadecimal for a large one.
+    is_plain = pa.types.is_integer(column.type) or (
+        compute.sum(compute.binary_length(column)).as_py() == plain_length(values)
+        and (largest < 10**9 or integers.cast(column.type).equals(column))
+    )
+    return values if is_plain and largest < 10**18 else column
+
+
+def plain_length(values: HostArray) -> int:
+    """The characters that these integers take, with no plus and no leading zero."""
+    sizes = np.abs(values)
+    powers = (10**k for k in range(1, len(str(sizes.max()))))
+    more_digits = sum(np.count_nonzero(sizes >= power) for power in powers)
+    return int(len(values) + np.count_nonzero(values < 0) + more_digits)
 
 
 # PyArrow's own conversions to and from NumPy and lists would import pandas.
-def _values(array: Any, dtype: Any) -> HostArray:
+def values_of(array: Any, dtype: Any) -> HostArray:
     return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
+
+
+def _encode(parts: list[Any]) -> tuple[HostArray, Any]:
+    import pyarrow as pa
+
+    chunks = pa.chunked_array(map(_as_arrow, parts)).dictionary_encode().chunks
+    numbers = [values_of(chunk.indices, np.int32) for chunk in chunks]
+    return np.concatenate(numbers), chunks[-1].dictionary
 
 
 def _share(integers: HostArray) -> Any:
@@ -120,7 +128,7 @@ def _as_arrow(part: Any) -> Any:
     if isinstance(part, np.ndarray):
         return _share(part).cast(pa.large_string())
     if not isinstance(part, list):
-        return part
+        return part.cast(pa.large_string())
     encoded = [name.encode() for name in part]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]

@@ -10,7 +10,6 @@ from ..._machine import require_memory
 from ..options import line_error
 from .cells import Row, Splitter, shown
 from .columns import read_columns
-from .names import as_integers
 
 _BYTES_PER_EDGE = 56
 
@@ -33,8 +32,10 @@ def read_numbered_pairs(
         return [vertex_in(row, cell, n) for cell in row.cells[start : start + 2]]
 
     def take_arrays(first: Row, arrays: list[Any]) -> bool:
-        pairs = as_integers(arrays[start:])
-        if pairs is None or not 1 <= pairs.min() <= pairs.max() <= n:
+        if [isinstance(array, np.ndarray) for array in arrays] != [False] * start + [True, True]:
+            return False
+        pairs = np.column_stack(arrays[start:])
+        if not 1 <= pairs.min() <= pairs.max() <= n:
             return False
         if tag and arrays[0].unique().to_pylist() != [tag]:
             return False
