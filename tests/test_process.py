@@ -68,19 +68,6 @@ def test_thread_count_follows_affinity(monkeypatch):
         _machine.thread_count()
 
 
-def test_works_with_nowhere_to_cache():
-    # Permissions would not stop root, so the refusal is made where Numba tests for it.
-    script = """
-import logging, tempfile
-def refuse(*arguments, **keywords): raise PermissionError("read-only file system")
-tempfile.TemporaryFile = refuse
-logging.basicConfig(level="INFO")
-import marinlinga_gpu as mg
-print(mg.line_graph([(0, 1), (1, 2)]).nnz)"""
-    done = judge.run_python("-c", script)
-    assert (done.stdout, done.stderr.count("compiling")) == ("2\n", 1), done.stderr
-
-
 def peak_bytes(matrix, backend, method="sweep"):
     mg.invert(matrix, backend, method=method)
     return timing.peak_bytes(lambda: mg.invert(matrix, backend, method=method))

@@ -2,11 +2,14 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import event
+
+from .cache import SourceKeyedCache
 
 _Loop = Callable[..., Any]
 # The loops allocate nothing, and counting references to their arguments would dominate short rows.
@@ -18,10 +21,10 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 def compiled(loop: _Loop) -> _Loop:
     """A loop that Python calls: it releases the GIL, and is cached on disk where possible."""
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(loop)
-    except RuntimeError:  # neither the package folder nor the user's cache can be written
-        return numba.njit(**_OPTIONS)(loop)
+    dispatcher = numba.njit(**_OPTIONS)(loop)
+    with suppress(RuntimeError):  # neither the package folder nor the user's cache can be written
+        dispatcher._cache = SourceKeyedCache(loop)
+    return dispatcher
 
 
 def step(function: _Loop) -> _Loop:
