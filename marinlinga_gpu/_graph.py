@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._names import in_message
+
 HostArray: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # of NumPy or of CuPy
 
@@ -40,6 +42,9 @@ class Graph:
 
     def label(self, vertex: int) -> Hashable:
         return int(vertex) if self.labels is None else self.labels[vertex]
+
+    def shown(self, vertex: int) -> str:
+        return in_message(self.label(vertex))
 
 
 def index_type_for(n_entries: int) -> type[np.int32 | np.int64]:

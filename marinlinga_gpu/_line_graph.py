@@ -11,7 +11,8 @@ from ._errors import InvalidGraphError
 from ._gate.device import host_values
 from ._graph import HostArray, Lam, index_type_for, to_csr
 from ._limits import require_room_for
-from ._machine import over_spans, require_memory, split_range
+from ._machine import require_memory
+from ._threads import over_spans, split_range
 
 
 def line_graph(edges: Any) -> Any:

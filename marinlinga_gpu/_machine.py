@@ -1,22 +1,20 @@
-"""The memory and cores that this process may use, and work spread over those cores."""
+"""The memory and cores that this process may use."""
 
 import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import chain, islice, pairwise
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
 
 from ._errors import TooLargeError
 
-_Item = TypeVar("_Item")
-_Result = TypeVar("_Result")
-
 THREADS_VARIABLE = "MARINLINGA_THREADS"
-# Below about a millisecond of work, starting threads costs more than it saves.
-_LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 21, 1 << 18
 _ALWAYS_FITS = 1 << 26
+_PROC, _CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
+_MEMORY_FILES = [
+    ("memory.max", "memory.current", ""),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+]
+_CACHED = ("active_file", "inactive_file")
 _NO_MEMORY = (
     *("out of memory", "allocate memory", "bad_alloc", "map segment"),
     *("start new thread", "launch worker thread"),
@@ -38,15 +36,26 @@ def is_lack_of_memory(error: BaseException) -> bool:
 
 
 def available_memory() -> int:
+    """The least that the machine, `ulimit` and each control group above this process leave."""
     limits = [1 << 46]
     if hasattr(os, "sysconf"):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    system = _words("/proc/meminfo")
-    if "MemAvailable:" in system:
-        limits.append(int(system[system.index("MemAvailable:") + 1]) * 1024)
-    for container_limit in "memory.max", "memory/memory.limit_in_bytes":
-        limits += map(int, filter(str.isdigit, _words(f"/sys/fs/cgroup/{container_limit}")))
-    return min(limits)
+    if (free := _number_after("MemAvailable:", _PROC / "meminfo")) is not None:
+        limits.append(1024 * free)
+    with suppress(ImportError):
+        import resource
+
+        for limit, used in (resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:"):
+            if (cap := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
+                limits.append(cap - 1024 * (_number_after(used, _PROC / "self/status") or 0))
+    for group in _control_groups("memory"):
+        for cap_file, used_file, prefix in _MEMORY_FILES:
+            if (group_cap := "".join(_words(group / cap_file))).isdecimal():
+                # Cached files count as used, but make way.
+                cached = (_number_after(prefix + key, group / "memory.stat") for key in _CACHED)
+                in_use = int("".join(_words(group / used_file)) or 0) - sum(filter(None, cached))
+                limits.append(int(group_cap) - max(in_use, 0))
+    return max(min(limits), 0)
 
 
 def thread_count() -> int:
@@ -56,64 +65,35 @@ def thread_count() -> int:
             raise ValueError(f"{THREADS_VARIABLE} must be a positive integer, not {setting!r}")
         return int(setting)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quota = _words("/sys/fs/cgroup/cpu.max")
-    if len(quota) == 2 and quota[0].isdigit():
-        return min(cores or 1, -(-int(quota[0]) // int(quota[1])))
-    return cores or 1
+    return min(cores or 1, *_cpu_quotas(os.getpid()), 1 << 16)
 
 
-def split_range(length: int, items: int) -> list[tuple[int, int]]:
-    """Cut `range(length)`, which stands for `items` units of work, into tasks."""
-    if items < _LEAST_TO_SPLIT:
-        return [(0, length)]
-    # Several tasks per thread even out long rows and busy cores.
-    tasks = min(items // _ITEMS_PER_TASK, 8 * thread_count())
-    return list(pairwise(length * task // tasks for task in range(tasks + 1)))
+@cache
+def _cpu_quotas(process: int) -> list[int]:
+    files = ("cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    quotas = ([w for file in files for w in _words(g / file)] for g in _control_groups("cpu"))
+    return [-(-int(q[0]) // int(q[1])) for q in quotas if len(q) == 2 and q[0].isdecimal()]
 
 
-def over_spans(
-    work: Callable[[int, int], _Result],
-    spans: Sequence[tuple[int, int]],
-    *beside: Callable[[], _Result],
-) -> list[_Result]:
-    """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
-    return _run_threaded([*beside, *(partial(_run_span, work, *span) for span in spans)])
+def _control_groups(controller: str) -> set[Path]:
+    """The folders of this process's groups and all above them, in version 1 and version 2."""
+    folders = {_CGROUPS, _CGROUPS / controller}
+    with suppress(OSError):
+        for line in os.fsdecode((_PROC / "self/cgroup").read_bytes()).splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                top, own = _CGROUPS / (controllers and controller), Path(path.lstrip("/"))
+                folders.update(top / group for group in (own, *own.parents))
+    return folders
 
 
-def map_ahead(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """`map`, with threads at work on the next few items. It starts none for a single item."""
-    rest = iter(items)
-    first = list(islice(rest, 2))
-    if len(first) < 2 or (threads := thread_count()) == 1:
-        yield from map(work, chain(first, rest))
-        return
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(threads) as pool:
-        futures = (pool.submit(work, item) for item in chain(first, rest))
-        pending = deque(islice(futures, threads + 1))
-        while pending:
-            yield pending.popleft().result()
-            pending.extend(islice(futures, 1))
+def _number_after(key: str, path: Path) -> int | None:
+    words = _words(path)
+    return int(words[words.index(key) + 1]) if key in words else None
 
 
-def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Result:
-    """All work that threads share passes through here, where the benchmark times it."""
-    return work(start, stop)
-
-
-def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
-    if len(tasks) < 2 or (threads := thread_count()) == 1:
-        return [task() for task in tasks]
-    from concurrent.futures import ThreadPoolExecutor
-
-    # A pool per call shares nothing with other callers, and leaves nothing for a fork to break.
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda task: task(), tasks))
-
-
-def _words(path: str) -> list[str]:
+def _words(path: Path) -> list[str]:
     try:
-        return Path(path).read_text().split()
+        return path.read_text(errors="replace").split()
     except OSError:
         return []

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ._graph import HostArray, Lam, index_type_for
-from ._machine import over_spans, require_memory, split_range, thread_count
+from ._machine import require_memory, thread_count
+from ._threads import over_spans, split_range
 
 _BLOCK = 1 << 16  # entries whose keys stay in the cache
 _LOWER, _UPPER = (0, 1) if np.little_endian else (1, 0)

@@ -209,3 +209,70 @@ def test_invert_many_is_lazy():
     assert next(taken) <= 14
     with pytest.raises(ValueError, match="unknown backend"):
         mg.invert_many([], backend="torch")
+
+
+def statuses(out):
+    return {os.path.basename(r["input"]): r["status"] for r in records_in(out)}
+
+
+def test_every_file_gets_a_record_but_results_do_not(tmp_path, monkeypatch):
+    for name in "d/run-202401011200.csv", "d/gone.csv", "d/shut/x.csv", "elsewhere/linked.csv":
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("source,target,link\n0,1,0\n")
+    (d := tmp_path / "d").joinpath("link").symlink_to(tmp_path / "elsewhere")
+    (d / "again").symlink_to(d)
+    (d / "itself").symlink_to("itself")
+    scandir = os.scandir
+
+    def refuse_one(path):  # permissions would not stop root
+        if str(path).endswith("shut"):
+            raise PermissionError(13, "Permission denied", path)
+        return scandir(path)
+
+    expected = {"run-202401011200.csv": "ok", "linked.csv": "ok", "itself": "error"}
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", refuse_one)
+        assert batch(d, "--out", d, "--jobs", 1) == 2
+    assert statuses(d) == expected | {"gone.csv": "ok", "shut": "error"}
+    (d / "gone.csv").unlink()
+    for out in d, tmp_path / "second":
+        assert batch(d, "--out", out, "--jobs", 1) == 2
+        assert {k: v for k, v in statuses(out).items() if "gone.csv-" not in k} == expected | {
+            "x.csv": "ok"
+        }
+
+
+def test_a_file_of_many_graphs(tmp_path):
+    (tmp_path / "many.g6").write_text("Bw\n\nCs\n:An\nC\n")
+    one = job.Job("many", tmp_path / "many.g6", tmp_path, "numpy", "star", Options())
+    record = one.run()
+    assert record["graphs"] == {"ok": 2, "not_line_graph": 1, "error": 1}
+    star, claw, path, cut = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())
+    assert (star["line"], star["edges"]) == (1, [[0, 1], [0, 2], [0, 3]])
+    assert (claw["line"], claw["forbidden"], path["line"], path["n_nodes"]) == (3, "claw", 4, 3)
+    assert (cut["line"], "truncated" in cut["message"]) == (5, True)
+    assert one.is_done(record)
+    del record["readers"]  # as an earlier release wrote its errors
+    assert not one.is_done(record)
+
+
+def test_a_cluster_with_no_workers_and_then_no_scheduler(tmp_path):
+    write_paths(tmp_path / "in", 30)
+    script = """
+import distributed, time
+cluster = distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+print(cluster.scheduler_address, flush=True)
+time.sleep(300)"""
+    arguments = [tmp_path / "in", "--out", out := tmp_path / "out"]
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as scheduler:
+        try:
+            address = scheduler.stdout.readline().decode().strip()
+            command = [sys.executable, "-m", "marinlinga_gpu", "batch", "--scheduler", address]
+            client = subprocess.Popen(command + arguments, cwd=judge.ROOT, stderr=subprocess.PIPE)
+            assert b"no workers" in client.stderr.readline()
+        finally:
+            scheduler.kill()
+    (message,) = client.communicate(timeout=100)[1].decode().splitlines()
+    assert (client.returncode, "lost the scheduler" in message, records_in(out)) == (2, True, [])
+    assert batch(*arguments, "--jobs", 1) == 0
+    assert_all_ok(out, 30)

@@ -159,6 +159,7 @@ def test_long_lists_read_like_short_ones(last, top, delimiter, read):
         (NAMED["title and header"], "skipped line 1 as a title: 'Friends, 2020'"),
         (NAMED["titled table"], "skipped line 1 as a title: 'Paw'"),
         (NUMBERED["any header over numbers"], "took line 1 as a header"),
+        ("\xe9,b\nb,e\u0301\n", "look alike"),
         ("a,b\n#c,d\nb,c\n", "line 2 is taken as a comment"),
         ("a,b\nb,é\n".encode("cp1252"), "line 2 is not UTF-8"),
     ],

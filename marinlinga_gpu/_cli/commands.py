@@ -14,11 +14,12 @@ from .._io import opened, read_with
 from .._io.atomic import replacing
 from .._io.file_graph import upper_edges
 from .._io.formats import recognise
-from .._io.graph6 import stream_graphs
+from .._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line
 from .._io.write import WRITERS, Result, format_of
+from .._names import printable
 from . import OK, REFUSED
 from .arguments import reading_options
-from .messages import printable, say
+from .messages import say
 from .progress import progress_of
 
 
@@ -38,7 +39,10 @@ def line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
     graph = _read(arguments)
     matrix = mg.line_graph(graph)
-    result = Result(upper_edges(matrix), matrix.shape[0], graph._link_labels, is_root=False)
+    if (labels := graph._link_labels) and len(set(labels)) < len(labels):
+        _note("some links share a name, so their indices name them instead")
+        labels = None
+    result = Result(upper_edges(matrix), matrix.shape[0], labels, is_root=False)
     _write(result, output_format, arguments)
     say(f"line graph with {result.n_vertices:,} vertices and {len(result.edges):,} edges")
     return OK
@@ -92,8 +96,9 @@ def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, str, Any]]:
     options = reading_options(arguments)
     with opened(arguments.file, options, _note, is_live=arguments.filter) as source:
         format = recognise(source, options)
-        if format.name in ("graph6", "sparse6"):
-            yield from stream_graphs(source, options)
+        if format.name in ONE_TO_A_LINE:
+            for number, text in numbered_lines(source):
+                yield number, text, parse_line(number, text, options)
         elif not arguments.filter:
             yield 1, "", format.read(source, options)
         elif source.head:

@@ -13,6 +13,7 @@ from .._backends import load_backend
 from .._gate import on_host
 from .._gate.pattern import pattern_of
 from .._graph import Graph, HostArray, Lam
+from .._names import printable
 
 TWO_PANELS = (11.0, 6.0)
 INK, FAINT = "#2b2b2b", "#b9b9b9"
@@ -67,7 +68,7 @@ def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: float) -> None:
 def draw_labels(ax: Axes, positions: HostArray, labels: Sequence[Hashable], size: float) -> None:
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": FAINT, "linewidth": 0.5}
     plain: dict[str, Any] = {"parse_math": False, "usetex": False, "ha": "center", "va": "center"}
-    for (x, y), text in zip(positions, map(str, labels), strict=True):
+    for (x, y), text in zip(positions, (printable(str(label)) for label in labels), strict=True):
         text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
         ax.text(x, y, text, fontsize=size, color=INK, bbox=box, zorder=5, **plain)
 

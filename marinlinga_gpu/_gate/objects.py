@@ -89,7 +89,7 @@ def _from_edges(pairs: Iterable[Sequence[int]], n: int, labels: list[Hashable] |
     edges = np.fromiter(chain.from_iterable(pairs), np.int32).reshape(-1, 2)
     graph = Graph(adjacency_of(edges, n), labels)
     if repeat := find_repeat(edges):
-        a, b = map(graph.label, sorted(edges[repeat[0]]))
+        a, b = map(graph.shown, sorted(edges[repeat[0]]))
         raise InvalidGraphError(f"the graph is a multigraph: {a} and {b} are joined more than once")
     return graph
 

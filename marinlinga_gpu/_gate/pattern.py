@@ -7,8 +7,8 @@ import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import Graph, HostArray, Lam, index_type_for
-from .._machine import over_spans, split_range
 from .._rows import rows_of_entries, sorted_rows
+from .._threads import over_spans, split_range
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20
@@ -134,4 +134,4 @@ def _native(indices: HostArray) -> HostArray:
 
 
 def _not_a_number(graph: Graph, row: int, column: int) -> InvalidGraphError:
-    return InvalidGraphError(f"entry [{graph.label(row)}, {graph.label(column)}] is NaN")
+    return InvalidGraphError(f"entry [{graph.shown(row)}, {graph.shown(column)}] is NaN")

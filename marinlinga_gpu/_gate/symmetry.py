@@ -17,7 +17,7 @@ def mirror_or_refuse(graph: Graph, lam: Lam) -> Lam:
     matrix = to_csr(lam)
     if len(loops := np.flatnonzero(matrix.diagonal())):
         raise self_loop_error(graph, loops[0])
-    a, b = (graph.label(axis[0]) for axis in (matrix != matrix.T).nonzero())
+    a, b = (graph.shown(axis[0]) for axis in (matrix != matrix.T).nonzero())
     raise InvalidGraphError(
         f"the matrix is not symmetric: of the entries [{a}, {b}] and [{b}, {a}], only one is zero"
         "; to ignore directions, add its transpose, or read its file with --undirected"
@@ -25,7 +25,7 @@ def mirror_or_refuse(graph: Graph, lam: Lam) -> Lam:
 
 
 def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
-    message = f"vertex {graph.label(vertex)} has a self-loop: its diagonal entry is not zero"
+    message = f"vertex {graph.shown(vertex)} has a self-loop: its diagonal entry is not zero"
     if (graph.matrix.diagonal() == 2).all():
         message += "; the diagonal is all 2s, so if this is R^T R, it needs 2I taken off"
     return InvalidGraphError(message)

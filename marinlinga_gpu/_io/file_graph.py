@@ -15,6 +15,7 @@ from .._gate.sparse import check_range
 from .._gate.symmetry import mirror_or_refuse, self_loop_error
 from .._graph import Graph, HostArray, Lam, to_csr
 from .._limits import require_room_for
+from .._names import in_message
 from .options import Options
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
@@ -119,8 +120,8 @@ class ListedGraph(FileGraph):
             return pairs[np.argsort(list(map(int, names)))], None
         return pairs, names
 
-    def _name(self, vertex: int) -> Hashable:
-        return vertex if isinstance(self._names, int) else self._names[vertex]
+    def _name(self, vertex: int) -> str:
+        return in_message(vertex if isinstance(self._names, int) else self._names[vertex])
 
     def _require_symmetric(self, is_arc: HostArray) -> None:
         tails, heads = self._pairs.astype(np.int64).T

@@ -15,9 +15,10 @@ from .file_graph import FileGraph, ListedGraph
 from .options import Options, line_error
 from .source import Source
 
-_LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]*+)")
+_LINE = re.compile(r"(:?)([?-~]*+)")
 _TO_SIX_BITS = bytes((byte - 63) % 256 for byte in range(256))
 _LARGEST_DENSE = 62
+ONE_TO_A_LINE = ("graph6", "sparse6")
 
 
 def is_graph6(source: Source) -> bool:
@@ -32,31 +33,40 @@ def is_graph6(source: Source) -> bool:
 
 
 def read_graph6(source: Source, options: Options) -> FileGraph:
-    graphs = stream_graphs(source, options)
-    if (first := next(graphs, None)) is None:
+    return parse_only_line(numbered_lines(source), options)
+
+
+def parse_only_line(lines: Iterator[tuple[int, str]], options: Options) -> FileGraph:
+    if (first := next(lines, None)) is None:
         raise InvalidGraphError("the file holds no graph")
-    if next(graphs, None):
+    graph = parse_line(*first, options)
+    if second := next(lines, None):
+        parse_line(*second, options)
         raise InvalidGraphError(
-            "the file holds several graphs; `marinlinga check` judges each, or split it into lines"
+            "the file holds several graphs; `marinlinga check` and `marinlinga batch` take each"
         )
-    graph = first[2]
     if isinstance(graph, FileGraph):
         return graph
     return ListedGraph(np.argwhere(np.triu(graph.matrix)), len(graph.matrix), options)
 
 
-def stream_graphs(source: Source, options: Options) -> Iterator[tuple[int, str, Graph | FileGraph]]:
-    """Each graph with its line number and its text."""
+def numbered_lines(source: Source) -> Iterator[tuple[int, str]]:
+    """The line of each graph, after its number."""
     lines = chain.from_iterable(block.splitlines() for block in source.blocks())
-    for number, line in enumerate(map(bytes.decode, lines), 1):
-        if not (parts := _LINE.fullmatch(line.strip())):
-            raise line_error(number, f"{line.strip()[:40]!r} is neither graph6 nor sparse6")
-        if parts[1] or parts[2]:
-            try:
-                graph = (_parse_sparse6 if parts[1] else _parse_graph6)(parts[2].encode(), options)
-            except InvalidGraphError as error:
-                raise type(error)(f"line {number}: {error}") from None
-            yield number, parts[1] + parts[2], graph
+    return ((number, text) for number, line in enumerate(lines, 1) if (text := bare(line)))
+
+
+def bare(line: bytes) -> str:
+    return line.decode().strip().removeprefix(">>graph6<<").removeprefix(">>sparse6<<")
+
+
+def parse_line(number: int, text: str, options: Options) -> Graph | FileGraph:
+    if not (parts := _LINE.fullmatch(text)):
+        raise line_error(number, f"{text[:40]!r} is neither graph6 nor sparse6")
+    try:
+        return (_parse_sparse6 if parts[1] else _parse_graph6)(parts[2].encode(), options)
+    except InvalidGraphError as error:
+        raise type(error)(f"line {number}: {error}") from None
 
 
 def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
@@ -66,9 +76,11 @@ def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
             f"the graph is truncated or damaged: {n:,} vertices need "
             f"{_length_for(n):,} characters of edges, not {len(packed):,}"
         )
+    require_memory(16 * len(packed), f"a line of {len(packed):,} characters")
     bits = np.unpackbits(np.frombuffer(packed or b"\0", np.uint8))
     if n <= _LARGEST_DENSE:
         return Graph(bits.take(_bit_of_each_cell(n)), known_simple=True)
+    require_memory(64 * np.count_nonzero(bits), f"a graph of {n:,} vertices")
     places = np.flatnonzero(bits.reshape(-1, 8)[:, 2:].ravel()[: n * (n - 1) // 2])
     high = ((1 + np.sqrt(1 + 8 * places)) // 2).astype(np.int64)
     pairs = np.column_stack([places - high * (high - 1) // 2, high])

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from .._graph import HostArray
+from .._names import in_message
 
 # No two of the nine have the same degrees.
 _NAMES = {
@@ -24,7 +25,7 @@ def describe(adjacency: HostArray, labels: Sequence[Hashable]) -> tuple[str, str
     """The name of a forbidden graph, and a sentence from which a reader can check it."""
     degrees = adjacency.sum(axis=1).tolist()
     name = _NAMES[tuple(sorted(degrees))]
-    names = [str(label) for label in labels]
+    names = list(map(in_message, labels))
     if name == "claw":
         centre = names.pop(degrees.index(3))
         return (

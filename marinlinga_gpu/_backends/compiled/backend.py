@@ -9,7 +9,7 @@ import numpy as np
 from ..._gate.pattern import by_rows, canonical_pattern, is_lopsided, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
-from ..._machine import over_spans, split_range
+from ..._threads import over_spans, split_range
 from ..host import HostBackend
 from . import checks, local, sweep
 from .first_link import NONE

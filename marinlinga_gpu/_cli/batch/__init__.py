@@ -3,7 +3,6 @@
 import os
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -14,16 +13,18 @@ from ..._io.atomic import PARTIAL_PATTERN
 from .. import FAILED, OK, REFUSED
 from ..arguments import reading_options
 from ..messages import say
-from .job import RESULT_NAME, Job
+from .cluster import run_on_dask
+from .inputs import find_inputs
+from .job import Job
 from .summary import SUMMARY_NAME, Summary
-from .workers import run_locally, run_on_dask
+from .workers import run_locally
 
 
 def run(arguments: Namespace) -> int:
     backend = resolve_name(arguments.backend)
     if backend == "cupy" and not arguments.scheduler:
         load_backend(backend)
-    out = arguments.out.resolve()
+    out = Path(os.path.realpath(arguments.out))
     jobs = [
         Job(
             str(shown),
@@ -34,7 +35,7 @@ def run(arguments: Namespace) -> int:
             reading_options(arguments),
             arguments.method,
         )
-        for path, shown in _find_inputs(arguments.inputs, out).items()
+        for path, shown in find_inputs(arguments.inputs, out).items()
     ]
     out.mkdir(parents=True, exist_ok=True)
     try:
@@ -71,32 +72,3 @@ def _remove_partial_files(out: Path) -> None:
     """A process that is killed cannot clear up after itself."""
     for leftover in out.glob(PARTIAL_PATTERN):
         leftover.unlink(missing_ok=True)
-
-
-def _find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
-    """Each input once: its real path, and the path by which it was reached."""
-
-    def is_our_own(path: Path) -> bool:
-        is_result = path.name == SUMMARY_NAME or bool(RESULT_NAME.fullmatch(path.name))
-        return path.parent == out and is_result
-
-    inputs: dict[Path, Path] = {}
-    for top in given:
-        if is_our_own(top.resolve()):
-            raise ValueError(f"{top} is an input, but the batch may overwrite it; change --out")
-        for path in _files_under(top, out) if top.is_dir() else [top]:
-            if not is_our_own(real := path.resolve()):
-                inputs.setdefault(real, path)
-    if not inputs:
-        raise ValueError(f"there are no files in {', '.join(map(str, given))}")
-    return inputs
-
-
-def _files_under(top: Path, out: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise error
-
-    for folder, folders, files in os.walk(top, onerror=refuse):
-        visible = (name for name in folders if not name.startswith("."))
-        folders[:] = sorted(name for name in visible if Path(folder, name).resolve() != out)
-        yield from (Path(folder, name) for name in sorted(files) if not name.startswith("."))

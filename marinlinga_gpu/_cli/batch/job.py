@@ -3,24 +3,28 @@
 import hashlib
 import json
 import os
-import re
 import time
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ..._errors import NotALineGraphError
+from ..._errors import InvalidGraphError, NotALineGraphError
 from ..._invert import invert
-from ..._io import read_with, stamp
+from ..._io import opened, stamp
 from ..._io.atomic import replacing
+from ..._io.formats import recognise
+from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
 from ..._io.options import Options
 from ..._io.write import WRITERS, Result
+from ..._root import RootGraph
 from ..messages import describe_error
 
 Record = dict[str, Any]
 
-RESULT_NAME = re.compile(r".*-[0-9a-f]{12}\.(csv|witness\.json)")
-_ROOT_SUFFIX, _WITNESS_SUFFIX = ".csv", ".witness.json"
+# Raised whenever files that were refused can be read, so that a rerun tries them again.
+_READERS = 2
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Job:
         """Whether `record` came from this very file and these options, and its result is there."""
         if record is None or record.get("fingerprint") is None:
             return False
+        if record["status"] == "error" and record.get("readers") != _READERS:
+            return False
         try:
             has_result = "result" not in record or (
                 (self.out / record["result"]).stat().st_size == record["result_bytes"]
@@ -48,8 +54,8 @@ class Job:
     def run(self) -> Record:
         started, record = time.perf_counter(), self.failure("")
         try:
-            for suffix in _ROOT_SUFFIX, _WITNESS_SUFFIX:
-                self._result_path(suffix).unlink(missing_ok=True)
+            for name in result_names(self.path):
+                (self.out / name).unlink(missing_ok=True)
             record["fingerprint"] = self._fingerprint()
             self._invert(record)
         except Exception as error:
@@ -70,39 +76,61 @@ class Job:
             "message": message,
             "path": str(self.path),
             "fingerprint": None,
+            "readers": _READERS,
             stamp.KEY: stamp.VERSION,
         }
 
     def _invert(self, record: Record) -> None:
         if not self.path.is_file():
+            if self.path.is_dir():
+                os.listdir(self.path)  # raises what kept it from being searched
             raise OSError(f"{self.shown} is not a regular file")
         notes: list[str] = record.setdefault("notes", [])
-        graph = read_with(self.path, self.options, notes.append)
+        root_file, witness_file, lines_file = (self.out / name for name in result_names(self.path))
+        with opened(self.path, self.options, notes.append) as source:
+            if (format := recognise(source, self.options)).name not in ONE_TO_A_LINE:
+                graph: Any = format.read(source, self.options)
+            elif len(first := list(islice(lines := numbered_lines(source), 2))) > 1:
+                return self._invert_each(chain(first, lines), lines_file, record)
+            else:
+                graph = parse_only_line(iter(first), self.options)
         record["n_links"] = graph.n_vertices
+        root, verdict = self._judge(graph)
+        with replacing(result := root_file if root else witness_file) as stream:
+            if root:
+                WRITERS["csv"](Result(root.edges, root.n_nodes, root.labels, is_root=True), stream)
+            else:
+                stream.write(json_line({k: v for k, v in verdict.items() if k != "status"}))
+        _conclude(record, verdict, result)
+
+    def _invert_each(self, lines: Iterable[tuple[int, str]], result: Path, record: Record) -> None:
+        counts = dict.fromkeys(["error", "not_line_graph", "ok"], 0)
+        with replacing(result) as stream:
+            for number, text in lines:
+                try:
+                    root, verdict = self._judge(parse_line(number, text, self.options))
+                except InvalidGraphError as error:
+                    root, verdict = None, {"status": "error", "message": str(error)}
+                counts[verdict["status"]] += 1
+                edges = {"edges": root.edges.tolist()} if root else {}
+                stream.write(json_line({"line": number, **verdict, **edges}))
+        verdict = {"status": next(filter(counts.get, counts)), "graphs": counts}
+        if counts["ok"] < (total := sum(counts.values())):
+            verdict["message"] = f"{counts['ok']:,} of {total:,} graphs have a root"
+        _conclude(record, verdict, result)
+
+    def _judge(self, graph: Any) -> tuple[RootGraph | None, Record]:
         try:
             root = invert(graph, self.backend, self.k3, method=self.method)
         except NotALineGraphError as refusal:
-            proof = {
+            return None, {
+                "status": "not_line_graph",
                 "message": str(refusal),
                 "witness": list(refusal.witness),
                 "witness_labels": list(refusal.witness_labels),
                 "forbidden": refusal.forbidden,
             }
-            with replacing(result := self._result_path(_WITNESS_SUFFIX)) as stream:
-                stream.write(json.dumps(proof | {stamp.KEY: stamp.VERSION}).encode() + b"\n")
-            record |= {"status": "not_line_graph", **proof}
-        else:
-            with replacing(result := self._result_path(_ROOT_SUFFIX)) as stream:
-                WRITERS["csv"](Result(root.edges, root.n_nodes, root.labels, is_root=True), stream)
-            record |= {"status": "ok", "n_nodes": root.n_nodes}
-            del record["message"]
-        record |= {"result": result.name, "result_bytes": result.stat().st_size}
-
-    def _result_path(self, suffix: str) -> Path:
-        # The digest of the whole path keeps inputs of one name apart, in any batch.
-        digest = hashlib.sha256(os.fsencode(self.path)).hexdigest()[:12]
-        name = os.fsencode(self.path.name)[:150].decode(errors="ignore")
-        return self.out / f"{name}-{digest}{suffix}"
+        return root, {"status": "ok", "n_nodes": root.n_nodes}
 
     def _fingerprint(self) -> list[Any]:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
@@ -113,3 +141,19 @@ class Job:
         later = {"method": (self.method, "sweep"), "columns": (columns, None)}
         changed = [f"{name}={value}" for name, (value, usual) in later.items() if value != usual]
         return [status.st_size, *times, self.k3, *first, *changed]
+
+
+def result_names(path: Path) -> list[str]:
+    """For a root, a witness, and many graphs. The digest keeps inputs of one name apart."""
+    digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:12]
+    name = os.fsencode(path.name)[:150].decode(errors="ignore")
+    return [f"{name}-{digest}{suffix}" for suffix in (".csv", ".witness.json", ".jsonl")]
+
+
+def json_line(record: Record) -> bytes:
+    return json.dumps(record | {stamp.KEY: record.get(stamp.KEY, stamp.VERSION)}).encode() + b"\n"
+
+
+def _conclude(record: Record, verdict: Record, result: Path) -> None:
+    del record["message"]
+    record |= verdict | {"result": result.name, "result_bytes": result.stat().st_size}

@@ -1,12 +1,13 @@
 """`summary.jsonl`: appended to as jobs end, so that a killed batch loses only those in flight."""
 
 import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..._io import stamp
 from ..._io.atomic import replacing
-from .job import Job, Record
+from .job import Job, Record, json_line
 
 SUMMARY_NAME = "summary.jsonl"
 
@@ -35,21 +36,17 @@ class Summary:
         self.records = {
             path: record
             for path, record in self.records.items()
-            if path not in stale and Path(path).exists()
+            if path not in stale and os.path.isfile(path)
         }
         self.rewrite()
 
     def append(self, record: Record) -> None:
         self.records[record["path"]] = record
         with self.path.open("ab") as stream:
-            stream.write(_line(record))
+            stream.write(json_line(record))
 
     def rewrite(self, order: Sequence[Job] = ()) -> None:
         for job in order:
             self.records[str(job.path)] = self.records.pop(str(job.path))
         with replacing(self.path) as stream:
-            stream.writelines(map(_line, self.records.values()))
-
-
-def _line(record: Record) -> bytes:
-    return json.dumps(record).encode() + b"\n"
+            stream.writelines(map(json_line, self.records.values()))

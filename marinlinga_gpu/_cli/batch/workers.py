@@ -1,4 +1,4 @@
-"""Running jobs in local processes or on a Dask cluster. Both yield records as jobs end."""
+"""Running jobs in local processes."""
 
 import multiprocessing
 import os
@@ -10,14 +10,13 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 
 from ..._device import device_is_lost, load_cupy
 from ..._machine import THREADS_VARIABLE, thread_count
-from ..messages import say
 from .job import Job, Record
 
 _ATTEMPTS = 2
 _DIED = "the worker died twice on this input; is there enough memory?"
 
 
-class _DeviceLost(Exception):
+class DeviceLost(Exception):
     """CUDA is of no more use in the worker's process. The argument is the job's message."""
 
 
@@ -35,7 +34,7 @@ def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 worker, job = running.pop(future)
                 idle.append(worker)
-                if not isinstance(error := future.exception(), BrokenExecutor | _DeviceLost):
+                if not isinstance(error := future.exception(), BrokenExecutor | DeviceLost):
                     yield future.result()
                     continue
                 worker.restart()
@@ -43,7 +42,7 @@ def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
                 if deaths[job] < _ATTEMPTS:
                     waiting.append(job)
                 else:
-                    yield job.failure(str(error) if isinstance(error, _DeviceLost) else _DIED)
+                    yield job.failure(str(error) if isinstance(error, DeviceLost) else _DIED)
     finally:
         if running:
             for process in multiprocessing.active_children():
@@ -68,39 +67,11 @@ def plan_workers(jobs: list[Job], n_workers: int | None) -> list[dict[str, str]]
     ]
 
 
-def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise ValueError('--scheduler needs Dask: pip install ".[dask]"') from None
-    if not jobs:
-        return
-    with Client(address, timeout=15, set_as_default=False) as client:
-        futures = client.map(_run_or_exit, jobs, pure=False)
-        job_of = {future.key: job for future, job in zip(futures, jobs, strict=True)}
-        # Dask reruns the jobs of a dead worker, and gives up on one that kills several.
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except Exception as error:
-                yield job_of[future.key].failure(f"the cluster failed on this input: {error!r}")
-            future.release()
-
-
-def _run(job: Job) -> Record:
+def run_in_worker(job: Job) -> Record:
     record = job.run()
     if record["status"] == "error" and job.backend == "cupy" and device_is_lost():
-        raise _DeviceLost(record["message"])
+        raise DeviceLost(record["message"])
     return record
-
-
-def _run_or_exit(job: Job) -> Record:
-    """On a cluster, ending the process is what gets it replaced, and its jobs moved elsewhere."""
-    try:
-        return _run(job)
-    except _DeviceLost as error:
-        say(f"error: {job.shown}: {error}; this worker has lost its GPU, and exits")
-        os._exit(1)
 
 
 class _Worker:
@@ -128,7 +99,7 @@ class _Worker:
         # A process that starts here inherits deafness to Ctrl-C, which the parent alone handles.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            return self._pool.submit(_run, job)
+            return self._pool.submit(run_in_worker, job)
         finally:
             signal.signal(signal.SIGINT, handler)
 

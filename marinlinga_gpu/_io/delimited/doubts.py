@@ -6,6 +6,7 @@ names the flag for the other reading.
 
 import re
 from itertools import combinations
+from unicodedata import is_normalized, normalize
 
 import numpy as np
 
@@ -67,13 +68,15 @@ def doubt_about_columns(
     return None
 
 
-def refuse_prose(rows: list[Row], pairs: HostArray, names: HostArray | list[str]) -> None:
+def doubt_prose(rows: list[Row], pairs: HostArray, names: HostArray | list[str]) -> None:
     def is_sentence(row: Row) -> bool:
         return len(row.cells) > 3 and all(c.strip(".,;:!?'").isalpha() for c in row.cells)
 
-    has_stop = any(row.cells[-1].endswith((".", "!", "?")) for row in rows)
-    if has_stop and len(names) == pairs.size and all(map(is_sentence, rows)):
-        raise line_error(rows[0].line, f"{shown(rows[0].cells)} looks like prose, not an edge")
+    if rows and len(names) == pairs.size and all(map(is_sentence, rows)):
+        doubt = f"{shown(rows[0].cells)} looks like prose; if it is an edge, say --format edgelist"
+        if any(row.cells[-1].endswith((".", "!", "?")) for row in rows):
+            raise line_error(rows[0].line, doubt)
+        note(f"line {rows[0].line}: {doubt}")
 
 
 def _refuse_columns(rows: list[Row], columns: list[int]) -> None:
@@ -128,3 +131,12 @@ def merge_whole_floats(pairs: HostArray, names: list[str]) -> tuple[HostArray, l
         return pairs, names
     note(f"{both} are taken as one vertex, as all names are whole numbers")
     return np.array(places, np.int32)[pairs], list(index)
+
+
+def doubt_lookalikes(names: list[str]) -> None:
+    """One name may have been typed with an accented letter, and again with a combining accent."""
+    if not is_normalized("NFKC", "\n".join(names)):
+        seen: dict[str, str] = {}
+        for name in names:
+            if (other := seen.setdefault(normalize("NFKC", name), name)) != name:
+                return note(f"{other!a} and {name!a} look alike, but are taken as two vertices")

@@ -37,7 +37,7 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
 
     if not body.is_exact and len(pairs):
         if not layout.is_named and options.format != "edgelist":
-            doubts.refuse_prose(rows[:100], pairs, names)
+            doubts.doubt_prose(rows[:100], pairs, names)
         _check_top(sample, layout, pairs, names)
         is_open = options.header is None and layout.header is None
         if is_open and doubts.is_count_line(rows[0], pairs, names):
@@ -48,6 +48,7 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
             doubt = doubts.doubt_about_columns(rows[:2000], layout.columns, pairs, names)
         if isinstance(names, list):
             pairs, names = doubts.merge_whole_floats(pairs, names)
+            doubts.doubt_lookalikes(names)
     if isinstance(names, list) and GUARD_NOTICE in sample.preamble:
         names = list(map(unguard, names))
 

@@ -46,6 +46,8 @@ def read_table(sample: Sample, options: Options) -> FileGraph | None:
     rows = sample.rows
     if len(filled := filled_columns(rows)) < len(rows[0].cells):
         rows = [Row(r.line, [r.cells[k] for k in filled if k < len(r.cells)]) for r in rows]
+        if not (rows := [row for row in rows if row.cells]):
+            return None
     width = len(rows[-1].cells)
     if not is_declared:
         top = (row.cells for row in rows[: MOST_TITLES + 1] if len(row.cells) == width)

@@ -104,7 +104,7 @@ class Splitter:
                 cells = (
                     line.split() if separator is None else [*map(str.strip, line.split(separator))]
                 )
-            if any(cells) or '""' in line:
+            if any(cells) or (cells and '""' in line):
                 # A table repeats a few values, which then cost only their pointers.
                 cells = [*map(intern, cells)] if len(cells) > 16 else cells
                 yield Row(self.line, cells, line.startswith('"'))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..._graph import HostArray
-from ..._machine import map_ahead
+from ..._threads import map_ahead
 from ..source import SAMPLE_BYTES, count_lines
 from .cells import SPACES, Dialect, Row, Splitter
 from .names import integers_or_text, plain_length, values_of
@@ -71,6 +71,8 @@ def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int]) -> _Parsed | 
     ):
         return None
     first_line = piece[: piece.find(b"\n")].decode()
+    if 16 * len(first_line) > len(piece):  # too few rows to pay for setting up their columns
+        return None
     first = next(Splitter(dialect._replace(arrow="")).split(first_line), None)
     if first is None or len(first.cells) <= max(columns):
         return None

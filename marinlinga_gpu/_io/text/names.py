@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._edges import number_ids
 from ..._graph import HostArray
-from ..._machine import map_ahead, require_memory, thread_count
+from ..._machine import require_memory, thread_count
+from ..._threads import map_ahead
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # What each name costs on the way to a matrix, beyond its text.
@@ -40,7 +41,7 @@ class Names:
 
         self._is_text, rows = True, len(columns[0])
         by_row = np.arange(rows * len(columns), dtype=np.int64).reshape(-1, rows).T.ravel()
-        self._keep(pa.concat_arrays(list(map(_as_arrow, columns))).take(_share(by_row)))
+        self._keep(pa.concat_arrays(list(map(_as_arrow, columns))).take(share(by_row)))
 
     def numbered(self) -> tuple[HostArray, HostArray | list[str]]:
         """The number of each name that was added, and the distinct names."""
@@ -115,10 +116,10 @@ def _encode(parts: list[Any]) -> tuple[HostArray, Any]:
     return np.concatenate(numbers), chunks[-1].dictionary
 
 
-def _share(integers: HostArray) -> Any:
+def share(integers: HostArray) -> Any:
     import pyarrow as pa
 
-    buffers = [None, pa.py_buffer(integers.astype(np.int64, copy=False))]
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(integers, np.int64))]
     return pa.Array.from_buffers(pa.int64(), len(integers), buffers)
 
 
@@ -126,7 +127,7 @@ def _as_arrow(part: Any) -> Any:
     import pyarrow as pa
 
     if isinstance(part, np.ndarray):
-        return _share(part).cast(pa.large_string())
+        return share(part).cast(pa.large_string())
     if not isinstance(part, list):
         return part.cast(pa.large_string())
     encoded = [name.encode() for name in part]

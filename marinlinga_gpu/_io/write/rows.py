@@ -7,10 +7,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..._graph import HostArray
+from ..._threads import map_ahead
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
+from ..text.names import share
 from .result import Result
 
-_ROWS_PER_WRITE = 1 << 16
+_ROWS_PER_WRITE, _LONG = 1 << 16, 1 << 19
 _PLAIN = re.compile(r"\w*+")
 _NEEDS_QUOTES = re.compile(r'\A(\s|\Z)|\s\Z|[",\r\n]')
 # As an endpoint, such a name would pass for damage, a second header, or a mangled integer.
@@ -20,18 +23,23 @@ _DOUBTFUL = re.compile(r"\A(source|target|-?\d++\.0++|)\Z|[\r\n]", re.IGNORECASE
 def write_csv(result: Result, stream: BinaryIO) -> None:
     result.refuse_characters("\0\ud800-\udfff", "CSV")
     for text in _root_rows(result) if result.is_root else _line_graph_rows(result):
-        stream.write(text.encode())
+        stream.write(text.encode() if isinstance(text, str) else text)
 
 
-def _root_rows(result: Result) -> Iterator[str]:
+def _root_rows(result: Result) -> Iterator[Any]:
     links: Sequence[Any] = result.names
     if result.labels:
         links = list(map(str, result.labels))
         if not all(links) or not _PLAIN.fullmatch("".join(links)):
             links = [_quoted(c) if _NEEDS_QUOTES.search(c) else c for c in map(guard, links)]
     yield "source,target,link\n"
-    for rows in _slices(result):
-        yield _joined("%d,%d,%s\n", *result.edges[rows].T.tolist(), links[rows])
+
+    def text_of(rows: slice) -> Any:
+        if result.labels or len(links) < _LONG:
+            return _joined("%d,%d,%s\n", *result.edges[rows].T.tolist(), links[rows])
+        return _by_arrow(*result.edges[rows].T, np.arange(*rows.indices(len(links))))
+
+    yield from map_ahead(text_of, _slices(result))
 
 
 def _line_graph_rows(result: Result) -> Iterator[str]:
@@ -58,6 +66,16 @@ def _slices(result: Result) -> Iterator[slice]:
 
 def _joined(row: str, *columns: Sequence[Any]) -> str:
     return row * len(columns[0]) % tuple(chain.from_iterable(zip(*columns, strict=True)))
+
+
+def _by_arrow(*integers: HostArray) -> Any:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    table = pa.table({str(k): share(column) for k, column in enumerate(integers)})
+    text = pa.BufferOutputStream()
+    csv.write_csv(table, text, csv.WriteOptions(include_header=False))
+    return text.getvalue()
 
 
 def _quoted(cell: str) -> str:

@@ -1,0 +1,81 @@
+"""Running jobs on a Dask cluster."""
+
+import logging
+import os
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from ..messages import say
+from .job import Job, Record
+from .workers import DeviceLost, run_in_worker
+
+_ANSWER_SECONDS, _POLL_SECONDS, _CLOSE_SECONDS = 15, 2, 2
+_SILENCE_SECONDS = 60
+
+
+def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
+    """Records as jobs end. A lost scheduler is an error, and leaves the other jobs to a rerun."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError('--scheduler needs Dask: pip install ".[dask]"') from None
+    if not jobs:
+        return
+    # Dask logs a traceback for each thing that it can no longer reach.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL + 1)
+    client = Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
+    try:
+        yield from _records(client, jobs)
+    except (OSError, CancelledError):
+        raise ConnectionError(
+            f"lost the scheduler at {address}; run the batch again to resume it"
+        ) from None
+    finally:
+        with suppress(Exception):
+            client.close(timeout=_CLOSE_SECONDS)
+
+
+def _records(client: Any, jobs: list[Job]) -> Iterator[Record]:
+    ended: SimpleQueue[Any] = SimpleQueue()
+    job_of = {}
+    for future, job in zip(client.map(_run_or_exit, jobs, pure=False), jobs, strict=True):
+        job_of[future.key] = job
+        future.add_done_callback(ended.put)
+    has_workers = True
+    while job_of:
+        try:
+            future = ended.get(timeout=_POLL_SECONDS)
+        except Empty:
+            had_workers, has_workers = has_workers, _count_workers(client) > 0
+            if had_workers and not has_workers:  # one that scales on demand will soon have some
+                say("the cluster has no workers; waiting for one to join (Ctrl-C stops)")
+            continue
+        job = job_of.pop(future.key)
+        try:
+            record = future.result()
+        except Exception as error:
+            # Dask reruns the jobs of a dead worker, and gives up on one that kills several.
+            if isinstance(error, CancelledError):
+                raise
+            _count_workers(client)
+            record = job.failure(f"the cluster failed on this input: {error!r}")
+        future.release()
+        yield record
+
+
+def _count_workers(client: Any) -> int:
+    if client.status != "running" or client.scheduler is None:
+        raise ConnectionError
+    return len(client.sync(client.scheduler.ncores, callback_timeout=_SILENCE_SECONDS))
+
+
+def _run_or_exit(job: Job) -> Record:
+    """Ending the process is what gets a worker replaced, and its jobs moved elsewhere."""
+    try:
+        return run_in_worker(job)
+    except DeviceLost as error:
+        say(f"error: {job.shown}: {error}; this worker has lost its GPU, and exits")
+        os._exit(1)

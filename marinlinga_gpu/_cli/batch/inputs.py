@@ -1,0 +1,82 @@
+"""Finding a batch's inputs. docs/command.md has the rules for what is left out."""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from ..._io import stamp
+from ..messages import say
+from .job import result_names
+from .summary import SUMMARY_NAME
+
+# A digest of digits alone may be a date.
+_RESULT_NAME = re.compile(r"-(?!\d{12})[0-9a-f]{12}\.(csv|jsonl|witness\.json)\Z")
+_RESULT_STARTS = (b"source,target,link", b'{"line": ', b'{"message": ')
+
+
+def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
+    """Each input once: its real path, and the path by which it was reached."""
+    named = {_real(top): top for top in given if not os.path.isdir(top)}
+    found: dict[Path, Path] = {}
+    seen: set[Path] = set()
+    for top in given:
+        for path in _files_under(top, out, seen) if os.path.isdir(top) else [top]:
+            found.setdefault(_real(path), path)
+
+    at_risk = {out / name for path in found for name in (SUMMARY_NAME, *result_names(path))}
+    for real in at_risk.intersection(named):
+        raise ValueError(f"{named[real]} is an input, but the batch may overwrite it; change --out")
+    results = {folder: _results_in(folder) for folder in {path.parent for path in found}}
+
+    def is_result(path: Path) -> bool:
+        listed = results[path.parent]
+        is_ours = path in at_risk or (listed and (path.name in listed or _looks_like_result(path)))
+        return bool(is_ours) and path not in named
+
+    inputs = {real: path for real, path in found.items() if not is_result(real)}
+    if len(inputs) < len(found):
+        say(f"note: left out {len(found) - len(inputs):,} files that a batch wrote")
+    if not inputs:
+        raise ValueError(f"there are no files in {', '.join(map(str, given))}")
+    return inputs
+
+
+def _real(path: Path | str) -> Path:
+    return Path(os.path.realpath(path))  # `resolve` raises for a link to itself
+
+
+def _files_under(top: Path, out: Path, seen: set[Path]) -> Iterator[Path]:
+    """Links are followed, to each folder once. A folder that cannot be read counts as a file."""
+    unreadable: list[OSError] = []
+    for folder, folders, files in os.walk(top, onerror=unreadable.append, followlinks=True):
+        if _real(folder) in seen:
+            folders.clear()
+            continue
+        seen.add(_real(folder))
+        visible = (name for name in folders if not name.startswith("."))
+        folders[:] = sorted(name for name in visible if _real(Path(folder, name)) != out)
+        yield from (Path(folder, name) for name in sorted(files) if not name.startswith("."))
+    yield from (Path(error.filename) for error in unreadable)
+
+
+def _results_in(folder: Path) -> set[str]:
+    """The names of a batch's summary in this folder, and of the results that it lists."""
+    names = set()
+    if os.path.isfile(summary := folder / SUMMARY_NAME):
+        with suppress(OSError, ValueError), summary.open("rb") as stream:
+            for record in map(json.loads, stream):
+                if not isinstance(record, dict) or stamp.KEY not in record:
+                    break
+                names |= {SUMMARY_NAME, str(record.get("result"))}
+    return names
+
+
+def _looks_like_result(path: Path) -> bool:
+    """A result outlives its record, once its input is gone."""
+    if _RESULT_NAME.search(path.name) and os.path.isfile(path):
+        with suppress(OSError), path.open("rb") as stream:
+            return stream.read(20).startswith(_RESULT_STARTS)
+    return False
