@@ -16,6 +16,7 @@ from . import (
     charts,
     command,
     files,
+    forms,
     gpu,
     gpu_costs,
     hostile,
@@ -29,6 +30,7 @@ from .timing import Row, Settings, describe
 
 SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "large": speed.large_inputs,
+    "forms": forms.as_brought,
     "methods": methods.local_against_sweep,
     "networkx": speed.against_networkx,
     "refusals": speed.refusals,

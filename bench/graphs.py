@@ -69,3 +69,12 @@ def small_components(count: int, seed: int = 0) -> Edges:
         joined[np.arange(count), node, rng.integers(node, size=count)] = True
     component, a, b = np.nonzero(joined)
     return np.column_stack([6 * component + a, 6 * component + b])
+
+
+def incidence(edges: Edges, sides: slice = slice(None)) -> Any:
+    """R, with a row for each edge and a one for each of its ends, or only for those `sides`."""
+    from scipy.sparse import csr_array
+
+    ends = edges[:, sides].astype(np.int32)
+    indptr = np.arange(0, ends.size + 1, ends.shape[1], dtype=np.int32)
+    return csr_array((np.ones(ends.size), ends.ravel(), indptr), (len(edges), edges.max() + 1))
