@@ -1,11 +1,15 @@
 """Start-up time of the command, and the speed of reading."""
 
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import count
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -15,26 +19,19 @@ from . import graphs
 from .timing import Row, Settings, compare
 
 _EXAMPLE = Path(__file__).parent.parent / "examples" / "karate-line-graph.mtx"
-_BARE_SCRIPT = """
-import numba, numpy, scipy.io
-
-@numba.njit(cache=True)
-def first(values):
-    return values[0]
-
-first(numpy.ones(1))
-"""
 
 
 def start_and_read(settings: Settings) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        bare, listing = Path(folder, "bare.py"), Path(folder, "edges.txt")
-        bare.write_text(_BARE_SCRIPT)
-        ours = partial(_python, "-m", "marinlinga_gpu", "invert", _EXAMPLE)
-        yardstick = partial(_python, bare)
-        yield compare(
-            "the command on the example", ours, "a bare script", yardstick, settings.rounds, 1.3
-        )
+        listing, caches = Path(folder, "edges.txt"), (Path(folder, str(k)) for k in count())
+
+        def first_command() -> None:
+            with patch.dict(os.environ, NUMBA_CACHE_DIR=str(next(caches))):
+                _python("-m", "marinlinga_gpu", "invert", _EXAMPLE)
+
+        name, bare = "the first command, empty cache", partial(_python, "-c", "import scipy.io")
+        yield compare(name, first_command, "import scipy.io", bare, settings.rounds, 1.5)
+        yield from _stream(Path(folder, "graphs.g6"), settings)
 
         lines = settings.size(10**6, 4000)
         np.savetxt(listing, graphs.random_graph(lines // 4, lines), "%d")
@@ -45,5 +42,21 @@ def start_and_read(settings: Settings) -> Iterator[Row]:
         yield compare(name, partial(mg.read, listing), "np.loadtxt", loadtxt, settings.rounds, 3)
 
 
-def _python(*arguments: str | Path) -> None:
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+def _stream(path: Path, settings: Settings) -> Iterator[Row]:
+    if not (geng := shutil.which("nauty-geng") or shutil.which("geng")):
+        yield {"name": "check --filter", "skipped": "nauty is not installed"}
+        return
+    vertices, expected = (6, 30) if settings.quick else (10, 2322)
+    make = partial(subprocess.run, [geng, "-cq", str(vertices), path], check=True)
+
+    def sift() -> None:
+        if _python("-m", "marinlinga_gpu", "check", path, "--filter").count(b"\n") != expected:
+            raise AssertionError("the wrong number of graphs passed")
+
+    make()
+    name = f"check --filter, connected graphs of {vertices} vertices"
+    yield compare(name, sift, "geng making them", make, settings.size(3, 1), 1)
+
+
+def _python(*arguments: str | Path) -> bytes:
+    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True).stdout

@@ -26,14 +26,14 @@ def as_brought(settings: Settings) -> Iterator[Row]:
 
     matrix = CASES[1].matrix(QUICK_SCALE if settings.quick else 1)
     canonical = partial(mg.invert, matrix, settings.backend)
-    for name, form, at_most in _forms(matrix):
+    for name, form, at_most in forms_of(matrix):
         ours = partial(mg.invert, form, settings.backend)
         if not np.array_equal(ours().edges, canonical().edges):
             raise AssertionError(f"{name} gives another root")
         yield compare(name, ours, "canonical CSR", canonical, settings.size(7, 1), at_most)
 
 
-def _forms(matrix: Any) -> Iterator[tuple[str, Any, float]]:
+def forms_of(matrix: Any) -> Iterator[tuple[str, Any, float]]:
     rng = np.random.default_rng(0)
     incidence = graphs.incidence(mg.invert(matrix).edges)
     product = incidence @ incidence.T

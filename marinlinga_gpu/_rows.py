@@ -71,6 +71,11 @@ def sorted_rows(lam: Lam) -> Lam | None:
     return Lam(indptr, indices) if is_sound else None
 
 
+def mirrored(lam: Lam) -> Lam:
+    rows = row_of_each_entry(lam.indptr)
+    return rows_of_entries([(rows, lam.indices), (lam.indices, rows)], lam.n_links)
+
+
 def row_of_each_entry(indptr: HostArray) -> HostArray:
     return np.arange(len(indptr) - 1, dtype=np.int32).repeat(np.diff(indptr))
 

@@ -4,7 +4,7 @@ import json
 import signal
 import subprocess
 import sys
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import networkx as nx
 import numpy as np
@@ -185,13 +185,14 @@ def test_no_traceback_when_cut_short(ending, status):
     command = [sys.executable, "-m", "marinlinga_gpu", "check", "-", "--filter", "--backend=numpy"]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(command, cwd=judge.ROOT, **pipes) as process:
-        process.stdin.write(b"Bw\n" * 5000)
+        process.stdin.write(b"Bw\n")
         process.stdin.flush()
         assert process.stdout.readline() == b"Bw\n"
         if ending == "Ctrl-C":
             process.send_signal(signal.SIGINT)
         else:
             process.stdout.close()
+            process.stdin.write(b"Bw\n")
             process.stdin.close()
         assert process.wait(60) == status
         assert b"Error" not in process.stderr.read()
@@ -212,3 +213,33 @@ def test_undirected_keeps_the_order_of_a_roots_links(suffix, run, tmp_path):
     assert run("invert", "L.npz", "-o", f"root.{suffix}")[0] == 0
     _, out, _ = run("line-graph", f"root.{suffix}", "--undirected")
     assert (scipy.io.mmread(io.StringIO(out)) != judge.line_matrix(edges)).nnz == 0
+
+
+@pytest.mark.parametrize("encode", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
+def test_the_compiled_filter_agrees_with_the_judge(encode, run, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._backends.compiled.stream._WORK_PER_BYTE", 1000)
+    every = nx.graph_atlas_g()
+    for n in range(8, 70):
+        every.append(line := nx.Graph(judge.line_matrix(graphs.random_graph(16, n, n))))
+        every.append(nx.restricted_view(line, [], list(line.edges)[:1]))
+    lines = [encode(graph, header=False) for graph in every]
+    verdicts = [mg.is_line_graph(judge.dense_of(graph)) for graph in every]
+    stream = b"\n".join(lines[:9]) + b">>graph6<<" + b"".join(lines[9:])
+    status, out, err = run("check", "-", "--filter", "--backend", "numba", stdin=stream)
+    assert (status, out) == (0, b"".join(compress(lines, verdicts)).decode())
+    assert f"{sum(verdicts)} of {len(lines):,} are" in err
+    for fault in b"C", b"B w", b":Af":
+        status, out, err = run("check", "-", "--filter", stdin=b"Bw\n" * 700 + fault + b"\nBw\n")
+        assert (status, out, "line 701: " in err) == (2, "Bw\n" * 700, True)
+
+
+def test_a_small_input_does_not_load_numba(tmp_path):
+    (tmp_path / "claw.g6").write_text("Cs\n")
+    script = f"""
+import sys
+from marinlinga_gpu._cli import main
+for file in r"{EXAMPLE}", "claw.g6":
+    for command in "invert", "check", "check --filter", "line-graph", "plot -o g.png":
+        main([*command.split(), file])
+sys.exit("numba" in sys.modules)"""
+    assert judge.run_python("-c", script, cwd=tmp_path).returncode == 0

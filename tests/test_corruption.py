@@ -1,10 +1,13 @@
 """Corrupted input ends in a verified root, a valid witness or InvalidGraphError: the right one."""
 
+from unittest.mock import patch
+
 import numpy as np
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
+from marinlinga_gpu._backends.compiled import backend as compiled
 
 from . import judge
 
@@ -55,7 +58,8 @@ def test_corrupted_input(backend):
         matrix = corrupted(seed)
         graph = meaning(matrix)
         try:
-            root = mg.invert(matrix, backend, method="local" if seed % 5 < 2 else "sweep")
+            with patch.object(compiled, "_FEW_LINKS", 256 if seed % 11 < 3 else 0):
+                root = mg.invert(matrix, backend, method="local" if seed % 5 < 2 else "sweep")
         except mg.InvalidGraphError:
             assert graph is None, seed
             endings.add("invalid")

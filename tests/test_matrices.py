@@ -10,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
-from bench import graphs
+from bench import forms, graphs
 
 from . import judge
 
@@ -177,3 +177,39 @@ def test_malformed_input_names_cause_and_place(fault, backend):
     for function in mg.invert, mg.is_line_graph:
         with pytest.raises(mg.InvalidGraphError, match=message):
             function(matrix, backend)
+
+
+@pytest.mark.parametrize("dtype", ["?", "f4"])
+def test_large_dense_input_is_read_in_place(dtype):
+    sparse = judge.reordered(sp.block_diag([SPARSE, *judge.atlas(True)[::2]], "csr"), 0)
+    sparse.eliminate_zeros()
+    for method in "sweep", "local":
+        expected = mg.invert(sparse, "numpy", method=method).edges.tolist()
+        for dense in sparse.toarray().astype(dtype), np.tril(sparse.toarray()).astype(dtype):
+            assert mg.invert(dense, "numba", method=method).edges.tolist() == expected
+
+
+def test_small_inputs_share_one_compiled_instance():
+    from marinlinga_gpu._backends.compiled.sweep import sweep
+
+    mg.invert(SPARSE)
+    before = list(sweep.signatures)
+    for matrix in SAME_GRAPH.values():
+        mg.invert(matrix)
+    assert sweep.signatures == before
+
+
+@pytest.mark.parametrize("threads", ["1", "3"])
+def test_large_input_in_each_form(threads, monkeypatch):
+    monkeypatch.setenv("MARINLINGA_THREADS", threads)
+    for edges in graphs.grid(420), graphs.shuffled(graphs.random_graph(3000, 50_000)):
+        matrix = mg.line_graph(edges)
+        expected = mg.invert(matrix, "numpy").edges
+        lower = sp.tril(matrix, format="csr")
+        for form in matrix, lower, *(form for _, form, _ in forms.forms_of(matrix)):
+            assert np.array_equal(mg.invert(form, "numba").edges, expected)
+        for entry in 0, matrix.nnz // 3, matrix.nnz - 1:
+            broken = matrix.copy()
+            broken.data[entry] = 0
+            with pytest.raises(mg.InvalidGraphError, match="not symmetric"):
+                mg.invert(broken)

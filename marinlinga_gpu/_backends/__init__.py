@@ -1,7 +1,9 @@
 """The protocol that backends share, and the choice among them."""
 
 import os
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
@@ -14,6 +16,10 @@ BACKEND_CHOICES = ("auto", *BACKEND_NAMES)
 METHODS = ("sweep", "local")
 
 LamT = TypeVar("LamT")
+
+# In the time that the numpy backend takes for one entry.
+_WORK_OF_LOADING, _WORK_OF_A_CALL, _WORK_OF_A_LINK = 4_000_000, 8000, 30
+_work_left: ContextVar[list[int]] = ContextVar("work_left")
 
 
 class Backend(Protocol[LamT]):
@@ -77,20 +83,34 @@ def available_backends() -> list[str]:
     return names
 
 
-def resolve_name(name: str, on_device: bool = False) -> str:
+@contextmanager
+def short_lived() -> Iterator[None]:
+    """For a command: "auto" means `numpy`, until that has cost as much as loading Numba would."""
+    token = _work_left.set([_WORK_OF_LOADING])
+    try:
+        yield
+    finally:
+        _work_left.reset(token)
+
+
+def resolve_name(name: str, on_device: bool = False, work: Callable[[], int] | None = None) -> str:
+    """`work` counts the entries that the backend is wanted for."""
     require_choice("backend", name, BACKEND_CHOICES)
     if name == "auto":
         name = os.environ.get("MARINLINGA_BACKEND") or "auto"
         require_choice("MARINLINGA_BACKEND", name, BACKEND_CHOICES)
-    if name == "auto":
-        return "cupy" if on_device else "numba"
-    return name
+    if name != "auto" or on_device:
+        return "cupy" if name == "auto" else name
+    if work and (left := _work_left.get(None)):
+        left[0] -= _WORK_OF_A_CALL + work()
+        return "numpy" if left[0] >= 0 else "numba"
+    return "numba"
 
 
 def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
     """The backend, and the graph where that backend can read it."""
-    name = resolve_name(name, graph.on_device)
-    return load_backend(name), graph if name == "cupy" else on_host(graph)
+    name = resolve_name(name, graph.on_device, lambda: _work_in(graph))
+    return load_backend(name), on_host(graph) if graph.on_device and name != "cupy" else graph
 
 
 def load_backend(name: str) -> Backend[Any]:
@@ -99,6 +119,10 @@ def load_backend(name: str) -> Backend[Any]:
 
         return CupyBackend()
     return _host_backend(name)
+
+
+def _work_in(graph: Graph) -> int:
+    return int(graph.matrix.size + _WORK_OF_A_LINK * graph.matrix.shape[0])
 
 
 @cache

@@ -47,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
+    from .._backends import short_lived
     from .._machine import THREADS_VARIABLE
     from .arguments import build_parser
 
@@ -54,7 +55,8 @@ def _run(argv: Sequence[str] | None) -> int:
     if getattr(arguments, "threads", None):
         os.environ[THREADS_VARIABLE] = str(arguments.threads)
     module, function = arguments.run.split(":")
-    return getattr(import_module(f".{module}", __name__), function)(arguments)
+    with short_lived():
+        return getattr(import_module(f".{module}", __name__), function)(arguments)
 
 
 def _abandon_stdout() -> None:

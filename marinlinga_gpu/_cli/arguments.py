@@ -59,7 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     check = command(
         "check",
-        "commands:check",
+        "check:run",
         "tell whether each graph in a file is a line graph",
         "marinlinga check graphs.g6",
         "nauty-geng -c 9 | marinlinga check - --format graph6 --filter",
@@ -138,7 +138,12 @@ def _add_inverting(
     parser: argparse.ArgumentParser, with_k3: bool = True, with_method: bool = True
 ) -> None:
     add = parser.add_argument
-    add("--backend", choices=BACKEND_CHOICES, default="auto", help="default: numba")
+    add(
+        "--backend",
+        choices=BACKEND_CHOICES,
+        default="auto",
+        help="default: numba, or numpy if small",
+    )
     if with_method:
         add("--method", choices=METHODS, default="sweep", help="local numbers nodes with no search")
     if with_k3:

@@ -4,22 +4,18 @@ import os
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 import marinlinga_gpu as mg
 
-from .._io import opened, read_with
+from .._io import read_with
 from .._io.atomic import replacing
 from .._io.file_graph import upper_edges
-from .._io.formats import recognise
-from .._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line
 from .._io.write import WRITERS, Result, format_of
-from .._names import printable
-from . import OK, REFUSED
+from . import OK
 from .arguments import reading_options
-from .messages import say
+from .messages import say, say_note
 from .progress import progress_of
 
 
@@ -40,32 +36,12 @@ def line_graph(arguments: Namespace) -> int:
     graph = _read(arguments)
     matrix = mg.line_graph(graph)
     if (labels := graph._link_labels) and len(set(labels)) < len(labels):
-        _note("some links share a name, so their indices name them instead")
+        say_note("some links share a name, so their indices name them instead")
         labels = None
     result = Result(upper_edges(matrix), matrix.shape[0], labels, is_root=False)
     _write(result, output_format, arguments)
     say(f"line graph with {result.n_vertices:,} vertices and {len(result.edges):,} edges")
     return OK
-
-
-def check(arguments: Namespace) -> int:
-    total = accepted = 0
-    for place, text, graph in _graphs_in(arguments):
-        total += 1
-        if not arguments.filter:
-            try:
-                root = mg.invert(graph, arguments.backend, method=arguments.method)
-                verdict = f"line graph of {root.n_nodes} nodes"
-                accepted += 1
-            except mg.NotALineGraphError as refusal:
-                verdict = printable(str(refusal))
-            sys.stdout.buffer.write(f"{place}: {verdict}\n".encode())
-        elif mg.is_line_graph(graph, arguments.backend):
-            accepted += 1
-            print(text, flush=True)
-    sys.stdout.flush()
-    say(f"{accepted:,} of {total:,} are line graphs")
-    return OK if arguments.filter or accepted == total else REFUSED
 
 
 def plot(arguments: Namespace) -> int:
@@ -85,24 +61,7 @@ def plot(arguments: Namespace) -> int:
 
 
 def _read(arguments: Namespace) -> Any:
-    return read_with(arguments.file, reading_options(arguments), _note, progress_of)
-
-
-def _note(message: str) -> None:
-    say(f"note: {message}")
-
-
-def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, str, Any]]:
-    options = reading_options(arguments)
-    with opened(arguments.file, options, _note, is_live=arguments.filter) as source:
-        format = recognise(source, options)
-        if format.name in ONE_TO_A_LINE:
-            for number, text in numbered_lines(source):
-                yield number, text, parse_line(number, text, options)
-        elif not arguments.filter:
-            yield 1, "", format.read(source, options)
-        elif source.head:
-            raise mg.InvalidGraphError("--filter needs graph6 or sparse6")
+    return read_with(arguments.file, reading_options(arguments), say_note, progress_of)
 
 
 def _output_format(arguments: Namespace, default: str) -> str:

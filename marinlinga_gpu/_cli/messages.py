@@ -9,6 +9,10 @@ def say(message: str) -> None:
     print(f"marinlinga: {printable(message)}", file=sys.stderr)
 
 
+def say_note(message: str) -> None:
+    say(f"note: {message}")
+
+
 def describe_error(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror

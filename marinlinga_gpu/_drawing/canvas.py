@@ -11,14 +11,14 @@ from matplotlib.collections import LineCollection
 
 from .._backends import load_backend
 from .._gate import on_host
-from .._gate.pattern import pattern_of
+from .._gate.pattern import canonical_pattern
 from .._graph import Graph, HostArray, Lam
 from .._names import printable
 
 TWO_PANELS = (11.0, 6.0)
 INK, FAINT = "#2b2b2b", "#b9b9b9"
 MOST_LABELS = 45
-_LONGEST_LABEL = 24
+_LONGEST_LABEL, _MANY_ENTRIES = 24, 1 << 20
 
 
 def two_panels(ax: Any) -> tuple[Axes, Axes]:
@@ -36,7 +36,8 @@ def two_panels(ax: Any) -> tuple[Axes, Axes]:
 def simple_lam(graph: Graph) -> Lam:
     """The canonical, symmetric pattern on the host."""
     graph = on_host(graph)
-    return load_backend("numba").mend(graph, pattern_of(graph, accept=lambda lam: True))
+    engine = load_backend("numba" if graph.matrix.size > _MANY_ENTRIES else "numpy")
+    return engine.mend(graph, canonical_pattern(graph))
 
 
 def lay_out(graph: Any) -> HostArray:

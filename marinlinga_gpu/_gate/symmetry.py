@@ -1,19 +1,20 @@
 """What to make of a pattern that is not symmetric with an empty diagonal."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import Graph, Lam, to_csr
-from .._rows import row_of_each_entry, rows_of_entries
+from .._rows import mirrored
 
 
-def mirror_or_refuse(graph: Graph, lam: Lam) -> Lam:
+def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirrored) -> Lam:
     """Complete a canonical pattern that fills one side of the diagonal. Refuse any other."""
     rows = np.flatnonzero(np.diff(lam.indptr))
     lowest, highest = lam.indices[lam.indptr[rows]], lam.indices[lam.indptr[rows + 1] - 1]
     if (lowest > rows).all() or (highest < rows).all():
-        rows = row_of_each_entry(lam.indptr)
-        return rows_of_entries([(rows, lam.indices), (lam.indices, rows)], lam.n_links)
+        return mirror(lam)
     matrix = to_csr(lam)
     if len(loops := np.flatnonzero(matrix.diagonal())):
         raise self_loop_error(graph, loops[0])

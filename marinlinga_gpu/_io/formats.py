@@ -86,13 +86,15 @@ def _is_multiline_list(source: Source) -> bool:
 
 def _is_tgf(source: Source) -> bool:
     above, mark, below = source.head_text.partition("\n#\n")
+    if not mark:
+        return False
     nodes = [line.split() for line in above.split("\n") if line.strip()]
     ids, ends = (
         {row[0] for row in nodes},
         {w for line in below.split("\n") for w in line.split()[:2]},
     )
     has_labels = any(len(row) != 2 or row[1] not in ids for row in nodes)
-    return bool(mark and ends) and len(ids) == len(nodes) and ends <= ids and has_labels
+    return bool(ends) and len(ids) == len(nodes) and ends <= ids and has_labels
 
 
 _BY_NETWORKX = "NetworkX's {} reads it, and write_graphml converts it".format

@@ -15,7 +15,7 @@ from .source import Source
 
 _COUNTS = re.compile(r"\s*+(\d{1,18})\s++(\d{1,18})(?:\s++([01]{1,3})(?:\s++(\d{1,3}))?)?\s*+")
 _COMMENT = re.compile(rb"^[ \t]*+%.*\n?", re.MULTILINE)
-_BYTES_PER_ENTRY = 48
+_BYTES_PER_ENTRY, _SAMPLED_ROWS = 48, 2000
 
 
 class _Header:
@@ -28,12 +28,13 @@ class _Header:
 
 def is_metis(source: Source) -> bool:
     """Whether the rows are each other's neighbours. Many edge lists start with two numbers too."""
-    lines = [
-        line for line in source.head_text.lstrip().split("\n") if not line.lstrip().startswith("%")
-    ]
+    lines = source.head_text.lstrip().split("\n")
+    if "%" in source.head_text:
+        lines = [line for line in lines if not line.lstrip().startswith("%")]
     if not lines or not (counts := _COUNTS.fullmatch(lines[0])):
         return False
-    header, rows = _Header(counts), [line.split() for line in lines[1:]]
+    header = _Header(counts)
+    rows = [line.split() for line in lines[1 : None if source.is_short else _SAMPLED_ROWS]]
     while rows and not rows[-1]:
         rows.pop()
     rows = [row[header.leading :: header.step] for row in rows]

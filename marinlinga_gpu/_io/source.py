@@ -5,7 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -144,6 +144,8 @@ def open_source(
         file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
         plain_path = Path(path) if path != "-" and Path(path).is_file() else None
         name = Path(path).name
+        if is_live:
+            _widen_pipe(file)
         source = Source(file, name, plain_path, is_live and not plain_path)
         for _ in range(_MOST_LAYERS):
             content = unpacking.decompressed(source.head, source.stream, stack)
@@ -159,6 +161,14 @@ def open_source(
             source = Source(content, name, None, False)
         source.encoding = encoding or _marked_encoding(source.head)
         yield source, file
+
+
+def _widen_pipe(file: IO[bytes]) -> None:
+    """Then a fast producer fills blocks that are worth sharing among threads."""
+    with suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(file.fileno(), fcntl.F_SETPIPE_SZ, _BLOCK_BYTES // 2)
 
 
 def count_lines(block: bytes) -> int:

@@ -1,19 +1,28 @@
 """The numba backend: sets up the arrays for the compiled loops, and spreads them over threads."""
 
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
 
-from ..._gate.pattern import by_rows, canonical_pattern, is_lopsided, pattern_of, seems_sorted
+from ..._gate.pattern import (
+    by_rows,
+    canonical_pattern,
+    is_lopsided,
+    pattern_of,
+    refuse_nan,
+    seems_sorted,
+)
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
+from ..._machine import thread_count
 from ..._threads import over_spans, split_range
 from ..host import HostBackend
 from . import checks, local, sweep
 from .first_link import NONE
-from .rows import can_read_in_place, open_rows
+from .mirror import mirrored
+from .rows import can_read_in_place, compact_small, open_rows
 
 # A pattern, or a dense matrix that is read in place.
 HostLam: TypeAlias = Lam | HostArray
@@ -22,24 +31,35 @@ HostLam: TypeAlias = Lam | HostArray
 # costs about as much as this many entries.
 _DENSE_BYTES_PER_ENTRY, _ENTRIES_PER_ROW = 4, 4
 # Rows this short make for deep searches, which wait for memory at every step.
-_SHORT_ROW = 4
+_SHORT_ROW, _LONG_ROW = 4, 256
+# So small an input is quickly converted, which spares compiling the loops for its own type.
+_FEW_LINKS = 256
+_CACHED_LINKS, _SAMPLED_ROWS, _NEARBY_LINKS = 1 << 16, 63, 256
 
 
 class NumbaBackend(HostBackend):
     name = "numba"
 
     def compact(self, graph: Graph) -> HostLam:
-        if isinstance(graph.matrix, np.ndarray) and can_read_in_place(
-            cells := by_rows(graph.matrix)
-        ):
-            return cells
-        # The loops check each index as they follow it.
-        return pattern_of(graph, seems_sorted)
+        matrix, is_small = graph.matrix, graph.matrix.shape[0] <= _FEW_LINKS
+        if isinstance(matrix, np.ndarray):
+            if is_small:
+                refuse_nan(graph)
+                return compact_small(matrix)
+            if can_read_in_place(cells := by_rows(matrix)):
+                return cells
+        lam = pattern_of(graph, seems_sorted)  # the loops check each index as they follow it
+        if is_small and np.int64 in (lam.indptr.dtype, lam.indices.dtype):
+            return _narrowed(canonical_pattern(graph))
+        return lam
 
     def mend(self, graph: Graph, lam: HostLam) -> HostLam:
         if _is_simple(lam):
             return lam
+        if isinstance(lam, Lam) and lam.n_links > _FEW_LINKS and _is_canonical(lam):
+            return mirror_or_refuse(graph, lam, mirrored)
         lam = canonical_pattern(graph)
+        lam = _narrowed(lam) if lam.n_links <= _FEW_LINKS else lam
         return lam if _is_simple(lam) else mirror_or_refuse(graph, lam)
 
     def relabel(self, lam: HostLam) -> HostArray:
@@ -49,13 +69,14 @@ class NumbaBackend(HostBackend):
         return queue[:n].view(np.int32)
 
     def sweep(self, lam: HostLam, k3_triangle: bool) -> HostArray | None:
-        if isinstance(lam, Lam) and is_lopsided(lam):
+        if (n := _n_links(lam)) > _FEW_LINKS and isinstance(lam, Lam) and is_lopsided(lam):
             return None
-        n = _n_links(lam)
         ends, degrees = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
         ends.fill(NONE)
         arrays = ends, degrees, np.zeros(n, np.uint8), np.empty(n + 1, np.uint32)
-        return ends.reshape(n, 2) if sweep.sweep(*open_rows(lam), k3_triangle, *arrays) else None
+        is_orderly = n > _CACHED_LINKS and _is_orderly(lam)
+        is_complete = sweep.sweep(*open_rows(lam), k3_triangle, is_orderly, *arrays)
+        return ends.reshape(n, 2) if is_complete else None
 
     def name_endnodes(self, lam: HostLam, k3_triangle: bool) -> HostArray:
         names = np.empty((_n_links(lam), 2), np.int32)
@@ -82,13 +103,16 @@ class NumbaBackend(HostBackend):
 
     def verify(self, lam: HostLam, edges: HostArray) -> bool:
         n, ends = len(edges), edges.ravel()
+        is_scattered = n > 4 * _CACHED_LINKS and not _is_orderly(lam)
 
         def count_entries(first_link: int, last_link: int) -> int:
             pairs = ends.view(np.uint64)
-            return checks.count_fitting_entries(*open_rows(lam), pairs, first_link, last_link)
+            return checks.count_fitting_entries(
+                *open_rows(lam), pairs, is_scattered, first_link, last_link
+            )
 
         count_expected = partial(checks.count_meeting_pairs, ends, np.zeros(2 * n, np.int32))
-        if len(spans := _spans(lam)) == 1:
+        if n <= _FEW_LINKS or len(spans := _spans(lam)) == 1:
             return count_entries(0, n) == count_expected() != checks.FAILED
         expected, *counts = over_spans(count_entries, spans, count_expected)
         return checks.FAILED not in counts and sum(counts) == expected
@@ -107,12 +131,44 @@ class NumbaBackend(HostBackend):
 
 def _spans(lam: HostLam) -> list[tuple[int, int]]:
     n = _n_links(lam)
-    size = len(lam.indices) if isinstance(lam, Lam) else lam.nbytes // _DENSE_BYTES_PER_ENTRY
-    return split_range(n, size + _ENTRIES_PER_ROW * n)
+    return split_range(n, _size(lam) + _ENTRIES_PER_ROW * n)
+
+
+def _is_orderly(lam: HostLam) -> bool:
+    """Whether rows that follow each other mostly reach the same places, as in a mesh or a map."""
+    if not isinstance(lam, Lam) or not len(lam.indices):
+        return False
+    rows = np.linspace(0, lam.n_links - 2, _SAMPLED_ROWS, dtype=np.intp)
+    starts = lam.indptr[rows[:, None] + np.arange(3)]
+    lowest, highest = (
+        lam.indices.take(at, mode="clip") for at in (starts[:, :2], starts[:, 1:] - 1)
+    )
+    return bool(np.median(abs(np.diff(lowest)) + abs(np.diff(highest))) < _NEARBY_LINKS)
+
+
+def _is_canonical(lam: Lam) -> bool:
+    return all(over_spans(partial(checks.is_canonical, *open_rows(lam)), _spans(lam)))
 
 
 def _is_simple(lam: HostLam) -> bool:
-    return checks.is_simple(*open_rows(lam), np.zeros(_n_links(lam), np.uint32))
+    n = _n_links(lam)
+    cursor = np.zeros(n, np.uint32)
+    # Each task looks into all earlier rows, so only long rows make many tasks worthwhile.
+    tasks = min(len(_spans(lam)), max(thread_count(), _size(lam) // (_LONG_ROW * n + 1)))
+    cuts = [int(n * (task / tasks) ** 0.5) for task in range(tasks + 1)]
+
+    def check(first_link: int, last_link: int) -> bool:
+        return checks.is_simple(*open_rows(lam), cursor, first_link, last_link)
+
+    return all(over_spans(check, list(pairwise(cuts))))
+
+
+def _narrowed(canonical: Lam) -> Lam:
+    return Lam(*(array.astype(np.int32, copy=False) for array in canonical))
+
+
+def _size(lam: HostLam) -> int:
+    return len(lam.indices) if isinstance(lam, Lam) else lam.nbytes // _DENSE_BYTES_PER_ENTRY
 
 
 def _n_links(lam: HostLam) -> int:

@@ -5,12 +5,11 @@ from numpy import uint32, uint64
 from ..._graph import HostArray
 from .intrinsics import LANES, all_meet_once, prefetch
 from .jit import compiled, inlined, signed
-from .rows import read_row
+from .rows import move_on, read_row, row_span, seek
 
 FAILED = -1
 _AHEAD = 32
-# Vectors win on long rows while `pairs` stays in the cache. Beyond that, prefetching does.
-_LONG_ROW, _CACHED_PAIRS = 48, 1 << 18
+_TILE_ROWS, _LONG_ROW = 64, 64
 _HALF, _ONES, _SIGNS = uint64(32), uint64(1 << 32 | 1), uint64(1 << 63 | 1 << 31)
 
 
@@ -33,18 +32,43 @@ def count_meeting_pairs(ends: HostArray, degrees: HostArray) -> int:
 
 @compiled
 def count_fitting_entries(
-    source: HostArray, columns: HostArray, pairs: HostArray, first_link: int, last_link: int
+    source: HostArray,
+    columns: HostArray,
+    pairs: HostArray,
+    is_scattered: bool,
+    first_link: int,
+    last_link: int,
 ) -> int:
     """The number of entries in these rows, or `FAILED` if one has no place in the line graph.
 
-    `pairs` holds both endnodes of each link in one 64-bit word.
+    `pairs` holds both endnodes of each link in one 64-bit word. If the rows reach all over it,
+    it is prefetched.
     """
-    total = 0
-    for link in range(first_link, last_link):
-        start, stop = read_row(source, columns, link)
-        if not _row_fits(columns, start, stop, pairs, link):
+    total, link = signed(0), first_link
+    while link < last_link:
+        # Vectors need more than a short row, so order and range are checked for a tile of those.
+        start, end = read_row(source, columns, link)
+        stop, last = end, link + 1
+        if source.ndim == 1 and end - start < _LONG_ROW:
+            last = min(link + _TILE_ROWS, last_link)
+            end = uint64(source[uint64(last)])
+        falls = _count_falls(columns, start, end, len(pairs))
+        if falls == FAILED:
             return FAILED
-        total += signed(stop - start)
+        total += signed(end - start)
+        ahead = uint64(_AHEAD * (is_scattered & (signed(end) + _AHEAD <= len(columns))))
+        least = uint64(0)
+        while link < last:
+            if source.ndim == 1:
+                stop = uint64(source[uint64(link + 1)])
+            if start < stop:
+                falls -= uint64(columns[start]) < least  # a new row may start lower
+                least = uint64(columns[stop - uint64(1)]) + uint64(1)
+                if not _all_meet(columns, start, stop, pairs, pairs[uint64(link)], ahead):
+                    return FAILED
+            start, link = stop, link + 1
+        if falls:
+            return FAILED
     return total
 
 
@@ -57,75 +81,92 @@ def find_misfit_row(
     first_link: int,
     last_link: int,
 ) -> int:
-    """The first of these links whose row differs from the root's line graph, or `FAILED`."""
+    """The first of these links whose canonical row is not the root's, or `FAILED`."""
     for link in range(first_link, last_link):
         start, stop = read_row(source, columns, link)
         expected = degrees[pairs[link] >> _HALF] + degrees[uint32(pairs[link])] - 2
-        if signed(stop - start) != expected or not _row_fits(columns, start, stop, pairs, link):
+        ahead = uint64(_AHEAD * (signed(stop) + _AHEAD <= len(columns)))
+        if signed(stop - start) != expected or not _all_meet(
+            columns, start, stop, pairs, pairs[link], ahead
+        ):
             return link
     return FAILED
 
 
 @inlined
-def _row_fits(columns: HostArray, start: uint64, stop: uint64, pairs: HostArray, link: int) -> bool:
-    """Whether the indices rise, are in range, and each share exactly one endnode with `link`."""
-    own = pairs[uint64(link)]
-    if stop - start >= _LONG_ROW and len(pairs) <= _CACHED_PAIRS:
-        return _long_row_fits(columns, start, stop, pairs, own)
-    swapped = own << _HALF | own >> _HALF
-    ahead = uint64(_AHEAD if stop + uint64(_AHEAD) <= uint64(len(columns)) else 0)
-    lowest = uint64(0)
-    for entry in range(start, stop):
-        prefetch(pairs, columns[entry + ahead])
-        other = uint64(columns[entry])
-        if not lowest <= other < uint64(len(pairs)):
+def _count_falls(columns: HostArray, start: uint64, stop: uint64, n: int) -> int:
+    """How many indices are not above the one before, or `FAILED` if one is out of range."""
+    if start == stop:
+        return 0
+    falls, highest = uint64(0), columns[start]
+    for entry in range(start + uint64(1), stop):
+        falls += uint64(columns[entry - uint64(1)] >= columns[entry])
+        highest = max(highest, columns[entry])
+    return signed(falls) if uint64(highest) < uint64(n) else FAILED
+
+
+@inlined
+def _all_meet(
+    columns: HostArray, start: uint64, stop: uint64, pairs: HostArray, own: uint64, ahead: uint64
+) -> bool:
+    """Whether these links, which are in range, each share exactly one endnode with `own`."""
+    if stop - start < LANES:
+        swapped = own << _HALF | own >> _HALF
+        while start < stop:
+            prefetch(pairs, columns[start + ahead])
+            # Four comparisons at once: a half that is zero borrows, and so sets its sign bit.
+            pair = pairs[columns[start]]
+            meets = (((pair ^ own) - _ONES) | ((pair ^ swapped) - _ONES)) & _SIGNS
+            if not meets or pair == own:
+                return False
+            start += uint64(1)
+        return True
+    last_start = stop - uint64(LANES)
+    while True:
+        start = min(start, last_start)
+        if ahead:
+            for lane in range(LANES):
+                prefetch(pairs, columns[start + ahead + uint64(lane)])
+        if not all_meet_once(columns, start, pairs, own):
             return False
-        lowest = other + uint64(1)
-        # Four comparisons at once: a half that is zero borrows, and so sets its sign bit.
-        pair = pairs[other]
-        meets = (((pair ^ own) - _ONES) | ((pair ^ swapped) - _ONES)) & _SIGNS
-        if not meets or pair == own:
+        if start == last_start:
+            return True
+        start += uint64(LANES)
+
+
+@compiled
+def is_canonical(indptr: HostArray, indices: HostArray, first_link: int, last_link: int) -> bool:
+    """Whether the indices of these rows are in range, and rise."""
+    for link in range(first_link, last_link):
+        start, stop = read_row(indptr, indices, link)
+        if _count_falls(indices, start, stop, len(indptr) - 1):
             return False
     return True
 
 
-@inlined
-def _long_row_fits(
-    columns: HostArray, start: uint64, stop: uint64, pairs: HostArray, own: uint64
-) -> bool:
-    in_order = uint64(columns[stop - uint64(1)]) < uint64(len(pairs))
-    for entry in range(start + uint64(1), stop):
-        in_order &= columns[entry - uint64(1)] < columns[entry]
-    if not in_order:
-        return False
-    last_start = stop - uint64(LANES)
-    while start < last_start:
-        if not all_meet_once(columns, start, pairs, own):
-            return False
-        start += uint64(LANES)
-    return all_meet_once(columns, last_start, pairs, own)
-
-
 @compiled
-def is_simple(source: HostArray, columns: HostArray, cursor: HostArray) -> bool:
-    """Whether the LAM is canonical and symmetric, with an empty diagonal.
+def is_simple(
+    source: HostArray, columns: HostArray, cursor: HostArray, first_link: int, last_link: int
+) -> bool:
+    """Whether these rows are canonical, and mirror their columns down to an empty diagonal.
 
     `cursor` starts as zeros, and counts the entries of each row that earlier rows have matched.
     """
-    n = len(cursor)
-    for link in range(n):
-        start, stop = read_row(source, columns, link)
-        previous = signed(link)
-        if uint64(cursor[link]) > stop - start:
-            return False
-        for entry in range(start + uint64(cursor[link]), stop):
-            other = signed(columns[entry])
-            if not previous < other < n or not _is_next_in_row(
-                source, columns, cursor, other, link
-            ):
+    for link in range(last_link if len(columns) else 0):
+        if link >= first_link:
+            start, stop = read_row(source, columns, link)
+            unmatched = start + uint64(cursor[link])
+            if _count_falls(columns, start, stop, len(cursor)) or unmatched > stop:
+                return False
+            if unmatched < stop and signed(columns[unmatched]) <= link:
+                return False
+        at, stop = row_span(source, link)
+        at, other = seek(source, columns, last_link, at, stop, max(first_link, link + 1))
+        while other < last_link:
+            if not _is_next_in_row(source, columns, cursor, other, link):
                 return False
             cursor[uint64(other)] += 1
-            previous = other
+            at, other = move_on(source, columns, last_link, at, stop, other, True)
     return True
 
 

@@ -17,6 +17,7 @@ def sweep(
     source: HostArray,
     columns: HostArray,
     k3_triangle: bool,
+    is_orderly: bool,
     ends: HostArray,
     degrees: HostArray,
     near: HostArray,
@@ -51,7 +52,7 @@ def sweep(
 
         while head < tail:
             if head + _AHEAD_OFFSETS < tail:
-                _load_ahead(source, columns, ends, queue, head)
+                _load_ahead(source, columns, is_orderly, ends, queue, head)
             link = queue[uint64(head)]
             head += 1
             if ends[2 * link + 1] == NONE:
@@ -61,7 +62,8 @@ def sweep(
                 beyond = signed(stop - start) - (degrees[uint64(own_first)] - 1)
                 degrees[uint64(node)] = 1 + beyond
                 if beyond:
-                    tail = _meet_at(node, own_first, columns, start, stop, ends, queue, tail)
+                    row = columns, start, stop
+                    tail = _meet_at(node, own_first, row, is_orderly, ends, queue, tail)
                 if tail == NONE:
                     return False
                 node += 1
@@ -74,33 +76,44 @@ def sweep(
 def _meet_at(
     node: int,
     own_first: int,
-    columns: HostArray,
-    start: uint64,
-    stop: uint64,
+    row: tuple[HostArray, uint64, uint64],
+    is_orderly: bool,
     ends: HostArray,
     queue: HostArray,
     tail: int,
 ) -> int:
     """Give `node` to the links in its opener's row, except those on the opener's first endnode."""
-    for entry in range(start, stop):
+    columns, entry, stop = row
+    while entry < stop:
         other = uint64(columns[entry])
+        entry += uint64(1)
         if other >= uint64(len(queue) - 1):
             return NONE
         first_at, second_at = other + other, other + other + uint64(1)
         first, second = ends[first_at], ends[second_at]
-        # Which case holds is a coin toss, so this is written without branches.
-        is_new = first == NONE
-        ends_here = (first != NONE) & (first != own_first) & (second == NONE)
-        ends[first_at] = first + is_new * (node - NONE)
-        ends[second_at] = second + ends_here * (node - NONE)
-        queue[uint64(tail)] = other
-        tail += is_new
+        if not is_orderly:  # which case holds is a coin toss, so this has no branches
+            is_new = first == NONE
+            ends_here = (first != NONE) & (first != own_first) & (second == NONE)
+            ends[first_at] = first + is_new * (node - NONE)
+            ends[second_at] = second + ends_here * (node - NONE)
+            queue[uint64(tail)] = other
+            tail += is_new
+        elif first == NONE:
+            ends[first_at], queue[uint64(tail)] = node, other
+            tail += 1
+        elif first != own_first and second == NONE:
+            ends[second_at] = node
     return tail
 
 
 @inlined
 def _load_ahead(
-    source: HostArray, columns: HostArray, ends: HostArray, queue: HostArray, head: int
+    source: HostArray,
+    columns: HostArray,
+    is_orderly: bool,
+    ends: HostArray,
+    queue: HostArray,
+    head: int,
 ) -> None:
     """Hide the cache misses of the links that come next. Most of the sweep's time is those."""
     link = queue[uint64(head + _AHEAD_OFFSETS)]
@@ -109,6 +122,8 @@ def _load_ahead(
     link = queue[uint64(head + _AHEAD_ROW)]
     if ends[2 * link + 1] == NONE:
         prefetch_row(source, columns, link)
+    if is_orderly:  # the level before has brought in the neighbours' ends
+        return
     link = queue[uint64(head + _AHEAD_ENDS)]
     if ends[2 * link + 1] == NONE:
         prefetch_pairs(source, columns, link, ends)

@@ -3,6 +3,8 @@
 import os
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -19,12 +21,15 @@ from .job import Job
 from .summary import SUMMARY_NAME, Summary
 from .workers import run_locally
 
+_WORK_PER_BYTE = 100  # a file may be compressed, or hold a graph in each few bytes
+
 
 def run(arguments: Namespace) -> int:
-    backend = resolve_name(arguments.backend)
+    out = Path(os.path.realpath(arguments.out))
+    inputs = find_inputs(arguments.inputs, out)
+    backend = resolve_name(arguments.backend, work=partial(_work_in, inputs))
     if backend == "cupy" and not arguments.scheduler:
         load_backend(backend)
-    out = Path(os.path.realpath(arguments.out))
     jobs = [
         Job(
             str(shown),
@@ -35,7 +40,7 @@ def run(arguments: Namespace) -> int:
             reading_options(arguments),
             arguments.method,
         )
-        for path, shown in find_inputs(arguments.inputs, out).items()
+        for path, shown in inputs.items()
     ]
     out.mkdir(parents=True, exist_ok=True)
     try:
@@ -66,6 +71,10 @@ def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
         f"({done} of {len(jobs)} were done already); see {arguments.out / SUMMARY_NAME}"
     )
     return FAILED if counts["error"] else REFUSED if counts["not_line_graph"] else OK
+
+
+def _work_in(paths: Iterable[Path]) -> int:
+    return sum(_WORK_PER_BYTE * os.path.getsize(path) for path in paths if os.path.isfile(path))
 
 
 def _remove_partial_files(out: Path) -> None:

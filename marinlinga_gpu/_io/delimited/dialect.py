@@ -10,6 +10,7 @@ _DELIMITERS = "\t;,|"
 _ARROWS = ("<->", "<-->", "-->", "->", "--", "\u2194", "\u2192")
 # What a first cell looks like when spaces are the real delimiter: "1 2 0,5" or "a b {'w': 1, ...".
 _SPACED_START = re.compile(r"\d++ ++\d++( |$)|\S++ \S++ [{#]")
+_VOTERS = 100
 _QUOTED = re.compile(r'"[^"]*+"')
 _HASH_NAME = re.compile(r"[#%]\w")
 
@@ -17,12 +18,15 @@ _HASH_NAME = re.compile(r"[#%]\w")
 def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
     if declared := re.match(r'"?sep=(.)"?\n', sample):  # Excel's way of saying it
         return Dialect(delimiter or declared[1], ("#", "%", "sep=", '"sep='))
-    every_line = [line.strip(" ")[:4096] for line in sample.split("\n") if line.strip()]
+    every_line = list(filter(str.strip, sample.split("\n")))
+    if "#" not in sample and "%" not in sample:  # only those need the whole sample
+        del every_line[_VOTERS:]
+    every_line = [line.strip(" ")[:4096] for line in every_line]
     content = [line for line in every_line if not line.startswith(("#", "%"))]
     hashed = [line for line in every_line if _HASH_NAME.match(line)]
     # Where nearly all lines start with a sign, they may be the rows.
     voters = content + hashed if len(content) < 2 else content
-    lines = [_QUOTED.sub("x", line) for line in islice(voters, 100)]
+    lines = [_QUOTED.sub("x", line) for line in islice(voters, _VOTERS)]
 
     dialect = Dialect()
     if lines and all(_is_bracketed_pair(line.rstrip(",;")) for line in lines):

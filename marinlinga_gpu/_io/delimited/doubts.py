@@ -23,7 +23,7 @@ def vertices_among(cells: set[str], names: HostArray | list[str]) -> set[str]:
     if isinstance(names, list):
         return cells.intersection(names)
     numbers = [int(c) for c in cells if c.removeprefix("-").isdecimal() and len(c) < 19]
-    return cells.intersection(map(str, np.intersect1d(numbers, names).astype(np.int64).tolist()))
+    return cells.intersection(map(str, names.take(names.searchsorted(numbers), mode="clip")))
 
 
 def doubt_about_columns(

@@ -1,0 +1,64 @@
+"""Completing a one-sided LAM by counting, where the array form must sort."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from numpy import uint64
+
+from ..._graph import HostArray, Lam, index_type_for
+from ..._machine import require_memory, thread_count
+from ..._threads import over_spans
+from .intrinsics import prefetch
+from .jit import compiled
+from .rows import open_rows, read_row
+
+_AHEAD = 16
+
+
+def mirrored(lam: Lam) -> Lam:
+    """Each thread reads all entries, and writes only its own rows, in rising order."""
+    n, total, rows = lam.n_links, 2 * len(lam.indices), open_rows(lam)
+    require_memory(4 * total, f"mirroring {total // 2:,} entries")
+    indptr, indices = np.zeros(n + 1, index_type_for(total)), np.empty(total, np.int32)
+    _count_columns(rows[1], indptr[1:])
+    # The work is in the scattered entries, so each thread gets as many of those.
+    np.cumsum(indptr, out=indptr)
+    goals = np.linspace(0, total // 2, thread_count() + 1)[1:-1].astype(indptr.dtype)
+    spans = list(pairwise([0, *indptr.searchsorted(goals).tolist(), n]))
+    indptr += lam.indptr
+    over_spans(partial(_fill, *rows, indptr.copy(), indices), spans)
+    return Lam(indptr, indices)
+
+
+@compiled
+def _count_columns(columns: HostArray, counts: HostArray) -> None:
+    for entry in range(len(columns)):
+        counts[columns[entry]] += 1
+
+
+@compiled
+def _fill(
+    source: HostArray,
+    columns: HostArray,
+    cursor: HostArray,
+    indices: HostArray,
+    first_link: int,
+    last_link: int,
+) -> None:
+    low, width, last = uint64(first_link), uint64(last_link - first_link), len(columns) - 1
+    for link in range(len(source) - 1):
+        start, stop = read_row(source, columns, link)
+        is_own = first_link <= link < last_link
+        while start < stop:
+            prefetch(cursor, columns[min(start + uint64(2 * _AHEAD), uint64(last))])
+            coming = uint64(columns[min(start + uint64(_AHEAD), uint64(last))])
+            prefetch(indices, cursor[low + min(coming - low, width)])
+            other = uint64(columns[start])
+            if is_own:
+                indices[uint64(cursor[uint64(link)])] = other
+                cursor[uint64(link)] += 1
+            if other - low < width:
+                indices[uint64(cursor[other])] = link
+                cursor[other] += 1
+            start += uint64(1)
