@@ -10,7 +10,7 @@ import numpy as np
 from scipy.io import mmread, mmwrite
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._io.file_graph import upper_edges
+from marinlinga_gpu._io.file_graph import edges_of
 from marinlinga_gpu._io.write import WRITERS, Result
 
 from . import graphs
@@ -34,7 +34,7 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph")
         matrix = _line_graph(settings.size(500_000, 500))
-        edges, count = graphs.shuffled(upper_edges(matrix)), matrix.nnz // 2
+        edges, count = graphs.shuffled(edges_of(matrix)), matrix.nnz // 2
         mmwrite(mtx := path.with_suffix(".mtx"), matrix, field="pattern", symmetry="symmetric")
         yield race(f".mtx of {count:,} edges", mtx, "mmread", partial(mmread, spmatrix=False), 3)
         frame = pd.DataFrame(edges, columns=["source", "target"])
@@ -46,7 +46,7 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
             yield race("the same", path, "read_csv into Python's strings", pd.read_csv, 1.5)
 
         matrix = _line_graph(settings.size(50_000, 100))
-        graph = igraph.Graph(matrix.shape[0], upper_edges(matrix))
+        graph = igraph.Graph(matrix.shape[0], edges_of(matrix))
         for format in "GraphML", "GML", "Pajek":
             getattr(graph, f"write_{format.lower()}")(str(path))
             peer = getattr(igraph.Graph, f"Read_{format}")

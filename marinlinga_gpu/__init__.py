@@ -19,6 +19,7 @@ __all__ = [
     "invert",
     "invert_many",
     "is_line_graph",
+    "line_edge_index",
     "line_graph",
     "permute",
     "read",
@@ -35,6 +36,7 @@ _HOMES = {
     "invert": "_invert",
     "invert_many": "_many",
     "is_line_graph": "_invert",
+    "line_edge_index": "_line_graph",
     "line_graph": "_line_graph",
     "permute": "_relabel",
     "read": "_io",
@@ -46,7 +48,7 @@ if _TYPE_CHECKING:
     from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
     from ._invert import invert, is_line_graph
     from ._io import read
-    from ._line_graph import line_graph
+    from ._line_graph import line_edge_index, line_graph
     from ._many import invert_many
     from ._relabel import permute, relabel
     from ._root import RootGraph

@@ -15,6 +15,14 @@ def adjacency_of(edges: HostArray, n_vertices: int, *, directed: bool = False) -
     return to_csr(rows_of_entries(parts, n_vertices))
 
 
+def link_counts(edges: HostArray, n_vertices: int, *, directed: bool) -> Any:
+    """The CSR matrix of how many edges join each two vertices."""
+    from scipy.sparse import csr_array
+
+    places = edges if directed else np.concatenate([edges, edges[:, ::-1]])
+    return csr_array((np.ones(len(places), np.int32), tuple(places.T)), (n_vertices, n_vertices))
+
+
 def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
     """The distinct ids in rising order, and `ids` with each replaced by its place among them."""
     if ids.dtype.kind in "iu" and ids.size and ids.min() >= 0 and ids.max() < 4 * ids.size:
@@ -34,9 +42,9 @@ def pair_keys(edges: HostArray) -> HostArray:
     return low.astype(np.int64) << 32 | high
 
 
-def find_repeat(edges: HostArray) -> list[int]:
+def find_repeat(edges: HostArray, *, directed: bool = False) -> list[int]:
     """The places of two edges that join the same vertices, or an empty list."""
-    keys = pair_keys(edges)
+    keys = edges[:, 0].astype(np.int64) << 32 | edges[:, 1] if directed else pair_keys(edges)
     rising = np.sort(keys)
     repeated = rising[1:][rising[1:] == rising[:-1]]
     return np.flatnonzero(keys == repeated[0])[:2].tolist() if len(repeated) else []

@@ -13,7 +13,9 @@ class NotALineGraphError(ValueError):
     """The input is a graph, but the line graph of none.
 
     Attributes:
-        witness: 4 to 6 input vertex indices that induce one of Beineke's nine forbidden graphs.
+        witness: Input vertex indices. For a simple root, 4 to 6 that induce one of Beineke's nine
+            graphs. For a multigraph or fermion root, a minimal set of at most 7 with none. For a
+            directed root, rows i, k and columns j, l, of whose four entries only [i, l] is zero.
         witness_labels: The same vertices by the input's names, or by index if it had none.
         forbidden: The name of that forbidden graph, such as ``"claw"``.
     """
@@ -37,6 +39,9 @@ class BackendUnavailableError(RuntimeError):
     """The chosen backend cannot run here. The message says what is missing."""
 
     __module__ = "marinlinga_gpu"
+
+
+TRY_DIRECTED = 'for the line graph of a directed graph, say kind="directed" (--root directed)'
 
 
 class TooLargeError(InvalidGraphError, MemoryError):

@@ -12,6 +12,14 @@ from ._names import in_message
 HostArray: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # of NumPy or of CuPy
 
+# When two links are adjacent: they share an endnode, and none are parallel; they share one or
+# both; they share exactly one; the first ends where the second starts.
+KINDS = SIMPLE, MULTIGRAPH, FERMION, DIRECTED = "simple", "multigraph", "fermion", "directed"
+# Only going forward: directed, unless the second leads straight back.
+ONWARD = "onward"
+# Loops and kernels know a rule by its place here.
+RULES = (*KINDS, ONWARD)
+
 
 class Lam(NamedTuple):
     """The link adjacency matrix as a pattern of compressed rows, on the host or a device."""
@@ -33,12 +41,14 @@ class Graph:
         labels: The vertices' names, if they have any.
         on_device: Whether the matrix is CuPy's.
         known_simple: Whether it was built symmetric and without loops, and needs no diagnosis.
+        kind: The kind of root that is sought. Only for "directed" do rows and columns differ.
     """
 
     matrix: Any
     labels: list[Hashable] | None = None
     on_device: bool = False
     known_simple: bool = False
+    kind: str = SIMPLE
 
     def label(self, vertex: int) -> Hashable:
         return int(vertex) if self.labels is None else self.labels[vertex]

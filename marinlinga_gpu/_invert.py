@@ -5,13 +5,16 @@ from typing import Any
 from ._backends import METHODS, Backend, LamT, choose_backend
 from ._errors import require_choice
 from ._gate import admit
-from ._graph import Array, Graph
+from ._graph import DIRECTED, KINDS, SIMPLE, Array, Graph
+from ._kinds import directed, twins
 from ._root import RootGraph
 
 K3_CHOICES = ("star", "triangle")
 
 
-def invert(A: Any, backend: str = "auto", k3: str = "star", *, method: str = "sweep") -> RootGraph:
+def invert(
+    A: Any, backend: str = "auto", k3: str = "star", *, method: str = "sweep", kind: str = SIMPLE
+) -> RootGraph:
     """Find the graph whose line graph is `A`, and verify it against all of `A`.
 
     Args:
@@ -21,10 +24,13 @@ def invert(A: Any, backend: str = "auto", k3: str = "star", *, method: str = "sw
             component has one root, up to isomorphism.
         method: "sweep" or "local". They find the same root, and number its nodes differently.
             "local" needs no search, so it suits GPUs, many cores, long chains and small pieces.
+        kind: "simple". Or "multigraph" or "fermion", in which twins become parallel links that
+            are adjacent, or are not. Or "directed", in which `A[i, j]` says that arc i ends where
+            arc j starts.
 
     Raises:
         NotALineGraphError: There is no root. The error carries a proof.
-        InvalidGraphError: `A` is not a simple undirected graph.
+        InvalidGraphError: `A` is malformed, or is directed and `kind` is not.
         BackendUnavailableError: The backend cannot run here.
 
     >>> triangle = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
@@ -33,29 +39,31 @@ def invert(A: Any, backend: str = "auto", k3: str = "star", *, method: str = "sw
     >>> invert(triangle, k3="triangle").edges.tolist()
     [[0, 1], [0, 2], [1, 2]]
     """
-    require_choices(k3, method)
-    engine, graph = choose_backend(backend, admit(A))
+    require_choices(k3, method, kind)
+    engine, graph = choose_backend(backend, admit(A, kind))
     with engine.running(graph):
         edges, lam = _find_root(engine, graph, method, k3 == "triangle")
         if edges is None:
             from ._witness import explain_refusal
 
             raise explain_refusal(engine, graph, lam)
-        return RootGraph(engine.download(edges), graph.labels, engine.name)
+        return RootGraph(engine.download(edges), graph.labels, engine.name, kind=kind)
 
 
-def is_line_graph(A: Any, backend: str = "auto") -> bool:
+def is_line_graph(A: Any, backend: str = "auto", *, kind: str = SIMPLE) -> bool:
     """Whether `A` has a root. Malformed input raises `InvalidGraphError`, as in `invert`.
 
     >>> is_line_graph([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]])
     False
     """
-    engine, graph = choose_backend(backend, admit(A))
+    require_choice("kind", kind, KINDS)
+    engine, graph = choose_backend(backend, admit(A, kind))
     with engine.running(graph):
         return _find_root(engine, graph, None, False)[0] is not None
 
 
-def require_choices(k3: str, method: str) -> None:
+def require_choices(k3: str, method: str, kind: str) -> None:
+    require_choice("kind", kind, KINDS)
     require_choice("k3", k3, K3_CHOICES)
     require_choice("method", method, METHODS)
 
@@ -63,16 +71,25 @@ def require_choices(k3: str, method: str) -> None:
 def _find_root(
     engine: Backend[LamT], graph: Graph, method: str | None, k3_triangle: bool
 ) -> tuple[Array | None, LamT]:
-    """The verified edges, or None for a simple graph with no root; and the LAM they rest on."""
+    """The verified edges, or None for a sound graph with no root; and the LAM they rest on."""
 
-    def attempt(lam: LamT) -> Array | None:
+    def invert_simple(lam: LamT) -> Array | None:
         if (method or engine.quicker_method(lam)) == "local":
             edges = engine.number_nodes(engine.name_endnodes(lam, k3_triangle))
         else:
             edges = engine.sweep(lam, k3_triangle)
         return edges if edges is not None and engine.verify(lam, edges) else None
 
+    def attempt(lam: LamT) -> Array | None:
+        if graph.kind == SIMPLE:
+            return invert_simple(lam)
+        return twins.find_root(
+            engine, lam, graph.kind, invert_simple, lambda: engine.mend(graph, lam) is lam
+        )
+
     lam = engine.compact(graph)
+    if graph.kind == DIRECTED:
+        return directed.find_root(engine, lam), lam
     edges = attempt(lam)
     # Success proves the input well formed, so only a failure pays for looking at it.
     if edges is None and not graph.known_simple and (mended := engine.mend(graph, lam)) is not lam:

@@ -1,94 +1,185 @@
 """The forward direction: from a graph's edges to its line graph."""
 
-from functools import partial
-from numbers import Integral, Real
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 
-from ._edges import find_repeat, number_ids
-from ._errors import InvalidGraphError
-from ._gate.device import host_values
-from ._graph import HostArray, Lam, index_type_for, to_csr
+from ._backends import Backend, load_backend, resolve_name
+from ._device import device_of, on_device, upload
+from ._edges import number_ids
+from ._errors import InvalidGraphError, require_choice
+from ._gate import device, tensors
+from ._gate.edge_lists import EdgeList, admit_edges, explain_fault
+from ._graph import DIRECTED, KINDS, ONWARD, SIMPLE, Array, Lam, index_type_for, to_csr
+from ._kinds.arrays import number_keys, tally
+from ._kinds.twins import row_lengths
 from ._limits import require_room_for
 from ._machine import require_memory
 from ._threads import over_spans, split_range
 
+_WORK_PER_EDGE = 200  # in the command; rows may be long
 
-def line_graph(edges: Any) -> Any:
+
+def line_graph(
+    edges: Any, *, kind: str | None = None, backtracking: bool = True, backend: str = "auto"
+) -> Any:
     """The line graph as a SciPy CSR array of int8 ones, in which vertex i is edge i.
 
     Args:
-        edges: An `(m, 2)` array of integer node ids, a `RootGraph`, or what `read` returns.
+        edges: An `(m, 2)` array of integer node ids; a DataFrame of edges; a NetworkX, igraph or
+            rustworkx graph; a `RootGraph`; or what `read` returns.
+        kind: As in `invert`. With None it follows the object, and is "simple" for an array.
+        backtracking: If False, a directed line graph leaves out each arc that leads straight back.
+        backend: "auto" is always a CPU's. "cupy" builds on a GPU, and gives CuPy's CSR of float32.
 
     Raises:
-        InvalidGraphError: An edge is a loop, is repeated, or is no pair of integers.
+        InvalidGraphError: An edge is no pair of nodes, or a loop or a repeat that `kind` forbids.
         MemoryError: The result would not fit in memory.
 
     >>> line_graph([(10, 20), (20, 30), (30, 40)]).toarray().tolist()
     [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+    >>> line_graph([(10, 20), (20, 30), (30, 40)], kind="directed").toarray().tolist()
+    [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
     """
-    from scipy.sparse import csr_array
+    if kind is not None:
+        require_choice("kind", kind, KINDS)
+    listed = admit_edges(edges, kind, backend == "cupy")
+    engine = _choose(backend, listed)
+    xp = engine.xp
 
-    from ._backends.compiled.forward import fill_rows
+    def allocate(n_entries: int) -> Array:
+        index_type = np.dtype(index_type_for(n_entries))
+        _require_room(xp, listed, n_entries, index_type.itemsize + 1)
+        return xp.empty(n_entries, index_type)
 
-    given = _integer_pairs(edges)
-    m = len(given)
+    with _running(xp, listed):
+        lam = _build(engine, listed, backtracking, allocate)
+        if xp is np:
+            return to_csr(lam)
+        from cupyx.scipy.sparse import csr_array
+
+        ones = xp.ones(len(lam.indices), xp.float32)
+        return csr_array((ones, lam.indices, lam.indptr), shape=(lam.n_links,) * 2)  # wait
+
+
+def line_edge_index(edge_index: Any, *, backtracking: bool = True) -> Any:
+    """The directed line graph's arcs as a sorted `(2, k)` int64 array, for graph neural networks.
+
+    `edge_index` is a `(2, m)` array of NumPy, CuPy or Torch, whose column i is arc i. The result is
+    of the same library, and on the same device. Parallel arcs stay apart.
+
+    >>> line_edge_index([[0, 1, 1], [1, 0, 2]]).tolist()
+    [[0, 0, 1], [1, 2, 0]]
+    >>> line_edge_index([[0, 1, 1], [1, 0, 2]], backtracking=False).tolist()
+    [[0], [2]]
+    """
+    is_on_device = device.is_on_device(edge_index)
+    arcs = device.adopt(edge_index) if is_on_device else np.asarray(device.host_values(edge_index))
+    if len(arcs.shape) != 2 or arcs.shape[0] != 2:
+        raise InvalidGraphError(f"edge_index must be of shape (2, m), not {arcs.shape}")
+    listed = admit_edges(arcs.T, DIRECTED, is_on_device)
+    engine, results = _choose("cupy" if is_on_device else "auto", listed), []
+    xp = engine.xp
+
+    def allocate(n_entries: int) -> Array:
+        _require_room(xp, listed, n_entries, 16)
+        results.append(xp.empty((2, n_entries), xp.int64))
+        return results[0][1]
+
+    with on_device(device_of(arcs)) if is_on_device else nullcontext():
+        _fill_row_numbers(xp, _build(engine, listed, backtracking, allocate).indptr, results[0][0])
+        if not tensors.is_tensor(edge_index):
+            return results[0]
+        torch = sys.modules["torch"]
+        shared = torch.from_dlpack(results[0]) if is_on_device else torch.from_numpy(results[0])
+        return shared.to(edge_index.device)
+
+
+def _choose(backend: str, listed: EdgeList) -> Backend[Any]:
+    name = resolve_name(backend, work=lambda: _WORK_PER_EDGE * len(listed.ids))
+    return load_backend("numba" if name == "cupy" != backend else name)
+
+
+def _running(xp: Any, listed: EdgeList) -> AbstractContextManager[object]:
+    if xp is np:
+        return nullcontext()
+    return on_device(xp.cuda.Device() if isinstance(listed.ids, np.ndarray) else listed.ids.device)
+
+
+def _build(
+    engine: Backend[Any], listed: EdgeList, backtracking: bool, allocate: Callable[[int], Array]
+) -> Lam:
+    xp, m, rule = engine.xp, len(listed.ids), listed.kind if backtracking else ONWARD
+    if not backtracking and listed.kind != DIRECTED:
+        raise ValueError('backtracking=False is only for kind="directed"')
     require_room_for(m)
-    ids, ends = number_ids(given)
-    _require_simple(given, ends)
-
-    incidence = np.ones(2 * m, bool), ends.ravel(), np.arange(0, 2 * m + 1, 2, dtype=np.int32)
-    by_node = csr_array(incidence, shape=(m, len(ids))).tocsc()
-    degrees = np.diff(by_node.indptr).astype(np.int64)
-    n_entries = int((degrees * (degrees - 1)).sum())
-    index_type = np.dtype(index_type_for(n_entries))
-    require_memory(
-        n_entries * (index_type.itemsize + 1),
-        f"the line graph, with {m:,} vertices and {n_entries:,} entries,",
-    )
-
-    lam = Lam(np.zeros(m + 1, index_type), np.empty(n_entries, index_type))
-    np.cumsum(degrees[ends[:, 0]] + degrees[ends[:, 1]] - 2, out=lam.indptr[1:])
-    fill = partial(fill_rows, ends, by_node.indptr, by_node.indices, *lam)
-    over_spans(fill, split_range(m, n_entries))
-    return to_csr(lam)
-
-
-def _integer_pairs(source: Any) -> HostArray:
-    source = host_values(getattr(source, "edges", source))
-    try:
-        # NumPy would round a list's huge integers to floats, and so merge nodes.
-        pairs = np.asarray(source if hasattr(source, "shape") else list(source))
-        if pairs.dtype.kind == "f" and not hasattr(source, "shape"):
-            pairs = np.array(list(source), dtype=object)
-    except (TypeError, ValueError) as error:
-        raise InvalidGraphError(f"edges must be an (m, 2) array of node ids: {error}") from None
-    if pairs.shape in ((0,), (0, 2)):
-        return np.empty((0, 2), np.int32)
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        shape = getattr(source, "shape", pairs.shape)
-        raise InvalidGraphError(f"edges must be an (m, 2) array of node ids, not of shape {shape}")
-    if pairs.dtype.kind == "f":
-        is_whole = np.isfinite(pairs) & (pairs == np.floor(pairs))
-    elif pairs.dtype.kind in "iu":
-        return np.ascontiguousarray(pairs)
+    edges, n_nodes = _numbered(xp, listed.ids)
+    at_nodes = engine.group(edges[:, 0] if listed.kind == DIRECTED else edges.ravel(), n_nodes)
+    degrees = at_nodes.indptr[1:] - at_nodes.indptr[:-1]
+    if listed.kind == DIRECTED:
+        lengths = degrees[edges[:, 1]] - (0 if backtracking else _count_reverses(xp, edges))
     else:
-        is_whole = np.frompyfunc(_is_whole, 1, 1)(pairs).astype(bool)
-    if not is_whole.all():
-        row = np.argwhere(~is_whole)[0, 0]
-        raise InvalidGraphError(f"edge {row} is {pairs[row].tolist()}; node ids must be integers")
-    return pairs
+        at_nodes.indices[:] >>= 1  # from ends to their links
+        lengths = row_lengths(edges, degrees, _count_copies(xp, edges, listed), rule)
+
+    offsets = xp.cumsum(lengths, dtype=xp.int64)
+    n_entries = int(offsets[-1]) if m else 0  # wait
+    lam = Lam(xp.zeros(m + 1, index_type_for(n_entries)), allocate(n_entries))
+    lam.indptr[1:] = offsets
+    engine.fill_rows(edges, at_nodes, rule, lam)
+    return lam
 
 
-def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+def _numbered(xp: Any, ids: Array) -> tuple[Array, int]:
+    """Contiguous int32 edges where the backend works, and a bound on their nodes."""
+    if not isinstance(ids, np.ndarray):
+        return number_keys(xp, xp.ascontiguousarray(ids).ravel()).reshape(-1, 2), ids.size
+    if ids.dtype.kind in "iu" and ids.size and ids.min() >= 0 and (top := ids.max()) < ids.size:
+        edges, n_nodes = np.ascontiguousarray(ids, np.int32), int(top) + 1
+    else:
+        distinct, edges = number_ids(np.ascontiguousarray(ids))
+        n_nodes = len(distinct)
+    return edges if xp is np else upload(xp, edges), n_nodes
 
 
-def _require_simple(given: HostArray, ends: HostArray) -> None:
-    if len(loops := np.flatnonzero(ends[:, 0] == ends[:, 1])):
-        raise InvalidGraphError(f"edge {loops[0]} is a loop at node {given[loops[0], 0]}")
-    if repeat := find_repeat(ends):
-        first, again = repeat
-        a, b = given[first]
-        raise InvalidGraphError(f"edge {again} repeats edge {first}: both join nodes {a} and {b}")
+def _count_copies(xp: Any, edges: Array, listed: EdgeList) -> Array | int:
+    """How many links join the same two nodes as each. Raises for what the kind does not allow."""
+    a, b = edges[:, 0], edges[:, 1]
+    keys = _keys(xp, xp.where(a < b, a, b), xp.where(a < b, b, a))
+    if listed.kind == SIMPLE:
+        keys.sort()  # wait
+    if (a == b).any() or (listed.kind == SIMPLE and (keys[1:] == keys[:-1]).any()):  # wait
+        raise explain_fault(listed)
+    if listed.kind == SIMPLE:
+        return 1
+    return tally(xp, numbers := number_keys(xp, keys), len(edges))[numbers]
+
+
+def _count_reverses(xp: Any, edges: Array) -> Array:
+    tails, heads, m = edges[:, 0], edges[:, 1], len(edges)
+    numbers = number_keys(xp, xp.concatenate([_keys(xp, tails, heads), _keys(xp, heads, tails)]))
+    return tally(xp, numbers[:m], 2 * m)[numbers[m:]]
+
+
+def _keys(xp: Any, upper: Array, lower: Array) -> Array:
+    return upper.astype(xp.int64) << 32 | lower
+
+
+def _require_room(xp: Any, listed: EdgeList, n_entries: int, bytes_each: int) -> None:
+    what = f"the line graph, with {len(listed.ids):,} vertices and {n_entries:,} entries,"
+    require_memory(n_entries * bytes_each if xp is np else 0, what)
+
+
+def _fill_row_numbers(xp: Any, indptr: Array, rows: Array) -> None:
+    if xp is not np:
+        rows[:] = xp.searchsorted(indptr, xp.arange(len(rows), dtype=indptr.dtype), "right") - 1
+        return
+
+    def fill(start: int, stop: int) -> None:
+        offsets = indptr[start : stop + 1]
+        rows[offsets[0] : offsets[-1]] = np.arange(start, stop).repeat(np.diff(offsets))
+
+    over_spans(fill, split_range(len(indptr) - 1, 2 * len(rows)))

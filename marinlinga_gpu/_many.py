@@ -12,6 +12,7 @@ from ._device import device_of, on_this_stream
 from ._errors import BackendUnavailableError
 from ._gate import admit
 from ._gate.device import is_on_device
+from ._graph import SIMPLE
 from ._invert import invert, require_choices
 from ._root import RootGraph
 
@@ -27,6 +28,7 @@ def invert_many(
     *,
     k3: str = "star",
     method: str = "sweep",
+    kind: str = SIMPLE,
     max_pending: int | None = None,
 ) -> Iterator[RootGraph | Exception]:
     """Yield each input's `RootGraph`, or the error that it met, in order.
@@ -35,7 +37,7 @@ def invert_many(
         inputs: Whatever `invert` takes, or paths. They are taken only as results are.
         backend: As in `invert`. If it is unavailable, the error is raised, not yielded.
         executor: Runs the inversions. With None they run here, one at a time.
-        k3, method: As in `invert`.
+        k3, method, kind: As in `invert`.
         max_pending: The most inputs that the executor holds. The default is twice its workers.
 
     >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
@@ -43,8 +45,8 @@ def invert_many(
     ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
     """
     resolve_name(backend)
-    require_choices(k3, method)
-    work = partial(_invert_one, backend=backend, k3=k3, method=method)
+    require_choices(k3, method, kind)
+    work = partial(_invert_one, backend=backend, k3=k3, method=method, kind=kind)
     if isinstance(inputs, str | os.PathLike):
         raise TypeError("inputs must be an iterable of graphs or paths, not one path")
     if executor is None:
@@ -53,7 +55,7 @@ def invert_many(
         max_pending = 2 * (getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
     if max_pending < 1:
         raise ValueError(f"max_pending must be at least 1, not {max_pending}")
-    return _in_order(executor, inputs, partial(_task, executor, work, backend), max_pending)
+    return _in_order(executor, inputs, partial(_task, executor, work, backend, kind), max_pending)
 
 
 def _invert_one(source: Any, **options: str) -> _Outcome:
@@ -61,7 +63,7 @@ def _invert_one(source: Any, **options: str) -> _Outcome:
         if isinstance(source, str | os.PathLike):
             from ._io import read
 
-            source = read(source)
+            source = read(source, kind=options["kind"])
         return invert(source, **options)
     except _INPUT_ERRORS as error:
         return _bare(error)
@@ -74,12 +76,12 @@ def _bare(error: Exception) -> Exception:
 
 
 def _task(
-    executor: Executor, work: Callable[[Any], _Outcome], backend: str, source: Any
+    executor: Executor, work: Callable[[Any], _Outcome], backend: str, kind: str, source: Any
 ) -> Callable[[], _Outcome]:
     """The work on one input. On a GPU, a thread must queue it behind what the caller queued."""
     if isinstance(executor, ThreadPoolExecutor):
         if is_on_device(source):
-            graph = admit(source)  # here, as other libraries' streams are per thread too
+            graph = admit(source, kind)  # here, as other libraries' streams are per thread too
             return on_this_stream(partial(work, graph), device_of(graph.matrix))
         if resolve_name(backend) == "cupy":
             return on_this_stream(partial(work, source))

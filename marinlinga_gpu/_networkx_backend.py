@@ -1,12 +1,16 @@
-"""`nx.inverse_line_graph(G, backend="marinlinga")`, with NetworkX's conventions."""
+"""`nx.line_graph` and `nx.inverse_line_graph` with `backend="marinlinga"`, in NetworkX's terms."""
 
 from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from ._errors import InvalidGraphError, NotALineGraphError
+from ._gate.objects import list_edges
+from ._graph import DIRECTED, MULTIGRAPH
 from ._invert import invert
+from ._line_graph import line_graph as build_line_graph
 
 
 def convert_from_nx(graph: Any, *arguments: Any, **attributes_to_keep: Any) -> Any:
@@ -18,10 +22,32 @@ def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
     return result
 
 
+def line_graph(G: Any, create_using: Any = None) -> Any:
+    """Each node is an edge of `G`, with its key if it has one, and its earlier endpoint first."""
+    _forget_conversion(G)
+    listed = list_edges(G)
+    assert listed is not None
+    ends, names = listed.edges, list(G.edges(keys=True) if G.is_multigraph() else G.edges())
+    if not G.is_directed():
+        for edge in np.flatnonzero(ends[:, 0] > ends[:, 1]).tolist():
+            names[edge] = (names[edge][1], names[edge][0], *names[edge][2:])
+        ends = np.sort(ends, axis=1)
+    ranks = np.lexsort(ends.T[::-1]).argsort()
+    if not G.is_directed():
+        # A loop meets the same edges as one that leads to a node of its own.
+        loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
+        ends[loops, 1] = listed.n + loops
+    entries = build_line_graph(ends, kind=DIRECTED if G.is_directed() else MULTIGRAPH).tocoo()
+    kept = (ranks[entries.row] < ranks[entries.col]) | G.is_directed()
+    result = nx.empty_graph(names, create_using, default=G.__class__)
+    rows, columns = (map(names.__getitem__, a[kept].tolist()) for a in (entries.row, entries.col))
+    result.add_edges_from(zip(rows, columns, strict=True))
+    return result
+
+
 def inverse_line_graph(G: Any) -> Any:
     """The root, each of whose nodes is the tuple of the vertices of `G` that meet there."""
-    # Nothing was converted, so spare the next call NetworkX's warning about a cached conversion.
-    (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("marinlinga", None)
+    _forget_conversion(G)
     if len(G) == 0:
         return nx.empty_graph(1)
     try:
@@ -39,3 +65,8 @@ def inverse_line_graph(G: Any) -> Any:
             cells[b].append(1)
     nodes = list(map(tuple, cells))
     return nx.Graph((nodes[a], nodes[b]) for a, b in pairs)
+
+
+def _forget_conversion(graph: Any) -> None:
+    """Nothing was converted, so spare the next call NetworkX's warning about a cached one."""
+    (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("marinlinga", None)

@@ -6,10 +6,11 @@ def get_info() -> dict[str, object]:
         "backend_name": "marinlinga",
         "project": "marinlinga-gpu",
         "package": "marinlinga_gpu",
-        "short_summary": "Verified inversion of line graphs in linear time.",
+        "short_summary": "Line graphs, and their verified inversion, in linear time.",
         "functions": {
             "inverse_line_graph": {
                 "additional_docs": "Handles disconnected graphs, and gives a proof with a refusal."
-            }
+            },
+            "line_graph": {"additional_docs": "The rows are built by compiled code."},
         },
     }

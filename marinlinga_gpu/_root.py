@@ -1,12 +1,12 @@
 """The result of an inversion."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ._edges import adjacency_of
-from ._graph import HostArray
+from ._edges import adjacency_of, link_counts
+from ._graph import DIRECTED, SIMPLE, HostArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -15,9 +15,10 @@ class RootGraph:
 
     Attributes:
         edges: An `(n, 2)` int32 array on the host. Row i holds the two endnodes of input vertex
-            i, the lower first. Nodes are numbered from 0 with no gaps.
+            i: the lower first, or tail and head. Nodes are numbered from 0 with no gaps.
         labels: The input's vertex names as a list, or None if it had none.
         backend: The name of the backend that ran.
+        kind: "simple", "multigraph", "fermion" or "directed".
 
     >>> import marinlinga_gpu as mg
     >>> root = mg.invert([[0, 1], [1, 0]], backend="numpy")
@@ -30,6 +31,8 @@ class RootGraph:
     edges: HostArray
     labels: list[Hashable] | None
     backend: str
+    # Results that were pickled before this existed take the class's default.
+    kind: str = field(default=SIMPLE, kw_only=True)
 
     @cached_property
     def n_nodes(self) -> int:
@@ -37,11 +40,11 @@ class RootGraph:
         return int(self.edges.max(initial=-1)) + 1
 
     def to_networkx(self) -> Any:
-        """The root as an `nx.Graph`. Each edge carries its input vertex as `link`."""
+        """A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`."""
         import networkx as nx
 
         links = range(len(self.edges)) if self.labels is None else self.labels
-        graph = nx.Graph()
+        graph = {SIMPLE: nx.Graph, DIRECTED: nx.MultiDiGraph}.get(self.kind, nx.MultiGraph)()
         graph.add_nodes_from(range(self.n_nodes))
         graph.add_edges_from(
             (a, b, {"link": link}) for (a, b), link in zip(self.edges.tolist(), links, strict=True)
@@ -49,8 +52,12 @@ class RootGraph:
         return graph
 
     def to_scipy(self) -> Any:
-        """The root's symmetric adjacency matrix, as a SciPy CSR array of int8 ones."""
-        return adjacency_of(self.edges, self.n_nodes)
+        """The root's adjacency matrix as CSR. Each value counts the links between two nodes."""
+        if self.kind == SIMPLE:
+            return adjacency_of(self.edges, self.n_nodes)
+        return link_counts(self.edges, self.n_nodes, directed=self.kind == DIRECTED)
 
     def __repr__(self) -> str:
-        return f"RootGraph({self.n_nodes} nodes, {len(self.edges)} links, backend={self.backend!r})"
+        sizes = f"{self.n_nodes} nodes, {len(self.edges)} links"
+        kind = "" if self.kind == SIMPLE else f", kind={self.kind!r}"
+        return f"RootGraph({sizes}, backend={self.backend!r}{kind})"

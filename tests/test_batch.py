@@ -91,6 +91,7 @@ def test_a_mixed_batch_and_its_reruns(tmp_path, capsys):
     assert "(1 of 4 were done already)" in capsys.readouterr().err
 
 
+@pytest.mark.thorough
 def test_resumes_after_a_dead_worker_and_kill_9(tmp_path):
     write_paths(tmp_path / "in", 60)
     out = tmp_path / "out"
@@ -163,6 +164,7 @@ def test_workers_spread_over_the_gpus(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.thorough
 def test_on_a_dask_cluster_that_loses_a_worker(tmp_path):
     from distributed import Client, LocalCluster
 
@@ -256,6 +258,7 @@ def test_a_file_of_many_graphs(tmp_path):
     assert not one.is_done(record)
 
 
+@pytest.mark.thorough
 def test_a_cluster_with_no_workers_and_then_no_scheduler(tmp_path):
     write_paths(tmp_path / "in", 30)
     script = """

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 import marinlinga_gpu as mg
 from bench import graphs, peers
 from bench.__main__ import main
@@ -13,6 +15,7 @@ def results_of(folder, *flags):
     return json.loads((folder / "results.json").read_text())["results"]
 
 
+@pytest.mark.thorough
 def test_quick_run(tmp_path):
     results = results_of(tmp_path, "--time-limit", "200")
     assert [row["name"] for row in results["large"]] == [case.name for case in CASES]
@@ -26,12 +29,14 @@ def test_quick_run(tmp_path):
     }
 
 
+@pytest.mark.thorough
 def test_gpu_table(tmp_path, cupy):
     rows = results_of(tmp_path, "--backend", "cupy")["gpu"]
     assert len(rows) == 4 * len(CASES)
     assert " ".join(rows[0]) == "name upload compact sweep local verify download"
 
 
+@pytest.mark.thorough
 def test_gpu_costs(tmp_path, gxx):
     rows = results_of(tmp_path, "--only", "gpu-costs")["gpu-costs"]
     assert [row["name"] for row in rows[:2]] == [

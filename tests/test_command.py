@@ -95,7 +95,7 @@ def test_files_of_format_version_1_still_open(suffix, run):
 
 
 def test_a_later_format_version_is_refused(run):
-    later = (judge.DATA / "format-1" / "root.mtx").read_bytes().replace(b"format 1", b"format 2")
+    later = (judge.DATA / "format-1" / "root.mtx").read_bytes().replace(b"format 1", b"format 3")
     status, _, err = run("line-graph", "-", stdin=later)
     assert (status, "upgrade" in err) == (2, True)
 
@@ -158,7 +158,8 @@ def test_check_judges_each_graph(run):
     assert status == 1
     assert out.splitlines() == [
         "1: line graph of 4 nodes",
-        "3: not a line graph: vertex 0 has three neighbours 1, 2, 3, none adjacent: a claw",
+        "3: not a line graph: vertex 0 has three neighbours 1, 2, 3, none adjacent: a claw"
+        '; if its twins are parallel links, try kind="fermion" (--root fermion)',
     ]
     assert run("check", EXAMPLE)[:2] == (0, "1: line graph of 34 nodes\n")
 

@@ -3,6 +3,7 @@
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
@@ -72,13 +73,14 @@ def test_corrupted_input(backend):
     assert endings == {"invalid", "witness", "root"}
 
 
+@pytest.mark.thorough
 def test_the_same_with_bounds_checking(tmp_path):
     # Numba's cache does not tell checked code from unchecked, so this needs its own.
     script = f"""
 import numpy, pytest
-from marinlinga_gpu._backends.compiled.forward import fill_rows
+from marinlinga_gpu._backends.compiled.forward import ForwardSteps
 with pytest.raises(IndexError):
-    fill_rows(numpy.full((1, 2), 9), *numpy.zeros((4, 2), int), 0, 1)
+    ForwardSteps().group(numpy.full(1, 9), 2)
 from {__name__} import test_corrupted_input
 test_corrupted_input("numba")
 """

@@ -44,6 +44,7 @@ def compare_row_kernels(cupy, lam):
         assert kernels.first_misfit(uploaded, cupy.asarray(names)) == twin.first_misfit(lam, names)
         links = np.arange(0, n, 7)
         assert np.array_equal(kernels.induced(uploaded, links), twin.induced(lam, links))
+    compare_kind_kernels(cupy, lam, uploaded)
     for k3_triangle in False, True:
         names, expected = (
             engine.name_endnodes(own, k3_triangle)
@@ -61,6 +62,24 @@ def compare_row_kernels(cupy, lam):
         broken = Lam(lam.indptr, lam.indices.copy())
         broken.indices[entry] = wrong
         assert survey(cupy, Lam(*map(cupy.asarray, broken))) == NOT_CANONICAL
+
+
+def compare_kind_kernels(cupy, lam, uploaded):
+    twin, kernels, n = twins.NumpyBackend(), CupyBackend(), lam.n_links
+    rng = np.random.default_rng(0)
+    assert kernels.hash_rows(uploaded, 1, True).tolist() == twin.hash_rows(lam, 1, True).tolist()
+    kept, places = np.flatnonzero(rng.random(n) < 0.3), np.full(n, -1, np.int32)
+    places[kept] = np.arange(len(kept))
+    found = kernels.rows(kernels.restrict(uploaded, cupy.asarray(kept), cupy.asarray(places)))
+    assert [a.tolist() for a in found] == [a.tolist() for a in twin.restrict(lam, kept, places)]
+    holders = kernels.lowest_holders(uploaded, cupy.asarray(kept))
+    assert holders.tolist() == twin.lowest_holders(lam, kept).tolist()
+    edges = np.column_stack([np.zeros(n), rng.integers(1, 40, n)]).astype(np.int32)
+    for kind in "multigraph", "fermion", "directed":
+        stray = kernels.first_stray(uploaded, cupy.asarray(edges), kind)
+        assert stray == twin.first_stray(lam, edges, kind)
+        ours, theirs = (mg.line_graph(edges[:40], kind=kind, backend=b) for b in ("cupy", "numpy"))
+        assert (ours.get() != theirs).nnz == 0
 
 
 def compare_value_kernels(cupy, dtype):
@@ -120,6 +139,7 @@ def test_kernels_match_their_twins(cupy):
     compare_all(cupy)
 
 
+@pytest.mark.thorough
 def test_kernels_pass_the_sanitisers(gxx):
     libraries = [
         subprocess.check_output(["g++", f"-print-file-name={name}"], text=True).strip()
@@ -169,6 +189,7 @@ def test_launches_use_the_kernels_own_constants():
     assert f"WARP_SHIFT = {runtime.WARP_SHIFT}," in source
 
 
+@pytest.mark.thorough
 def test_a_dense_matrix_of_over_2_to_the_31_cells(gxx):
     n = 46_400
     cells = np.zeros((n, n), bool)  # pages that are never written cost no memory

@@ -1,3 +1,5 @@
+from functools import partial
+
 import igraph
 import networkx as nx
 import numpy as np
@@ -87,3 +89,26 @@ def test_dlpack_on_the_cpu():
 
     root = mg.invert(Foreign())
     assert (root.backend, root.n_nodes) == ("numba", 3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, nx.DiGraph, nx.MultiDiGraph])
+def test_line_graph_has_networkxs_own_names(kind):
+    names = ["a", 3, (1, 2), 0.5, None.__class__, "z"]
+    for seed in range(10):
+        pairs = np.random.default_rng(seed).integers(6, size=(2 * seed, 2))
+        graph = kind((names[a], names[b]) for a, b in pairs)
+        ours, theirs = nx.line_graph(graph, backend="marinlinga"), nx.line_graph(graph)
+        assert type(ours) is kind
+        assert set(ours) == set(theirs)
+        assert nx.utils.graphs_equal(nx.DiGraph(ours), nx.DiGraph(theirs))
+
+
+def test_networkxs_own_tests_of_line_graph(monkeypatch):
+    from networkx.generators.tests.test_line import TestGeneratorLine
+
+    monkeypatch.setattr(nx, "line_graph", partial(nx.line_graph, backend="marinlinga"))
+    names = [name for name in dir(TestGeneratorLine) if name.startswith("test_")]
+    assert len(names) > 8
+    for name in names:
+        getattr(TestGeneratorLine(), name)()

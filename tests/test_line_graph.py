@@ -1,10 +1,16 @@
+import igraph
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+import rustworkx
+import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
 
 from .judge import line_matrix
+from .judge_kinds import KINDS, line_dense
 
 
 @pytest.mark.parametrize("edges", [graphs.gnp(25, 0.4), graphs.star(40), graphs.path(1), []])
@@ -50,3 +56,59 @@ def test_refuses_bad_edges_by_name(edges, message):
 def test_refuses_an_output_beyond_memory():
     with pytest.raises(MemoryError, match=r"999,999,000,000 entries, needs 9,000.0 GB"):
         mg.line_graph(graphs.star(10**6))
+
+
+@pytest.mark.parametrize(
+    ("kind", "backtracking"), [*((kind, True) for kind in KINDS), ("directed", False)]
+)
+def test_each_kind_on_each_backend(kind, backtracking, backend):
+    for seed, (nodes, links) in enumerate([(3, 0), (2, 9), (4, 150), (30, 200), (10**9, 20)]):
+        edges = np.random.default_rng(seed).integers(nodes, size=(links, 2))
+        edges = edges if kind == "directed" else edges[edges[:, 0] != edges[:, 1]]
+        edges = graphs.shuffled(np.unique(np.sort(edges), axis=0)) if kind == "simple" else edges
+        matrix = mg.line_graph(edges, kind=kind, backtracking=backtracking, backend=backend)
+        matrix = matrix.get() if backend == "cupy" else matrix
+        assert matrix.has_canonical_format
+        assert np.array_equal(matrix.toarray(), line_dense(edges, kind, backtracking))
+
+
+def test_on_the_device(cupy, monkeypatch):
+    arcs = np.random.default_rng(0).integers(-9, 9, size=(2, 80))
+    for backtracking in True, False:
+        expected = np.argwhere(line_dense(arcs.T, "directed", backtracking)).T
+        for library in np, cupy:
+            found = mg.line_edge_index(library.asarray(arcs), backtracking=backtracking)
+            assert (type(found), found.dtype) == (library.ndarray, np.int64)
+            assert found.tolist() == expected.tolist()
+    with pytest.raises(mg.InvalidGraphError, match="edge 1 repeats edge 0"):
+        mg.line_graph(cupy.asarray([[5, 7], [7, 5]]), backend="cupy")
+    monkeypatch.setenv("MARINLINGA_BACKEND", "cupy")
+    assert sp.issparse(mg.line_graph(cupy.asarray([[5, 7]])))
+
+
+def test_it_follows_the_object():
+    edges, names = [(0, 1), (1, 0), (1, 2)], np.array(["x", "y", "z"])
+    named = names[edges].tolist()
+    in_rust = rustworkx.PyDiGraph(), rustworkx.PyGraph()
+    for graph in in_rust:
+        graph.extend_from_edge_list(edges)
+    for kind, sources in {
+        "directed": [nx.DiGraph(named), igraph.Graph(edges, directed=True), in_rust[0]],
+        "multigraph": [nx.MultiGraph(named), igraph.Graph(edges), in_rust[1]],
+    }.items():
+        for source in sources:
+            assert np.array_equal(mg.line_graph(source).toarray(), line_dense(edges, kind))
+    frame = pd.DataFrame({"w": 1.5, "target": names[[1, 0, 2]], "source": names[[0, 1, 1]]})
+    found = mg.line_graph(frame, kind="directed").toarray()
+    assert np.array_equal(found, line_dense(edges, "directed"))
+    assert mg.line_graph(nx.Graph(named)).nnz == 2
+    for call, message in [
+        (lambda: mg.line_graph(frame), "both join nodes x and y"),
+        (lambda: mg.line_graph(frame.rename(columns=str.title).add_prefix("a")), "which of"),
+        (lambda: mg.line_graph(pd.DataFrame([["a", None]])), "edge 0 lacks"),
+        (lambda: mg.line_graph(nx.Graph(named), kind="directed"), "is undirected"),
+        (lambda: mg.line_graph([(0, 1)], backtracking=False), "only for"),
+        (lambda: mg.line_edge_index(edges), r"shape \(2, m\)"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()

@@ -72,3 +72,25 @@ def test_a_bad_tensor_ends_no_batch(place, torch):
     *errors, root = mg.invert_many(inputs)
     assert [type(error) for error in errors] == [mg.InvalidGraphError] * 3
     assert root.edges.tolist() == EXPECTED
+
+
+def test_line_edge_index_against_pyg(torch):
+    geometric = pytest.importorskip("torch_geometric")
+    for seed in range(10):
+        arcs = np.unique(np.random.default_rng(seed).integers(20, size=(90, 2)), axis=0)
+        data = geometric.data.Data(edge_index=torch.tensor(arcs.T), num_nodes=20)
+        ours = mg.line_edge_index(data.edge_index)
+        theirs = geometric.transforms.LineGraph(force_directed=True)(data).edge_index
+        assert (ours.dtype, ours.device, ours.tolist()) == (
+            theirs.dtype,
+            theirs.device,
+            theirs.tolist(),
+        )
+
+
+def test_line_edge_index_stays_on_its_device(place, torch, monkeypatch):
+    if place == ("cpu", "cupy"):
+        monkeypatch.setattr(torch, "from_dlpack", lambda array: torch.from_numpy(array._cells))
+    arcs = torch.tensor([[0, 1, 1], [1, 0, 2]], dtype=torch.int32, device=place[0])
+    found = mg.line_edge_index(arcs, backtracking=False)
+    assert (found.dtype, found.device, found.tolist()) == (torch.int64, arcs.device, [[0], [2]])

@@ -43,7 +43,7 @@ def test_any_text_comes_back(format, is_root, names, tmp_path):
     if not is_root:
         assert [(again.labels[a], again.labels[b]) for a, b in again.edges] == list(pairwise(names))
     elif set(names) != set(map(str, range(len(names)))):
-        assert (again._link_labels, again.edges.tolist()) == (names, edges.tolist())
+        assert (again._links_as("simple")[1], again.edges.tolist()) == (names, edges.tolist())
 
 
 def test_long_files_keep_awkward_names(tmp_path):

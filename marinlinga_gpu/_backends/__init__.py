@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
-from .._graph import Array, Graph, HostArray
+from .._graph import Array, Graph, HostArray, Lam
 
 BACKEND_NAMES = ("numba", "numpy", "cupy")
 BACKEND_CHOICES = ("auto", *BACKEND_NAMES)
@@ -26,6 +26,7 @@ class Backend(Protocol[LamT]):
     """`LamT` is the backend's own form of the matrix, and an `Array` lives where that does."""
 
     name: str
+    xp: Any  # numpy or cupy
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         """The context for all other calls on this graph."""
@@ -65,6 +66,29 @@ class Backend(Protocol[LamT]):
 
     def download(self, array: Array) -> HostArray:
         """The array in host memory."""
+
+    # What the other kinds are built from. For those, `compact` always gives canonical rows.
+
+    def rows(self, lam: LamT) -> Lam:
+        """The arrays of the LAM."""
+
+    def hash_rows(self, lam: LamT, salt: int, with_diagonal: bool) -> Array:
+        """For each row, the sum of a 64-bit hash of its columns. Backends need not agree."""
+
+    def restrict(self, lam: LamT, kept: Array, places: Array) -> LamT:
+        """The LAM among the `kept` links, which rise. `places` has their places, and else -1."""
+
+    def lowest_holders(self, lam: LamT, chosen: Array) -> Array:
+        """For each column, the lowest of the `chosen` links whose row holds it, or else n."""
+
+    def first_stray(self, lam: LamT, edges: Array, kind: str) -> int | None:
+        """The lowest link with a neighbour that this kind of line graph does not give it."""
+
+    def group(self, nodes: Array, n_nodes: int) -> Lam:
+        """For each node, the places in `nodes` that hold it, rising."""
+
+    def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, lam: Lam) -> None:
+        """Write a line graph's indices, from the links at each node, or the arcs that leave it."""
 
 
 def available_backends() -> list[str]:

@@ -8,11 +8,17 @@ from .._graph import Graph, HostArray, Lam
 
 
 class HostBackend:
+    xp = np
+
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         return nullcontext()
 
     def download(self, array: HostArray) -> HostArray:
         return array
+
+    def rows(self, lam: Lam | HostArray) -> Lam:
+        assert isinstance(lam, Lam), "only a simple root is sought in a dense matrix"
+        return lam
 
     def neighbours(self, lam: Lam | HostArray, link: int, most: int | None = None) -> HostArray:
         if isinstance(lam, Lam):

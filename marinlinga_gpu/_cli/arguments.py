@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .. import __version__
 from .._backends import BACKEND_CHOICES, METHODS
+from .._graph import KINDS, SIMPLE
 from .._invert import K3_CHOICES
 from .._io.formats import READABLE
 from .._io.options import Options, parse_columns
@@ -42,6 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
         "commands:invert",
         "find the root of a line graph",
         "marinlinga invert L.mtx",
+        "marinlinga invert turns.csv --root directed",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
     _add_file(invert, f"a {_OUTPUTS} file (default: CSV on standard output)")
@@ -55,6 +57,12 @@ def build_parser() -> argparse.ArgumentParser:
         "marinlinga line-graph roads.csv | marinlinga invert -",
     )
     _add_file(forward, f"a {_OUTPUTS} file (default: Matrix Market on standard output)")
+    forward.add_argument(
+        "--backtracking",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="whether an arc is followed by one that leads straight back",
+    )
     _add_threads(forward)
 
     check = command(
@@ -111,7 +119,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def reading_options(arguments: argparse.Namespace) -> Options:
-    return Options(*(getattr(arguments, field.name) for field in fields(Options)))
+    given = vars(arguments) | {"kind": arguments.root}
+    return Options(*(given[field.name] for field in fields(Options)))
 
 
 def _add_file(parser: argparse.ArgumentParser, output: str = "", required: bool = False) -> None:
@@ -124,6 +133,7 @@ def _add_file(parser: argparse.ArgumentParser, output: str = "", required: bool 
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--root", choices=KINDS, default=SIMPLE, help="the kind of root graph")
     add = parser.add_argument_group("reading").add_argument
     add("--format", choices=READABLE, metavar="FORMAT", help=f"one of {', '.join(READABLE)}")
     add("--drop-loops", action="store_true", help="leave out self-loops")

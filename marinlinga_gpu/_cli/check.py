@@ -9,6 +9,7 @@ from typing import Any
 import marinlinga_gpu as mg
 
 from .._backends import load_backend, resolve_name
+from .._graph import SIMPLE
 from .._io import opened
 from .._io.formats import recognise
 from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines, parse_line
@@ -39,7 +40,7 @@ def _verdicts(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
     """How many graphs were judged, how many passed, and what to print for them."""
     for number, graph in _graphs_in(arguments):
         try:
-            root = mg.invert(graph, arguments.backend, method=arguments.method)
+            root = mg.invert(graph, arguments.backend, method=arguments.method, kind=arguments.root)
             yield 1, 1, f"{number}: line graph of {root.n_nodes} nodes\n"
         except mg.NotALineGraphError as refusal:
             yield 1, 0, f"{number}: {printable(str(refusal))}\n"
@@ -71,7 +72,7 @@ def _filter(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
 def _filter_block(
     block: bytes, first_line: int, backend: str, options: Options
 ) -> Iterator[tuple[int, int, str]]:
-    if backend == "numba":
+    if backend == "numba" and options.kind == SIMPLE:
         load_backend(backend)
         from .._backends.compiled.stream import sift
 
@@ -83,7 +84,7 @@ def _filter_block(
         for place, line, has_root in others:
             if text := bare(line):
                 graph = None if has_root else parse_line(first_line + place, text, options)
-                if has_root or mg.is_line_graph(graph, backend):
+                if has_root or mg.is_line_graph(graph, backend, kind=options.kind):
                     passed.append(f"{text}\n")
                 else:
                     refused += 1

@@ -9,9 +9,11 @@ from typing import Any
 
 import marinlinga_gpu as mg
 
+from .._gate import admit
+from .._graph import DIRECTED, SIMPLE
 from .._io import read_with
 from .._io.atomic import replacing
-from .._io.file_graph import upper_edges
+from .._io.file_graph import edges_of
 from .._io.write import WRITERS, Result, format_of
 from . import OK
 from .arguments import reading_options
@@ -22,8 +24,9 @@ from .progress import progress_of
 def invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
     started = time.perf_counter()
-    root = mg.invert(_read(arguments), arguments.backend, arguments.k3, method=arguments.method)
-    _write(Result(root.edges, root.n_nodes, root.labels, is_root=True), output_format, arguments)
+    graph, method = _read(arguments), arguments.method
+    root = mg.invert(graph, arguments.backend, arguments.k3, method=method, kind=arguments.root)
+    _write(Result.of_root(root), output_format, arguments)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
         f"({root.backend}, {time.perf_counter() - started:.2f} s)"
@@ -34,11 +37,13 @@ def invert(arguments: Namespace) -> int:
 def line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
     graph = _read(arguments)
-    matrix = mg.line_graph(graph)
-    if (labels := graph._link_labels) and len(set(labels)) < len(labels):
+    matrix = mg.line_graph(graph, backtracking=arguments.backtracking)
+    if (labels := graph._links_as(graph.kind)[1]) and len(set(labels)) < len(labels):
         say_note("some links share a name, so their indices name them instead")
         labels = None
-    result = Result(upper_edges(matrix), matrix.shape[0], labels, is_root=False)
+    kind = DIRECTED if graph.kind == DIRECTED else SIMPLE
+    edges = edges_of(matrix, directed=kind == DIRECTED)
+    result = Result(edges, matrix.shape[0], labels, False, kind)
     _write(result, output_format, arguments)
     say(f"line graph with {result.n_vertices:,} vertices and {len(result.edges):,} edges")
     return OK
@@ -51,7 +56,9 @@ def plot(arguments: Namespace) -> int:
         raise ValueError(f'plot needs {error.name}: pip install ".[plot]"') from None
     _check_output(arguments)
     output_format = picture_format(arguments.output)
-    figure, refusal = draw_figure(_read(arguments), arguments.kind, arguments.backend, arguments.k3)
+    figure, refusal = draw_figure(
+        admit(_read(arguments), arguments.root), arguments.kind, arguments.backend, arguments.k3
+    )
     with replacing(arguments.output) as stream:
         figure.savefig(stream, format=output_format, dpi=130)
     say(f"wrote {arguments.output}")

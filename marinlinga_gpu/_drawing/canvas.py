@@ -1,6 +1,7 @@
 """What the pictures share: panels, layouts, and drawing vertices and edges."""
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -8,16 +9,18 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import FancyArrowPatch
 
 from .._backends import load_backend
 from .._gate import on_host
 from .._gate.pattern import canonical_pattern
-from .._graph import Graph, HostArray, Lam
+from .._graph import DIRECTED, Graph, HostArray, Lam
 from .._names import printable
 
 TWO_PANELS = (11.0, 6.0)
 INK, FAINT = "#2b2b2b", "#b9b9b9"
-MOST_LABELS = 45
+MOST_LABELS, _POINTS = 45, 25
 _LONGEST_LABEL, _MANY_ENTRIES = 24, 1 << 20
 
 
@@ -34,8 +37,9 @@ def two_panels(ax: Any) -> tuple[Axes, Axes]:
 
 
 def simple_lam(graph: Graph) -> Lam:
-    """The canonical, symmetric pattern on the host."""
-    graph = on_host(graph)
+    """The canonical pattern on the host: symmetric, unless the graph is directed."""
+    if (graph := on_host(graph)).kind == DIRECTED:
+        return canonical_pattern(graph)
     engine = load_backend("numba" if graph.matrix.size > _MANY_ENTRIES else "numpy")
     return engine.mend(graph, canonical_pattern(graph))
 
@@ -60,6 +64,33 @@ def lay_out(graph: Any) -> HostArray:
 
 def draw_lines(ax: Axes, segments: HostArray, colour: Any, width: float) -> None:
     ax.add_collection(LineCollection(list(segments), colors=colour, linewidths=width))
+
+
+def route(positions: HostArray, edges: HostArray) -> HostArray:
+    """The points along each edge. Parallel edges bend apart, and a loop is a circle."""
+    along = np.linspace(0, 1, _POINTS)[:, None]
+    seen: Counter[frozenset[int]] = Counter()
+    total = Counter(map(frozenset, edges.tolist()))
+    curves = np.empty((len(edges), _POINTS, 2))
+    for curve, (a, b) in zip(curves, edges.tolist(), strict=True):
+        rank, count = seen[pair := frozenset((a, b))], total[pair]
+        seen[pair] += 1
+        if a == b:
+            turn = np.hstack([np.sin(2 * np.pi * along), 1 - np.cos(2 * np.pi * along)])
+            curve[:] = positions[a] + 0.14 * (1 + 0.6 * rank) * turn
+            continue
+        across = (positions[max(a, b)] - positions[min(a, b)])[::-1] * (1, -1)
+        bend = (rank - (count - 1) / 2) * min(1, 3 / count) * along * (1 - along)
+        curve[:] = positions[a] + along * (positions[b] - positions[a]) + bend * across
+    return curves
+
+
+def draw_arrows(ax: Axes, curves: HostArray, colours: Any, size: float) -> None:
+    """A head on each curve, two thirds of the way along."""
+    rgba = np.broadcast_to(to_rgba_array(colours), (len(curves), 4))
+    for curve, colour in zip(curves[:, 2 * _POINTS // 3 :], rgba, strict=True):
+        look = {"arrowstyle": "-|>", "mutation_scale": size, "shrinkA": 0, "shrinkB": 0}
+        ax.add_patch(FancyArrowPatch(curve[0], curve[1], color=tuple(colour), **look))
 
 
 def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: float) -> None:

@@ -1,12 +1,11 @@
 """The picture that the command draws. It needs no display."""
 
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from .._errors import NotALineGraphError
-from .._gate import admit
+from .._graph import DIRECTED, Graph
 from .._invert import invert
 from .canvas import TWO_PANELS
 from .relabeling import plot_relabeling
@@ -23,18 +22,20 @@ def picture_format(path: Path) -> str:
 
 
 def draw_figure(
-    A: Any, kind: str, backend: str, k3: str
+    graph: Graph, picture: str, backend: str, k3: str
 ) -> tuple[Figure, NotALineGraphError | None]:
     """The figure, and the refusal if that is what it shows."""
-    graph, figure = admit(A), Figure(TWO_PANELS, layout="constrained")
-    if kind != "relabeling":
+    figure, kind = Figure(TWO_PANELS, layout="constrained"), graph.kind
+    if picture == "relabeling" and kind == DIRECTED:
+        raise ValueError("a directed graph is inverted with no relabeling")
+    if picture != "relabeling":
         try:
-            root = invert(graph, backend, k3)
+            root = invert(graph, backend, k3, kind=kind)
         except NotALineGraphError as refusal:
             figure.set_size_inches(ONE_PANEL)
-            plot_witness(graph, figure.subplots(), error=refusal)
+            plot_witness(graph, figure.subplots(), error=refusal, kind=kind)
             return figure, refusal
-        if kind == "root" or len(root.edges) <= MOST_LINKS:
+        if picture == "root" or kind == DIRECTED or len(root.edges) <= MOST_LINKS:
             plot_root(root, figure.subplots(1, 2))
             return figure, None
     plot_relabeling(graph, figure.subplots(1, 2), backend=backend)

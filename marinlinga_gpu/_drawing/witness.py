@@ -9,9 +9,18 @@ from matplotlib.axes import Axes
 
 from .._errors import NotALineGraphError
 from .._gate import admit
-from .._graph import to_csr
+from .._graph import DIRECTED, SIMPLE, to_csr
 from .._invert import invert
-from .canvas import FAINT, draw_dots, draw_labels, draw_lines, finish, simple_lam
+from .canvas import (
+    FAINT,
+    draw_arrows,
+    draw_dots,
+    draw_labels,
+    draw_lines,
+    finish,
+    route,
+    simple_lam,
+)
 
 ONE_PANEL = (6.5, 6.0)
 _MOST_NEIGHBOURS = 24
@@ -24,33 +33,37 @@ def plot_witness(
     *,
     error: NotALineGraphError | None = None,
     backend: str = "auto",
+    kind: str = SIMPLE,
 ) -> Axes:
     """Draw the forbidden subgraph in red, among up to 24 of its neighbours.
 
     Pass the `error` that `invert(A)` raised, to save finding it again.
     """
-    graph = admit(A)
+    graph = admit(A, kind)
     if error is None:
         try:
-            invert(graph, backend)
+            invert(graph, backend, kind=kind)
         except NotALineGraphError as refusal:
             error = refusal
         else:
             raise ValueError("this is a line graph, so it has no witness to draw")
-    matrix, witness = to_csr(simple_lam(graph)), list(error.witness)
+    matrix, witness = to_csr(simple_lam(graph)), list(dict.fromkeys(error.witness))
     rows = (matrix[[vertex]].indices[: 2 * _MOST_NEIGHBOURS].tolist() for vertex in witness)
     in_turn = (vertex for vertex in chain(*zip_longest(*rows)) if vertex is not None)
     shown = list(islice(dict.fromkeys(chain(witness, in_turn)), len(witness) + _MOST_NEIGHBOURS))
-    near = nx.from_scipy_sparse_array(matrix[shown][:, shown])
-    positions, edges = _lay_out_around(near, len(witness)), np.array(near.edges)
-    inside = (edges < len(witness)).all(axis=1)
+    near = matrix[shown][:, shown].toarray()
+    positions = _lay_out_around(nx.Graph(near | near.T), len(witness))
+    edges = np.argwhere(near if kind == DIRECTED else np.triu(near))
+    curves, inside = route(positions, edges), (edges < len(witness)).all(axis=1)
 
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")[1]
-    draw_lines(ax, positions[edges[~inside]], FAINT, 0.6)
-    draw_lines(ax, positions[edges[inside]], _RED, 3)
+    for part, colour, width in (curves[~inside], FAINT, 0.6), (curves[inside], _RED, 3):
+        draw_lines(ax, part, colour, width)
+        if kind == DIRECTED:
+            draw_arrows(ax, part, colour, 8 + 6 * width)
     draw_dots(ax, positions[len(witness) :], FAINT, 50)
     draw_dots(ax, positions[: len(witness)], _RED, 700)
     draw_labels(ax, positions[: len(witness)], [graph.label(vertex) for vertex in witness], 9)

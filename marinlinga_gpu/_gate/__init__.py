@@ -6,24 +6,30 @@ proves the rest for a line graph, so `pattern` and `symmetry` look for faults on
 
 import os
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph
+from .._graph import DIRECTED, SIMPLE, Graph
 from .._limits import require_square
 from . import dense, device, objects, sparse, tensors
 
 
-def admit(source: Any) -> Graph:
+def admit(source: Any, kind: str = SIMPLE) -> Graph:
     """Wrap whatever the caller gave as a square numeric matrix, without copying it if possible."""
+    graph = _admit(source, kind)
+    return graph if graph.kind == kind else replace(graph, kind=kind)
+
+
+def _admit(source: Any, kind: str) -> Graph:
     if type(source) is np.ndarray:
         return _admit_dense(source)
     if isinstance(source, Graph):
         return source
     if hasattr(type(source), "_to_graph"):  # what `read` returns
-        return source._to_graph()
+        return source._to_graph(kind)
     if isinstance(source, str | bytes | os.PathLike):
         raise InvalidGraphError(
             f"expected a matrix or a graph, got the text {str(source)[:60]!r}; "
@@ -32,7 +38,7 @@ def admit(source: Any) -> Graph:
     if is_sparse(source):
         require_square(source.shape)
         return Graph(sparse.to_checked(source))
-    if (graph := objects.convert(source)) is not None:
+    if (graph := objects.convert(source, kind == DIRECTED)) is not None:
         return graph
     if device.is_on_device(source):
         matrix = device.adopt(source)
@@ -45,7 +51,7 @@ def admit(source: Any) -> Graph:
 
 def on_host(graph: Graph) -> Graph:
     """The same graph, downloaded if it is on a device."""
-    return admit(device.download(graph.matrix)) if graph.on_device else graph
+    return admit(device.download(graph.matrix), graph.kind) if graph.on_device else graph
 
 
 def is_sparse(source: Any) -> bool:

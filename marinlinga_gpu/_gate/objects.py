@@ -4,23 +4,66 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._edges import adjacency_of, find_repeat
-from .._errors import InvalidGraphError
-from .._graph import Graph, Lam, index_type_for, to_csr
+from .._errors import TRY_DIRECTED, InvalidGraphError
+from .._graph import Graph, HostArray, Lam, index_type_for, to_csr
 from .._limits import require_square
 from .dense import to_numbers
 
 
-def convert(source: Any) -> Graph | None:
+class Listed(NamedTuple):
+    """A graph object's edges, in its own order, between the indices of its vertices."""
+
+    edges: HostArray
+    labels: list[Hashable] | None
+    n: int
+    is_directed: bool
+
+
+def convert(source: Any, may_be_directed: bool) -> Graph | None:
     """The graph that `source` holds, or None if it is no object of a known library."""
-    for package, class_name, converter in _CONVERTERS:
-        if isinstance(source, getattr(sys.modules.get(package), class_name, ())):
-            return converter(source)
-    return None
+    if is_a(source, "pandas", "DataFrame"):
+        return _from_dataframe(source)
+    if is_a(source, "networkx", "Graph"):
+        _require_undirected(source.is_directed() and not may_be_directed, "G.to_undirected()")
+        return _from_networkx(source)
+    if (listed := list_edges(source)) is None:
+        return None
+    remedy = "as_undirected()" if is_a(source, "igraph", "Graph") else "to_undirected(False)"
+    _require_undirected(listed.is_directed and not may_be_directed, f"g.{remedy}")
+    graph = Graph(adjacency_of(listed.edges, listed.n, directed=listed.is_directed), listed.labels)
+    if repeat := find_repeat(listed.edges, directed=listed.is_directed):
+        a, b = map(graph.shown, sorted(listed.edges[repeat[0]]))
+        raise InvalidGraphError(f"the graph is a multigraph: {a} and {b} are joined more than once")
+    return graph
+
+
+def list_edges(source: Any) -> Listed | None:
+    """None unless `source` is a graph of NetworkX, igraph or rustworkx."""
+    if is_a(source, "igraph", "Graph"):
+        labels = source.vs["name"] if "name" in source.vs.attributes() else None
+        return Listed(_pairs(source.get_edgelist()), labels, source.vcount(), source.is_directed())
+    if is_a(source, "networkx", "Graph"):
+        ids = labels = list(source)
+        pairs, is_directed = source.edges(), source.is_directed()
+    elif (is_directed := is_a(source, "rustworkx", "PyDiGraph")) or is_a(
+        source, "rustworkx", "PyGraph"
+    ):
+        # Removing a node leaves a hole in the indices.
+        ids, payloads, pairs = list(source.node_indices()), list(source.nodes()), source.edge_list()
+        labels = payloads if any(payload is not None for payload in payloads) else ids
+    else:
+        return None
+    vertex = {name: place for place, name in enumerate(ids)}
+    return Listed(_pairs((vertex[a], vertex[b]) for a, b in pairs), labels, len(ids), is_directed)
+
+
+def is_a(source: Any, package: str, class_name: str) -> bool:
+    return isinstance(source, getattr(sys.modules.get(package), class_name, ()))
 
 
 def match_columns(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[int]:
@@ -50,8 +93,6 @@ def _from_dataframe(frame: Any) -> Graph:
 
 
 def _from_networkx(graph: Any) -> Graph:
-    if graph.is_directed():
-        raise _directed("G.to_undirected()")
     if graph.is_multigraph():
         raise InvalidGraphError("the graph is a multigraph; networkx.Graph(G) merges its edges")
     labels = list(graph)
@@ -61,47 +102,18 @@ def _from_networkx(graph: Any) -> Graph:
     indptr = np.cumsum([0, *map(len, rows)])
     indices = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, indptr[-1])
     indptr = indptr.astype(index_type_for(len(indices)))
+    if graph.is_directed():
+        return Graph(to_csr(Lam(indptr, indices)), labels)
     # Transposing a symmetric matrix sorts its rows in linear time.
     return Graph(to_csr(Lam(indptr, indices)).tocsc().T, labels)
 
 
-def _from_igraph(graph: Any) -> Graph:
-    if graph.is_directed():
-        raise _directed("g.as_undirected()")
-    labels = graph.vs["name"] if "name" in graph.vs.attributes() else None
-    return _from_edges(graph.get_edgelist(), graph.vcount(), labels)
+def _pairs(pairs: Iterable[Sequence[int]]) -> HostArray:
+    return np.fromiter(chain.from_iterable(pairs), np.int32).reshape(-1, 2)
 
 
-def _from_rustworkx(graph: Any) -> Graph:
-    indices, payloads = list(graph.node_indices()), list(graph.nodes())
-    # Removing a node leaves a hole in the indices.
-    vertex = {index: place for place, index in enumerate(indices)}
-    edges = [(vertex[a], vertex[b]) for a, b in graph.edge_list()]
-    named = any(payload is not None for payload in payloads)
-    return _from_edges(edges, len(indices), payloads if named else indices)
-
-
-def _refuse_rustworkx_digraph(graph: Any) -> Graph:
-    raise _directed("g.to_undirected(multigraph=False)")
-
-
-def _from_edges(pairs: Iterable[Sequence[int]], n: int, labels: list[Hashable] | None) -> Graph:
-    edges = np.fromiter(chain.from_iterable(pairs), np.int32).reshape(-1, 2)
-    graph = Graph(adjacency_of(edges, n), labels)
-    if repeat := find_repeat(edges):
-        a, b = map(graph.shown, sorted(edges[repeat[0]]))
-        raise InvalidGraphError(f"the graph is a multigraph: {a} and {b} are joined more than once")
-    return graph
-
-
-def _directed(remedy: str) -> InvalidGraphError:
-    return InvalidGraphError(f"the graph is directed; {remedy} drops the directions")
-
-
-_CONVERTERS: list[tuple[str, str, Callable[[Any], Graph]]] = [
-    ("networkx", "Graph", _from_networkx),
-    ("pandas", "DataFrame", _from_dataframe),
-    ("igraph", "Graph", _from_igraph),
-    ("rustworkx", "PyGraph", _from_rustworkx),
-    ("rustworkx", "PyDiGraph", _refuse_rustworkx_digraph),
-]
+def _require_undirected(is_directed: bool, remedy: str) -> None:
+    if is_directed:
+        raise InvalidGraphError(
+            f"the graph is directed; {remedy} drops the directions; {TRY_DIRECTED}"
+        )

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import Graph, HostArray, Lam, index_type_for
-from .._rows import rows_of_entries, sorted_rows
+from .._graph import DIRECTED, Graph, HostArray, Lam, index_type_for
+from .._rows import row_of_each_entry, rows_of_entries, sorted_rows
 from .._threads import over_spans, split_range
 from . import sparse
 
@@ -19,12 +19,16 @@ def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
     """The pattern, on the caller's own arrays if every value counts and `accept` agrees.
 
     Any result that `accept` did not see is canonical: its indices are in range, and rise along
-    each row. Columns may stand in for rows, which is the same undirected graph.
+    each row. Columns may stand in for rows, unless the graph is directed.
     """
     if isinstance(graph.matrix, np.ndarray):
         return _dense_pattern(graph)
     lam = _stored_pattern(graph.matrix, accept)
-    return _summed_pattern(graph) if lam is None else lam
+    lam = _summed_pattern(graph) if lam is None else lam
+    if graph.kind == DIRECTED and graph.matrix.format == "csc":
+        sparse.check_range("indices", lam.indices, lam.n_links)
+        return rows_of_entries([(lam.indices, row_of_each_entry(lam.indptr))], lam.n_links)
+    return lam
 
 
 def canonical_pattern(graph: Graph) -> Lam:
@@ -97,14 +101,16 @@ def row_blocks(n: int, cells_per_block: int) -> list[tuple[int, int]]:
     return [(start, min(start + height, n)) for start in range(0, n, height)]
 
 
-def by_rows(cells: Any) -> Any:
-    """The matrix or its transpose, whichever has its rows closer together in memory."""
-    return cells.T if abs(cells.strides[0]) < abs(cells.strides[1]) else cells
+def by_rows(graph: Graph) -> Any:
+    """A dense matrix, or its transpose if that is the same graph and has its rows together."""
+    cells = graph.matrix
+    is_by_columns = abs(cells.strides[0]) < abs(cells.strides[1])
+    return cells.T if is_by_columns and graph.kind != DIRECTED else cells
 
 
 def _dense_pattern(graph: Graph) -> Lam:
     refuse_nan(graph)
-    cells, n = by_rows(graph.matrix), len(graph.matrix)
+    cells, n = by_rows(graph), len(graph.matrix)
     indptr, columns = np.zeros(n + 1, np.int64), [np.empty(0, np.int32)]
     for start, stop in row_blocks(n, _BLOCK_CELLS):
         places = np.flatnonzero(cells[start:stop] != 0)

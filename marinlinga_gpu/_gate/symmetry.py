@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._errors import InvalidGraphError
+from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._graph import Graph, Lam, to_csr
 from .._rows import mirrored
 
@@ -17,11 +17,13 @@ def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirr
         return mirror(lam)
     matrix = to_csr(lam)
     if len(loops := np.flatnonzero(matrix.diagonal())):
-        raise self_loop_error(graph, loops[0])
+        hint = f"; {TRY_DIRECTED}" if (matrix != matrix.T).nnz else ""
+        raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}{hint}")
     a, b = (graph.shown(axis[0]) for axis in (matrix != matrix.T).nonzero())
     raise InvalidGraphError(
         f"the matrix is not symmetric: of the entries [{a}, {b}] and [{b}, {a}], only one is zero"
         "; to ignore directions, add its transpose, or read its file with --undirected"
+        f"; {TRY_DIRECTED}"
     )
 
 

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO
 
 from .._errors import InvalidGraphError, TooLargeError, require_choice
+from .._graph import KINDS, SIMPLE
 from .._machine import is_lack_of_memory
 from .file_graph import FileGraph
 from .formats import READABLE, recognise
@@ -28,6 +29,7 @@ def read(
     encoding: str | None = None,
     variable: str | None = None,
     columns: Sequence[str | int] | str | None = None,
+    kind: str = SIMPLE,
 ) -> FileGraph:
     """Read a graph, with its labels, for `invert` or `line_graph`.
 
@@ -42,13 +44,15 @@ def read(
         encoding: The encoding of text that is neither UTF-8 nor marked.
         variable: The matrix or sheet to take from a file that holds several.
         columns: The two columns of an edge list that hold the endpoints, by name or from 1.
+        kind: As in `invert`. "multigraph" and "fermion" keep parallel edges, and "directed" keeps
+            directions and loops too.
 
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
     """
     notes: list[str] = []
     options = Options(
-        format, drop_loops, undirected, header, encoding, variable, parse_columns(columns)
+        format, drop_loops, undirected, header, encoding, variable, parse_columns(columns), kind
     )
     graph = read_with(path, options, notes.append)
     for note in notes:
@@ -75,6 +79,7 @@ def opened(
     is_live: bool = False,
 ) -> Iterator[Source]:
     """The open file. Whatever a parser raises inside comes out naming it."""
+    require_choice("kind", options.kind, KINDS)
     if options.format is not None:
         require_choice("format", options.format, READABLE)
     try:

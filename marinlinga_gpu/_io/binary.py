@@ -10,11 +10,13 @@ import numpy as np
 
 from .._edges import number_ids
 from .._errors import InvalidGraphError
+from .._gate.sparse import check_range
+from .._graph import DIRECTED, SIMPLE
 from .._machine import require_memory
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .matrix_market import numbered_root
-from .options import Options
+from .options import Options, require_count
 from .source import Source
 from .text.names import Names
 
@@ -43,11 +45,16 @@ def read_npz(source: Source, options: Options) -> FileGraph:
         matrix = load_npz(source.rewindable())
         if stamp.KEY not in arrays:
             return MatrixGraph(matrix, options)
-        stamp.require_known(arrays[stamp.KEY].item())
+        said = arrays[stamp.KIND_KEY].item() if stamp.KIND_KEY in arrays else None
+        kind = stamp.require_known(arrays[stamp.KEY].item(), said)
         labels = json.loads(arrays["labels_json"].tobytes())
+        if "edges" in arrays and kind != SIMPLE:  # its matrix only counts parallel links
+            check_range("edges", (edges := arrays["edges"]).ravel(), n := matrix.shape[0])
+            require_count("links", len(edges if labels is None else labels), len(edges))
+            return ListedGraph(edges, int(n), options, kind == DIRECTED, labels, kind)
         if "edges" in arrays:
-            return numbered_root(matrix, labels, options)
-        return MatrixGraph(matrix, options, labels)
+            return numbered_root(matrix, labels, options, kind)
+        return MatrixGraph(matrix, options, labels, kind)
 
 
 def _from_array(array: Any, options: Options) -> FileGraph:

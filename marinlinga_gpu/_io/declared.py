@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
+from .._graph import SIMPLE
 from .._machine import require_memory
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note
@@ -50,7 +51,9 @@ class DeclaredGraph:
         items = len(self._nodes) + self.n_edges
         require_memory(_BYTES_PER_ITEM * items // 2, f"a graph of over {items:,} nodes and edges")
 
-    def finish(self, options: Options, is_directed: bool, order: Any = None) -> FileGraph:
+    def finish(
+        self, options: Options, is_directed: bool | None, order: Any = None, kind: str = SIMPLE
+    ) -> FileGraph:
         """`order` rearranges the edges. With no node declared at all, the edges name the nodes."""
         ids = list(self.number)
         nodes = np.array(self._nodes or range(len(ids)), np.int32)
@@ -70,9 +73,11 @@ class DeclaredGraph:
                 names = list(labels)
 
         pairs = np.argsort(nodes).astype(np.int32)[np.array(self.ends, np.int32)].reshape(-1, 2)
-        is_arc = np.full(len(pairs), is_directed)
+        is_arc = np.full(len(pairs), bool(is_directed))
         is_arc[list(self.directions)] = list(self.directions.values())
         links = list(map(str, self.links.values())) if len(self.links) == len(pairs) else None
         if order is not None:
             pairs, is_arc, links = pairs[order], is_arc[order], links and [links[k] for k in order]
-        return ListedGraph(pairs, names, options, is_arc, links)
+        return ListedGraph(
+            pairs, names, options, None if is_directed is None else is_arc, links, kind
+        )

@@ -2,18 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._edges import adjacency_of, find_repeat, pair_keys
-from .._errors import InvalidGraphError
+from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._gate import admit
 from .._gate.pattern import canonical_pattern
 from .._gate.sparse import check_range
 from .._gate.symmetry import mirror_or_refuse, self_loop_error
-from .._graph import Graph, HostArray, Lam, to_csr
+from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Lam, to_csr
 from .._limits import require_room_for
 from .._names import in_message
 from .options import Options
@@ -22,25 +23,37 @@ _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
 
 
 class FileGraph(ABC):
-    """A graph from a file. `invert` and `line_graph` both take it.
+    """A graph from a file, as `read` returns it. `invert` and `line_graph` both take it.
 
     Attributes:
         n_vertices: The number of vertices.
         labels: Their names as a list of text, or None if the file only numbers them.
-        edges: Each edge once, as an `(m, 2)` array of vertex indices in the file's order.
+        kind: The one that `read` was given, or else the one that the file was written with.
+        edges: An `(m, 2)` array of vertex indices in the file's order. For the kind "simple" each
+            edge comes once; for the others, repeats are parallel edges.
     """
 
     n_vertices: int
     labels: Any
-    edges: Any
-    _link_labels: list[str] | None = None
+    kind: str
 
-    @abstractmethod
+    @cached_property
+    def edges(self) -> HostArray:
+        return self._links_as(self.kind)[0]
+
     def to_scipy(self) -> Any:
-        """The symmetric adjacency matrix, as a SciPy CSR array of int8 ones."""
+        """The adjacency matrix as a SciPy CSR array of int8 ones: symmetric, unless directed."""
+        return self._pattern_as(self.kind)
 
     @abstractmethod
-    def _to_graph(self) -> Graph: ...
+    def _pattern_as(self, kind: str) -> Any: ...
+
+    @abstractmethod
+    def _links_as(self, kind: str) -> tuple[HostArray, list[str] | None]:
+        """The edges, with the names of the vertices that `invert` made them from."""
+
+    @abstractmethod
+    def _to_graph(self, kind: str = SIMPLE) -> Graph: ...
 
     def __repr__(self) -> str:
         return f"<graph of {self.n_vertices} vertices, from a file>"
@@ -52,128 +65,158 @@ class ListedGraph(FileGraph):
     Args:
         pairs: The listed edges, as vertex indices.
         names: The vertices' names, an array of the integers that name them, or their number.
-        is_arc: For each pair or for all, whether the file calls it directed.
+        is_arc: For each pair or for all, whether the file calls it directed; None if it is silent.
         links: For each pair, the name of the input vertex that `invert` made it from.
+        kind: What the file's stamp says.
     """
+
+    # Defaults for what earlier releases pickled.
+    kind, _is_fit = SIMPLE, True
+    _is_arc: Any = None
 
     def __init__(
         self,
         pairs: HostArray,
         names: Sequence[Hashable] | HostArray | int,
         options: Options,
-        is_arc: HostArray | bool = False,
+        is_arc: HostArray | bool | None = None,
         links: Sequence[Any] | HostArray | None = None,
+        kind: str = SIMPLE,
     ) -> None:
         self._names, self.n_vertices = names, names if isinstance(names, int) else len(names)
         require_room_for(self.n_vertices)
-        self._pairs = pairs = pairs.reshape(-1, 2)
-        if (is_loop := pairs[:, 0] == pairs[:, 1]).any() and not options.drop_loops:
-            vertex = self._name(pairs[np.argmax(is_loop), 0])
-            raise InvalidGraphError(f"vertex {vertex} has a self-loop; {_DROP_LOOPS}")
-        if np.any(is_arc) and not options.undirected:
-            self._require_symmetric(np.broadcast_to(is_arc, len(pairs)))
-        self._links = (
-            None
-            if links is None
-            else links
-            if isinstance(links, np.ndarray)
-            else np.array(links, object)
-        )
-        if is_loop.any():
-            self._pairs = pairs[~is_loop]
-            self._links = None if self._links is None else self._links[~is_loop]
+        self.kind, pairs = options.kind_for(kind), pairs.reshape(-1, 2)
+        kept = pairs[:, 0] != pairs[:, 1] if options.drop_loops else slice(None)
+        self._pairs, self._is_fit = pairs[kept], False
+        links = links if links is None or isinstance(links, np.ndarray) else np.array(links, object)
+        self._links = None if links is None else links[kept]
+        is_arc = False if options.undirected else is_arc
+        self._is_arc = None if is_arc is None else np.broadcast_to(is_arc, len(pairs))[kept]
+        self._require_fit(self.kind)
 
     @cached_property
     def labels(self) -> list[Hashable] | None:
-        if isinstance(self._names, int):
+        if isinstance(names := self._names, int):
             return None
-        names = self._names
-        return [f"{name}" for name in (names.tolist() if isinstance(names, np.ndarray) else names)]
+        listed = names.tolist() if isinstance(names, np.ndarray) else names
+        return [f"{name}" for name in listed]
 
-    @property
-    def edges(self) -> HostArray:
-        return self._distinct[0]
+    def _pattern_as(self, kind: str) -> Any:
+        self._require_fit(kind)
+        pairs = self._arcs() if kind == DIRECTED else self._pairs
+        return adjacency_of(pairs, self.n_vertices, directed=kind == DIRECTED)
 
-    @property
-    def _link_labels(self) -> list[str] | None:  # type: ignore[override]
-        return self._distinct[1]
+    def _to_graph(self, kind: str = SIMPLE) -> Graph:
+        return Graph(self._pattern_as(kind), self.labels, known_simple=kind != DIRECTED, kind=kind)
 
-    def to_scipy(self) -> Any:
-        return adjacency_of(self._pairs, self.n_vertices)
-
-    def _to_graph(self) -> Graph:
-        return Graph(self.to_scipy(), self.labels, known_simple=True)
-
-    @cached_property
-    def _distinct(self) -> tuple[HostArray, list[str] | None]:
-        pairs, links = self._pairs, self._links
-        if find_repeat(pairs):
-            firsts = np.sort(np.unique(pair_keys(pairs), return_index=True)[1])
-            pairs, links = pairs[firsts], None if links is None else links[firsts]
-        if links is None:
+    def _links_as(self, kind: str) -> tuple[HostArray, list[str] | None]:
+        self._require_fit(kind)
+        pairs, kept = self._pairs, None
+        if kind == DIRECTED and len(arcs := self._arcs()) > len(pairs):
+            return arcs, None
+        if kind == SIMPLE and find_repeat(pairs):
+            kept = np.sort(np.unique(pair_keys(pairs), return_index=True)[1])
+        elif kind not in (SIMPLE, DIRECTED) and self._is_arc is not None:
+            kept = ~self._is_arc | (pairs[:, 0] < pairs[:, 1])  # two arcs make one edge
+        pairs = pairs if kept is None else pairs[kept]
+        if self._links is None:
             return pairs, None
-        if links.dtype.kind == "i" and np.array_equal(np.sort(links), np.arange(len(links))):
-            return pairs[np.argsort(links)], None
-        names = list(map(str, links.tolist()))
-        # Links that are just numbered go back to their places, even if the rows were sorted.
-        if set(names) == set(map(str, range(len(names)))):
-            return pairs[np.argsort(list(map(int, names)))], None
-        return pairs, names
+        return _with_links(pairs, self._links if kept is None else self._links[kept])
+
+    def _arcs(self) -> HostArray:
+        """An edge that the file calls undirected leads both ways."""
+        if self._is_arc is None:
+            return self._pairs
+        edges = self._pairs[~self._is_arc & (self._pairs[:, 0] != self._pairs[:, 1])]
+        return np.concatenate([self._pairs, edges[:, ::-1]])
 
     def _name(self, vertex: int) -> str:
         return in_message(vertex if isinstance(self._names, int) else self._names[vertex])
 
-    def _require_symmetric(self, is_arc: HostArray) -> None:
-        tails, heads = self._pairs.astype(np.int64).T
-        forward, backward = tails << 32 | heads, heads << 32 | tails
-        if np.array_equal(np.sort(forward), np.sort(backward)):
+    def _require_fit(self, kind: str) -> None:
+        """For an undirected kind: no loop, and no arc without its reverse."""
+        if kind == DIRECTED or self._is_fit:
             return
-        one_way = is_arc & ~np.isin(backward, np.concatenate([forward, backward[~is_arc]]))
-        if one_way.any():
-            a, b = map(self._name, self._pairs[np.argmax(one_way)])
-            raise InvalidGraphError(
-                f"the file declares a directed graph, and {a} -> {b} has no reverse; "
-                "--undirected (undirected=True) ignores directions"
-            )
+        has_arcs = self._is_arc is not None and self._is_arc.any()
+        if (is_loop := self._pairs[:, 0] == self._pairs[:, 1]).any():
+            vertex = self._name(self._pairs[np.argmax(is_loop), 0])
+            hint = f"; {TRY_DIRECTED}" if has_arcs else ""
+            raise InvalidGraphError(f"vertex {vertex} has a self-loop; {_DROP_LOOPS}{hint}")
+        if has_arcs and (one_way := _one_way(self._pairs, self._is_arc)).any():
+            raise _no_reverse(*map(self._name, self._pairs[np.argmax(one_way)]))
+        self._is_fit = True
 
 
 class MatrixGraph(FileGraph):
     """From a format that holds a matrix. The matrix is used as it is, unless options change it."""
 
-    def __init__(self, matrix: Any, options: Options, labels: list[Any] | None = None) -> None:
-        graph = Graph(admit(matrix).matrix, labels)
+    kind = SIMPLE
+
+    def __init__(
+        self, matrix: Any, options: Options, labels: list[Any] | None = None, kind: str = SIMPLE
+    ) -> None:
+        self.kind = options.kind_for(kind)
+        graph = Graph(admit(matrix).matrix, labels, kind=DIRECTED)  # rows are rows until then
         self.n_vertices, self.labels = graph.matrix.shape[0], labels
         if labels is not None and len(labels) != self.n_vertices:
             raise InvalidGraphError(f"there are {len(labels)} labels for {self.n_vertices} rows")
         if hasattr(graph.matrix, "indices"):
             check_range("indices", graph.matrix.indices, self.n_vertices)
         loops = np.flatnonzero(graph.matrix.diagonal())
-        if len(loops) and not options.drop_loops:
+        if len(loops) and not options.drop_loops and self.kind != DIRECTED:
             raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}")
-        if len(loops) or options.undirected:
+        if (drops := len(loops) and options.drop_loops) or options.undirected:
             from scipy.sparse import tril, triu
 
             ones = to_csr(canonical_pattern(graph))
             ones = ones + ones.T if options.undirected else ones
-            graph.matrix = (triu(ones, 1) + tril(ones, -1)).tocsr()
+            graph.matrix = (triu(ones, 1) + tril(ones, -1)).tocsr() if drops else ones
         self._graph = graph
 
-    @cached_property
-    def edges(self) -> HostArray:
-        return upper_edges(self.to_scipy())
+    def _links_as(self, kind: str) -> tuple[HostArray, list[str] | None]:
+        return edges_of(self._pattern_as(kind), directed=kind == DIRECTED), None
 
-    def to_scipy(self) -> Any:
-        ones = to_csr(canonical_pattern(self._graph))
-        if (ones != ones.T).nnz:
-            return to_csr(mirror_or_refuse(self._graph, Lam(ones.indptr, ones.indices)))
+    def _pattern_as(self, kind: str) -> Any:
+        ones = to_csr(canonical_pattern(graph := self._to_graph(kind)))
+        if kind != DIRECTED and ((ones != ones.T).nnz or ones.diagonal().any()):
+            return to_csr(mirror_or_refuse(graph, Lam(ones.indptr, ones.indices)))
         return ones
 
-    def _to_graph(self) -> Graph:
-        return self._graph
+    def _to_graph(self, kind: str = SIMPLE) -> Graph:
+        if self.kind == DIRECTED != kind:  # so one side of the diagonal must not pass for both
+            ones = self._pattern_as(DIRECTED)
+            if len(one_way := np.transpose((ones > ones.T).nonzero())):
+                raise _no_reverse(*map(self._graph.shown, one_way[0]))
+        return replace(self._graph, kind=kind)
 
 
-def upper_edges(symmetric: Any) -> HostArray:
-    """The edges of a canonical CSR matrix, row by row."""
-    entries = symmetric.tocoo()
-    upper = entries.row < entries.col
-    return np.column_stack([entries.row[upper], entries.col[upper]])
+def edges_of(canonical: Any, *, directed: bool = False) -> HostArray:
+    """The edges of a CSR matrix, row by row."""
+    entries = canonical.tocoo()
+    kept = slice(None) if directed else entries.row < entries.col
+    return np.column_stack([entries.row[kept], entries.col[kept]])
+
+
+def _with_links(pairs: HostArray, links: HostArray) -> tuple[HostArray, list[str] | None]:
+    """Links that are just numbered go back to their places, even if the rows were sorted."""
+    if links.dtype.kind == "i" and np.array_equal(np.sort(links), np.arange(len(links))):
+        return pairs[np.argsort(links)], None
+    names = list(map(str, links.tolist()))
+    if set(names) == set(map(str, range(len(names)))):
+        return pairs[np.argsort(list(map(int, names)))], None
+    return pairs, names
+
+
+def _one_way(pairs: HostArray, is_arc: HostArray) -> HostArray:
+    tails, heads = pairs.astype(np.int64).T
+    forward, backward = tails << 32 | heads, heads << 32 | tails
+    if np.array_equal(np.sort(forward), np.sort(backward)):
+        return np.zeros(len(pairs), bool)
+    return is_arc & ~np.isin(backward, np.concatenate([forward, backward[~is_arc]]))
+
+
+def _no_reverse(tail: str, head: str) -> InvalidGraphError:
+    return InvalidGraphError(
+        f"the file declares a directed graph, and {tail} -> {head} has no reverse; "
+        f"--undirected (undirected=True) ignores directions; {TRY_DIRECTED}"
+    )

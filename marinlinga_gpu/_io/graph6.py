@@ -47,7 +47,7 @@ def parse_only_line(lines: Iterator[tuple[int, str]], options: Options) -> FileG
         )
     if isinstance(graph, FileGraph):
         return graph
-    return ListedGraph(np.argwhere(np.triu(graph.matrix)), len(graph.matrix), options)
+    return ListedGraph(np.argwhere(np.triu(graph.matrix)), len(graph.matrix), options, False)
 
 
 def numbered_lines(source: Source) -> Iterator[tuple[int, str]]:
@@ -84,7 +84,7 @@ def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
     places = np.flatnonzero(bits.reshape(-1, 8)[:, 2:].ravel()[: n * (n - 1) // 2])
     high = ((1 + np.sqrt(1 + 8 * places)) // 2).astype(np.int64)
     pairs = np.column_stack([places - high * (high - 1) // 2, high])
-    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options)
+    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options, False)
 
 
 def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
@@ -105,7 +105,7 @@ def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
     current = steps + jumps[:-1]
     is_edge = (other <= current) & (current < n)
     pairs = np.column_stack([other[is_edge], current[is_edge]])
-    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options)
+    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options, False)
 
 
 def _split_size(data: bytes) -> tuple[int, bytes]:

@@ -1,10 +1,12 @@
 """JSON: NetworkX's node-link, adjacency, tree and Cytoscape forms, D3's, and plain lists."""
 
 import json
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from typing import Any
 
 from .._errors import InvalidGraphError
+from .._graph import DIRECTED
 from . import stamp
 from .declared import DeclaredGraph
 from .file_graph import FileGraph, MatrixGraph
@@ -25,13 +27,15 @@ def read_json(source: Source, options: Options) -> FileGraph:
         return MatrixGraph(data, options)
     graph = DeclaredGraph()
     try:
-        is_directed = _collect({"edges": data} if isinstance(data, list) else data, graph, options)
+        is_directed, kind = _collect(
+            {"edges": data} if isinstance(data, list) else data, graph, options
+        )
     except InvalidGraphError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InvalidGraphError(_UNKNOWN.format(cause)) from None
-    return graph.finish(options, is_directed)
+    return graph.finish(options, is_directed, kind=kind)
 
 
 def _is_matrix(rows: list[Any]) -> bool:
@@ -39,12 +43,15 @@ def _is_matrix(rows: list[Any]) -> bool:
     return is_square and (len(rows) != 2 or rows == [[0, 1], [1, 0]])
 
 
-def _collect(data: dict[str, Any], graph: DeclaredGraph, options: Options) -> bool:
-    """Add the nodes and edges, and return whether they are directed."""
-    is_directed = data.get("directed") is True or data.get("directed") == 1
+def _collect(
+    data: dict[str, Any], graph: DeclaredGraph, options: Options
+) -> tuple[bool | None, str]:
+    """Add the nodes and edges. Returns whether they are directed, if that is said, and the kind."""
+    is_directed = None if (said := data.get("directed")) not in (0, 1) else bool(said)
     if "elements" in data:
         data = _from_cytoscape(data["elements"])
     listed = data.get("edges", data.get("links"))
+    is_adjacency = not isinstance(listed, list) and "children" not in data
     if "nodes" in data and "adjacency" in data:
         rows = zip(data["nodes"], data["adjacency"], strict=True)
         listed = [
@@ -65,15 +72,18 @@ def _collect(data: dict[str, Any], graph: DeclaredGraph, options: Options) -> bo
             graph.add_node(node)
         data, listed = {}, [(a, str(_name(b))) for a, near in data.items() for b in near]
 
-    stamp.require_known(dict(data.get("graph") or {}).get(stamp.KEY, stamp.VERSION))
+    facts = dict(data.get("graph") or {})
+    kind = stamp.require_known(facts.get(stamp.KEY, stamp.VERSION), facts.get(stamp.KIND_KEY))
     ends = [_ends_of(edge, options) for edge in listed]
+    if is_adjacency and not is_directed and (is_directed is not None or options.kind != DIRECTED):
+        is_directed = Counter(ends) == Counter((b, a) for a, b in ends)  # each is at both its ends
     for node, label in _ids_of(data.get("nodes", []), ends):
         graph.add_node(node, label)
     for place, (edge, pair) in enumerate(zip(listed, ends, strict=True)):
         graph.add_edge(*pair)
         if isinstance(edge, dict) and "link" in edge:
             graph.links[place] = _name(edge["link"])
-    return is_directed
+    return is_directed, kind
 
 
 def _ids_of(

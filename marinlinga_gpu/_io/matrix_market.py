@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
+from .._graph import DIRECTED
 from .._limits import require_room_for
 from .._machine import require_memory
 from . import stamp
@@ -54,12 +55,13 @@ def read_matrix_market(source: Source, options: Options) -> FileGraph:
     comments = top[banner.end() : size_line.start()].decode()
     if not (stamped := re.search(rf"^% ?{stamp.KEY} (\S+) (\w+)", comments, re.MULTILINE)):
         return MatrixGraph(matrix, options)
-    stamp.require_known(stamped[1])
+    said = re.search(rf"^% ?{stamp.KIND_KEY} (\S+)", comments, re.MULTILINE)
+    stamped_kind = stamp.require_known(stamped[1], said and said[1])
     names = re.findall(r"^% ?label (.*)", comments, re.MULTILINE)
     labels = json.loads(f"[{','.join(names)}]") or None
     if stamped[2] != "root":
-        return MatrixGraph(matrix, options, labels)
-    return numbered_root(matrix, labels, options)
+        return MatrixGraph(matrix, options, labels, stamped_kind)
+    return numbered_root(matrix, labels, options, stamped_kind)
 
 
 def _read_top(blocks: Iterator[bytes]) -> tuple[bytes, re.Match[bytes]]:
@@ -114,17 +116,20 @@ class _Stream(io.RawIOBase):
             raise self._failure
 
 
-def numbered_root(matrix: object, labels: list[str] | None, options: Options) -> FileGraph:
+def numbered_root(
+    matrix: object, labels: list[str] | None, options: Options, kind: str
+) -> FileGraph:
     """A root that `invert` wrote as a matrix, in which each entry is its link's number plus 1."""
-    from scipy.sparse import triu
+    from scipy.sparse import coo_array
 
     # The caller's options would turn the values into ones.
-    entries = triu(MatrixGraph(matrix, Options())._to_graph().matrix, format="coo")
-    by_link = np.argsort(entries.data)
+    entries = coo_array(MatrixGraph(matrix, Options(kind=kind))._graph.matrix)
+    kept = np.flatnonzero((entries.row < entries.col) | (kind == DIRECTED))
+    by_link = kept[np.argsort(entries.data[kept])]
     if labels is not None and len(labels) != len(by_link):
         raise InvalidGraphError(f"there are {len(labels)} labels for {len(by_link)} links")
     pairs = np.column_stack([entries.row, entries.col])[by_link]
-    return ListedGraph(pairs, int(entries.shape[0]), options, links=labels)
+    return ListedGraph(pairs, int(entries.shape[0]), options, kind == DIRECTED, labels, kind)
 
 
 def _require_possible(kind: list[str], size_line: str, source: Source) -> None:

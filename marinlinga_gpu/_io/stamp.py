@@ -1,13 +1,28 @@
-"""The format version that the files we write carry."""
+"""The format version that the files we write carry.
+
+Version 2 adds a kind, for parallel links and directions. All else is still written as version 1.
+"""
+
+from typing import Any
 
 from .._errors import InvalidGraphError
+from .._graph import KINDS, SIMPLE
 
-KEY = "marinlinga_format"
-VERSION = 1
+KEY, KIND_KEY = "marinlinga_format", "marinlinga_kind"
+VERSION, WITH_KIND = 1, 2
 
 
-def require_known(version: object) -> None:
-    if version not in (VERSION, str(VERSION)):
-        raise InvalidGraphError(
-            f"the file has {KEY} {version}, and this release reads {VERSION}; please upgrade"
-        )
+def for_kind(kind: str) -> dict[str, Any]:
+    return {KEY: VERSION} if kind == SIMPLE else {KEY: WITH_KIND, KIND_KEY: kind}
+
+
+def require_known(version: object, kind: object = None) -> str:
+    """The kind that a file with this stamp holds."""
+    if version in (VERSION, str(VERSION)):
+        return SIMPLE
+    if version in (WITH_KIND, str(WITH_KIND)) and kind in KINDS:
+        return str(kind)
+    raise InvalidGraphError(
+        f"the file has {KEY} {version}{f' and the kind {kind!r}' if kind else ''}, "
+        "in a form that this release does not read; please upgrade"
+    )

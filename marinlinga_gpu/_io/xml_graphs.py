@@ -16,6 +16,7 @@ from .source import Source
 _ENCODING = re.compile(rb"\s*+<\?xml[^>]{0,200}encoding=[\"']([\w-]++)")
 # These hold other tools' data, in which any element may appear.
 _OPAQUE = {"data", "default", "desc", "attvalues", "attributes", "meta"}
+_USED_KEYS = ("link", "index", stamp.KEY, stamp.KIND_KEY)
 _ENDS_MATTER = [name.encode() for name in ("graph", *_OPAQUE)]
 
 
@@ -43,7 +44,7 @@ class _Reader:
         self._graphs = self._depth_in_opaque = 0
         self._text: list[str] = []
         self._wanted: str | None = None
-        self._stamp: str | None = None
+        self._stamp: dict[str, str] = {}
         self._indices: list[int] = []
         self._number, self._add_end = self.graph.number, self.graph.ends.append
         self._is_plain = self._has_entities = False
@@ -59,12 +60,11 @@ class _Reader:
     def finish(self, options: Options) -> FileGraph:
         if self._graphs != 1:
             raise InvalidGraphError(f"the file holds {self._graphs} graphs, not one")
-        order = None
-        if self._stamp is not None:
-            stamp.require_known(self._stamp)
-            if len(self._indices) == self.graph.n_edges:
-                order = np.argsort(self._indices, kind="stable")
-        return self.graph.finish(options, self._is_directed, order)
+        version = self._stamp.get(stamp.KEY, stamp.VERSION)
+        kind = stamp.require_known(version, self._stamp.get(stamp.KIND_KEY))
+        is_indexed = self._stamp and len(self._indices) == self.graph.n_edges
+        order = np.argsort(self._indices, kind="stable") if is_indexed else None
+        return self.graph.finish(options, self._is_directed, order, kind)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._depth_in_opaque:
@@ -108,7 +108,7 @@ class _Reader:
             self._directed.append(self._is_directed if default is None else default == "directed")
         elif tag == "gexf":
             self._is_gexf = True
-        elif tag == "key" and (name := attributes.get("attr.name")) in ("link", "index", stamp.KEY):
+        elif tag == "key" and (name := attributes.get("attr.name")) in _USED_KEYS:
             self._keys[attributes["id"]] = name or ""
         elif tag == "hyperedge":
             raise line_error(self.parser.CurrentLineNumber, "a hyperedge has no place in a graph")
@@ -125,8 +125,8 @@ class _Reader:
         handlers: Any = self.parser
         handlers.CharacterDataHandler = None
         self._text.clear()
-        if self._wanted == stamp.KEY:
-            self._stamp = text.strip()
+        if self._wanted in (stamp.KEY, stamp.KIND_KEY):
+            self._stamp[self._wanted] = text.strip()
         elif self._is_in_edge and self._wanted == "link":
             self.graph.links[self.graph.n_edges - 1] = text
         elif self._is_in_edge and text.strip().isdecimal() and len(text) < 19:

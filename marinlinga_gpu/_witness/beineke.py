@@ -32,5 +32,10 @@ def describe(adjacency: HostArray, labels: Sequence[Hashable]) -> tuple[str, str
             name,
             f"vertex {centre} has three neighbours {', '.join(names)}, none adjacent: a claw",
         )
+    return name, f"{list_edges(adjacency, labels)}: a {name}"
+
+
+def list_edges(adjacency: HostArray, labels: Sequence[Hashable]) -> str:
+    names = list(map(in_message, labels))
     edges = ", ".join(f"{names[a]} - {names[b]}" for a, b in np.argwhere(np.triu(adjacency)))
-    return name, f"among the vertices {', '.join(names)} the edges are just {edges}: a {name}"
+    return f"among the vertices {', '.join(names)} the edges are just {edges}"

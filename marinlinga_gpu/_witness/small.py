@@ -9,18 +9,38 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._graph import HostArray
+from .._graph import MULTIGRAPH, SIMPLE, HostArray
 
 
-def find_minimal(adjacency: HostArray) -> list[int]:
+def find_minimal(adjacency: HostArray, kind: str = SIMPLE) -> list[int]:
     """Vertices that have no root, though any fewer of them do; or none, for a line graph."""
-    packed = np.packbits(adjacency, axis=1, bitorder="little")
-    rows = [int.from_bytes(row.tobytes(), "little") for row in packed]
-    kept = _find_obstruction(rows, (1 << len(rows)) - 1)
+    rows = _bit_rows(adjacency)
+
+    def shrunk(kept: int) -> int:
+        if kind == SIMPLE:
+            return _find_obstruction(rows, kept)
+        return kept if _find_obstruction(rows, _without_twins(rows, kept, kind)) else 0
+
+    kept = shrunk((1 << len(rows)) - 1)
     for vertex in _members(kept):
         if kept >> vertex & 1:
-            kept = _find_obstruction(rows, kept ^ 1 << vertex) or kept
+            kept = shrunk(kept ^ 1 << vertex) or kept
     return list(_members(kept))
+
+
+def has_twins(adjacency: HostArray, kind: str) -> bool:
+    everyone = (1 << len(adjacency)) - 1
+    return _without_twins(_bit_rows(adjacency), everyone, kind) != everyone
+
+
+def _bit_rows(adjacency: HostArray) -> list[int]:
+    packed = np.packbits(adjacency, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in packed]
+
+
+def _without_twins(rows: list[int], kept: int, kind: str) -> int:
+    by_row = {(rows[k] | (kind == MULTIGRAPH) << k) & kept: 1 << k for k in _members(kept)}
+    return sum(by_row.values())
 
 
 def _find_obstruction(rows: list[int], kept: int) -> int:

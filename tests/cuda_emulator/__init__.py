@@ -29,6 +29,7 @@ def _modules():
         "cupy": {
             **{name: device.timed(function) for name, function in _defined_in(functions).items()},
             **{"bool_" if dtype is np.bool_ else dtype.__name__: dtype for dtype in dtypes},
+            "add": functions.add,
             "minimum": functions.minimum,
             "ndarray": arrays.ndarray,
             "RawModule": raw.RawModule,

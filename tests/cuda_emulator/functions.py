@@ -129,12 +129,16 @@ def bincount(x):
     return computed(counts)
 
 
-def _minimum_at(a, indices, b=None):
-    if a.dtype.itemsize < 4:
-        raise TypeError(f"cupy.minimum.at does not support {a.dtype}")
-    np.minimum.at(*_on_device(a, indices, b))
-    costs.streamed(indices._cells, b._cells)
-    costs.scattered(indices._cells, a.itemsize)
+def _scattering(function):
+    def at(a, indices, b=None):
+        if a.dtype.itemsize < 4:
+            raise TypeError(f"cupy.{function.__name__}.at does not support {a.dtype}")
+        function.at(*_on_device(a, indices), unwrap(b))
+        costs.streamed(indices._cells, unwrap(b))
+        costs.scattered(indices._cells, a.itemsize)
+
+    return at
 
 
-minimum = SimpleNamespace(at=_minimum_at)
+minimum = SimpleNamespace(at=_scattering(np.minimum))
+add = SimpleNamespace(at=_scattering(np.add))

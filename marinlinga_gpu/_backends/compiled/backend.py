@@ -15,12 +15,14 @@ from ..._gate.pattern import (
     seems_sorted,
 )
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import Graph, HostArray, Lam
+from ..._graph import SIMPLE, Graph, HostArray, Lam
 from ..._machine import thread_count
 from ..._threads import over_spans, split_range
 from ..host import HostBackend
 from . import checks, local, sweep
 from .first_link import NONE
+from .forward import ForwardSteps
+from .kinds import KindSteps
 from .mirror import mirrored
 from .rows import can_read_in_place, compact_small, open_rows
 
@@ -37,7 +39,7 @@ _FEW_LINKS = 256
 _CACHED_LINKS, _SAMPLED_ROWS, _NEARBY_LINKS = 1 << 16, 63, 256
 
 
-class NumbaBackend(HostBackend):
+class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
     name = "numba"
 
     def compact(self, graph: Graph) -> HostLam:
@@ -46,9 +48,10 @@ class NumbaBackend(HostBackend):
             if is_small:
                 refuse_nan(graph)
                 return compact_small(matrix)
-            if can_read_in_place(cells := by_rows(matrix)):
+            if graph.kind == SIMPLE and can_read_in_place(cells := by_rows(graph)):
                 return cells
-        lam = pattern_of(graph, seems_sorted)  # the loops check each index as they follow it
+        # The loops for a simple root check each index as they follow it.
+        lam = pattern_of(graph, seems_sorted if graph.kind == SIMPLE else _is_canonical)
         if is_small and np.int64 in (lam.indptr.dtype, lam.indices.dtype):
             return _narrowed(canonical_pattern(graph))
         return lam

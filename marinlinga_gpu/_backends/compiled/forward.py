@@ -1,36 +1,105 @@
-"""The loop that builds a line graph."""
+"""The loops that build a line graph."""
 
+from functools import partial
+
+import numpy as np
 from numpy import uint64
 
-from ..._graph import HostArray
-from .jit import compiled
+from ..._graph import DIRECTED, FERMION, ONWARD, HostArray, Lam
+from ..._threads import over_spans, split_range
+from .intrinsics import RUN, copy_run, prefetch
+from .jit import compiled, inlined, signed
+from .rows import open_rows, read_row
+
+_AHEAD = 8
+
+
+class ForwardSteps:
+    def group(self, nodes: HostArray, n_nodes: int) -> Lam:
+        starts, places = np.zeros(n_nodes + 2, np.int32), np.empty(len(nodes), np.int32)
+        _group(np.ascontiguousarray(nodes), starts, places)
+        return Lam(starts[:-1], places)
+
+    def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, lam: Lam) -> None:
+        is_directed = rule in (DIRECTED, ONWARD)
+        loop = _copy_rows if is_directed else _merge_rows
+        given = *open_rows(Lam(edges.ravel(), at_nodes.indices)), at_nodes.indptr
+        work = len(lam.indices) // (4 if rule == DIRECTED else 1)
+        fill = partial(loop, *given, rule in (FERMION, ONWARD), *lam)
+        over_spans(fill, split_range(len(edges), work))
 
 
 @compiled
-def fill_rows(
-    edges: HostArray,
-    node_starts: HostArray,
+def _group(nodes: HostArray, starts: HostArray, places: HostArray) -> None:
+    for place in range(len(nodes)):
+        starts[uint64(nodes[place] + 2)] += 1
+    for node in range(2, len(starts)):
+        starts[node] += starts[node - 1]
+    for place in range(len(nodes)):
+        after = uint64(nodes[place] + 1)
+        places[uint64(starts[after])] = place
+        starts[after] += 1
+
+
+@compiled
+def _merge_rows(
+    ends: HostArray,
     node_links: HostArray,
+    node_starts: HostArray,
+    skips_parallels: bool,
     indptr: HostArray,
     indices: HostArray,
     first_link: int,
     last_link: int,
 ) -> None:
-    """Write each link's row as the merge of the sorted links at its two endnodes, less itself."""
+    """Each row is the merge of the links at two nodes. Those at both are it, or parallel to it."""
+    final = uint64(len(node_links) - 1)
     for link in range(first_link, last_link):
-        a, b = edges[link, 0], edges[link, 1]
-        left, left_end = node_starts[a], node_starts[a + 1]
-        right, right_end = node_starts[b], node_starts[b + 1]
-        entry = indptr[link]
-        while left < left_end or right < right_end:
-            if right == right_end or (
-                left < left_end and node_links[uint64(left)] < node_links[uint64(right)]
-            ):
-                other = node_links[uint64(left)]
-                left += 1
-            else:
-                other = node_links[uint64(right)]
-                right += 1
-            if other != link:
-                indices[uint64(entry)] = other
-                entry += 1
+        for side in range(2):
+            _load_ahead(ends, node_links, node_starts, 2 * link + side)
+        left, left_stop = read_row(node_starts, node_links, ends[2 * link])
+        right, right_stop = read_row(node_starts, node_links, ends[2 * link + 1])
+        entry, stop = read_row(indptr, indices, link)
+        while entry < stop:  # which list comes next is a coin toss, so this has no branches
+            a = uint64(node_links[min(left, final)]) | uint64(-signed(left >= left_stop))
+            b = uint64(node_links[min(right, final)]) | uint64(-signed(right >= right_stop))
+            indices[entry] = min(a, b)
+            entry += uint64((a != b) | ((a != uint64(link)) & (not skips_parallels)))
+            left, right = left + uint64(a <= b), right + uint64(b <= a)
+
+
+@compiled
+def _copy_rows(
+    ends: HostArray,
+    node_links: HostArray,
+    node_starts: HostArray,
+    skips_reverses: bool,
+    indptr: HostArray,
+    indices: HostArray,
+    first_link: int,
+    last_link: int,
+) -> None:
+    """Each row is the arcs that leave its head."""
+    span_stop = signed(indptr[last_link])
+    for link in range(first_link, last_link):
+        _load_ahead(ends, node_links, node_starts, 2 * link + 1)
+        place, _ = read_row(node_starts, node_links, ends[2 * link + 1])
+        entry, stop = read_row(indptr, indices, link)
+        # Copying too much is quicker than a loop of unknown length, and later rows overwrite it.
+        has_room = (signed(stop) + RUN <= span_stop) & (
+            signed(place + stop - entry) + RUN <= len(node_links)
+        )
+        while entry < stop and has_room and not skips_reverses:
+            copy_run(indices, entry, node_links, place)
+            entry, place = entry + uint64(RUN), place + uint64(RUN)
+        while entry < stop:
+            indices[entry] = other = node_links[place]
+            entry += uint64(not skips_reverses or ends[2 * other + 1] != ends[2 * link])
+            place += uint64(1)
+
+
+@inlined
+def _load_ahead(ends: HostArray, node_links: HostArray, node_starts: HostArray, end: int) -> None:
+    if end + 4 * _AHEAD < len(ends):
+        prefetch(node_starts, ends[uint64(end + 4 * _AHEAD)])
+        prefetch(node_links, node_starts[ends[uint64(end + 2 * _AHEAD)]])

@@ -10,6 +10,7 @@ from numba.extending import intrinsic
 CHUNK = 64
 LANES = 4
 NEAR = 8
+RUN = 16
 
 _intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
@@ -105,3 +106,20 @@ def all_meet_once(typing: Any, columns: Any, start: Any, pairs: Any, own: Any) -
         return builder.icmp_unsigned("==", once, even)
 
     return types.boolean(columns, start, pairs, types.uint64), generate
+
+
+@_intrinsic
+def copy_run(typing: Any, target: Any, place: Any, source: Any, start: Any) -> Any:
+    """Copy `RUN` unsigned items from `source[start:]` to `target[place:]`, which may be wider."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        wide, narrow = (
+            ir.VectorType(context.get_data_type(a.dtype), RUN) for a in (target, source)
+        )
+        origin = _address(context, builder, types.void(*signature.args[2:]), arguments[2:])
+        items = builder.load(builder.bitcast(origin, narrow.as_pointer()), align=1)
+        address = _address(context, builder, signature, arguments)
+        items = items if wide == narrow else builder.zext(items, wide)
+        builder.store(items, builder.bitcast(address, wide.as_pointer()), align=1)
+
+    return types.void(target, place, source, start), generate

@@ -8,26 +8,27 @@ from ..._device import device_of, load_cupy, on_device, upload
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import Array, Graph, HostArray, Lam
+from ..._graph import DIRECTED, Array, Graph, HostArray, Lam
 from .. import Backend, load_backend
 from . import entries
 from .dense import compact_dense
+from .kinds import KindSteps
 from .lam import DeviceLam, survey, survey_canonical
 from .runtime import launch, striding
 from .search import LongChain, Search
 
 
-class CupyBackend:
+class CupyBackend(KindSteps):
     name = "cupy"
 
     def __init__(self) -> None:
-        self._cp = load_cupy()
+        self.xp = load_cupy()
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
-        return on_device(device_of(graph.matrix) if graph.on_device else self._cp.cuda.Device())
+        return on_device(device_of(graph.matrix) if graph.on_device else self.xp.cuda.Device())
 
     def compact(self, graph: Graph) -> DeviceLam:
-        cp, matrix = self._cp, graph.matrix
+        cp, matrix = self.xp, graph.matrix
         if isinstance(matrix, np.ndarray | cp.ndarray):
             return survey_canonical(cp, compact_dense(cp, graph))
         if not graph.on_device:
@@ -35,7 +36,8 @@ class CupyBackend:
             if isinstance(lam, DeviceLam):
                 return lam
             return survey_canonical(cp, self._upload(canonical_pattern(graph)))
-        if matrix.format != "coo" and (stored := entries.as_stored(cp, graph)):
+        is_by_rows = matrix.format == "csr" or (matrix.format == "csc" and graph.kind != DIRECTED)
+        if is_by_rows and (stored := entries.as_stored(cp, graph)):
             return stored
         keys = entries.canonical_entries(cp, graph)[0]
         return survey_canonical(cp, entries.lam_of(cp, keys, matrix.shape[0]))
@@ -43,7 +45,7 @@ class CupyBackend:
     def mend(self, graph: Graph, lam: DeviceLam) -> DeviceLam:
         if self.is_mirrored(lam):
             return lam
-        cp = self._cp
+        cp = self.xp
         sides = entries.rows_of(cp, lam.indptr, len(lam.indices)), lam.indices
         if not entries.is_one_sided(*sides):
             mirror_or_refuse(on_host(graph), lam.to_host())  # refuses
@@ -53,22 +55,22 @@ class CupyBackend:
 
     def relabel(self, lam: DeviceLam) -> Array:
         try:
-            return Search(self._cp, lam, every_row=True).order()
+            return Search(self.xp, lam, every_row=True).order()
         except LongChain:
-            return upload(self._cp, _on_the_host().relabel(lam.to_host()))
+            return upload(self.xp, _on_the_host().relabel(lam.to_host()))
 
     def sweep(self, lam: DeviceLam, k3_triangle: bool) -> Array | None:
         if lam.is_lopsided:
             return None
         try:
-            search = Search(self._cp, lam, every_row=False, k3_triangle=k3_triangle)
+            search = Search(self.xp, lam, every_row=False, k3_triangle=k3_triangle)
         except LongChain:
             edges = _on_the_host().sweep(lam.to_host(), k3_triangle)
-            return None if edges is None else upload(self._cp, edges)
+            return None if edges is None else upload(self.xp, edges)
         return search.edges() if search.is_complete else None
 
     def name_endnodes(self, lam: DeviceLam, k3_triangle: bool) -> Array:
-        cp, n = self._cp, lam.n_links
+        cp, n = self.xp, lam.n_links
         names, long_links = cp.empty((n, 2), cp.int32), cp.empty(n * lam.has_long_rows, cp.int32)
         arguments = *lam.arguments, np.int32(k3_triangle), names, long_links, cp.zeros(1, cp.uint64)
         launch(cp, "name_short", n, *arguments)
@@ -77,7 +79,7 @@ class CupyBackend:
         return names
 
     def number_nodes(self, names: Array) -> Array:
-        cp, n = self._cp, len(names)
+        cp, n = self.xp, len(names)
         counts = cp.empty(n, cp.int32)
         launch(cp, "count_named", n, names, np.int32(n), counts)
         launch(cp, "number_nodes", n, cp.cumsum(counts, dtype=cp.int32), np.int32(n), names)
@@ -92,7 +94,7 @@ class CupyBackend:
 
     def first_misfit(self, lam: DeviceLam, names: Array) -> int | None:
         verdict, degrees = self._judge(lam, names)
-        launch(self._cp, "check_lengths", lam.n_links, *lam.arguments, names, degrees, verdict)
+        launch(self.xp, "check_lengths", lam.n_links, *lam.arguments, names, degrees, verdict)
         misfit, _ = verdict.tolist()  # wait
         return lam.n_links - misfit if misfit else None
 
@@ -101,7 +103,7 @@ class CupyBackend:
         return lam.indices[start:stop][:most].get()  # wait
 
     def induced(self, lam: DeviceLam, links: HostArray) -> HostArray:
-        cp, count = self._cp, len(links)
+        cp, count = self.xp, len(links)
         cells, chosen = cp.empty((count, count), cp.uint8), upload(cp, links.astype(np.int32))
         launch(cp, "induce", cells.size, *lam.arguments, chosen, np.int32(count), cells)
         return cells.get().view(bool)  # wait
@@ -112,20 +114,20 @@ class CupyBackend:
     def is_mirrored(self, lam: DeviceLam) -> bool:
         if lam.is_lopsided:
             return False
-        failed = self._cp.zeros(1, self._cp.uint64)
-        lam.for_entries(self._cp, "check_mirrored", failed)
+        failed = self.xp.zeros(1, self.xp.uint64)
+        lam.for_entries(self.xp, "check_mirrored", failed)
         return not failed.item()  # wait
 
     def _judge(self, lam: DeviceLam, edges: Array) -> tuple[Array, Array]:
         """The verdict of `kernels/checks.cu`, and the root's degrees."""
-        cp, n = self._cp, lam.n_links
+        cp, n = self.xp, lam.n_links
         verdict, degrees = cp.zeros(2, cp.uint64), cp.zeros(2 * n, cp.int32)
         launch(cp, "count_degrees", striding(n), edges, np.int32(n), degrees, verdict)
         lam.for_entries(cp, "check_endnodes", edges, verdict)
         return verdict, degrees
 
     def _upload(self, lam: Lam) -> Lam:
-        return Lam(*(upload(self._cp, array) for array in lam))
+        return Lam(*(upload(self.xp, array) for array in lam))
 
 
 def _on_the_host() -> Backend[Lam]:

@@ -16,7 +16,7 @@ _CHUNK_BYTES = 16
 
 
 def compact_dense(cp: Any, graph: Graph) -> Lam:
-    cells = by_rows(graph.matrix)
+    cells = by_rows(graph)
     n, dtype = len(cells), cells.dtype
     is_foreign = not dtype.isnative or dtype.char in "gG"  # no GPU reads these
     if is_foreign:

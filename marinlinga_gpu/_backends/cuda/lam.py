@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._graph import Array, Lam, index_type_for
-from .runtime import TILE, WARP, WARP_SHIFT, launch, striding
+from .runtime import TILE, WARP, launch, striding, team_shift
 from .values import as_words
 
 NOT_CANONICAL, BROKEN_INDPTR = 1, 2
@@ -44,6 +44,10 @@ class DeviceLam:
         threads = -(-len(self.indices) // TILE) * WARP
         launch(cp, kernel, threads, *self.arguments, self.tile_rows, *arguments)
 
+    def for_rows(self, cp: Any, kernel: str, rows: int, *arguments: Any) -> None:
+        shift = team_shift(len(self.indices), self.n_links)
+        launch(cp, kernel, rows << shift, *self.arguments, np.int32(shift), *arguments)
+
     def to_host(self) -> Lam:
         index_type = index_type_for(len(self.indices))
         arrays = self.indptr, self.indices
@@ -67,10 +71,8 @@ def survey(cp: Any, stored: Lam, values: Array | None = None) -> DeviceLam | int
     fault, entries, short_rows, short_entries, is_lopsided = report.tolist()  # wait
     if fault:
         return fault
-    # About two entries to a lane. Long rows have no say, so a hub does not idle the others' lanes.
-    lanes = -(-short_entries // max(2 * short_rows, 1))
-    shift = min(max(lanes - 1, 0).bit_length(), WARP_SHIFT)
-    facts = shift, short_entries < entries, bool(is_lopsided)
+    # Long rows have no say, so a hub does not idle the others' lanes.
+    facts = team_shift(short_entries, short_rows), short_entries < entries, bool(is_lopsided)
     return DeviceLam(lam.indptr, indices[:entries], lam.tile_rows, *facts)
 
 

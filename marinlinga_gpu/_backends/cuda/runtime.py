@@ -26,6 +26,14 @@ KERNELS: dict[str, dict[str, dict[str, str]]] = {
         "check_lengths": {},
         "induce": {},
     },
+    "kinds.cu": {
+        "hash_rows": {},
+        "count_kept": {},
+        "copy_kept": {},
+        "note_holders": {},
+        "find_stray": {},
+        "fill_rows": {},
+    },
     "local.cu": {"name_short": {}, "name_long": {}, "count_named": {}, "number_nodes": {}},
     "relabel.cu": {
         "start_search": {},
@@ -59,6 +67,12 @@ def launch(
     file = _FILE_OF[name]
     instance = name if dtype is None else f"{name}<{KERNELS[file][name][dtype.name]}>"
     _module(cp, file).get_function(instance)((-(-threads // block),), (block,), arguments)
+
+
+def team_shift(entries: int, rows: int) -> int:
+    """The base-2 logarithm of the lanes that share a row, at about two entries to a lane."""
+    lanes = -(-entries // max(2 * rows, 1))
+    return min(max(lanes - 1, 0).bit_length(), WARP_SHIFT)
 
 
 def striding(items: int) -> int:

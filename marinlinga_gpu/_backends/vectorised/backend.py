@@ -6,12 +6,13 @@ from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
 from ..host import HostBackend
+from .kinds import KindSteps
 from .local import name_endnodes, number_nodes
 from .relabel import relabeling, sweep
 from .rows import adjacent, all_entries
 
 
-class NumpyBackend(HostBackend):
+class NumpyBackend(HostBackend, KindSteps):
     name = "numpy"
 
     def compact(self, graph: Graph) -> Lam:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InvalidGraphError, NotALineGraphError
+from ..._graph import SIMPLE
 from ..._invert import invert
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
@@ -98,7 +99,7 @@ class Job:
         root, verdict = self._judge(graph)
         with replacing(result := root_file if root else witness_file) as stream:
             if root:
-                WRITERS["csv"](Result(root.edges, root.n_nodes, root.labels, is_root=True), stream)
+                WRITERS["csv"](Result.of_root(root), stream)
             else:
                 stream.write(json_line({k: v for k, v in verdict.items() if k != "status"}))
         _conclude(record, verdict, result)
@@ -121,7 +122,7 @@ class Job:
 
     def _judge(self, graph: Any) -> tuple[RootGraph | None, Record]:
         try:
-            root = invert(graph, self.backend, self.k3, method=self.method)
+            root = invert(graph, self.backend, self.k3, method=self.method, kind=self.options.kind)
         except NotALineGraphError as refusal:
             return None, {
                 "status": "not_line_graph",
@@ -137,8 +138,12 @@ class Job:
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
         # Options that came after format 1 show only when set, so its records stay current.
-        *first, columns = astuple(self.options)
-        later = {"method": (self.method, "sweep"), "columns": (columns, None)}
+        *first, columns, kind = astuple(self.options)
+        later = {
+            "method": (self.method, "sweep"),
+            "columns": (columns, None),
+            "kind": (kind, SIMPLE),
+        }
         changed = [f"{name}={value}" for name, (value, usual) in later.items() if value != usual]
         return [status.st_size, *times, self.k3, *first, *changed]
 

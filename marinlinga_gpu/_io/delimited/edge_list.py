@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._edges import number_ids
 from ..._errors import InvalidGraphError
-from ..._graph import HostArray
+from ..._graph import DIRECTED, SIMPLE, HostArray
+from .. import stamp
 from ..file_graph import FileGraph, ListedGraph
 from ..options import Options, line_error, note
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, unguard
@@ -18,6 +19,7 @@ from .header import Layout
 from .sample import Sample
 
 _DIRECTED = re.compile(r"^(# *+directed\b|% *+asym\b)", re.IGNORECASE | re.MULTILINE)
+_UNDIRECTED = re.compile(r"^(# *+undirected\b|% *+sym\b)", re.IGNORECASE | re.MULTILINE)
 _DECLARED_EDGES = re.compile(
     r"^# Nodes: \d+ Edges: (\d{1,18})\b|^% a?sym .*\n% (\d{1,18}) \d+ \d+", re.MULTILINE
 )
@@ -53,9 +55,12 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
         names = list(map(unguard, names))
 
     _check_declarations(sample.preamble, pairs)
-    is_arc = bool(_DIRECTED.search(sample.preamble)) or sample.dialect.arrow in _ONE_WAY
+    kind, is_arc = SIMPLE, _says_directed(sample)
+    if rows and (layout.header or [])[3:] == [stamp.KIND_KEY]:
+        kind = stamp.require_known(stamp.WITH_KIND, "".join(rows[0].cells[3:4]))
+        is_arc = kind == DIRECTED
     try:
-        graph = ListedGraph(pairs, names, options, is_arc, body.links())
+        graph = ListedGraph(pairs, names, options, is_arc, body.links(), kind)
     except InvalidGraphError as error:
         if doubt is None or isinstance(error, MemoryError):
             raise
@@ -65,6 +70,12 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
     if doubt:
         note(doubt)
     return graph
+
+
+def _says_directed(sample: Sample) -> bool | None:
+    if _DIRECTED.search(sample.preamble) or sample.dialect.arrow in _ONE_WAY:
+        return True
+    return False if sample.dialect.arrow or _UNDIRECTED.search(sample.preamble) else None
 
 
 class _Body:

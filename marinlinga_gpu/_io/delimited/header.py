@@ -5,6 +5,7 @@ from itertools import permutations
 from typing import Literal, NamedTuple
 
 from ..._errors import InvalidGraphError
+from .. import stamp
 from ..options import Options, line_error, note
 from ..text.cells import TUPLE, Row, is_number, shown
 
@@ -86,7 +87,7 @@ def filled_columns(rows: list[Row]) -> list[int]:
 def named_columns(cells: list[str]) -> tuple[int, ...] | None:
     """The columns that a header in the usual words points to."""
     words = [_word(cell) for cell in cells]
-    if words == ["source", "target", "link"]:
+    if words[:3] == ["source", "target", "link"] and cells[3:] in ([], [stamp.KIND_KEY]):
         return 0, 1, 2
     sources = [place for place, word in enumerate(words) if _SOURCE.fullmatch(word)]
     targets = [place for place, word in enumerate(words) if _TARGET.fullmatch(word)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import InvalidGraphError
 from ..._gate.objects import match_columns
-from ..._graph import HostArray
+from ..._graph import DIRECTED, HostArray
 from ..file_graph import FileGraph, MatrixGraph
 from ..options import Options, line_error
 from ..text.cells import Row, is_number
@@ -75,6 +75,12 @@ def _is_meant_as_table(table: _Table, rows: list[Row], options: Options) -> bool
     if n < 2:
         return not cells.any() and (width == 1 or not rows[-2:][0].cells[0])
     joined = cells != 0
+    if options.kind == DIRECTED and (n > 2 or table.labels in (None, ["0", "1"])):
+        # Any square would do, so only zeros and ones, or labels, tell it from a list.
+        is_labelled = table.is_labelled_twice and (n > 3 or table.labels != ["0", "1", "2"][:n])
+        if is_labelled or (n > 2 and (np.isin(cells, (0, 1)).all() or _is_broken_table(rows))):
+            return True
+        raise InvalidGraphError(_EITHER)
     if table.is_labelled_twice and n <= 3 and table.labels == ["0", "1", "2"][:n]:
         # This is also what pandas writes for a few edges.
         is_simple = (joined == joined.T).all() and not joined.trace()

@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, BinaryIO
 
+from ..._graph import DIRECTED, SIMPLE
 from .. import stamp
 from .result import Result
 
@@ -19,9 +20,9 @@ def _node_link(result: Result) -> tuple[Sequence[Any], list[dict[str, Any]]]:
 def write_json(result: Result, stream: BinaryIO) -> None:
     nodes, edges = _node_link(result)
     document = {
-        "directed": False,
-        "multigraph": False,
-        "graph": {stamp.KEY: stamp.VERSION},
+        "directed": result.kind == DIRECTED,
+        "multigraph": result.is_root and result.kind != SIMPLE,
+        "graph": stamp.for_kind(result.kind),
         "nodes": [{"id": node} for node in nodes],
         "edges": edges,
     }
@@ -33,8 +34,12 @@ def write_graphml(result: Result, stream: BinaryIO) -> None:
 
     result.refuse_characters("\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff", "GraphML")
     nodes, edges = _node_link(result)
-    graph = nx.Graph(**{stamp.KEY: stamp.VERSION})
+    classes = (nx.MultiGraph, nx.MultiDiGraph) if result.is_root else (nx.Graph, nx.DiGraph)
+    is_multiple = result.kind != SIMPLE and result.is_root
+    graph = (nx.Graph if result.kind == SIMPLE else classes[result.kind == DIRECTED])()
+    graph.graph |= stamp.for_kind(result.kind)
     graph.add_nodes_from(nodes)
     for index, edge in enumerate(edges):
-        graph.add_edge(edge.pop("source"), edge.pop("target"), **edge, index=index)
+        key = [index] * is_multiple  # it becomes the edge's id
+        graph.add_edge(edge.pop("source"), edge.pop("target"), *key, **edge, index=index)
     nx.write_graphml_xml(graph, stream)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..._graph import HostArray
+from ..._graph import SIMPLE, HostArray
+from ..._root import RootGraph
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,11 @@ class Result:
     n_vertices: int
     labels: Sequence[Any] | None
     is_root: bool
+    kind: str = SIMPLE
+
+    @classmethod
+    def of_root(cls, root: RootGraph) -> "Result":
+        return cls(root.edges, root.n_nodes, root.labels, True, root.kind)
 
     @property
     def names(self) -> Sequence[Any]:

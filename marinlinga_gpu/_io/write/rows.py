@@ -7,8 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._graph import HostArray
+from ..._graph import DIRECTED, SIMPLE, HostArray
 from ..._threads import map_ahead
+from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
 from ..text.names import share
 from .result import Result
@@ -32,11 +33,14 @@ def _root_rows(result: Result) -> Iterator[Any]:
         links = list(map(str, result.labels))
         if not all(links) or not _PLAIN.fullmatch("".join(links)):
             links = [_quoted(c) if _NEEDS_QUOTES.search(c) else c for c in map(guard, links)]
-    yield "source,target,link\n"
+    # A column, unlike a comment, upsets no other tool, and survives sorting.
+    is_simple = result.kind == SIMPLE
+    yield "source,target,link\n" if is_simple else f"source,target,link,{stamp.KIND_KEY}\n"
+    row = "%d,%d,%s\n" if is_simple else f"%d,%d,%s,{result.kind}\n"
 
     def text_of(rows: slice) -> Any:
-        if result.labels or len(links) < _LONG:
-            return _joined("%d,%d,%s\n", *result.edges[rows].T.tolist(), links[rows])
+        if result.labels or len(links) < _LONG or not is_simple:
+            return _joined(row, *result.edges[rows].T.tolist(), links[rows])
         return _by_arrow(*result.edges[rows].T, np.arange(*rows.indices(len(links))))
 
     yield from map_ahead(text_of, _slices(result))
@@ -51,6 +55,8 @@ def _line_graph_rows(result: Result) -> Iterator[str]:
         yield EXACT_NOTICE
     if guarded != names:
         yield GUARD_NOTICE
+    if result.kind == DIRECTED:
+        yield "# Directed graph\n"
     # Unquoted, a name that starts a row with # would read back as a comment.
     cells = np.array(list(map(_quoted, guarded)), object)
     yield "source,target\n"

@@ -1,0 +1,148 @@
+"""The loops for other kinds of root. Their LAM is sparse and canonical."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy import uint32, uint64
+
+from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
+from ..._threads import over_spans, split_range
+from .checks import FAILED
+from .intrinsics import prefetch
+from .jit import compiled, inlined, signed
+from .rows import open_rows, read_row
+
+_AHEAD, _HALF = 32, uint64(32)
+_FIRST_FACTOR, _SECOND_FACTOR = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB)
+
+
+class KindSteps:
+    def hash_rows(self, lam: Any, salt: int, with_diagonal: bool) -> HostArray:
+        hashes = np.empty(lam.n_links, np.uint64)
+        work = partial(_hash_rows, *open_rows(lam), 1 + (salt << 32), with_diagonal, hashes)
+        over_spans(work, split_range(lam.n_links, len(lam.indices)))
+        return hashes
+
+    def restrict(self, lam: Any, kept: HostArray, places: HostArray) -> Lam:
+        given, spans = (*open_rows(lam), kept), split_range(len(kept), len(lam.indices))
+        indptr = np.zeros(len(kept) + 1, index_type_for(len(lam.indices)))
+        over_spans(partial(_count_kept, *given, places >= 0, indptr), spans)
+        indices = np.empty(np.cumsum(indptr, out=indptr)[-1], np.int32)
+        over_spans(partial(_copy_kept, *given, places, indptr, indices), spans)
+        return Lam(indptr, indices)
+
+    def lowest_holders(self, lam: Any, chosen: HostArray) -> HostArray:
+        holders = np.full(lam.n_links, lam.n_links, np.int32)
+        _note_holders(*open_rows(lam), chosen, holders)
+        return holders
+
+    def first_stray(self, lam: Any, edges: HostArray, kind: str) -> int | None:
+        pairs, facts = edges.ravel().view(uint64), (kind == DIRECTED, kind == MULTIGRAPH)
+        search = partial(_find_stray, *open_rows(lam), pairs, *facts)
+        found = over_spans(search, split_range(lam.n_links, len(lam.indices)))
+        return next((link for link in found if link != FAILED), None)
+
+
+@compiled
+def _hash_rows(
+    indptr: HostArray,
+    indices: HostArray,
+    salt: int,
+    with_diagonal: bool,
+    hashes: HostArray,
+    first_link: int,
+    last_link: int,
+) -> None:
+    for link in range(first_link, last_link):
+        entry, stop = read_row(indptr, indices, link)
+        total = _hash(link + salt) * uint64(with_diagonal)
+        while entry < stop:
+            total += _hash(signed(indices[entry]) + salt)
+            entry += uint64(1)
+        hashes[link] = total
+
+
+@inlined
+def _hash(number: int) -> uint64:
+    """SplitMix64's finaliser."""
+    bits = (uint64(number) ^ uint64(number) >> uint64(30)) * _FIRST_FACTOR
+    bits = (bits ^ bits >> uint64(27)) * _SECOND_FACTOR
+    return bits ^ bits >> uint64(31)
+
+
+@compiled
+def _count_kept(
+    indptr: HostArray,
+    indices: HostArray,
+    kept: HostArray,
+    is_kept: HostArray,
+    counts: HostArray,
+    first: int,
+    last: int,
+) -> None:
+    for place in range(first, last):
+        (entry, stop), count = read_row(indptr, indices, kept[place]), 0
+        while entry < stop:
+            count += is_kept[indices[entry]]
+            entry += uint64(1)
+        counts[place + 1] = count
+
+
+@compiled
+def _copy_kept(
+    indptr: HostArray,
+    indices: HostArray,
+    kept: HostArray,
+    places: HostArray,
+    new_indptr: HostArray,
+    new_indices: HostArray,
+    first: int,
+    last: int,
+) -> None:
+    final = uint64(len(indices) - 1)
+    for place in range(first, last):
+        entry, _ = read_row(indptr, indices, kept[place])
+        written, stop = read_row(new_indptr, new_indices, place)
+        while written < stop:
+            prefetch(places, indices[min(entry + uint64(_AHEAD), final)])
+            new_indices[written] = column = places[indices[entry]]
+            written, entry = written + uint64(column >= 0), entry + uint64(1)
+
+
+@compiled
+def _note_holders(
+    indptr: HostArray, indices: HostArray, chosen: HostArray, holders: HostArray
+) -> None:
+    for place in range(len(chosen) - 1, -1, -1):
+        start, stop = read_row(indptr, indices, chosen[place])
+        for entry in range(start, stop):
+            holders[indices[entry]] = chosen[place]
+
+
+@compiled
+def _find_stray(
+    indptr: HostArray,
+    indices: HostArray,
+    pairs: HostArray,
+    is_directed: bool,
+    do_parallels_meet: bool,
+    first_link: int,
+    last_link: int,
+) -> int:
+    final = uint64(len(indices) - 1)
+    for link in range(first_link, last_link):
+        entry, stop = read_row(indptr, indices, link)
+        a, b = uint32(pairs[link]), uint32(pairs[link] >> _HALF)
+        while entry < stop:
+            prefetch(pairs, indices[min(entry + uint64(_AHEAD), final)])
+            other = indices[entry]
+            c, d = uint32(pairs[other]), uint32(pairs[other] >> _HALF)
+            at_a, at_b = (a == c) | (a == d), (b == c) | (b == d)
+            if is_directed:
+                if b != c:
+                    return link
+            elif at_a == at_b and not (at_a and do_parallels_meet and signed(other) != link):
+                return link
+            entry += uint64(1)
+    return FAILED

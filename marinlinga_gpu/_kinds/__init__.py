@@ -1,0 +1,1 @@
+"""Roots with parallel links or directions, as array work around the backends' steps."""

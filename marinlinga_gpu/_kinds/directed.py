@@ -1,0 +1,58 @@
+"""Directed roots. There is one exactly when any two rows are equal or disjoint.
+
+A node is named by the lowest arc that leaves it, so a row's first column names its head.
+"""
+
+from typing import NamedTuple
+
+from .._backends import Backend, LamT
+from .._graph import DIRECTED, Array
+from .arrays import first_true, lowest_with_same, side_by_side, tally
+
+
+class Reading(NamedTuple):
+    """What the rows suggest.
+
+    Attributes:
+        edges: The tail and the head of each arc.
+        leaders: For each row, the lowest with the same first column.
+        holders: For each column, the lowest leader that holds it, or n.
+    """
+
+    edges: Array
+    leaders: Array
+    holders: Array
+
+
+def find_root(engine: Backend[LamT], lam: LamT) -> Array | None:
+    edges = read_arcs(engine, lam).edges
+    return edges if first_misfit(engine, lam, edges) is None else None
+
+
+def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
+    """Nodes are numbered by the lowest arc that leaves each; then come the sinks, by their arcs."""
+    xp, (indptr, indices) = engine.xp, engine.rows(lam)
+    links = xp.arange(n := len(indptr) - 1, dtype=xp.int32)
+    is_sink = indptr[1:] == indptr[:-1]
+    # A sink's name is n, and it leads nothing.
+    firsts = xp.full(n + 1, n, xp.int32)
+    if len(indices):
+        firsts[:n] = xp.where(is_sink, n, indices[xp.where(is_sink, 0, indptr[:-1])])
+    leaders = lowest_with_same(xp, firsts[:n], n + 1)
+    holders = engine.lowest_holders(lam, xp.flatnonzero(leaders == links))  # wait
+    tails = xp.where(holders == n, links, firsts[holders])
+
+    is_name = xp.zeros(n + 1, bool)
+    is_name[firsts], is_name[tails] = True, True
+    numbers = xp.cumsum(is_name, dtype=xp.int32) - 1
+    later_sinks = xp.where(is_sink, xp.cumsum(is_sink, dtype=xp.int32) - 1, 0)
+    heads = numbers[firsts[:n]] + later_sinks
+    return Reading(side_by_side(xp, numbers[tails], heads), leaders, holders)
+
+
+def first_misfit(engine: Backend[LamT], lam: LamT, edges: Array) -> int | None:
+    """The lowest arc whose row is not exactly the arcs that start where it ends."""
+    indptr, leaving = engine.rows(lam).indptr, tally(engine.xp, edges[:, 0], edges.size)
+    wrong_length = first_true(indptr[1:] - indptr[:-1] != leaving[edges[:, 1]])
+    misfits = wrong_length, engine.first_stray(lam, edges, DIRECTED)
+    return min((link for link in misfits if link is not None), default=None)
