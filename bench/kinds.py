@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ def forward(settings: Settings) -> Iterator[Row]:
 
     n = settings.size(10**6, 2000)
     edges = graphs.shuffled(graphs.random_graph(n // 4, n))
-    ours, incidence = partial(mg.line_graph, edges), graphs.incidence(edges)
+    ours, incidence = partial(mg.line_graph, edges), graphs.incidence(edges).astype(np.int8)
     name, rounds = f"simple, {n:,} edges", settings.size(5, 1)
     yield compare(name, ours, "R @ R.T", lambda: incidence @ incidence.T, rounds, 1 / 4)
     yield compare(name, ours, "igraph's linegraph", igraph.Graph(edges).linegraph, min(rounds, 3))
@@ -45,11 +44,8 @@ def forward(settings: Settings) -> Iterator[Row]:
     for degree in 4, 10:
         arcs = np.random.default_rng(0).integers(m // degree, size=(m, 2))
         arcs[0] = m // degree  # so that both matrices are as wide
-        tails, heads = (graphs.incidence(arcs, slice(side, side + 1)) for side in (0, 1))
-
-        def product(heads: Any = heads, tails: Any = tails) -> Any:
-            return heads @ tails.T
-
+        tails, heads = (graphs.incidence(arcs, slice(k, k + 1)).astype(np.int8) for k in (0, 1))
+        product = partial(heads.__matmul__, tails.T.tocsr())
         if (product() != mg.line_graph(arcs, kind="directed")).nnz:
             raise AssertionError("the directed line graphs differ")
         for call, ours in [

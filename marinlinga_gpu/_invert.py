@@ -73,19 +73,18 @@ def _find_root(
 ) -> tuple[Array | None, LamT]:
     """The verified edges, or None for a sound graph with no root; and the LAM they rest on."""
 
-    def invert_simple(lam: LamT) -> Array | None:
+    def propose(lam: LamT) -> Array | None:
         if (method or engine.quicker_method(lam)) == "local":
-            edges = engine.number_nodes(engine.name_endnodes(lam, k3_triangle))
-        else:
-            edges = engine.sweep(lam, k3_triangle)
-        return edges if edges is not None and engine.verify(lam, edges) else None
+            return engine.number_nodes(engine.name_endnodes(lam, k3_triangle))
+        return engine.sweep(lam, k3_triangle)
 
     def attempt(lam: LamT) -> Array | None:
-        if graph.kind == SIMPLE:
-            return invert_simple(lam)
-        return twins.find_root(
-            engine, lam, graph.kind, invert_simple, lambda: engine.mend(graph, lam) is lam
-        )
+        if graph.kind != SIMPLE:
+            return twins.find_root(
+                engine, lam, graph.kind, propose, lambda: engine.mend(graph, lam) is lam
+            )
+        edges = propose(lam)
+        return edges if edges is not None and engine.verify(lam, edges) else None
 
     lam = engine.compact(graph)
     if graph.kind == DIRECTED:

@@ -14,7 +14,7 @@ from ._errors import InvalidGraphError, require_choice
 from ._gate import device, tensors
 from ._gate.edge_lists import EdgeList, admit_edges, explain_fault
 from ._graph import DIRECTED, KINDS, ONWARD, SIMPLE, Array, Lam, index_type_for, to_csr
-from ._kinds.arrays import number_keys, tally
+from ._kinds.arrays import lowest_with_key, tally
 from ._kinds.twins import row_lengths
 from ._limits import require_room_for
 from ._machine import require_memory
@@ -136,7 +136,7 @@ def _build(
 def _numbered(xp: Any, ids: Array) -> tuple[Array, int]:
     """Contiguous int32 edges where the backend works, and a bound on their nodes."""
     if not isinstance(ids, np.ndarray):
-        return number_keys(xp, xp.ascontiguousarray(ids).ravel()).reshape(-1, 2), ids.size
+        return lowest_with_key(xp, xp.ascontiguousarray(ids).ravel()).reshape(-1, 2), ids.size
     if ids.dtype.kind in "iu" and ids.size and ids.min() >= 0 and (top := ids.max()) < ids.size:
         edges, n_nodes = np.ascontiguousarray(ids, np.int32), int(top) + 1
     else:
@@ -155,12 +155,14 @@ def _count_copies(xp: Any, edges: Array, listed: EdgeList) -> Array | int:
         raise explain_fault(listed)
     if listed.kind == SIMPLE:
         return 1
-    return tally(xp, numbers := number_keys(xp, keys), len(edges))[numbers]
+    return tally(xp, numbers := lowest_with_key(xp, keys), len(edges))[numbers]
 
 
 def _count_reverses(xp: Any, edges: Array) -> Array:
     tails, heads, m = edges[:, 0], edges[:, 1], len(edges)
-    numbers = number_keys(xp, xp.concatenate([_keys(xp, tails, heads), _keys(xp, heads, tails)]))
+    numbers = lowest_with_key(
+        xp, xp.concatenate([_keys(xp, tails, heads), _keys(xp, heads, tails)])
+    )
     return tally(xp, numbers[:m], 2 * m)[numbers[m:]]
 
 
@@ -180,6 +182,9 @@ def _fill_row_numbers(xp: Any, indptr: Array, rows: Array) -> None:
 
     def fill(start: int, stop: int) -> None:
         offsets = indptr[start : stop + 1]
-        rows[offsets[0] : offsets[-1]] = np.arange(start, stop).repeat(np.diff(offsets))
+        span, filled = rows[offsets[0] : offsets[-1]], np.flatnonzero(np.diff(offsets))
+        span.fill(0)
+        span[offsets[filled] - offsets[0]] = np.diff(filled, prepend=-start)
+        np.cumsum(span, out=span)  # several times quicker than `repeat` on short rows
 
-    over_spans(fill, split_range(len(indptr) - 1, 2 * len(rows)))
+    over_spans(fill, split_range(len(indptr) - 1, 4 * len(rows)))

@@ -1,6 +1,7 @@
 """What the two CPU backends share."""
 
 from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from .._graph import Graph, HostArray, Lam
 
 
 class HostBackend:
-    xp = np
+    xp: Any = np
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         return nullcontext()

@@ -89,7 +89,7 @@ def draw_arrows(ax: Axes, curves: HostArray, colours: Any, size: float) -> None:
     """A head on each curve, two thirds of the way along."""
     rgba = np.broadcast_to(to_rgba_array(colours), (len(curves), 4))
     for curve, colour in zip(curves[:, 2 * _POINTS // 3 :], rgba, strict=True):
-        look = {"arrowstyle": "-|>", "mutation_scale": size, "shrinkA": 0, "shrinkB": 0}
+        look: Any = {"arrowstyle": "-|>", "mutation_scale": size, "shrinkA": 0, "shrinkB": 0}
         ax.add_patch(FancyArrowPatch(curve[0], curve[1], color=tuple(colour), **look))
 
 

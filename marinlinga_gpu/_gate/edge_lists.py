@@ -105,7 +105,7 @@ def _integer_pairs(source: Any) -> HostArray:
     if pairs.dtype.kind == "f":
         is_whole = np.isfinite(pairs) & (pairs == np.floor(pairs))
     elif pairs.dtype.kind in "iu":
-        return np.ascontiguousarray(pairs)
+        return pairs
     else:
         is_whole = np.frompyfunc(_is_whole, 1, 1)(pairs).astype(bool)
     if not is_whole.all():

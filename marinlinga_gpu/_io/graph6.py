@@ -80,7 +80,7 @@ def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
     bits = np.unpackbits(np.frombuffer(packed or b"\0", np.uint8))
     if n <= _LARGEST_DENSE:
         return Graph(bits.take(_bit_of_each_cell(n)), known_simple=True)
-    require_memory(64 * np.count_nonzero(bits), f"a graph of {n:,} vertices")
+    require_memory(64 * int(np.count_nonzero(bits)), f"a graph of {n:,} vertices")
     places = np.flatnonzero(bits.reshape(-1, 8)[:, 2:].ravel()[: n * (n - 1) // 2])
     high = ((1 + np.sqrt(1 + 8 * places)) // 2).astype(np.int64)
     pairs = np.column_stack([places - high * (high - 1) // 2, high])

@@ -36,17 +36,17 @@ def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
     is_sink = indptr[1:] == indptr[:-1]
     # A sink's name is n, and it leads nothing.
     firsts = xp.full(n + 1, n, xp.int32)
-    if len(indices):
-        firsts[:n] = xp.where(is_sink, n, indices[xp.where(is_sink, 0, indptr[:-1])])
+    firsts[:n][~is_sink] = indices[indptr[:-1][~is_sink]]  # wait
     leaders = lowest_with_same(xp, firsts[:n], n + 1)
-    holders = engine.lowest_holders(lam, xp.flatnonzero(leaders == links))  # wait
+    chosen = xp.flatnonzero(leaders == links)  # wait
+    holders = engine.lowest_holders(lam, chosen)
     tails = xp.where(holders == n, links, firsts[holders])
 
     is_name = xp.zeros(n + 1, bool)
-    is_name[firsts], is_name[tails] = True, True
+    is_name[:n], is_name[firsts[chosen]], is_name[n] = holders == n, True, True
     numbers = xp.cumsum(is_name, dtype=xp.int32) - 1
-    later_sinks = xp.where(is_sink, xp.cumsum(is_sink, dtype=xp.int32) - 1, 0)
-    heads = numbers[firsts[:n]] + later_sinks
+    heads, sinks = numbers[firsts[:n]], xp.flatnonzero(is_sink)  # wait
+    heads[sinks] += xp.arange(len(sinks), dtype=xp.int32)
     return Reading(side_by_side(xp, numbers[tails], heads), leaders, holders)
 
 

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple
 
 from .._backends import Backend, LamT
 from .._graph import MULTIGRAPH, Array
-from .arrays import lowest_with_same, number_keys, tally
+from .arrays import lowest_with_key, tally
 
 
 class Merged(NamedTuple, Generic[LamT]):
@@ -24,19 +24,21 @@ def find_root(
     engine: Backend[LamT],
     lam: LamT,
     kind: str,
-    invert_simple: Callable[[LamT], Array | None],
+    propose: Callable[[LamT], Array | None],
     is_well_formed: Callable[[], bool],
 ) -> Array | None:
-    """The verified edges, or None if the LAM is malformed or has no root."""
+    """The verified edges, or None if the LAM is malformed or has no root.
+
+    `propose` gives the edges of a simple root, which are right if there is one.
+    """
     for merged in mergers(engine, lam, kind):
-        if (edges := invert_simple(merged.lam)) is None or merged.lam is lam:
+        if (distinct := propose(merged.lam)) is None:
+            break
+        if merged.lam is lam:
+            return distinct if engine.verify(lam, distinct) else None
+        if (edges := _verified_copies(engine, lam, distinct, merged.places, kind)) is not None:
             return edges
-        copies = tally(engine.xp, merged.places, len(edges))[merged.places]
-        # Gathering both endnodes as one word is several times quicker.
-        edges = edges.ravel().view(engine.xp.int64)[merged.places].view(engine.xp.int32)
-        if _verify(engine, lam, edges := edges.reshape(-1, 2), copies, kind):
-            return edges
-        if not is_well_formed():
+        if not engine.verify(merged.lam, distinct) or not is_well_formed():
             break
     return None
 
@@ -46,7 +48,7 @@ def mergers(engine: Backend[LamT], lam: LamT, kind: str) -> Iterator[Merged[LamT
     xp, n = engine.xp, engine.rows(lam).n_links
     for salt in count():
         hashes = engine.hash_rows(lam, salt, kind == MULTIGRAPH)
-        lowest = lowest_with_same(xp, number_keys(xp, hashes), n)
+        lowest = lowest_with_key(xp, hashes)
         is_kept = lowest == xp.arange(n, dtype=xp.int32)
         kept, places = xp.flatnonzero(is_kept), xp.cumsum(is_kept, dtype=xp.int32) - 1  # wait
         if len(kept) == n:
@@ -62,9 +64,19 @@ def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: str) ->
     return at_either_end - copies - (1 if kind == MULTIGRAPH else copies)
 
 
-def _verify(engine: Backend[LamT], lam: LamT, edges: Array, copies: Array, kind: str) -> bool:
-    """A row is right if it is as long as it should be, and holds nothing that it should not."""
-    indptr, degrees = engine.rows(lam).indptr, tally(engine.xp, edges.ravel(), edges.size)
-    lengths = row_lengths(edges, degrees, copies, kind)
+def _verified_copies(
+    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: str
+) -> Array | None:
+    """A row is right if it holds nothing that it should not, and is as long as it should be.
+
+    Were two of `distinct` the same, their copies would be undercounted, and no row long enough.
+    """
+    xp, indptr, a, b = engine.xp, engine.rows(lam).indptr, distinct[:, 0], distinct[:, 1]
+    if not ((a >= 0) & (a < b) & (b < distinct.size)).all():  # wait
+        return None
+    # Gathering both endnodes as one word is several times quicker.
+    edges = distinct.ravel().view(xp.int64)[places].view(xp.int32).reshape(-1, 2)
+    degrees, copies = tally(xp, edges.ravel(), distinct.size), tally(xp, places, len(distinct))
+    lengths = row_lengths(distinct, degrees, copies, kind)[places]
     are_as_long = bool((indptr[1:] - indptr[:-1] == lengths).all())  # wait
-    return are_as_long and engine.first_stray(lam, edges, kind) is None
+    return edges if are_as_long and engine.first_stray(lam, edges, kind) is None else None

@@ -24,7 +24,7 @@ class ForwardSteps:
         is_directed = rule in (DIRECTED, ONWARD)
         loop = _copy_rows if is_directed else _merge_rows
         given = *open_rows(Lam(edges.ravel(), at_nodes.indices)), at_nodes.indptr
-        work = len(lam.indices) // (4 if rule == DIRECTED else 1)
+        work = lam.indices.nbytes // (3 if rule == DIRECTED else 1)
         fill = partial(loop, *given, rule in (FERMION, ONWARD), *lam)
         over_spans(fill, split_range(len(edges), work))
 

@@ -6,7 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ..._errors import InvalidGraphError
-from ..._graph import SIMPLE
+from ..._graph import SIMPLE, HostArray
 from ..file_graph import FileGraph, ListedGraph
 from ..options import Options, note
 from ..source import Source
@@ -78,7 +78,9 @@ def _graph_of(lists: Iterable[list[str]], options: Options) -> FileGraph:
     starts = np.cumsum(lengths) - lengths
     pairs = np.column_stack([numbers[starts].repeat(lengths - 1), np.delete(numbers, starts)])
     # An edge that is listed at both its ends is not two parallel ones.
-    is_twice = options.kind != SIMPLE and np.array_equal(
-        *(p[np.lexsort(p.T)] for p in (pairs, pairs[:, ::-1]))
-    )
+    is_twice = options.kind != SIMPLE and np.array_equal(_rising(pairs), _rising(pairs[:, ::-1]))
     return ListedGraph(pairs, labels, options, is_twice or None)
+
+
+def _rising(pairs: HostArray) -> HostArray:
+    return pairs[np.lexsort(pairs.T)]

@@ -1,7 +1,7 @@
 // Reading a LAM, by rows or by entries. Include common.cuh first.
 
 // Teams are sized for the rows up to this length. A longer row gets a warp to itself.
-constexpr int LONG_ROW = 64;
+enum : int { LONG_ROW = 64 };
 enum : int { TILE = 256 };
 
 // Its links are in range, and rise.
