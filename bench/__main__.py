@@ -26,6 +26,7 @@ from . import (
     peers,
     scaling,
     speed,
+    subgraphs,
 )
 from .timing import Row, Settings, describe
 
@@ -35,6 +36,7 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "methods": methods.local_against_sweep,
     "kinds": kinds.inverse,
     "forward": kinds.forward,
+    "subgraphs": subgraphs.keep_and_split,
     "networkx": speed.against_networkx,
     "refusals": speed.refusals,
     "growth": scaling.growth,

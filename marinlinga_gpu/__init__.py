@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendUnavailableError",
+    "FileGraph",
     "InvalidGraphError",
     "NotALineGraphError",
     "RootGraph",
@@ -21,6 +22,8 @@ __all__ = [
     "is_line_graph",
     "line_edge_index",
     "line_graph",
+    "line_partition",
+    "line_subgraph",
     "permute",
     "read",
     "relabel",
@@ -29,6 +32,7 @@ __all__ = [
 # Names load on first use: NetworkX imports this package on every `import networkx`.
 _HOMES = {
     "BackendUnavailableError": "_errors",
+    "FileGraph": "_io.file_graph",
     "InvalidGraphError": "_errors",
     "NotALineGraphError": "_errors",
     "RootGraph": "_root",
@@ -38,6 +42,8 @@ _HOMES = {
     "is_line_graph": "_invert",
     "line_edge_index": "_line_graph",
     "line_graph": "_line_graph",
+    "line_partition": "_subgraph",
+    "line_subgraph": "_subgraph",
     "permute": "_relabel",
     "read": "_io",
     "relabel": "_relabel",
@@ -48,10 +54,12 @@ if _TYPE_CHECKING:
     from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
     from ._invert import invert, is_line_graph
     from ._io import read
+    from ._io.file_graph import FileGraph
     from ._line_graph import line_edge_index, line_graph
     from ._many import invert_many
     from ._relabel import permute, relabel
     from ._root import RootGraph
+    from ._subgraph import line_partition, line_subgraph
 else:
 
     def __getattr__(name: str) -> object:

@@ -5,18 +5,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ._edges import adjacency_of, link_counts
 from ._graph import DIRECTED, SIMPLE, HostArray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RootGraph:
-    """A graph whose line graph is the input, checked against every entry of it.
+    """A graph whose line graph is the input, or the kept part, checked against every entry of it.
 
     Attributes:
         edges: An `(n, 2)` int32 array on the host. Row i holds the two endnodes of input vertex
-            i: the lower first, or tail and head. Nodes are numbered from 0 with no gaps.
-        labels: The input's vertex names as a list, or None if it had none.
+            `vertices[i]`: the lower first, or tail and head. Nodes run from 0 with no gaps.
+        labels: The names of those vertices as a list, or None if the input had none.
         backend: The name of the backend that ran.
         kind: "simple", "multigraph", "fermion" or "directed".
 
@@ -31,8 +33,14 @@ class RootGraph:
     edges: HostArray
     labels: list[Hashable] | None
     backend: str
-    # Results that were pickled before this existed take the class's default.
+    # Results that were pickled before these existed take the class's defaults.
     kind: str = field(default=SIMPLE, kw_only=True)
+    _kept: HostArray | None = field(default=None, kw_only=True)
+
+    @cached_property
+    def vertices(self) -> HostArray:
+        """The input indices that the rows stand for, rising. From `invert`, that is all of them."""
+        return np.arange(len(self.edges), dtype=np.int32) if self._kept is None else self._kept
 
     @cached_property
     def n_nodes(self) -> int:
@@ -43,7 +51,7 @@ class RootGraph:
         """A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`."""
         import networkx as nx
 
-        links = range(len(self.edges)) if self.labels is None else self.labels
+        links = self.vertices.tolist() if self.labels is None else self.labels
         graph = {SIMPLE: nx.Graph, DIRECTED: nx.MultiDiGraph}.get(self.kind, nx.MultiGraph)()
         graph.add_nodes_from(range(self.n_nodes))
         graph.add_edges_from(

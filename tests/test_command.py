@@ -242,5 +242,41 @@ from marinlinga_gpu._cli import main
 for file in r"{EXAMPLE}", "claw.g6":
     for command in "invert", "check", "check --filter", "line-graph", "plot -o g.png":
         main([*command.split(), file])
+    main(["invert", "--drop-misfits", file])
 sys.exit("numba" in sys.modules)"""
     assert judge.run_python("-c", script, cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_dropping_misfits_keeps_each_link_s_own_number(run, suffix):
+    scipy.io.mmwrite("g.mtx", nx.to_scipy_sparse_array(nx.Graph([(0, 1), (0, 2), (0, 3), (2, 4)])))
+    status, _, err = run("invert", "g.mtx", "--drop-misfits", "-o", f"root.{suffix}")
+    assert (status, err.splitlines()[0]) == (0, "marinlinga: dropped 1 of 5 vertices: 3")
+    _, out, _ = run("line-graph", f"root.{suffix}", "-o", "back.json")
+    with open("back.json") as stream:
+        edges = {(str(e["source"]), str(e["target"])) for e in json.load(stream)["edges"]}
+    assert (out, edges) == ("", {("0", "1"), ("0", "2"), ("2", "4")})
+
+
+@pytest.mark.parametrize("kind", ["simple", "multigraph", "fermion"])
+@pytest.mark.parametrize("backend", ["auto", "numba"])
+def test_dropping_misfits_is_line_subgraph(run, kind, backend, tmp_path):
+    write_csv(tmp_path / "g.csv", nx.relabel_nodes(nx.karate_club_graph(), "v {}".format).edges)
+    graph = mg.read("g.csv")
+    root = mg.line_subgraph(graph, kind=kind)
+    status, out, err = run(
+        "invert", "g.csv", "--drop-misfits", "--root", kind, "--backend", backend
+    )
+    rows = [row[:3] for row in csv.reader(out.splitlines()[1:])]
+    assert status == 0
+    assert [[int(a), int(b)] for a, b, _ in rows] == root.edges.tolist()
+    assert [link for *_, link in rows] == root.labels
+    assert ", ".join(repr(name) for name in graph.labels if name not in root.labels) + "\n" in err
+
+
+def test_dropping_misfits_with_other_flags(run):
+    status, out, err = run("invert", "-", "--drop-misfits", "--k3", "triangle", stdin=b"Bw\n")
+    assert (status, out) == (0, "source,target,link\n0,1,0\n0,2,1\n1,2,2\n")
+    assert "dropped 0 of 3 vertices\n" in err
+    status, _, err = run("invert", "-", "--drop-misfits", "--root", "directed", stdin=b"Bw\n")
+    assert (status, "only for simple, multigraph and fermion" in err) == (2, True)

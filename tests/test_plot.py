@@ -61,8 +61,30 @@ def test_witness_among_its_neighbours():
         plot.plot_witness(nx.path_graph(3))
 
 
+def test_misfits_over_what_is_kept():
+    graph = nx.Graph([("hub", BAD_MATH), ("hub", "b"), ("hub", "c")])
+    root = mg.line_subgraph(graph, [3, 0, 1, 2])
+    left, right = plot.plot_misfits(graph, Figure().subplots(1, 2), root=root)
+    assert left.get_title() == "Line graph: 3 vertices; 1 dropped"
+    assert [text.get_text() for text in left.texts] == ["hub", "b", "c", BAD_MATH]
+    assert [text.get_text() for text in right.texts] == ["hub", "b", "c"]
+    assert len(left.collections[-2].get_segments()) == len(left.collections[-1].get_offsets()) == 1
+    left.figure.savefig(io.BytesIO())
+    claws = nx.disjoint_union_all([nx.path_graph(300), nx.star_graph(3), nx.star_graph(3)])
+    left, _ = plot.plot_misfits(claws, Figure().subplots(1, 2))
+    assert left.get_title() == "Line graph: 3 of 306 vertices; 2 dropped, 1 of them here"
+    assert [text.get_text() for text in left.texts] == ["300", "301", "302", "303"]
+
+
 @pytest.mark.parametrize(
-    ("graph", "flags", "status"), [("Bw", [], 0), ("Cs", [], 1), ("Cs", ["--kind=relabeling"], 0)]
+    ("graph", "flags", "status"),
+    [
+        ("Bw", [], 0),
+        ("Bw", ["--drop-misfits"], 0),
+        ("Cs", [], 1),
+        ("Cs", ["--kind=relabeling"], 0),
+        ("Cs", ["--drop-misfits"], 0),
+    ],
 )
 def test_the_command(graph, flags, status, tmp_path):
     (tmp_path / "g.g6").write_text(graph)

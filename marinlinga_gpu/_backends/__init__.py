@@ -131,6 +131,12 @@ def resolve_name(name: str, on_device: bool = False, work: Callable[[], int] | N
     return "numba"
 
 
+def is_quicker_uncompiled(name: str, graph: Graph, calls: int) -> bool:
+    """In a command: whether so many calls of `numpy` are done before Numba would have loaded."""
+    work, left = calls * (_WORK_OF_A_CALL + _work_in(graph)), _work_left.get([0])
+    return work < left[0] and resolve_name(name, work=lambda: 0) == "numpy"
+
+
 def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
     """The backend, and the graph where that backend can read it."""
     name = resolve_name(name, graph.on_device, lambda: _work_in(graph))

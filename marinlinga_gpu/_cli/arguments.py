@@ -44,10 +44,12 @@ def build_parser() -> argparse.ArgumentParser:
         "find the root of a line graph",
         "marinlinga invert L.mtx",
         "marinlinga invert turns.csv --root directed",
+        "marinlinga invert noisy.csv --drop-misfits",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
     _add_file(invert, f"a {_OUTPUTS} file (default: CSV on standard output)")
     _add_inverting(invert)
+    _add_dropping(invert, "leave out each vertex that does not fit those before it, and say which")
 
     forward = command(
         "line-graph",
@@ -113,6 +115,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="default: the root of a small graph, and the relabeled matrix of a large one",
     )
     _add_inverting(plot, with_method=False)
+    _add_dropping(plot, "draw the root of what fits, and the other vertices in red")
 
     command("doctor", "doctor:run", "show versions and test each backend", "marinlinga doctor")
     return parser
@@ -159,6 +162,10 @@ def _add_inverting(
     if with_k3:
         add("--k3", choices=K3_CHOICES, default="star", help="the root of a triangle")
     _add_threads(parser)
+
+
+def _add_dropping(parser: argparse.ArgumentParser, effect: str) -> None:
+    parser.add_argument("--drop-misfits", action="store_true", help=effect)
 
 
 def _add_threads(parser: argparse.ArgumentParser) -> None:

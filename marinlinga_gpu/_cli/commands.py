@@ -10,23 +10,32 @@ from typing import Any
 import marinlinga_gpu as mg
 
 from .._gate import admit
-from .._graph import DIRECTED, SIMPLE
+from .._graph import DIRECTED, SIMPLE, Graph
 from .._io import read_with
 from .._io.atomic import replacing
 from .._io.file_graph import edges_of
 from .._io.write import WRITERS, Result, format_of
+from .._subgraph import drop_misfits, dropped_by
 from . import OK
 from .arguments import reading_options
 from .messages import say, say_note
 from .progress import progress_of
 
+_MOST_ON_A_TERMINAL = 100
+
 
 def invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
     started = time.perf_counter()
-    graph, method = _read(arguments), arguments.method
-    root = mg.invert(graph, arguments.backend, arguments.k3, method=method, kind=arguments.root)
+    graph = admit(_read(arguments), arguments.root)
+    choices = {"k3": arguments.k3, "method": arguments.method}
+    if arguments.drop_misfits:
+        root = drop_misfits(graph, None, graph.kind, arguments.backend, **choices)
+    else:
+        root = mg.invert(graph, arguments.backend, kind=graph.kind, **choices)
     _write(Result.of_root(root), output_format, arguments)
+    if arguments.drop_misfits:
+        _say_dropped(graph, root)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
         f"({root.backend}, {time.perf_counter() - started:.2f} s)"
@@ -56,15 +65,27 @@ def plot(arguments: Namespace) -> int:
         raise ValueError(f'plot needs {error.name}: pip install ".[plot]"') from None
     _check_output(arguments)
     output_format = picture_format(arguments.output)
-    figure, refusal = draw_figure(
-        admit(_read(arguments), arguments.root), arguments.kind, arguments.backend, arguments.k3
-    )
+    graph, kept = admit(_read(arguments), arguments.root), None
+    if arguments.drop_misfits:
+        if arguments.kind == "relabeling":
+            raise ValueError("--drop-misfits draws a root, so it cannot go with --kind relabeling")
+        kept = drop_misfits(graph, None, graph.kind, arguments.backend, k3=arguments.k3)
+        _say_dropped(graph, kept)
+    figure, refusal = draw_figure(graph, arguments.kind, arguments.backend, arguments.k3, kept)
     with replacing(arguments.output) as stream:
         figure.savefig(stream, format=output_format, dpi=130)
     say(f"wrote {arguments.output}")
     if refusal:
         raise refusal
     return OK
+
+
+def _say_dropped(graph: Graph, root: mg.RootGraph) -> None:
+    dropped = dropped_by(root, n := graph.matrix.shape[0])
+    names = list(map(graph.shown, dropped[: _MOST_ON_A_TERMINAL if sys.stderr.isatty() else n]))
+    if len(names) < len(dropped):
+        names.append("... (2>FILE lists them all)")
+    say(f"dropped {len(dropped):,} of {n:,} vertices{': ' * bool(names)}{', '.join(names)}")
 
 
 def _read(arguments: Namespace) -> Any:

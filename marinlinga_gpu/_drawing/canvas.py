@@ -19,7 +19,7 @@ from .._graph import DIRECTED, Graph, HostArray, Lam
 from .._names import printable
 
 TWO_PANELS = (11.0, 6.0)
-INK, FAINT = "#2b2b2b", "#b9b9b9"
+INK, FAINT, RED = "#2b2b2b", "#b9b9b9", "#d62728"
 MOST_LABELS, _POINTS = 45, 25
 _LONGEST_LABEL, _MANY_ENTRIES = 24, 1 << 20
 

@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 from .._errors import NotALineGraphError
 from .._graph import DIRECTED, Graph
 from .._invert import invert
+from .._root import RootGraph
 from .canvas import TWO_PANELS
+from .misfits import plot_misfits
 from .relabeling import plot_relabeling
 from .root import MOST_LINKS, plot_root
 from .witness import ONE_PANEL, plot_witness
@@ -22,10 +24,13 @@ def picture_format(path: Path) -> str:
 
 
 def draw_figure(
-    graph: Graph, picture: str, backend: str, k3: str
+    graph: Graph, picture: str, backend: str, k3: str, kept: RootGraph | None
 ) -> tuple[Figure, NotALineGraphError | None]:
-    """The figure, and the refusal if that is what it shows."""
+    """The figure, and the refusal if it shows one. `kept` is a root without the misfits."""
     figure, kind = Figure(TWO_PANELS, layout="constrained"), graph.kind
+    if kept is not None:
+        plot_misfits(graph, figure.subplots(1, 2), root=kept)
+        return figure, None
     if picture == "relabeling" and kind == DIRECTED:
         raise ValueError("a directed graph is inverted with no relabeling")
     if picture != "relabeling":

@@ -41,7 +41,14 @@ def plot_root(
     Beyond 250 vertices, only those nearest to the first are drawn, and the titles say so.
     """
     root = A if isinstance(A, RootGraph) else invert(A, backend, k3, kind=kind)
-    links, is_directed = _nearest_links(root), root.kind == DIRECTED
+    left, right = two_panels(ax)
+    draw_root(root, nearest_links(root), left, right)
+    return left, right
+
+
+def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> HostArray:
+    """Draw these links on both sides, and tell where they are on the left."""
+    is_directed = root.kind == DIRECTED
     nodes, edges = number_ids(root.edges[links])
     graph = nx.Graph(edges.tolist())
     node_at, colours = lay_out(graph), _colour_nodes(graph, np.bincount(edges.ravel()))
@@ -50,7 +57,6 @@ def plot_root(
     link_at, middles = curves[:, curves.shape[1] // 2 - 1], curves[:, curves.shape[1] // 2]
     size = min(1.0, 6 / np.sqrt(len(links) + 1))
 
-    left, right = two_panels(ax)
     pairs = np.argwhere(line_graph(edges, kind=root.kind, backend="numpy").toarray())
     pairs = pairs if is_directed else pairs[pairs[:, 0] < pairs[:, 1]]
     joins, own = route(link_at, pairs), edges[pairs[:, 0]]
@@ -65,7 +71,7 @@ def plot_root(
         draw_arrows(left, joins[:_MOST_ARROWS], colours[meets_at[:_MOST_ARROWS]], 18 * size)
         draw_arrows(right, curves, INK, 18 * size)
     if len(links) <= MOST_LABELS:
-        labels = [root.labels[link] if root.labels else link for link in links]
+        labels = [root.labels[link] if root.labels else root.vertices[link] for link in links]
         draw_labels(left, link_at, labels, 8)
         draw_labels(right, middles, labels, 8)
 
@@ -74,10 +80,10 @@ def plot_root(
 
     finish(left, f"Line graph: {count(len(links), len(root.edges))} vertices", node_at)
     finish(right, f"Root: {count(len(nodes), root.n_nodes)} nodes", node_at)
-    return left, right
+    return link_at
 
 
-def _nearest_links(root: RootGraph) -> HostArray:
+def nearest_links(root: RootGraph) -> HostArray:
     """The links to draw: the first that a search from node 0 meets, whatever the numbering."""
     if len(root.edges) <= MOST_LINKS:
         return np.arange(len(root.edges))

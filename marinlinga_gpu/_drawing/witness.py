@@ -13,6 +13,7 @@ from .._graph import DIRECTED, SIMPLE, to_csr
 from .._invert import invert
 from .canvas import (
     FAINT,
+    RED,
     draw_arrows,
     draw_dots,
     draw_labels,
@@ -24,7 +25,6 @@ from .canvas import (
 
 ONE_PANEL = (6.5, 6.0)
 _MOST_NEIGHBOURS = 24
-_RED = "#d62728"
 
 
 def plot_witness(
@@ -60,12 +60,12 @@ def plot_witness(
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")[1]
-    for part, colour, width in (curves[~inside], FAINT, 0.6), (curves[inside], _RED, 3):
+    for part, colour, width in (curves[~inside], FAINT, 0.6), (curves[inside], RED, 3):
         draw_lines(ax, part, colour, width)
         if kind == DIRECTED:
             draw_arrows(ax, part, colour, 8 + 6 * width)
     draw_dots(ax, positions[len(witness) :], FAINT, 50)
-    draw_dots(ax, positions[: len(witness)], _RED, 700)
+    draw_dots(ax, positions[: len(witness)], RED, 700)
     draw_labels(ax, positions[: len(witness)], [graph.label(vertex) for vertex in witness], 9)
     finish(ax, f"Not a line graph: it holds a {error.forbidden}", positions)
     return ax

@@ -21,7 +21,10 @@ class Result:
 
     @classmethod
     def of_root(cls, root: RootGraph) -> "Result":
-        return cls(root.edges, root.n_nodes, root.labels, True, root.kind)
+        labels = root.labels
+        if labels is None and root._kept is not None:  # a row's place is no longer its vertex
+            labels = root.vertices.tolist()
+        return cls(root.edges, root.n_nodes, labels, True, root.kind)
 
     @property
     def names(self) -> Sequence[Any]:

@@ -1,0 +1,58 @@
+"""The vertices that `line_subgraph` dropped, over the line graph that it kept."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from scipy.sparse.csgraph import breadth_first_order
+
+from .._gate import admit
+from .._graph import SIMPLE, HostArray, to_csr
+from .._root import RootGraph
+from .._subgraph import dropped_by, line_subgraph
+from .canvas import MOST_LABELS, RED, draw_labels, finish, simple_lam, two_panels
+from .root import MOST_LINKS, draw_root, nearest_links
+
+
+def plot_misfits(
+    A: Any, ax: Any = None, *, root: RootGraph | None = None, kind: str = SIMPLE
+) -> tuple[Axes, Axes]:
+    """Draw the part of `A` that is a line graph, and its root. Dropped vertices are red crosses.
+
+    Pass the `root` that `line_subgraph` gave, to use its weights and kind. Beyond 250 vertices,
+    only those nearest to the first dropped one are drawn.
+    """
+    graph = admit(A, kind if root is None else root.kind)
+    root = line_subgraph(graph, kind=kind) if root is None else root
+    matrix, n = to_csr(simple_lam(graph)), graph.matrix.shape[0]
+    if root.vertices.max(initial=-1) >= n:
+        raise ValueError(f"the root is of another graph: this one has only {n} vertices")
+    left, right = two_panels(ax)
+    if not len(dropped := dropped_by(root, n)):
+        draw_root(root, nearest_links(root), left, right)
+        return left, right
+    near = np.arange(n) if n <= MOST_LINKS else breadth_first_order(matrix, dropped[0])[0]
+    links = np.flatnonzero(np.isin(root.vertices, near[:MOST_LINKS]))
+    misfits = np.intersect1d(dropped, near[:MOST_LINKS])
+    shown = np.concatenate([root.vertices[links], misfits])
+    joined = nx.from_scipy_sparse_array(matrix[shown][:, shown])
+    at = _lay_out_among(joined, draw_root(root, links, left, right))
+
+    segments = [at[[a, b]] for a, b in joined.edges if max(a, b) >= len(links)]
+    left.add_collection(LineCollection(segments, colors=RED, linewidths=0.9, linestyles="dashed"))
+    left.scatter(*at[len(links) :].T, 170, RED, marker="X", edgecolors="white", zorder=4)
+    if len(misfits) <= MOST_LABELS:
+        above = at[len(links) :] + np.array([0, 0.045 * np.ptp(at, axis=0).max()])
+        draw_labels(left, above, [graph.label(vertex) for vertex in misfits], 8)
+    rest = "" if len(misfits) == len(dropped) else f", {len(misfits):,} of them here"
+    finish(left, f"{left.get_title()}; {len(dropped):,} dropped{rest}", at)
+    return left, right
+
+
+def _lay_out_among(graph: Any, fixed: HostArray) -> HostArray:
+    """The first nodes stay at `fixed`, and the others settle near their neighbours."""
+    start = dict(enumerate(fixed))
+    layout = nx.spring_layout(graph, 0.5, start or None, list(start) or None, 100, seed=0)
+    return np.array([layout[node] for node in range(len(graph))])

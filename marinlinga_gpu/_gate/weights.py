@@ -1,0 +1,59 @@
+"""From the weights of vertices to the order in which they are taken."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import Graph, HostArray
+from .device import host_values
+
+
+def heaviest_first(weights: Any, graph: Graph) -> HostArray:
+    """The vertices by falling weight, and by index where weights tie or there are none."""
+    n = graph.matrix.shape[0]
+    if weights is None:
+        return np.arange(n, dtype=np.int32)
+    # Negating would overflow the lowest integer, and all unsigned ones.
+    rising = np.argsort(_checked(_by_index(weights, graph), graph)[::-1], kind="stable")
+    return (n - 1 - rising[::-1]).astype(np.int32)
+
+
+def _by_index(weights: Any, graph: Graph) -> Any:
+    """A mapping goes by name. So does a pandas Series, if its index holds every name."""
+    n, is_mapping = graph.matrix.shape[0], isinstance(weights, Mapping)
+    if not is_mapping and not (graph.labels and hasattr(weights, "iloc") and weights.ndim == 1):
+        return host_values(weights)
+    named = dict(weights.items())
+    missing = next((vertex for vertex in range(n) if graph.label(vertex) not in named), None)
+    if missing is not None and is_mapping:
+        raise InvalidGraphError(f"there is no weight for vertex {graph.shown(missing)}")
+    if missing is not None or len(weights) != n:
+        return list(named.values()) if is_mapping else weights
+    return [named[graph.label(vertex)] for vertex in range(n)]
+
+
+def _checked(weights: Any, graph: Graph) -> HostArray:
+    n = graph.matrix.shape[0]
+    try:
+        values = np.asarray(weights)
+    except ValueError:
+        raise InvalidGraphError("the weights must be one number for each vertex") from None
+    if values.shape != (n,):
+        found = f"there are {len(values)}" if values.ndim == 1 else f"their shape is {values.shape}"
+        raise InvalidGraphError(
+            f"the weights must be one for each of the {n} vertices, but {found}"
+        )
+    if values.dtype.kind == "c":
+        raise InvalidGraphError("complex weights have no order; pass abs(weights)")
+    if values.dtype.kind not in "biuf":
+        for vertex, value in enumerate(np.asarray(weights, object)):
+            if not isinstance(value, Real | Decimal) or values.dtype.kind in "mM":
+                name = graph.shown(vertex)
+                raise InvalidGraphError(f"the weight of vertex {name} is {value!r}, not a number")
+    if (missing := (values != values) | np.ma.getmask(weights)).any():
+        raise InvalidGraphError(f"the weight of vertex {graph.shown(missing.argmax())} is NaN")
+    return values

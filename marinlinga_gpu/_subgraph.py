@@ -1,0 +1,118 @@
+"""Keeping the part of a graph that is a line graph, and splitting a graph into such parts."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ._backends import is_quicker_uncompiled, load_backend
+from ._errors import require_choice
+from ._gate import admit, on_host
+from ._gate.pattern import canonical_pattern
+from ._gate.weights import heaviest_first
+from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Lam, to_csr
+from ._invert import invert, is_line_graph
+from ._root import RootGraph
+
+_KINDS = SIMPLE, MULTIGRAPH, FERMION
+
+# Some vertices, rising, and the matrix among them.
+_Part = tuple[HostArray, Any]
+
+
+def line_subgraph(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> RootGraph:
+    """Go through the vertices, and keep each one with which those kept so far still have a root.
+
+    The result is maximal: no dropped vertex could be added. It is not maximum: another order may
+    keep more. The work is sequential, so it runs compiled on the host, wherever `A` is.
+
+    Args:
+        A: Anything that `invert` takes.
+        weights: A real number for each vertex, in order or as a mapping from its name. The
+            greatest goes first, and ties go by index.
+        kind: "simple", "multigraph" or "fermion".
+
+    Returns:
+        The verified root that `invert` gives for the kept vertices, which are its `vertices`.
+
+    Raises:
+        InvalidGraphError: `A` or `weights` is malformed.
+
+    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+    >>> line_subgraph(claw).vertices.tolist()
+    [0, 1, 2]
+    >>> line_subgraph(claw, [0, 1, 1, 1]).vertices.tolist()
+    [1, 2, 3]
+    """
+    return drop_misfits(A, weights, kind, "numba")
+
+
+def line_partition(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> list[RootGraph]:
+    """Take `line_subgraph`, and again of what is left, until each vertex is in one root.
+
+    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+    >>> [root.vertices.tolist() for root in line_partition(claw)]
+    [[0, 1, 2], [3]]
+    """
+    graph, order = _admit(A, weights, kind)
+    return [_root_of(graph, part, "numba") for part in _split(graph, order, len(order))]
+
+
+def drop_misfits(A: Any, weights: Any, kind: str, backend: str, **choices: str) -> RootGraph:
+    """`line_subgraph`, with what it keeps inverted by this backend and these choices."""
+    graph, order = _admit(A, weights, kind)
+    if not len(order) or is_quicker_uncompiled(backend, graph, calls=len(order)):
+        return _root_of(graph, _keep_by_asking(graph, order), backend, **choices)
+    return _root_of(graph, _split(graph, order, 1)[0], backend, **choices)
+
+
+def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
+    return np.delete(np.arange(n_vertices), root.vertices)
+
+
+def _admit(A: Any, weights: Any, kind: str) -> tuple[Graph, HostArray]:
+    if isinstance(kind, str) and kind == DIRECTED:
+        raise ValueError("misfits are dropped only for simple, multigraph and fermion roots")
+    require_choice("kind", kind, _KINDS)
+    graph = admit(A, kind)
+    order = heaviest_first(weights, graph)
+    return replace(on_host(graph), labels=graph.labels), order
+
+
+def _split(graph: Graph, order: HostArray, most_parts: int) -> list[_Part]:
+    engine, as_simple = load_backend("numba"), replace(graph, kind=SIMPLE)
+    from ._backends.compiled.first_fit import first_fit, within_parts
+
+    lam = engine.compact(as_simple)  # which leaves a dense matrix in place
+    lam = lam if graph.known_simple else engine.mend(as_simple, lam)
+    if isinstance(lam, np.ndarray) and lam.itemsize > 1:
+        lam = lam != 0  # the loops take long to compile, so one dense type must do
+    part_of, n_entries = first_fit(lam, order, graph.kind, most_parts)
+    members = np.flatnonzero(part_of >= 0)
+    members = members[np.argsort(part_of[members], kind="stable")].astype(np.int32)
+    bounds = np.append(0, np.bincount(part_of[members]).cumsum())
+    indptr, indices = within_parts(lam, len(order), members, bounds, n_entries)
+    parts = []
+    for first, last in pairwise(bounds.tolist()):
+        starts = indptr[first : last + 1]
+        among = Lam(starts - starts[0], indices[starts[0] : starts[-1]])
+        parts.append((members[first:last], to_csr(among)))
+    return parts
+
+
+def _keep_by_asking(graph: Graph, order: HostArray) -> _Part:
+    """The definition itself, which for a few vertices is done before Numba has loaded."""
+    cells = to_csr(load_backend("numpy").mend(graph, canonical_pattern(graph))).toarray()
+    is_kept = np.zeros(len(order), bool)
+    for vertex in order:
+        is_kept[vertex] = True
+        is_kept[vertex] = is_line_graph(cells[is_kept][:, is_kept], "numpy", kind=graph.kind)
+    return np.flatnonzero(is_kept).astype(np.int32), cells[is_kept][:, is_kept]
+
+
+def _root_of(graph: Graph, part: _Part, backend: str, **choices: str) -> RootGraph:
+    vertices, matrix = part
+    labels = graph.labels and [graph.labels[vertex] for vertex in vertices.tolist()]
+    root = invert(Graph(matrix, labels, kind=graph.kind), backend, kind=graph.kind, **choices)
+    return replace(root, _kept=vertices)
