@@ -42,6 +42,7 @@ class Graph:
         on_device: Whether the matrix is CuPy's.
         known_simple: Whether it was built symmetric and without loops, and needs no diagnosis.
         kind: The kind of root that is sought. Only for "directed" do rows and columns differ.
+        parts: For unrelated graphs side by side, the number of each vertex's own.
     """
 
     matrix: Any
@@ -49,6 +50,7 @@ class Graph:
     on_device: bool = False
     known_simple: bool = False
     kind: str = SIMPLE
+    parts: HostArray | None = None
 
     def label(self, vertex: int) -> Hashable:
         return int(vertex) if self.labels is None else self.labels[vertex]

@@ -81,7 +81,7 @@ def _find_root(
     def attempt(lam: LamT) -> Array | None:
         if graph.kind != SIMPLE:
             return twins.find_root(
-                engine, lam, graph.kind, propose, lambda: engine.mend(graph, lam) is lam
+                engine, lam, graph, propose, lambda: engine.mend(graph, lam) is lam
             )
         edges = propose(lam)
         return edges if edges is not None and engine.verify(lam, edges) else None

@@ -1,7 +1,7 @@
 """Keeping the part of a graph that is a line graph, and splitting a graph into such parts."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,11 @@ from ._errors import require_choice
 from ._gate import admit, on_host
 from ._gate.pattern import canonical_pattern
 from ._gate.weights import heaviest_first
-from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Lam, to_csr
+from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, to_csr
 from ._invert import invert, is_line_graph
 from ._root import RootGraph
 
 _KINDS = SIMPLE, MULTIGRAPH, FERMION
-
-# Some vertices, rising, and the matrix among them.
-_Part = tuple[HostArray, Any]
 
 
 def line_subgraph(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> RootGraph:
@@ -56,15 +53,24 @@ def line_partition(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> list[R
     [[0, 1, 2], [3]]
     """
     graph, order = _admit(A, weights, kind)
-    return [_root_of(graph, part, "numba") for part in _split(graph, order, len(order))]
+    vertices, matrix, parts = _split(graph, order, len(order))
+    # Side by side, the parts take one inversion, which numbers their nodes part after part.
+    edges = invert(Graph(matrix, kind=kind, parts=parts), "numba", kind=kind).edges
+    roots = []
+    for own in starmap(slice, pairwise(_bounds(parts).tolist())):
+        root = RootGraph(edges[own] - edges[own].min(), None, "numba", kind=kind)
+        roots.append(_of_vertices(root, vertices[own], graph))
+    return roots
 
 
 def drop_misfits(A: Any, weights: Any, kind: str, backend: str, **choices: str) -> RootGraph:
     """`line_subgraph`, with what it keeps inverted by this backend and these choices."""
     graph, order = _admit(A, weights, kind)
-    if not len(order) or is_quicker_uncompiled(backend, graph, calls=len(order)):
-        return _root_of(graph, _keep_by_asking(graph, order), backend, **choices)
-    return _root_of(graph, _split(graph, order, 1)[0], backend, **choices)
+    if is_quicker_uncompiled(backend, graph, calls=len(order)):
+        vertices, matrix = _keep_by_asking(graph, order)
+    else:
+        vertices, matrix, _ = _split(graph, order, 1)
+    return _of_vertices(invert(matrix, backend, kind=kind, **choices), vertices, graph)
 
 
 def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
@@ -80,7 +86,8 @@ def _admit(A: Any, weights: Any, kind: str) -> tuple[Graph, HostArray]:
     return replace(on_host(graph), labels=graph.labels), order
 
 
-def _split(graph: Graph, order: HostArray, most_parts: int) -> list[_Part]:
+def _split(graph: Graph, order: HostArray, most_parts: int) -> tuple[HostArray, Any, HostArray]:
+    """The vertices that fit, part by part; the matrix within the parts; and each one's part."""
     engine, as_simple = load_backend("numba"), replace(graph, kind=SIMPLE)
     from ._backends.compiled.first_fit import first_fit, within_parts
 
@@ -91,17 +98,15 @@ def _split(graph: Graph, order: HostArray, most_parts: int) -> list[_Part]:
     part_of, n_entries = first_fit(lam, order, graph.kind, most_parts)
     members = np.flatnonzero(part_of >= 0)
     members = members[np.argsort(part_of[members], kind="stable")].astype(np.int32)
-    bounds = np.append(0, np.bincount(part_of[members]).cumsum())
-    indptr, indices = within_parts(lam, len(order), members, bounds, n_entries)
-    parts = []
-    for first, last in pairwise(bounds.tolist()):
-        starts = indptr[first : last + 1]
-        among = Lam(starts - starts[0], indices[starts[0] : starts[-1]])
-        parts.append((members[first:last], to_csr(among)))
-    return parts
+    parts = part_of[members]
+    return members, to_csr(within_parts(lam, len(order), members, _bounds(parts), n_entries)), parts
 
 
-def _keep_by_asking(graph: Graph, order: HostArray) -> _Part:
+def _bounds(parts: HostArray) -> HostArray:
+    return np.append(0, np.bincount(parts).cumsum())
+
+
+def _keep_by_asking(graph: Graph, order: HostArray) -> tuple[HostArray, Any]:
     """The definition itself, which for a few vertices is done before Numba has loaded."""
     cells = to_csr(load_backend("numpy").mend(graph, canonical_pattern(graph))).toarray()
     is_kept = np.zeros(len(order), bool)
@@ -111,8 +116,6 @@ def _keep_by_asking(graph: Graph, order: HostArray) -> _Part:
     return np.flatnonzero(is_kept).astype(np.int32), cells[is_kept][:, is_kept]
 
 
-def _root_of(graph: Graph, part: _Part, backend: str, **choices: str) -> RootGraph:
-    vertices, matrix = part
+def _of_vertices(root: RootGraph, vertices: HostArray, graph: Graph) -> RootGraph:
     labels = graph.labels and [graph.labels[vertex] for vertex in vertices.tolist()]
-    root = invert(Graph(matrix, labels, kind=graph.kind), backend, kind=graph.kind, **choices)
-    return replace(root, _kept=vertices)
+    return replace(root, labels=labels, _kept=vertices)

@@ -53,7 +53,7 @@ def test_every_public_name_is_documented():
         ("kagome", "72 honeycomb sites\ndegrees: {3} shortest cycle: 6\n"),
         (
             "free_fermions",
-            "claw\nOne spin:\n  X -> modes 0, 1\n  Y -> modes 0, 2\n  Z -> modes 1, 2\n",
+            "8 modes give all 16 levels\n  ZZII IZZI IIZZ: 2 modes give all 16 levels\n",
         ),
     ],
 )

@@ -17,9 +17,12 @@ def heaviest_first(weights: Any, graph: Graph) -> HostArray:
     n = graph.matrix.shape[0]
     if weights is None:
         return np.arange(n, dtype=np.int32)
-    # Negating would overflow the lowest integer, and all unsigned ones.
-    rising = np.argsort(_checked(_by_index(weights, graph), graph)[::-1], kind="stable")
-    return (n - 1 - rising[::-1]).astype(np.int32)
+    values = _checked(_by_index(weights, graph), graph)
+    # Two plain sorts beat a stable one. Negating the values instead could overflow them.
+    order = np.argsort(values)[::-1]
+    falling = values[order]
+    order[1:] |= np.cumsum(falling[1:] != falling[:-1]) << 32
+    return np.sort(order).astype(np.int32)
 
 
 def _by_index(weights: Any, graph: Graph) -> Any:

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Generic, NamedTuple
 
 from .._backends import Backend, LamT
-from .._graph import MULTIGRAPH, Array
+from .._graph import MULTIGRAPH, Array, Graph
 from .arrays import lowest_with_key, tally
 
 
@@ -23,7 +23,7 @@ class Merged(NamedTuple, Generic[LamT]):
 def find_root(
     engine: Backend[LamT],
     lam: LamT,
-    kind: str,
+    graph: Graph,
     propose: Callable[[LamT], Array | None],
     is_well_formed: Callable[[], bool],
 ) -> Array | None:
@@ -31,7 +31,8 @@ def find_root(
 
     `propose` gives the edges of a simple root, which are right if there is one.
     """
-    for merged in mergers(engine, lam, kind):
+    kind = graph.kind
+    for merged in mergers(engine, lam, kind, graph.parts):
         if (distinct := propose(merged.lam)) is None:
             break
         if merged.lam is lam:
@@ -43,11 +44,15 @@ def find_root(
     return None
 
 
-def mergers(engine: Backend[LamT], lam: LamT, kind: str) -> Iterator[Merged[LamT]]:
+def mergers(
+    engine: Backend[LamT], lam: LamT, kind: str, parts: Array | None = None
+) -> Iterator[Merged[LamT]]:
     """By one hash after another. Twins always merge, and other rows do if their hashes collide."""
     xp, n = engine.xp, engine.rows(lam).n_links
     for salt in count():
         hashes = engine.hash_rows(lam, salt, kind == MULTIGRAPH)
+        if parts is not None:  # the empty rows of different parts are no twins
+            hashes += parts.astype(xp.uint64)
         lowest = lowest_with_key(xp, hashes)
         is_kept = lowest == xp.arange(n, dtype=xp.int32)
         kept, places = xp.flatnonzero(is_kept), xp.cumsum(is_kept, dtype=xp.int32) - 1  # wait

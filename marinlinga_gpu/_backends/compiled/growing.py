@@ -4,77 +4,84 @@ After Degiorgi and Simon: the neighbours of a new link must be exactly the links
 nodes, and only a component of up to four nodes has a second root to try.
 """
 
-from typing import NamedTuple
-
 import numpy as np
+from numpy import uint64
 
 from ..._graph import HostArray
 from .first_link import NONE
+from .intrinsics import prefetch
 from .jit import inlined, signed, step
 
+# A root is one array of pairs, as each further array would add seven arguments to every call.
+Root = HostArray
+# Link k has the pairs 2k and 2k + 1, its ends: each holds its node, and the next end there.
 _NODE, _NEXT = 0, 1
+# Nodes are pairs at the top: a degree, and the newest end; or if unused, the next unused node.
 _DEGREE, _FIRST = 0, 1
-_N_LINKS, _N_NODES, _FREE_NODE = 0, 1, 2
-_FEW_NODES = 4
-
-
-class Root(NamedTuple):
-    """Link k has the ends 2k and 2k + 1. The ends at a node form a list, newest first."""
-
-    ends: HostArray  # the node, and the next end there
-    nodes: HostArray  # the degree, and the first end; or for a free node, the next free one
-    tallies: HostArray
-    few: HostArray  # the nodes of a small component, and new ones for them
-    few_links: HostArray  # its links, each with the places in `few` of the nodes that it misses
+# Below the links lie three counters, the nodes of one small component, and its up to six links,
+# each with the places among those nodes of the two that it misses.
+_NEXT_LINK, _LOWEST_NODE, _UNUSED_NODE, _FEW, _FEW_LINKS = 0, 1, 2, 4, 8
+FIRST_LINK, _FEW_NODES = 7, 4
 
 
 def empty_root(most_links: int) -> Root:
-    ends, nodes = np.empty((2, 2 * most_links, 2), np.int32)
-    few, few_links = np.empty(_FEW_NODES, np.int32), np.empty((6, 3), np.int32)
-    return Root(ends, nodes, np.array([0, 0, NONE]), few, few_links)
+    n_pairs = 2 * FIRST_LINK + 4 * most_links
+    root = np.empty(2 * n_pairs, np.int32 if n_pairs < 2**31 else np.int64)
+    root[:3] = FIRST_LINK, n_pairs, NONE
+    return root
 
 
 @inlined
-def n_links(root: Root) -> int:
-    return root.tallies[_N_LINKS]
+def next_link(root: Root) -> int:
+    return signed(root[_NEXT_LINK])
+
+
+@inlined
+def number_next_link(root: Root, link: int) -> None:
+    root[_NEXT_LINK] = link
 
 
 @inlined
 def node_of(root: Root, end: int) -> int:
-    return signed(root.ends[end, _NODE])
+    return signed(root[uint64(2 * end + _NODE)])
 
 
 @inlined
 def degree(root: Root, node: int) -> int:
-    return signed(root.nodes[node, _DEGREE])
+    return signed(root[uint64(2 * node + _DEGREE)])
 
 
 @inlined
 def first_end(root: Root, node: int) -> int:
-    return signed(root.nodes[node, _FIRST])
+    return signed(root[uint64(2 * node + _FIRST)])
 
 
 @inlined
 def next_end(root: Root, end: int) -> int:
-    return signed(root.ends[end, _NEXT])
+    return signed(root[uint64(2 * end + _NEXT)])
+
+
+@inlined
+def prefetch_link(root: Root, link: int) -> None:
+    prefetch(root, 4 * link)
 
 
 @step
 def add_link(root: Root, a: int, b: int) -> int:
     """`NONE` stands for a new node."""
-    link = n_links(root)
-    root.tallies[_N_LINKS] += 1
+    link = next_link(root)
+    root[_NEXT_LINK] += 1
     _attach(root, 2 * link, a)
     _attach(root, 2 * link + 1, b)
     return link
 
 
 @step
-def keep_links(root: Root, count: int) -> None:
-    """Take back all but the first `count`."""
-    for end in range(2 * n_links(root) - 1, 2 * count - 1, -1):
+def take_back(root: Root, link: int) -> None:
+    """Remove this link and all later ones."""
+    for end in range(2 * next_link(root) - 1, 2 * link - 1, -1):
         _detach(root, end)
-    root.tallies[_N_LINKS] = count
+    root[_NEXT_LINK] = link
 
 
 @step
@@ -99,19 +106,24 @@ def add_beside(root: Root, near: HostArray, count: int) -> int:
     return link
 
 
-@step
+@inlined
 def split_at(root: Root, near: HostArray, count: int, node: int) -> tuple[int, int, int]:
     """How many of these links miss the node, and the up to two nodes that all of those share."""
+    # Which links miss it is a coin toss, so there are no branches.
     rest, p, q = signed(0), signed(NONE), signed(NONE)
     for place in range(count):
         c, d = node_of(root, 2 * near[place]), node_of(root, 2 * near[place] + 1)
-        if c != node and d != node:
-            if rest == 0:
-                p, q = c, d
-            p = p if p in (c, d) else NONE
-            q = q if q in (c, d) else NONE
-            rest += 1
-    return rest, p, q
+        misses = (c != node) & (d != node)
+        rest, p, q = rest + misses, c if misses else p, d if misses else q
+    at_p = at_q = signed(0)
+    for place in range(count if rest else 0):
+        c, d = node_of(root, 2 * near[place]), node_of(root, 2 * near[place] + 1)
+        misses = (c != node) & (d != node)
+        at_p, at_q = (
+            at_p + (misses & ((c == p) | (d == p))),
+            at_q + (misses & ((c == q) | (d == q))),
+        )
+    return rest, p if at_p == rest else NONE, q if at_q == rest else NONE
 
 
 @step
@@ -119,7 +131,7 @@ def add_opposite(root: Root, link: int) -> int:
     """A new link on the other two nodes of a small component, or `NONE` in a larger one."""
     if not _find_few(root, link):
         return NONE
-    return add_link(root, signed(root.few[2]), signed(root.few[3]))
+    return add_link(root, signed(root[_FEW + 2]), signed(root[_FEW + 3]))
 
 
 @step
@@ -130,13 +142,15 @@ def swap_root(root: Root, link: int) -> bool:
     that pair, which turns stars into triangles and back.
     """
     count = _find_few(root, link)
-    for place in range(2 * count):
-        _detach(root, 2 * root.few_links[place // 2, 0] + place % 2)
+    for at in range(_FEW_LINKS, _FEW_LINKS + 3 * count, 3):
+        for side in range(2):
+            _detach(root, 2 * root[at] + side)
     for place in range(_FEW_NODES):
-        root.few[place] = NONE
-    for place in range(2 * count):
-        end, missed = 2 * root.few_links[place // 2, 0], root.few_links[place // 2, 1 + place % 2]
-        root.few[missed] = _attach(root, end + place % 2, signed(root.few[missed]))
+        root[_FEW + place] = NONE
+    for at in range(_FEW_LINKS, _FEW_LINKS + 3 * count, 3):
+        for side in range(2):
+            missed = _FEW + root[at + 1 + side]
+            root[missed] = _attach(root, 2 * root[at] + side, signed(root[missed]))
     return count > 0
 
 
@@ -162,68 +176,60 @@ def _lowest_if_ambiguous(root: Root, link: int) -> int:
     count = _find_few(root, link)
     lowest = link if count >= 3 else NONE
     for place in range(count):
-        lowest = min(lowest, root.few_links[place, 0])
+        lowest = min(lowest, root[_FEW_LINKS + 3 * place])
     return lowest
 
 
 @step
 def _find_few(root: Root, link: int) -> int:
     """List the link's component, its own nodes first. The count of links, or 0 if it is large."""
-    few = root.few
-    few[0], few[1], few[2], few[3] = (
-        node_of(root, 2 * link),
-        node_of(root, 2 * link + 1),
-        NONE,
-        NONE,
-    )
-    if max(degree(root, few[0]), degree(root, few[1])) >= _FEW_NODES:
+    a, b = node_of(root, 2 * link), node_of(root, 2 * link + 1)
+    if max(degree(root, a), degree(root, b)) >= _FEW_NODES:
         return 0
+    root[_FEW], root[_FEW + 1], root[_FEW + 2], root[_FEW + 3] = a, b, NONE, NONE
     count = 0
     for here in range(_FEW_NODES):
-        end = NONE if few[here] == NONE else first_end(root, few[here])
+        end = NONE if root[_FEW + here] == NONE else first_end(root, signed(root[_FEW + here]))
         while end != NONE:
             node, there = node_of(root, end ^ 1), 0
-            while few[there] != node and few[there] != NONE:
+            while root[_FEW + there] not in (node, signed(NONE)):
                 there += 1
                 if there == _FEW_NODES:
                     return 0
-            few[there] = node
+            root[_FEW + there] = node
             if here < there:
-                missed = 0 if here > 0 else 1 if there > 1 else 2
-                root.few_links[count, 0], root.few_links[count, 1] = end // 2, missed
-                root.few_links[count, 2] = 6 - here - there - missed
+                at, missed = _FEW_LINKS + 3 * count, 0 if here > 0 else 1 if there > 1 else 2
+                root[at], root[at + 1], root[at + 2] = end // 2, missed, 6 - here - there - missed
                 count += 1
             end = next_end(root, end)
     return count
 
 
-@step
+@inlined
 def _attach(root: Root, end: int, node: int) -> int:
     if node == NONE:
-        node = root.tallies[_FREE_NODE]
+        node = root[_UNUSED_NODE]
         if node == NONE:
-            node = root.tallies[_N_NODES]
-            root.tallies[_N_NODES] += 1
+            node = root[_LOWEST_NODE] = root[_LOWEST_NODE] - 1
         else:
-            root.tallies[_FREE_NODE] = first_end(root, node)
-        root.nodes[node, _DEGREE], root.nodes[node, _FIRST] = 0, NONE
-    root.ends[end, _NODE], root.ends[end, _NEXT] = node, first_end(root, node)
-    root.nodes[node, _DEGREE] += 1
-    root.nodes[node, _FIRST] = end
+            root[_UNUSED_NODE] = first_end(root, node)
+        root[2 * node + _DEGREE] = 0
+        root[2 * node + _FIRST] = NONE
+    root[2 * end + _NODE] = node
+    root[2 * end + _NEXT] = first_end(root, node)
+    root[2 * node + _DEGREE] += 1
+    root[2 * node + _FIRST] = end
     return node
 
 
 @step
 def _detach(root: Root, end: int) -> None:
     """Quick, as the end is either its node's newest or in a small component."""
-    node = node_of(root, end)
-    before = first_end(root, node)
-    if before == end:
-        root.nodes[node, _FIRST] = next_end(root, end)
-    else:
-        while next_end(root, before) != end:
-            before = next_end(root, before)
-        root.ends[before, _NEXT] = next_end(root, end)
-    root.nodes[node, _DEGREE] -= 1
+    before = node = node_of(root, end)
+    while next_end(root, before) != end:  # a node's first end lies where an end's next does
+        before = next_end(root, before)
+    root[2 * before + _NEXT] = next_end(root, end)
+    root[2 * node + _DEGREE] -= 1
     if degree(root, node) == 0:
-        root.nodes[node, _FIRST], root.tallies[_FREE_NODE] = root.tallies[_FREE_NODE], node
+        root[2 * node + _FIRST] = root[_UNUSED_NODE]
+        root[_UNUSED_NODE] = node

@@ -13,12 +13,12 @@ from .growing import (
     add_opposite,
     degree,
     first_end,
-    keep_links,
-    n_links,
     next_end,
+    next_link,
     node_of,
     split_at,
     swap_root,
+    take_back,
 )
 from .jit import inlined, signed, step
 
@@ -34,7 +34,7 @@ def add_among_twins(
 
     `near` gets the links that those twins stand for from now on.
     """
-    before, link = n_links(root), signed(0)
+    before, link = next_link(root), signed(0)
     for place in range(count):
         link = signed(met[place])
         if sets[link, MET] < sets[link, SIZE]:
@@ -43,12 +43,12 @@ def add_among_twins(
                 break
         near[place] = link
     if link != NONE:
-        may_be_twin = count > 0 and n_links(root) == before
+        may_be_twin = count > 0 and next_link(root) == before
         link = _find_twin(root, sets, near, count, is_fermion) if may_be_twin else NONE
         if link == NONE:
             link = add_beside(root, near, count)
     if link == NONE:
-        keep_links(root, before)
+        take_back(root, before)
     return link
 
 
