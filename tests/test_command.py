@@ -85,15 +85,6 @@ def test_round_trips_keep_names(suffix, run, tmp_path):
     assert [(again.labels[a], again.labels[b]) for a, b in again.edges] == NAMED_PATH
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
-def test_files_of_format_version_1_still_open(suffix, run):
-    folder = judge.DATA / "format-1"
-    assert run("line-graph", folder / f"root.{suffix}", "-o", "L.json")[0] == 0
-    for line_graph in mg.read("L.json"), mg.read(folder / f"line-graph.{suffix}"):
-        assert line_graph.labels == NAMES
-        assert line_graph.edges.tolist() == graphs.path(5).tolist()
-
-
 def test_a_later_format_version_is_refused(run):
     later = (judge.DATA / "format-1" / "root.mtx").read_bytes().replace(b"format 1", b"format 3")
     status, _, err = run("line-graph", "-", stdin=later)

@@ -42,7 +42,8 @@ def plot_misfits(
 
     segments = [at[[a, b]] for a, b in joined.edges if max(a, b) >= len(links)]
     left.add_collection(LineCollection(segments, colors=RED, linewidths=0.9, linestyles="dashed"))
-    left.scatter(*at[len(links) :].T, 170, RED, marker="X", edgecolors="white", zorder=4)
+    x, y = at[len(links) :].T
+    left.scatter(x, y, 170, RED, marker="X", edgecolors="white", zorder=4)
     if len(misfits) <= MOST_LABELS:
         above = at[len(links) :] + np.array([0, 0.045 * np.ptp(at, axis=0).max()])
         draw_labels(left, above, [graph.label(vertex) for vertex in misfits], 8)
