@@ -34,6 +34,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.thorough
 def test_a_changed_step_and_a_damaged_file_are_compiled_anew(run, tmp_path):
     assert run(1) == (2, True)
     assert run(2) == (3, True)

@@ -190,6 +190,7 @@ def test_no_traceback_when_cut_short(ending, status):
         assert b"Error" not in process.stderr.read()
 
 
+@pytest.mark.thorough
 def test_doctor(run, device, monkeypatch):
     status, out, _ = run("doctor")
     assert (status, out.count(": ok\n")) == (0, 3)

@@ -131,6 +131,7 @@ def compare_emulated(seed, checking):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.thorough
 def test_kernels_match_their_twins_in_any_thread_order(seed, gxx):
     compare_emulated(seed, "races")
 
@@ -213,6 +214,7 @@ def test_every_kernel_in_the_sources_is_registered():
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90", "sm_120"])
+@pytest.mark.thorough
 def test_nvrtc_compiles_every_instance_with_no_spill(architecture):
     nvrtc = pytest.importorskip("cupy_backends.cuda.libs.nvrtc")
     cupys_flags = ["--std=c++17", "-ftz=true", "--device-as-default-execution-space"]

@@ -43,6 +43,7 @@ def random_edges(seed, kind, nodes=14, links=45):
     ("kind", "counts", "minimal"),
     [("multigraph", [1, 1, 2, 5, 14, 46, 153], 7), ("fermion", [1, 1, 2, 6, 21, 80, 295], 32)],
 )
+@pytest.mark.thorough
 def test_every_graph_of_up_to_7_vertices(kind, counts, minimal):
     connected, whole_witnesses = Counter(), 0
     for seed, (dense, expected) in enumerate(judged_atlas(kind)):

@@ -180,6 +180,7 @@ def test_malformed_input_names_cause_and_place(fault, backend):
 
 
 @pytest.mark.parametrize("dtype", ["?", "f4"])
+@pytest.mark.thorough
 def test_large_dense_input_is_read_in_place(dtype):
     sparse = judge.reordered(sp.block_diag([SPARSE, *judge.atlas(True)[::2]], "csr"), 0)
     sparse.eliminate_zeros()
@@ -200,6 +201,7 @@ def test_small_inputs_share_one_compiled_instance():
 
 
 @pytest.mark.parametrize("threads", ["1", "3"])
+@pytest.mark.thorough
 def test_large_input_in_each_form(threads, monkeypatch):
     monkeypatch.setenv("MARINLINGA_THREADS", threads)
     for edges in graphs.grid(420), graphs.shuffled(graphs.random_graph(3000, 50_000)):

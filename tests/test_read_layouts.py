@@ -189,6 +189,7 @@ def test_markup_keeps_the_files_order_of_edges(read):
     "layout", ["{},{}", "v{} v{}", '"a {}";"a {}";0,5', "  {}   {} ", "{}\t{}\t{{}}", "é{} -- é{}"]
 )
 @pytest.mark.parametrize("odd", ["", "# note\n", "\n", "\r\n"])
+@pytest.mark.thorough
 def test_the_fast_parser_agrees_with_the_grammar(layout, odd, read, monkeypatch):
     edges = graphs.random_graph(9000, 25_000)
     text = rows(layout, edges[:20_000]) + odd + rows(layout, edges[20_000:])

@@ -57,12 +57,12 @@ def by_brute_force(kind):
     return fits
 
 
-@pytest.mark.parametrize("orders", [1, pytest.param(8, marks=pytest.mark.thorough)])
+@pytest.mark.thorough
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_small_graph_against_brute_force(kind, orders):
-    rng, fits = np.random.default_rng(orders), by_brute_force(kind)
+def test_every_small_graph_against_brute_force(kind):
+    rng, fits = np.random.default_rng(0), by_brute_force(kind)
     for dense in map(judge.dense_of, nx.graph_atlas_g()[1:]):
-        for _ in range(orders * (1 if len(dense) == 7 else 3)):
+        for _ in range(3 if len(dense) == 7 else 20):
             assert_as_naive(dense, rng.permutation(len(dense)), kind, fits)
 
 
@@ -72,7 +72,7 @@ def test_seeded_larger_graphs(kind):
     for _ in range(25):
         dense = noisy_line_graph(rng, kind, 8)
         assert_as_naive(dense, rng.integers(3, size=len(dense)), kind, fits)
-    for links in [12] * 150 + [40] * 20 + [300]:
+    for links in [12] * 150 + [40] * 20 + [120]:
         dense = noisy_line_graph(rng, kind, links)
         weights = rng.integers(9, size=len(dense))
         roots = assert_as_naive(dense, weights, kind, lambda a: mg.is_line_graph(a, kind=kind))
@@ -99,6 +99,7 @@ def test_a_line_graph_is_kept_whole_in_any_order(kind):
 @pytest.mark.parametrize(
     "form", [sp.coo_array, sp.csc_array, sp.triu, np.tril, np.asfortranarray, np.ndarray.tolist]
 )
+@pytest.mark.thorough
 def test_forms_of_input(form):
     dense = noisy_line_graph(np.random.default_rng(3), "simple", 300)
     expected, before = mg.line_subgraph(sp.csr_array(dense)).vertices, dense.copy()

@@ -31,6 +31,7 @@ def test_the_judges_nine_are_the_smallest_graphs_without_a_root():
 
 
 @pytest.mark.parametrize("method", ["sweep", "local"])
+@pytest.mark.thorough
 def test_every_other_graph_of_up_to_7_vertices(method, backend, monkeypatch):
     if method == "local":  # and the witness is traced as it would be in a large graph
         monkeypatch.setattr(suspects, "_FEW_LINKS", 0)
