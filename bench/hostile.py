@@ -25,7 +25,7 @@ _FRAMES = {
     "JSON": '{"nodes": [], "edges": [@]}',
     "sparse6": ":A@",
 }
-_FACTOR, _NOISE_SECONDS = 4, 0.05
+_FACTOR, _NOISE_SECONDS, _TRIES = 4, 0.05, 3
 
 
 def files(length: int) -> dict[str, bytes]:
@@ -41,11 +41,15 @@ def growth(settings: Settings) -> Iterator[Row]:
     length = settings.size(25_000, 10)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        short, long = (
-            {name: _seconds(Path(folder, "g"), text) for name, text in files(size).items()}
-            for size in (length, _FACTOR * length)
-        )
-    steep = [name for name in long if long[name] > 2 * _FACTOR * short[name] + _NOISE_SECONDS]
+        path, short, steep, long = Path(folder, "g"), files(length), [], {}
+        for name, text in files(_FACTOR * length).items():
+            for _ in range(_TRIES):  # a slow moment of the machine passes, and a square law stays
+                allowed = 2 * _FACTOR * _seconds(path, short[name]) + _NOISE_SECONDS
+                long[name] = _seconds(path, text)
+                if long[name] <= allowed:
+                    break
+            else:
+                steep.append(name)
     slowest = max(long, key=long.__getitem__)
     yield {
         "name": f"{len(long)} files with runs of {_FACTOR * length:,} characters",
