@@ -32,7 +32,7 @@ class Lam(NamedTuple):
         return len(self.indptr) - 1
 
 
-@dataclass(slots=True)
+@dataclass  # with no slots, so that what earlier releases pickled takes the defaults
 class Graph:
     """A square matrix with the names of its vertices. Its arrays may be the caller's own.
 

@@ -99,7 +99,7 @@ class ListedGraph(FileGraph):
         if isinstance(names := self._names, int):
             return None
         listed = names.tolist() if isinstance(names, np.ndarray) else names
-        return [f"{name}" for name in listed]
+        return list(map(str, listed))
 
     def _pattern_as(self, kind: str) -> Any:
         self._require_fit(kind)

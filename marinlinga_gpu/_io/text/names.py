@@ -70,7 +70,7 @@ class Names:
             part = part.astype(np.int32)
         self._parts.append(part)
         self._count += len(part)
-        if self._count > self._checked + _SHORT_LIST:
+        if self._count > self._checked + self._checked // 8:  # a look at the memory is slow
             self._checked = self._count
             require_memory(_BYTES_PER_NAME * self._count, f"a list of over {self._count:,} names")
 
