@@ -18,7 +18,6 @@ from ._kinds.arrays import lowest_with_key, tally
 from ._kinds.twins import row_lengths
 from ._limits import require_room_for
 from ._machine import require_memory
-from ._threads import over_spans, split_range
 
 _WORK_PER_EDGE = 200  # in the command; rows may be long
 
@@ -90,7 +89,7 @@ def line_edge_index(edge_index: Any, *, backtracking: bool = True) -> Any:
         return results[0][1]
 
     with on_device(device_of(arcs)) if is_on_device else nullcontext():
-        _fill_row_numbers(xp, _build(engine, listed, backtracking, allocate).indptr, results[0][0])
+        engine.number_entries(_build(engine, listed, backtracking, allocate).indptr, results[0][0])
         if not tensors.is_tensor(edge_index):
             return results[0]
         torch = sys.modules["torch"]
@@ -173,18 +172,3 @@ def _keys(xp: Any, upper: Array, lower: Array) -> Array:
 def _require_room(xp: Any, listed: EdgeList, n_entries: int, bytes_each: int) -> None:
     what = f"the line graph, with {len(listed.ids):,} vertices and {n_entries:,} entries,"
     require_memory(n_entries * bytes_each if xp is np else 0, what)
-
-
-def _fill_row_numbers(xp: Any, indptr: Array, rows: Array) -> None:
-    if xp is not np:
-        rows[:] = xp.searchsorted(indptr, xp.arange(len(rows), dtype=indptr.dtype), "right") - 1
-        return
-
-    def fill(start: int, stop: int) -> None:
-        offsets = indptr[start : stop + 1]
-        span, filled = rows[offsets[0] : offsets[-1]], np.flatnonzero(np.diff(offsets))
-        span.fill(0)
-        span[offsets[filled] - offsets[0]] = np.diff(filled, prepend=-start)
-        np.cumsum(span, out=span)  # several times quicker than `repeat` on short rows
-
-    over_spans(fill, split_range(len(indptr) - 1, 4 * len(rows)))

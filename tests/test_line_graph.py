@@ -112,3 +112,12 @@ def test_it_follows_the_object():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+@pytest.mark.parametrize("name", ["numba", "numpy"])
+def test_an_edge_index_that_threads_share(name, monkeypatch):
+    monkeypatch.setenv("MARINLINGA_BACKEND", name)
+    arcs = (6000 * np.random.default_rng(0).random((2, 60_000)) ** 2).astype(int)
+    expected = mg.line_graph(arcs.T, kind="directed", backend="numpy").nonzero()
+    assert len(expected[0]) > 10**6
+    assert np.array_equal(mg.line_edge_index(arcs), expected)

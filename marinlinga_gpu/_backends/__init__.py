@@ -90,6 +90,9 @@ class Backend(Protocol[LamT]):
     def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, lam: Lam) -> None:
         """Write a line graph's indices, from the links at each node, or the arcs that leave it."""
 
+    def number_entries(self, indptr: Array, rows: Array) -> None:
+        """Write the row of each entry."""
+
 
 def available_backends() -> list[str]:
     """The names of the backends that can run here.

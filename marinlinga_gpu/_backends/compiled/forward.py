@@ -28,6 +28,23 @@ class ForwardSteps:
         fill = partial(loop, *given, rule in (FERMION, ONWARD), *lam)
         over_spans(fill, split_range(len(edges), work))
 
+    def number_entries(self, indptr: HostArray, rows: HostArray) -> None:
+        spans = split_range(len(indptr) - 1, rows.nbytes // 3)
+        over_spans(partial(_number_entries, indptr, rows), spans)
+
+
+@compiled
+def _number_entries(indptr: HostArray, rows: HostArray, first_link: int, last_link: int) -> None:
+    span_stop = indptr[last_link]
+    for link in range(first_link, last_link):
+        entry, stop = signed(indptr[link]), indptr[link + 1]
+        while entry < stop and entry + RUN <= span_stop:  # too much, as in `_copy_rows`
+            for offset in range(RUN):
+                rows[uint64(entry + offset)] = link
+            entry += RUN
+        for rest in range(entry, stop):
+            rows[rest] = link
+
 
 @compiled
 def _group(nodes: HostArray, starts: HostArray, places: HostArray) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._graph import RULES, Array, Lam
+from .entries import rows_of
 from .lam import DeviceLam, survey_canonical
 from .runtime import launch, team_shift
 
@@ -45,6 +46,9 @@ class KindSteps:
         places = cp.argsort(nodes, kind="stable")  # wait
         starts = cp.searchsorted(nodes[places], cp.arange(n_nodes + 1, dtype=cp.int32))
         return Lam(starts, places.astype(cp.int32))
+
+    def number_entries(self, indptr: Array, rows: Array) -> None:
+        rows[:] = rows_of(self.xp, indptr, len(rows))
 
     def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, lam: Lam) -> None:
         n, shift = len(edges), team_shift(len(lam.indices), len(edges))

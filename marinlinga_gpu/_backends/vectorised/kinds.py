@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..._graph import DIRECTED, MULTIGRAPH, ONWARD, HostArray, Lam, index_type_for
+from ..._rows import row_of_each_entry
 from .rows import all_entries, entries_of
 
 _BLOCK_ENTRIES = 1 << 16
@@ -45,6 +46,9 @@ class KindSteps:
     def group(self, nodes: HostArray, n_nodes: int) -> Lam:
         starts = np.append(0, np.cumsum(np.bincount(nodes, minlength=n_nodes)))
         return Lam(starts, np.argsort(nodes, kind="stable").astype(np.int32))
+
+    def number_entries(self, indptr: HostArray, rows: HostArray) -> None:
+        rows[:] = row_of_each_entry(indptr)
 
     def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, lam: Lam) -> None:
         sides = edges[:, 1:] if rule in (DIRECTED, ONWARD) else edges
