@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._backends import is_quicker_uncompiled, load_backend
+from ._backends import is_quicker_uncompiled, load_backend, simple_lam
 from ._errors import require_choice
 from ._gate import admit, on_host
-from ._gate.pattern import canonical_pattern
 from ._gate.weights import heaviest_first
 from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, to_csr
 from ._invert import invert, is_line_graph
@@ -83,7 +82,7 @@ def _admit(A: Any, weights: Any, kind: str) -> tuple[Graph, HostArray]:
     require_choice("kind", kind, _KINDS)
     graph = admit(A, kind)
     order = heaviest_first(weights, graph)
-    return replace(on_host(graph), labels=graph.labels), order
+    return on_host(graph), order
 
 
 def _split(graph: Graph, order: HostArray, most_parts: int) -> tuple[HostArray, Any, HostArray]:
@@ -108,7 +107,7 @@ def _bounds(parts: HostArray) -> HostArray:
 
 def _keep_by_asking(graph: Graph, order: HostArray) -> tuple[HostArray, Any]:
     """The definition itself, which for a few vertices is done before Numba has loaded."""
-    cells = to_csr(load_backend("numpy").mend(graph, canonical_pattern(graph))).toarray()
+    cells = to_csr(simple_lam(graph)).toarray()
     is_kept = np.zeros(len(order), bool)
     for vertex in order:
         is_kept[vertex] = True

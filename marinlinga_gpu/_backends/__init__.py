@@ -9,7 +9,8 @@ from typing import Any, Protocol, TypeVar
 
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
-from .._graph import Array, Graph, HostArray, Lam
+from .._gate.pattern import canonical_pattern
+from .._graph import DIRECTED, Array, Graph, HostArray, Lam
 
 BACKEND_NAMES = ("numba", "numpy", "cupy")
 BACKEND_CHOICES = ("auto", *BACKEND_NAMES)
@@ -19,6 +20,7 @@ LamT = TypeVar("LamT")
 
 # In the time that the numpy backend takes for one entry.
 _WORK_OF_LOADING, _WORK_OF_A_CALL, _WORK_OF_A_LINK = 4_000_000, 8000, 30
+_MANY_ENTRIES = 1 << 20
 _work_left: ContextVar[list[int]] = ContextVar("work_left")
 
 
@@ -144,6 +146,14 @@ def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
     """The backend, and the graph where that backend can read it."""
     name = resolve_name(name, graph.on_device, lambda: _work_in(graph))
     return load_backend(name), on_host(graph) if graph.on_device and name != "cupy" else graph
+
+
+def simple_lam(graph: Graph) -> Lam:
+    """The canonical pattern on the host: symmetric, unless the graph is directed."""
+    if (graph := on_host(graph)).kind == DIRECTED:
+        return canonical_pattern(graph)
+    engine = load_backend("numba" if graph.matrix.size > _MANY_ENTRIES else "numpy")
+    return engine.mend(graph, canonical_pattern(graph))
 
 
 def load_backend(name: str) -> Backend[Any]:

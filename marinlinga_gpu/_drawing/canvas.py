@@ -12,16 +12,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import FancyArrowPatch
 
-from .._backends import load_backend
-from .._gate import on_host
-from .._gate.pattern import canonical_pattern
-from .._graph import DIRECTED, Graph, HostArray, Lam
+from .._graph import HostArray
 from .._names import printable
 
 TWO_PANELS = (11.0, 6.0)
 INK, FAINT, RED = "#2b2b2b", "#b9b9b9", "#d62728"
 MOST_LABELS, _POINTS = 45, 25
-_LONGEST_LABEL, _MANY_ENTRIES = 24, 1 << 20
+_LONGEST_LABEL = 24
 
 
 def two_panels(ax: Any) -> tuple[Axes, Axes]:
@@ -34,14 +31,6 @@ def two_panels(ax: Any) -> tuple[Axes, Axes]:
         ax = ax.inset_axes((0, 0, 0.47, 1)), ax.inset_axes((0.53, 0, 0.47, 1))
     left, right = ax
     return left, right
-
-
-def simple_lam(graph: Graph) -> Lam:
-    """The canonical pattern on the host: symmetric, unless the graph is directed."""
-    if (graph := on_host(graph)).kind == DIRECTED:
-        return canonical_pattern(graph)
-    engine = load_backend("numba" if graph.matrix.size > _MANY_ENTRIES else "numpy")
-    return engine.mend(graph, canonical_pattern(graph))
 
 
 def lay_out(graph: Any) -> HostArray:

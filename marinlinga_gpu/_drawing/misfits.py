@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import breadth_first_order
 
+from .._backends import simple_lam
 from .._gate import admit
 from .._graph import SIMPLE, HostArray, to_csr
 from .._root import RootGraph
 from .._subgraph import dropped_by, line_subgraph
-from .canvas import MOST_LABELS, RED, draw_labels, finish, simple_lam, two_panels
+from .canvas import MOST_LABELS, RED, draw_labels, finish, two_panels
 from .root import MOST_LINKS, draw_root, nearest_links
 
 

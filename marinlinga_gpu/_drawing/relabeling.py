@@ -7,10 +7,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 
+from .._backends import simple_lam
 from .._gate import admit
 from .._graph import Graph, HostArray, Lam, to_csr
 from .._relabel import relabel
-from .canvas import simple_lam, two_panels
+from .canvas import two_panels
 
 _MOST_BINS = 400
 _ROWS_PER_BLOCK = 1 << 14

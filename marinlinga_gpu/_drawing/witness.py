@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._backends import simple_lam
 from .._errors import NotALineGraphError
 from .._gate import admit
 from .._graph import DIRECTED, SIMPLE, to_csr
@@ -20,7 +21,6 @@ from .canvas import (
     draw_lines,
     finish,
     route,
-    simple_lam,
 )
 
 ONE_PANEL = (6.5, 6.0)
