@@ -47,6 +47,11 @@ def node_of(root: Root, end: int) -> int:
 
 
 @inlined
+def endnodes(root: Root, link: int) -> tuple[int, int]:
+    return node_of(root, 2 * link), node_of(root, 2 * link + 1)
+
+
+@inlined
 def degree(root: Root, node: int) -> int:
     return signed(root[uint64(2 * node + _DEGREE)])
 
@@ -112,17 +117,15 @@ def split_at(root: Root, near: HostArray, count: int, node: int) -> tuple[int, i
     # Which links miss it is a coin toss, so there are no branches.
     rest, p, q = signed(0), signed(NONE), signed(NONE)
     for place in range(count):
-        c, d = node_of(root, 2 * near[place]), node_of(root, 2 * near[place] + 1)
+        c, d = endnodes(root, signed(near[place]))
         misses = (c != node) & (d != node)
         rest, p, q = rest + misses, c if misses else p, d if misses else q
     at_p = at_q = signed(0)
     for place in range(count if rest else 0):
-        c, d = node_of(root, 2 * near[place]), node_of(root, 2 * near[place] + 1)
+        c, d = endnodes(root, signed(near[place]))
         misses = (c != node) & (d != node)
-        at_p, at_q = (
-            at_p + (misses & ((c == p) | (d == p))),
-            at_q + (misses & ((c == q) | (d == q))),
-        )
+        at_p += misses & ((c == p) | (d == p))
+        at_q += misses & ((c == q) | (d == q))
     return rest, p if at_p == rest else NONE, q if at_q == rest else NONE
 
 
@@ -158,8 +161,7 @@ def swap_root(root: Root, link: int) -> bool:
 def _add_as_rooted(root: Root, near: HostArray, count: int) -> int:
     if count == 0:
         return add_link(root, signed(NONE), signed(NONE))
-    for side in range(2):
-        a = node_of(root, 2 * near[0] + side)
+    for a in endnodes(root, signed(near[0])):
         if degree(root, a) > count:
             continue
         rest, p, q = split_at(root, near, count, a)
@@ -183,7 +185,7 @@ def _lowest_if_ambiguous(root: Root, link: int) -> int:
 @step
 def _find_few(root: Root, link: int) -> int:
     """List the link's component, its own nodes first. The count of links, or 0 if it is large."""
-    a, b = node_of(root, 2 * link), node_of(root, 2 * link + 1)
+    a, b = endnodes(root, link)
     if max(degree(root, a), degree(root, b)) >= _FEW_NODES:
         return 0
     root[_FEW], root[_FEW + 1], root[_FEW + 2], root[_FEW + 3] = a, b, NONE, NONE

@@ -12,6 +12,7 @@ from .growing import (
     add_link,
     add_opposite,
     degree,
+    endnodes,
     first_end,
     next_end,
     next_link,
@@ -54,14 +55,14 @@ def add_among_twins(
 
 @inlined
 def is_isolated(root: Root, link: int) -> bool:
-    return degree(root, node_of(root, 2 * link)) == degree(root, node_of(root, 2 * link + 1)) == 1
+    a, b = endnodes(root, link)
+    return degree(root, a) == degree(root, b) == 1
 
 
 @step
 def _find_twin(root: Root, sets: HostArray, near: HostArray, count: int, is_fermion: bool) -> int:
     """The link whose neighbours are `near`. Unless it is a fermion, it is among them itself."""
-    for side in range(2):
-        a = node_of(root, 2 * near[0] + side)
+    for a in endnodes(root, signed(near[0])):
         rest, p, q = split_at(root, near, count, a)
         end = first_end(root, a) if count - rest + is_fermion == degree(root, a) else NONE
         while end != NONE:
