@@ -1,6 +1,6 @@
 """Keeping the part that is a line graph, and splitting Pauli terms into such parts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -60,16 +60,21 @@ def anticommutation(terms: int, qubits: int) -> Any:
     return (bits & 1).astype(bool)
 
 
-def partition_by_networkx(matrix: Any) -> list[list[int]]:
-    graph, left, parts = nx.from_numpy_array(matrix), list(range(len(matrix))), []
+def naive_parts(order: Iterable[int], fits: Callable[[list[int]], bool]) -> Iterator[list[int]]:
+    """The definition of `line_partition`. `fits` gets the kept vertices, and then the candidate."""
+    left = list(order)
     while left:
         kept: list[int] = []
         for vertex in left:
-            if _has_fermion_root(graph, [*kept, vertex]):
+            if fits([*kept, vertex]):
                 kept.append(vertex)
-        parts.append(kept)
+        yield sorted(kept)
         left = [vertex for vertex in left if vertex not in kept]
-    return parts
+
+
+def partition_by_networkx(matrix: Any) -> list[list[int]]:
+    fits = partial(_has_fermion_root, nx.from_numpy_array(matrix))
+    return list(naive_parts(range(len(matrix)), fits))
 
 
 def _has_fermion_root(graph: Any, vertices: list[int]) -> bool:

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs, timing
+from bench.subgraphs import naive_parts
 
 from . import judge, judge_kinds
 
@@ -18,21 +19,11 @@ KINDS = judge_kinds.KINDS[:3]
 CLAW = judge.dense_of(nx.star_graph(3))
 
 
-def naive_parts(dense, order, fits):
-    left = list(order)
-    while left:
-        kept = []
-        for vertex in left:
-            if fits(dense[np.ix_([*kept, vertex], [*kept, vertex])]):
-                kept.append(vertex)
-        yield sorted(kept)
-        left = [vertex for vertex in left if vertex not in kept]
-
-
 def assert_as_naive(dense, weights, kind, fits):
     order = sorted(range(len(dense)), key=lambda vertex: -weights[vertex])
     roots = mg.line_partition(dense, weights, kind=kind)
-    assert [root.vertices.tolist() for root in roots] == list(naive_parts(dense, order, fits))
+    expected = naive_parts(order, lambda vertices: fits(dense[np.ix_(vertices, vertices)]))
+    assert [root.vertices.tolist() for root in roots] == list(expected)
     return roots
 
 
