@@ -53,7 +53,11 @@ def test_every_public_name_is_documented():
         ("kagome", "72 honeycomb sites\ndegrees: {3} shortest cycle: 6\n"),
         (
             "free_fermions",
-            "8 modes give all 16 levels\n  ZZII IZZI IIZZ: 2 modes give all 16 levels\n",
+            "One spin:\n  X -> modes 0, 1\n  Y -> modes 0, 2\n  Z -> modes 1, 2\n"
+            "XYZ chain in a field:\n"
+            "  no such map, because of XXII, IIXX, YYII, IYYI, IZZI, ZIII\n"
+            "  XXII IXXI IIXX YYII IYYI IIYY ZIII IZII IIZI IIIZ: 8 modes give all 16 levels\n"
+            "  ZZII IZZI IIZZ: 2 modes give all 16 levels\n",
         ),
     ],
 )
