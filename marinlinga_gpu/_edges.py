@@ -42,6 +42,13 @@ def pair_keys(edges: HostArray) -> HostArray:
     return low.astype(np.int64) << 32 | high
 
 
+def is_listed_both_ways(edges: HostArray) -> bool:
+    """Whether each edge comes exactly once in each direction."""
+    tails, heads = edges.astype(np.int64).T
+    forward, backward = np.sort(tails << 32 | heads), np.sort(heads << 32 | tails)
+    return np.array_equal(forward, backward) and not (forward[1:] == forward[:-1]).any()
+
+
 def find_repeat(edges: HostArray, *, directed: bool = False) -> list[int]:
     """The places of two edges that join the same vertices, or an empty list."""
     keys = edges[:, 0].astype(np.int64) << 32 | edges[:, 1] if directed else pair_keys(edges)

@@ -14,13 +14,7 @@ def require_room_for(n_vertices: int, bytes_each: int = _BYTES_PER_LINK) -> None
         raise TooLargeError(f"{n_vertices:,} vertices are more than the limit of {MAX_LINKS:,}")
 
 
-def require_square(shape: tuple[int, ...]) -> None:
+def require_square(shape: tuple[int, ...], hint: str = "") -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        hint = ""
-        if len(shape) == 2 and (shape[1] in (2, 3) or shape[0] == 2):
-            hint = (
-                "; it looks like an edge list: pass networkx.Graph(list(map(tuple, edges))) to "
-                "invert that graph, or call line_graph(edges) to get its line graph"
-            )
         raise InvalidGraphError(f"the matrix is not square: its shape is {tuple(shape)}{hint}")
     require_room_for(int(shape[0]))

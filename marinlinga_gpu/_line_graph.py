@@ -12,9 +12,9 @@ from ._device import device_of, on_device, upload
 from ._edges import number_ids
 from ._errors import InvalidGraphError, require_choice
 from ._gate import device, tensors
-from ._gate.edge_lists import EdgeList, admit_edges, explain_fault
-from ._graph import DIRECTED, KINDS, ONWARD, SIMPLE, Array, Lam, index_type_for, to_csr
-from ._kinds.arrays import lowest_with_key, tally
+from ._gate.edge_lists import EdgeList, admit_edges, exact_array, explain_fault
+from ._graph import DIRECTED, FERMION, KINDS, ONWARD, SIMPLE, Array, Lam, index_type_for, to_csr
+from ._kinds.arrays import lowest_with_key, side_by_side, tally
 from ._kinds.twins import row_lengths
 from ._limits import require_room_for
 from ._machine import require_memory
@@ -76,7 +76,7 @@ def line_edge_index(edge_index: Any, *, backtracking: bool = True) -> Any:
     [[0], [2]]
     """
     is_on_device = device.is_on_device(edge_index)
-    arcs = device.adopt(edge_index) if is_on_device else np.asarray(device.host_values(edge_index))
+    arcs = device.adopt(edge_index) if is_on_device else exact_array(device.host_values(edge_index))
     if len(arcs.shape) != 2 or arcs.shape[0] != 2:
         raise InvalidGraphError(f"edge_index must be of shape (2, m), not {arcs.shape}")
     listed = admit_edges(arcs.T, DIRECTED, is_on_device)
@@ -113,22 +113,40 @@ def _build(
 ) -> Lam:
     xp, m, rule = engine.xp, len(listed.ids), listed.kind if backtracking else ONWARD
     if not backtracking and listed.kind != DIRECTED:
-        raise ValueError('backtracking=False is only for kind="directed"')
+        raise ValueError(f"backtracking=False is only for a directed graph; {listed.as_arcs}")
     require_room_for(m)
     edges, n_nodes = _numbered(xp, listed.ids)
     at_nodes = engine.group(edges[:, 0] if listed.kind == DIRECTED else edges.ravel(), n_nodes)
     degrees = at_nodes.indptr[1:] - at_nodes.indptr[:-1]
+    # A row passes over the links that are parallel to it, or lead straight back.
+    originals: Array = None
+    passed: Array = 0
     if listed.kind == DIRECTED:
-        lengths = degrees[edges[:, 1]] - (0 if backtracking else _count_reverses(xp, edges))
+        if not backtracking:
+            originals, passed = _find_reverses(xp, edges)
+        lengths = degrees[edges[:, 1]] - passed
     else:
         at_nodes.indices[:] >>= 1  # from ends to their links
-        lengths = row_lengths(edges, degrees, _count_copies(xp, edges, listed), rule)
+        originals, passed = _find_copies(xp, edges, listed)
+        lengths = row_lengths(edges, degrees, passed, rule)
 
-    offsets = xp.cumsum(lengths, dtype=xp.int64)
-    n_entries = int(offsets[-1]) if m else 0  # wait
-    lam = Lam(xp.zeros(m + 1, index_type_for(n_entries)), allocate(n_entries))
-    lam.indptr[1:] = offsets
+    lam = _empty_rows(xp, lengths, allocate)
+    if rule in (FERMION, ONWARD) and int(passed.sum()) > 2 * (len(lam.indices) + m):  # wait
+        # That would take longer than the rows themselves, so parallel links copy one row.
+        is_original = originals == xp.arange(m, dtype=xp.int32)
+        once = _empty_rows(xp, lengths * is_original, lambda count: xp.empty(count, xp.int32))
+        engine.fill_rows(edges, at_nodes, rule, once)
+        edges, rule = side_by_side(xp, originals, originals), DIRECTED
+        at_nodes = Lam(once.indptr.astype(xp.int64), once.indices)
     engine.fill_rows(edges, at_nodes, rule, lam)
+    return lam
+
+
+def _empty_rows(xp: Any, lengths: Array, allocate: Callable[[int], Array]) -> Lam:
+    offsets = xp.cumsum(lengths, dtype=xp.int64)
+    n_entries = int(offsets[-1]) if len(lengths) else 0  # wait
+    lam = Lam(xp.zeros(len(lengths) + 1, index_type_for(n_entries)), allocate(n_entries))
+    lam.indptr[1:] = offsets
     return lam
 
 
@@ -144,8 +162,11 @@ def _numbered(xp: Any, ids: Array) -> tuple[Array, int]:
     return edges if xp is np else upload(xp, edges), n_nodes
 
 
-def _count_copies(xp: Any, edges: Array, listed: EdgeList) -> Array | int:
-    """How many links join the same two nodes as each. Raises for what the kind does not allow."""
+def _find_copies(xp: Any, edges: Array, listed: EdgeList) -> tuple[Array, Array]:
+    """The lowest link on the same two nodes as each, and how many there are.
+
+    Raises for what the kind does not allow.
+    """
     a, b = edges[:, 0], edges[:, 1]
     keys = _keys(xp, xp.where(a < b, a, b), xp.where(a < b, b, a))
     if listed.kind == SIMPLE:
@@ -153,16 +174,18 @@ def _count_copies(xp: Any, edges: Array, listed: EdgeList) -> Array | int:
     if (a == b).any() or (listed.kind == SIMPLE and (keys[1:] == keys[:-1]).any()):  # wait
         raise explain_fault(listed)
     if listed.kind == SIMPLE:
-        return 1
-    return tally(xp, numbers := lowest_with_key(xp, keys), len(edges))[numbers]
+        return None, 1
+    originals = lowest_with_key(xp, keys)
+    return originals, tally(xp, originals, len(edges))[originals]
 
 
-def _count_reverses(xp: Any, edges: Array) -> Array:
+def _find_reverses(xp: Any, edges: Array) -> tuple[Array, Array]:
+    """The lowest arc that is parallel to each, and how many lead straight back."""
     tails, heads, m = edges[:, 0], edges[:, 1], len(edges)
     numbers = lowest_with_key(
         xp, xp.concatenate([_keys(xp, tails, heads), _keys(xp, heads, tails)])
     )
-    return tally(xp, numbers[:m], 2 * m)[numbers[m:]]
+    return numbers[:m], tally(xp, numbers[:m], 2 * m)[numbers[m:]]
 
 
 def _keys(xp: Any, upper: Array, lower: Array) -> Array:

@@ -58,6 +58,16 @@ def available_memory() -> int:
     return max(min(limits), 0)
 
 
+def cap_memory() -> None:
+    """For a child process: have an allocation fail before the system would start to kill."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        used = 1024 * (_number_after("VmData:", _PROC / "self/status") or 0)
+        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
+        resource.setrlimit(resource.RLIMIT_DATA, (used + available_memory(), hard))
+
+
 def thread_count() -> int:
     """The threads that one call may use."""
     if setting := os.environ.get(THREADS_VARIABLE):

@@ -254,8 +254,15 @@ def test_a_file_of_many_graphs(tmp_path):
     assert (claw["line"], claw["forbidden"], path["line"], path["n_nodes"]) == (3, "claw", 4, 3)
     assert (cut["line"], "truncated" in cut["message"]) == (5, True)
     assert one.is_done(record)
-    del record["readers"]  # as an earlier release wrote its errors
-    assert not one.is_done(record)
+
+
+def test_a_rerun_redoes_what_older_readers_read(tmp_path):
+    write_paths(tmp_path / "in", 1)
+    assert batch(tmp_path / "in", "--out", out := tmp_path / "out") == 0
+    (record,) = records_in(out)
+    (out / "summary.jsonl").write_text(json.dumps(record | {"readers": 2, "n_links": 7}) + "\n")
+    assert batch(tmp_path / "in", "--out", out) == 0
+    assert_all_ok(out, 1)
 
 
 @pytest.mark.thorough

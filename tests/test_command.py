@@ -150,7 +150,7 @@ def test_check_judges_each_graph(run):
     assert out.splitlines() == [
         "1: line graph of 4 nodes",
         "3: not a line graph: vertex 0 has three neighbours 1, 2, 3, none adjacent: a claw"
-        '; if its twins are parallel links, try kind="fermion" (--root fermion)',
+        '; if the twins 1 and 2 are parallel links, try kind="fermion" (--root fermion)',
     ]
     assert run("check", EXAMPLE)[:2] == (0, "1: line graph of 34 nodes\n")
 

@@ -3,6 +3,7 @@ from functools import partial
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import rustworkx
 
@@ -112,3 +113,16 @@ def test_networkxs_own_tests_of_line_graph(monkeypatch):
     assert len(names) > 8
     for name in names:
         getattr(TestGeneratorLine(), name)()
+
+
+def test_a_multigraph_with_no_parallel_edges():
+    streets = nx.MultiDiGraph([(0, 1), (1, 2), (2, 0), (1, 0)])
+    root = mg.invert(nx.line_graph(streets), kind="directed")
+    assert nx.is_isomorphic(root.to_networkx(), streets)
+    assert mg.invert(nx.MultiGraph([(0, 1)])).n_nodes == 3
+
+
+def test_weights_may_hold_further_names():
+    claw, weights = nx.star_graph("hxyz"), {"other": 9, "z": 3, "y": 2, "x": 1, "h": 4}
+    for named in weights, pd.Series(weights):
+        assert mg.line_subgraph(claw, named).labels == list("hyz")

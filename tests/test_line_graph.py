@@ -121,3 +121,28 @@ def test_an_edge_index_that_threads_share(name, monkeypatch):
     expected = mg.line_graph(arcs.T, kind="directed", backend="numpy").nonzero()
     assert len(expected[0]) > 10**6
     assert np.array_equal(mg.line_edge_index(arcs), expected)
+
+
+def test_ids_are_never_rounded_or_unmasked():
+    huge = [[2**63, 2**63 + 1, 5], [2**63 + 2, -1, 2**63 + 1]]
+    assert mg.line_edge_index(huge).tolist() == [[2], [1]]
+    masked = np.ma.masked_equal([[0, 1], [1, 9]], 9)
+    for build in mg.line_graph, mg.line_edge_index:
+        with pytest.raises(mg.InvalidGraphError, match=r"\[1, 1\] is masked"):
+            build(masked)
+
+
+def test_a_frame_that_is_indexed_by_its_endpoints():
+    index = pd.MultiIndex.from_tuples([(7, 8, 0), (8, 9, 0), (5, 6, 0)], names=["u", "v", "key"])
+    frame = pd.DataFrame({"length": [1, 2, 3], "lanes": [4, 5, 4]}, index)
+    assert np.argwhere(mg.line_graph(frame).toarray()).tolist() == [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize("copies", [3, 40])
+def test_bundles_of_parallel_links(copies, backend):
+    """Past some size, one row is built for each bundle, and copied."""
+    edges = graphs.shuffled(np.array([(0, 1), (1, 0)] * copies + [(1, 2), (3, 0), (4, 5)]))
+    for kind, backtracking in ("fermion", True), ("directed", False):
+        found = mg.line_graph(edges, kind=kind, backtracking=backtracking, backend=backend)
+        found = found.get() if backend == "cupy" else found
+        assert (found.toarray() == line_dense(edges, kind, backtracking)).all()

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 import marinlinga_gpu as mg
 from bench import forms, graphs
 
-from . import judge
+from . import judge, judge_kinds
 
 EDGES = graphs.shuffled(graphs.random_graph(20, 70))
 SPARSE = judge.line_matrix(EDGES)
@@ -132,7 +132,7 @@ def broken_coo():
 CLAW_WITH_LOOP = changed(judge.dense_of(nx.star_graph(3)), (3, 3), True)
 MALFORMED = {
     "oblong": (np.zeros((4, 5)), r"not square: its shape is \(4, 5\)$"),
-    "edge list": (EDGES, "looks like an edge list"),
+    "edge list": (EDGES, "are an edge list"),
     "sparse oblong": (sp.csr_array((4, 5)), "not square"),
     "vector": (np.zeros(4), r"shape is \(4,\)"),
     "ragged": ([[0, 1], [1]], "row 1 has 1"),
@@ -155,7 +155,7 @@ MALFORMED = {
     "named loop": (nx.Graph(["ab", "bb"]), "vertex b has a self-loop"),
     "R^T R": (SPARSE + 2 * sp.eye_array(N), r"R\^T R, it needs 2I taken off"),
     "directed": (nx.DiGraph([(0, 1), (1, 0)]), "is directed"),
-    "multigraph": (nx.MultiGraph([(0, 1)]), "multigraph"),
+    "multigraph": (nx.MultiGraph([(0, 1)] * 2), "multigraph"),
     "high index": (raw_csr(indices=changed(SPARSE.indices, 3, N)), rf"indices\[3\] is {N}"),
     "negative index": (raw_csr(indices=changed(SPARSE.indices, 0, -1)), r"indices\[0\] is -1"),
     "2^32 index": (raw_csr(indices=SPARSE.indices + np.full(1, 2**32)), "out of range"),
@@ -215,3 +215,45 @@ def test_large_input_in_each_form(threads, monkeypatch):
             broken.data[entry] = 0
             with pytest.raises(mg.InvalidGraphError, match="not symmetric"):
                 mg.invert(broken)
+
+
+def odd_sparse(rng, dense, format):
+    """The same matrix with stored zeros, split and cancelling duplicates, and unusual types."""
+    n, (rows, columns) = len(dense), dense.nonzero()
+    values = np.ones(len(rows))
+    for value in rng.choice([0, 1, 2], rng.integers(3)):
+        a, b = rng.integers(n, size=2)
+        rows, columns = np.append(rows, [a, a]), np.append(columns, [b, b])
+        values = np.append(values, [value, -value])
+    major, minor = (columns, rows) if format == "csc" else (rows, columns)
+    order = np.lexsort((rng.random(len(rows)) if rng.random() < 0.5 else minor, major))
+    index, value = (
+        rng.choice(["i4", "i8", "u8", ">i4", ">u8", "u2"]),
+        rng.choice(["f8", ">f4", "f2", "i1"]),
+    )
+    matrix = getattr(sp, f"{format}_array")((n, n))
+    matrix.data = values[order].astype(value)
+    if format == "coo":
+        matrix.coords = rows[order].astype(index), columns[order].astype(index)
+    else:
+        matrix.indices = minor[order].astype(index)
+        matrix.indptr = major[order].searchsorted(np.arange(n + 1)).astype(index)
+    return matrix
+
+
+def outcome(matrix, backend, kind):
+    try:
+        return mg.invert(matrix, backend, kind=kind).edges.tolist()
+    except (mg.NotALineGraphError, mg.InvalidGraphError) as error:
+        return type(error), getattr(error, "witness", "self-loop" in str(error))
+
+
+@pytest.mark.parametrize("kind", judge_kinds.KINDS)
+def test_odd_sparse_input_is_its_dense_sum(kind, backend):
+    rng = np.random.default_rng(0)
+    for trial in range(45):
+        dense = judge_kinds.line_dense(graphs.random_graph(5, rng.integers(1, 7), trial), kind)
+        if trial % 5 == 0:
+            dense[tuple(rng.integers(len(dense), size=2))] ^= True
+        matrix = odd_sparse(rng, dense, ["csr", "csc", "coo"][trial % 3])
+        assert outcome(matrix, backend, kind) == outcome(dense, "numpy", kind), trial

@@ -79,3 +79,17 @@ def test_memory_above_the_input(large):
     assert peak_bytes(large, "numpy") < large.indices.nbytes
     clique = ~np.eye(2000, dtype=bool)
     assert peak_bytes(clique, "numba") < clique.nbytes / 10
+
+
+def test_other_users_of_numba_are_not_disturbed():
+    from numba import int64
+    from numba.experimental import jitclass
+
+    mg.invert([[0]], "numba")
+
+    @jitclass([("size", int64)])
+    class Box:
+        def __init__(self, size):
+            self.size = size
+
+    assert Box(3).size == 3

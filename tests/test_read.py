@@ -217,7 +217,7 @@ def test_a_doubt_names_the_flag_that_settles_it(text, flag, option, expected, re
         (TABLE.replace("1 1 0 1", "1 1 0 x"), "line 3: column 4 is 'x'"),
         (NAMED["table"].replace(",d\n", ",e\n"), "row label 'd' is not among"),
         ("d,c,b,a,\n0,1,1,0,a\n0,1,0,1,b\n1,0,1,1,c\n0,1,0,0,d\n", "as an adjacency table"),
-        (TABLE.replace("0", "n/a", 1), "line 1: column 1 is 'n/a'"),
+        (TABLE.replace("1", "n/a", 1), "line 1: column 2 is 'n/a'"),
         ("é,b\n".encode() + b"b,\xe9\n", "line 2: this is not utf-8"),
         (MTX[:-4], "(?i)truncated"),
         (MTX.replace("3 2", "3 x"), "Line 5"),

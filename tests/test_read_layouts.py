@@ -91,6 +91,22 @@ READ = {
     "g.sif": (rows("{} pp {}", NAMED), NAMED),
     "D3": (json.dumps(D3), NAMED),
     "blanks for zeros": (",A,B,C\na,,1,\nb,1,,1\nc,,1,\n", ["ab", "bc"]),
+    "R's matrix": ('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n', ["12", "23"]),
+    "R's names": (
+        "," + "X1,New.York,c\n1,0,2,0\nNew York,2,0,5\nc,0,5,0\n",
+        [("1", "New York"), ("New York", "c")],
+    ),
+    "numbered rows of a table": (",a,b,c\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", ["ab", "bc"]),
+    "NA on the diagonal": (",c,b,a\na,0,1,NA\nb,1,NA,1\nc,NA,1,0\n", ["ab", "bc"]),
+    "dashes on the diagonal": ("- 2 0 0\n2 - 3 0\n0 3 - 4\n0 0 4 -\n", ["01", "12", "23"]),
+    "a comment of two words": ("# undirected, weighted\n" + rows("{} {} 0.5"), NUMBERED),
+    "endpoints in a comment": ("# from to\n" + rows("{} {} 0.5"), NUMBERED),
+    "real weights.graph": ("3 2 1\n2 1e-3\n1 1e-3 3 2.5\n2 2.5\n", ["12", "23"]),
+    "two modes": ("*Vertices 3 1\n*Matrix\n1 1\n", ["12", "13"]),
+    "nodes by key": (
+        json.dumps({"nodes": [{"key": "a"}, {"key": "b"}], "edges": [["a", "b"]]}),
+        ["ab"],
+    ),
     "decimal commas": (
         "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0,5\n3 2 0,25\n",
         ["01", "12"],
@@ -130,12 +146,34 @@ def test_it_is_read_rightly(name, read):
         (rows("{k} {} {}"), "--columns 2,3", {"columns": (2, 3)}, NUMBERED),
         (rows("{},knows,{}", NAMED), "--columns 1,3", {"columns": "1,3"}, NAMED),
         ("1 2 3 6\n2 3 5\n3 4\n4 5\n5 6\n", "--format adjlist", {"format": "adjlist"}, NUMBERED),
+        (
+            ",name,a,b\n" + rows("{k},x{k},{},{}"),
+            "'name' and 'a' .*--columns",
+            {"columns": "a,b"},
+            NUMBERED,
+        ),
+        ("km,p,q\n" + rows("{k}0,{},{}"), "'km' and 'p' .*--columns", {"columns": "p,q"}, NUMBERED),
+        (
+            "who,how,whom\n" + rows("{},likes,{}", NAMED),
+            "--columns",
+            {"columns": "who,whom"},
+            NAMED,
+        ),
+        ("a,b,c,d\n", "table's header.*--no-header", {"header": False}, ["ab"]),
+        (",0,1,2\n", "table's header.*--no-header", {"header": False}, ["01"]),
+        (
+            ",V1,V2,V3\n1,1,2,5\n2,2,3,5\n3,1,3,5\n",
+            "--format table",
+            {"format": "edgelist"},
+            ["12", "23", "13"],
+        ),
         ("4 3\n1 2\n2 3\n1 4\n", "--header", {"header": True}, ["12", "23", "14"]),
     ],
 )
 def test_a_dropped_part_that_may_be_the_graph_is_mentioned(text, flag, options, expected, read):
     with warnings.catch_warnings(), pytest.raises((UserWarning, ValueError), match=flag):
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", ".*as a header")
         read(text)
     assert_edges(read(text, **options), expected)
 
@@ -172,6 +210,38 @@ def test_columns_by_name(read):
 def test_what_cannot_be_read_is_named(content, message, read):
     with pytest.raises(mg.InvalidGraphError, match=message):
         read(content)
+
+
+def sheet(*rows):
+    """An OpenDocument file whose table has these rows."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    content = (
+        f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+        '<table:table table:name="S">'
+        f"{''.join(rows)}</table:table></office:spreadsheet></office:body></office:document-content>"
+    )
+    members = {"content.xml": content, "META-INF/manifest.xml": "<manifest/>"}
+    return zipped(mimetype="application/vnd.oasis.opendocument.spreadsheet", **members)
+
+
+def test_a_sheet_cannot_end_the_process(read, tmp_path):
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
+    edge = f"<table:table-row>{cell(1)}{cell(2)}</table:table-row>"
+    gap = (
+        '<table:table-row table:number-rows-repeated="99000"><table:table-cell/></table:table-row>'
+    )
+    far = f'<table:table-row><table:table-cell table:number-columns-repeated="900"/>{cell(7)}'
+    assert_edges(read(sheet(edge)), ["12"])
+    with pytest.raises(mg.InvalidGraphError, match="damaged"):
+        read(sheet(edge.replace('"2"', '"two"')))
+    (tmp_path / "far.ods").write_bytes(sheet(edge, gap, far, "</table:table-row>"))
+    script = "import resource as r; r.setrlimit(r.RLIMIT_AS, (2 << 30,) * 2)\n"
+    script += "from marinlinga_gpu._cli import main; exit(main())"
+    done = judge.run_python("-c", script, "invert", tmp_path / "far.ods")
+    assert (done.returncode, "not enough memory" in done.stderr) == (2, True)
 
 
 def test_markup_keeps_the_files_order_of_edges(read):

@@ -144,7 +144,6 @@ def test_weights_are_ordered_exactly(weights):
         ([1, 2, "3", 4], "vertex 2 is '3', not a number"),
         ([1j, 1, 2, 3], r"pass abs\(weights\)"),
         ({0: 1, 1: 1, 3: 1}, "no weight for vertex 2"),
-        (dict.fromkeys(range(5), 1), "there are 5"),
     ],
 )
 def test_bad_weights(weights, message):

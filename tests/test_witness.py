@@ -105,7 +105,7 @@ def test_message_uses_labels_and_survives_pickling():
     error = pickle.loads(pickle.dumps(refusal(nx.Graph(["ab", "bc", "bd"]))))
     assert str(error) == (
         "not a line graph: vertex b has three neighbours a, c, d, none adjacent: a claw"
-        '; if its twins are parallel links, try kind="fermion" (--root fermion)'
+        '; if the twins a and c are parallel links, try kind="fermion" (--root fermion)'
     )
     assert (error.witness, error.witness_labels) == ((0, 1, 2, 3), ("a", "b", "c", "d"))
     assert error.forbidden == "claw"

@@ -90,7 +90,10 @@ class Backend(Protocol[LamT]):
         """For each node, the places in `nodes` that hold it, rising."""
 
     def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, lam: Lam) -> None:
-        """Write a line graph's indices, from the links at each node, or the arcs that leave it."""
+        """Write a line graph's indices, from the links at each node, or the arcs that leave it.
+
+        A row that `lam` has no room for costs nothing.
+        """
 
     def number_entries(self, indptr: Array, rows: Array) -> None:
         """Write the row of each entry."""
@@ -152,8 +155,13 @@ def simple_lam(graph: Graph) -> Lam:
     """The canonical pattern on the host: symmetric, unless the graph is directed."""
     if (graph := on_host(graph)).kind == DIRECTED:
         return canonical_pattern(graph)
-    engine = load_backend("numba" if graph.matrix.size > _MANY_ENTRIES else "numpy")
+    engine = host_backend() if graph.matrix.size > _MANY_ENTRIES else load_backend("numpy")
     return engine.mend(graph, canonical_pattern(graph))
+
+
+def host_backend() -> Backend[Any]:
+    """For a step on the CPU that the caller did not choose a backend for."""
+    return load_backend("numpy" if resolve_name("auto") == "numpy" else "numba")
 
 
 def load_backend(name: str) -> Backend[Any]:
@@ -161,7 +169,7 @@ def load_backend(name: str) -> Backend[Any]:
         from .cuda.backend import CupyBackend
 
         return CupyBackend()
-    return _host_backend(name)
+    return _load_on_host(name)
 
 
 def _work_in(graph: Graph) -> int:
@@ -169,12 +177,19 @@ def _work_in(graph: Graph) -> int:
 
 
 @cache
-def _host_backend(name: str) -> Backend[Any]:
+def _load_on_host(name: str) -> Backend[Any]:
     if name == "numpy":
         from .vectorised.backend import NumpyBackend
 
         return NumpyBackend()
     try:
+        from numba.core import config
+
+        if config.DISABLE_JIT:  # type: ignore[attr-defined]
+            raise BackendUnavailableError(
+                "NUMBA_DISABLE_JIT is set, and the numba backend runs only compiled; unset it, "
+                "or set MARINLINGA_BACKEND=numpy, with which only subgraphs and repairs need Numba"
+            )
         from .compiled.backend import NumbaBackend
     except ImportError as error:
         raise BackendUnavailableError(

@@ -14,7 +14,7 @@ import numpy as np
 from .._errors import InvalidGraphError
 from .._graph import DIRECTED, SIMPLE, Graph
 from .._limits import require_square
-from . import dense, device, objects, sparse, tensors
+from . import dense, device, objects, pauli, sparse, tensors
 
 
 def admit(source: Any, kind: str = SIMPLE) -> Graph:
@@ -42,11 +42,12 @@ def _admit(source: Any, kind: str) -> Graph:
         return graph
     if device.is_on_device(source):
         matrix = device.adopt(source)
-        require_square(matrix.shape)
+        require_square(matrix.shape, "" if hasattr(matrix, "tocoo") else _if_edges(matrix.shape))
         return Graph(matrix, on_device=True)
     if tensors.is_tensor(source):
         return admit(tensors.on_host(source))
-    return _admit_dense(dense.to_array(source))
+    pauli.refuse_terms(source)
+    return _admit_dense(dense.to_array(source), is_list=not hasattr(source, "shape"))
 
 
 def on_host(graph: Graph) -> Graph:
@@ -59,8 +60,22 @@ def is_sparse(source: Any) -> bool:
     return module is not None and bool(module.issparse(source))
 
 
-def _admit_dense(array: Any) -> Graph:
+def _admit_dense(array: Any, is_list: bool = False) -> Graph:
     if array.shape == (0,):
         array = array.reshape(0, 0)
-    require_square(array.shape)
+    require_square(array.shape, _if_edges(array.shape, is_list))
     return Graph(dense.to_numbers(array))
+
+
+def _if_edges(shape: tuple[int, ...], is_list: bool = False) -> str:
+    if len(shape) != 2 or shape[0] == shape[1] or (shape[0] != 2 and shape[1] not in (2, 3)):
+        return ""
+    if shape[0] == 2:
+        what, pairs = "columns", "list(zip(*edges))" if is_list else "edges.T.tolist()"
+    else:
+        what, pairs = "rows", "[row[:2] for row in edges]" if is_list else "edges[:, :2].tolist()"
+    return (
+        f"; if its {what} are an edge list, take pairs = {pairs}; then "
+        "invert(networkx.from_edgelist(pairs)) inverts that graph, and line_graph(pairs) builds "
+        "its line graph"
+    )

@@ -12,7 +12,14 @@ from .._edges import adjacency_of, find_repeat
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._graph import Graph, HostArray, Lam, index_type_for, to_csr
 from .._limits import require_square
+from .._names import in_message
 from .dense import to_numbers
+
+_IF_A_LIST = (
+    "; if its first two columns are an edge list, take pairs = edges.iloc[:, :2]; then "
+    "invert(networkx.from_edgelist(pairs.itertuples(False, None))) inverts that graph, and "
+    "line_graph(pairs) builds its line graph"
+)
 
 
 class Listed(NamedTuple):
@@ -29,16 +36,16 @@ def convert(source: Any, may_be_directed: bool) -> Graph | None:
     if is_a(source, "pandas", "DataFrame"):
         return _from_dataframe(source)
     if is_a(source, "networkx", "Graph"):
-        _require_undirected(source.is_directed() and not may_be_directed, "G.to_undirected()")
+        _require_undirected(source.is_directed() and not may_be_directed, source)
         return _from_networkx(source)
     if (listed := list_edges(source)) is None:
         return None
-    remedy = "as_undirected()" if is_a(source, "igraph", "Graph") else "to_undirected(False)"
-    _require_undirected(listed.is_directed and not may_be_directed, f"g.{remedy}")
+    _require_undirected(listed.is_directed and not may_be_directed, source)
     graph = Graph(adjacency_of(listed.edges, listed.n, directed=listed.is_directed), listed.labels)
     if repeat := find_repeat(listed.edges, directed=listed.is_directed):
         a, b = map(graph.shown, sorted(listed.edges[repeat[0]]))
-        raise InvalidGraphError(f"the graph is a multigraph: {a} and {b} are joined more than once")
+        is_igraph = is_a(source, "igraph", "Graph")
+        raise _multigraph(a, b, "g.simplify(loops=False)" if is_igraph else "")
     return graph
 
 
@@ -62,6 +69,18 @@ def list_edges(source: Any) -> Listed | None:
     return Listed(_pairs((vertex[a], vertex[b]) for a, b in pairs), labels, len(ids), is_directed)
 
 
+def conversions_of(source: Any) -> tuple[str, str]:
+    """How its own library makes a graph undirected and simple, and how it makes one directed."""
+    if is_a(source, "networkx", "Graph"):
+        return (
+            "networkx.Graph(G)" if source.is_multigraph() else "G.to_undirected()",
+            "G.to_directed()",
+        )
+    if is_a(source, "igraph", "Graph"):
+        return "g.as_undirected()", "g.as_directed()"
+    return "g.to_undirected(False)", "g.to_directed()"
+
+
 def is_a(source: Any, package: str, class_name: str) -> bool:
     return isinstance(source, getattr(sys.modules.get(package), class_name, ()))
 
@@ -83,7 +102,7 @@ def match_columns(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list
 
 
 def _from_dataframe(frame: Any) -> Graph:
-    require_square(frame.shape)
+    require_square(frame.shape, _IF_A_LIST if frame.shape[1] > 1 else "")
     labels = frame.index.tolist()
     columns = match_columns(labels, frame.columns.tolist())
     cells = frame.to_numpy()
@@ -94,7 +113,10 @@ def _from_dataframe(frame: Any) -> Graph:
 
 def _from_networkx(graph: Any) -> Graph:
     if graph.is_multigraph():
-        raise InvalidGraphError("the graph is a multigraph; networkx.Graph(G) merges its edges")
+        repeats = ((a, b) for a, near in graph.adjacency() for b in near if len(near[b]) > 1)
+        if repeat := next(repeats, None):
+            merged = "DiGraph" if graph.is_directed() else "Graph"
+            raise _multigraph(*map(in_message, repeat), f"networkx.{merged}(G)")
     labels = list(graph)
     index = {label: vertex for vertex, label in enumerate(labels)}
     neighbours = dict(graph.adjacency())
@@ -108,12 +130,20 @@ def _from_networkx(graph: Any) -> Graph:
     return Graph(to_csr(Lam(indptr, indices)).tocsc().T, labels)
 
 
+def _multigraph(a: str, b: str, merged: str) -> InvalidGraphError:
+    advice = f"; {merged} merges such edges" if merged else ""
+    return InvalidGraphError(
+        f"the graph is a multigraph: {a} and {b} are joined more than once{advice}"
+    )
+
+
 def _pairs(pairs: Iterable[Sequence[int]]) -> HostArray:
     return np.fromiter(chain.from_iterable(pairs), np.int32).reshape(-1, 2)
 
 
-def _require_undirected(is_directed: bool, remedy: str) -> None:
+def _require_undirected(is_directed: bool, source: Any) -> None:
     if is_directed:
+        remedy = conversions_of(source)[0]
         raise InvalidGraphError(
             f"the graph is directed; {remedy} drops the directions; {TRY_DIRECTED}"
         )

@@ -23,16 +23,21 @@ def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
     """
     if isinstance(graph.matrix, np.ndarray):
         return _dense_pattern(graph)
-    lam = _stored_pattern(graph.matrix, accept)
+    is_by_columns = graph.kind == DIRECTED and graph.matrix.format == "csc"
+    # Turning columns into rows would hide a duplicate that `accept` leaves for later.
+    lam = _stored_pattern(graph.matrix, _never if is_by_columns else accept)
     lam = _summed_pattern(graph) if lam is None else lam
-    if graph.kind == DIRECTED and graph.matrix.format == "csc":
-        sparse.check_range("indices", lam.indices, lam.n_links)
+    if is_by_columns:
         return rows_of_entries([(lam.indices, row_of_each_entry(lam.indptr))], lam.n_links)
     return lam
 
 
 def canonical_pattern(graph: Graph) -> Lam:
-    return pattern_of(graph, accept=lambda lam: False)
+    return pattern_of(graph, _never)
+
+
+def _never(lam: Lam) -> bool:
+    return False
 
 
 def seems_sorted(lam: Lam) -> bool:

@@ -1,5 +1,6 @@
 """SciPy sparse input. SciPy trusts index arrays, so they are checked before it follows them."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -7,22 +8,25 @@ import numpy as np
 from .._errors import InvalidGraphError
 from .._graph import HostArray
 
+_INDEX_TYPES = np.dtype(np.int32), np.dtype(np.int64)
+
 
 def to_checked(matrix: Any) -> Any:
     """Sound COO; or CSR or CSC with a sound `indptr`, whose `indices` are not checked yet."""
     n = matrix.shape[0]
     if matrix.format in ("csr", "csc"):
         _check_indptr(matrix, n)
-        return matrix
+        return _in_usual_types(matrix, "indptr", "indices")
     if matrix.format == "coo":
         _check_lengths(row=matrix.row, col=matrix.col, data=matrix.data)
         check_range("row", matrix.row, n)
         check_range("col", matrix.col, n)
         _check_values(matrix.data)
-        return matrix
+        return _in_usual_types(matrix, "row", "col")
     if matrix.format == "bsr":
         _check_indptr(matrix, n // matrix.blocksize[0])
         check_range("indices", matrix.indices, n // matrix.blocksize[1])
+        matrix = _in_usual_types(matrix, "indptr", "indices")
     elif matrix.format == "dia":
         _check_lengths(offsets=matrix.offsets, data=matrix.data)
     elif matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
@@ -35,14 +39,13 @@ def to_checked(matrix: Any) -> Any:
 
 def own_copy(checked: Any) -> Any:
     """A canonical copy of what `to_checked` gave: sorted, summed, and with no stored zeros."""
-    dtype = np.float32 if checked.data.dtype == np.float16 else checked.data.dtype.newbyteorder("=")
     if checked.format == "coo":
-        entries = checked.data.astype(dtype), (checked.row, checked.col)
+        entries = checked.data.copy(), (checked.row, checked.col)
         matrix = type(checked)(entries, shape=checked.shape).tocsr()
     else:
         count = int(checked.indptr[-1])
         check_range("indices", checked.indices[:count], checked.shape[0])
-        arrays = checked.data[:count].astype(dtype), checked.indices[:count].copy()
+        arrays = checked.data[:count].copy(), checked.indices[:count].copy()
         matrix = type(checked)((*arrays, checked.indptr.copy()), shape=checked.shape)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -57,6 +60,22 @@ def check_range(name: str, indices: HostArray, n: int) -> None:
             f"a sparse index is out of range: {name}[{place}] is {indices[place]}, "
             f"outside 0 to {n - 1}"
         )
+
+
+def _in_usual_types(matrix: Any, *index_names: str) -> Any:
+    """The matrix, or one like it whose arrays SciPy's own routines take."""
+    values, indices = matrix.data, [getattr(matrix, name) for name in index_names]
+    is_usual = values.dtype.isnative and values.dtype != np.float16
+    if is_usual and indices[0].dtype in _INDEX_TYPES and indices[1].dtype in _INDEX_TYPES:
+        return matrix
+    matrix, dtype = copy(matrix), values.dtype.newbyteorder("=")
+    matrix.data = values.astype(np.float32 if dtype == np.float16 else dtype, copy=False)
+    indices = [array.astype(np.int64, copy=False) for array in indices]
+    if matrix.format == "coo":
+        matrix.coords = tuple(indices)
+    else:
+        matrix.indptr, matrix.indices = indices
+    return matrix
 
 
 def _check_indptr(matrix: Any, n_rows: int) -> None:

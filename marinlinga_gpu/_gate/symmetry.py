@@ -22,7 +22,7 @@ def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirr
     a, b = (graph.shown(axis[0]) for axis in (matrix != matrix.T).nonzero())
     raise InvalidGraphError(
         f"the matrix is not symmetric: of the entries [{a}, {b}] and [{b}, {a}], only one is zero"
-        "; to ignore directions, add its transpose, or read its file with --undirected"
+        "; to ignore directions, pass abs(A) + abs(A).T, or read its file with --undirected"
         f"; {TRY_DIRECTED}"
     )
 

@@ -34,8 +34,8 @@ def _by_index(weights: Any, graph: Graph) -> Any:
     missing = next((vertex for vertex in range(n) if graph.label(vertex) not in named), None)
     if missing is not None and is_mapping:
         raise InvalidGraphError(f"there is no weight for vertex {graph.shown(missing)}")
-    if missing is not None or not len(named) == len(weights) == n:
-        return list(named.values()) if is_mapping else weights
+    if missing is not None or len(named) < len(weights):
+        return weights
     return [named[graph.label(vertex)] for vertex in range(n)]
 
 

@@ -74,7 +74,7 @@ def _is_lgl(source: Source) -> bool:
     for row in rows:
         if row[0] == "#" and len(row) == 2:
             heads.add(own := row[1])
-        elif not own or len(row) > 2 or row[0] == own:
+        elif not own or len(row) > 2 or row[0] == own or re.search("[,;|]", row[0]):
             return False
     return len(heads) > 1 and any(len(row) == 1 or row[0] in heads for row in rows)
 
@@ -106,9 +106,9 @@ FORMATS = [
     Format("npy", _magic(rb"\x93NUMPY"), ".npy", "binary:read_npy"),
     Format("npz", _zipped("npz"), ".npz", "binary:read_npz"),
     Format("mat", _magic(rb"MATLAB [57]"), ".mat", "matlab:read_mat"),
-    Format("parquet", _magic(rb"PAR1[\0-\x1f]"), ".parquet .pq", "columnar:read_parquet"),
-    Format("xlsx", _zipped("xlsx"), ".xlsx .xlsm .ods", "columnar:read_spreadsheet"),
-    Format("xls", _magic(rb"\xd0\xcf\x11\xe0"), "", "columnar:read_spreadsheet"),
+    Format("parquet", _magic(rb"PAR1[\0-\x1f]"), ".parquet .pq", "parquet:read_parquet"),
+    Format("xlsx", _zipped("xlsx"), ".xlsx .xlsm .ods", "sheets:read_spreadsheet"),
+    Format("xls", _magic(rb"\xd0\xcf\x11\xe0"), "", "sheets:read_spreadsheet"),
     Format("a tar archive", _magic(rb".{257}ustar[\0 ]"), convert="unpack it with tar -xf"),
     Format("a 7z or RAR archive", _magic(rb"7z\xbc\xaf|Rar!\x1a"), convert="unpack it"),
     Format("Zstandard data", _magic(rb"\x28\xb5\x2f\xfd"), convert="unpack it with zstd -d"),
@@ -117,6 +117,8 @@ FORMATS = [
     Format("a pickle", _magic(rb"\x80[\x02-\x05]"), convert="if you trust it, load and export it"),
     Format("R data", _magic(rb"RD[XA][23]\n|X\n\0\0\0"), convert="export it with write.csv"),
     Format("graph-tool's format", _magic(rb"\xe2\x9b\xbe gt"), convert="save it as .graphml"),
+    # Its lines may start with a bracket or a brace, and so it comes before the other text formats.
+    Format("graph6", _asks("graph6:is_graph6"), ".g6", "graph6:read_graph6"),
     Format("graphml", _xml("graphml"), ".graphml .graphmlz", "xml_graphs:read_xml_graph"),
     Format("gexf", _xml("gexf"), ".gexf", "xml_graphs:read_xml_graph"),
     Format("json", _start(r'\{\s*+"|\[\s*+[\[{]', "(?!)"), ".json .cyjs", "json_graphs:read_json"),
@@ -127,7 +129,7 @@ FORMATS = [
         "TNTP",
         _line("<NUMBER OF (ZONES|NODES|LINKS)>"),
         ".tntp",
-        convert="delete its lines down to the one that starts with ~, which leaves an edge list",
+        convert="delete the line that starts with ~ and all above it, and say --format edgelist",
     ),
     Format(
         "XML of another kind",
@@ -197,9 +199,18 @@ FORMATS = [
         "delimited.adjacency:read_adjacency_list",
     ),
     Format("sif", None, ".sif", "delimited.adjacency:read_sif"),
-    Format("LGL", _is_lgl, ".lgl", convert=_BY_IGRAPH("Lgl")),
-    Format("TGF", _is_tgf, ".tgf", convert="its lines below the # are an edge list"),
-    Format("graph6", _asks("graph6:is_graph6"), ".g6", "graph6:read_graph6"),
+    Format(
+        "LGL",
+        _is_lgl,
+        ".lgl",
+        convert=_BY_IGRAPH("Lgl") + "; if its # lines are comments, say --format edgelist",
+    ),
+    Format(
+        "TGF",
+        _is_tgf,
+        ".tgf",
+        convert="delete the line # and all above it, and say --format edgelist",
+    ),
     Format("sparse6", None, ".s6", "graph6:read_graph6"),
     Format("metis", _asks("metis:is_metis"), ".metis", "metis:read_metis"),
     *(Format(name, reader=_DELIMITED) for name in ("edgelist", "table", "tsv")),

@@ -15,7 +15,7 @@ from .file_graph import FileGraph, ListedGraph
 from .options import Options, line_error
 from .source import Source
 
-_LINE = re.compile(r"(:?)([?-~]*+)")
+_LINE = re.compile(r"([:;]?)([?-~]*+)")
 _TO_SIX_BITS = bytes((byte - 63) % 256 for byte in range(256))
 _LARGEST_DENSE = 62
 ONE_TO_A_LINE = ("graph6", "sparse6")
@@ -26,10 +26,15 @@ def is_graph6(source: Source) -> bool:
     first, *others = head.split() or [""]
     if first.startswith((">>graph6<<", ">>sparse6<<")):
         return True
-    if " " in head.strip() or not all(map(_LINE.fullmatch, [first, *others])):
+    if not _LINE.fullmatch(first):
         return False
-    n, bits = _split_size(first.lstrip(":").encode().translate(_TO_SIX_BITS))
-    return first.startswith((":", "~")) or len(bits) == _length_for(n)
+    n, bits = _split_size(first.lstrip(":;").encode().translate(_TO_SIX_BITS))
+    is_as_long = len(bits) == _length_for(n)
+    # A word may be as long by chance. Other text that starts with a bracket is not.
+    if is_as_long and first.startswith(("[", "{")):
+        return True
+    is_all_lines = " " not in head.strip() and all(map(_LINE.fullmatch, others))
+    return is_all_lines and (is_as_long or first.startswith((":", ";", "~")))
 
 
 def read_graph6(source: Source, options: Options) -> FileGraph:
@@ -63,6 +68,10 @@ def bare(line: bytes) -> str:
 def parse_line(number: int, text: str, options: Options) -> Graph | FileGraph:
     if not (parts := _LINE.fullmatch(text)):
         raise line_error(number, f"{text[:40]!r} is neither graph6 nor sparse6")
+    if parts[1] == ";":
+        raise line_error(
+            number, "this is incremental sparse6, which is not read; nauty-copyg -s converts it"
+        )
     try:
         return (_parse_sparse6 if parts[1] else _parse_graph6)(parts[2].encode(), options)
     except InvalidGraphError as error:
@@ -94,7 +103,7 @@ def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
     require_room_for(n)
     require_memory(64 * len(packed), f"a line of {len(packed):,} characters")
     # Each item is a bit that moves the current vertex on, and a vertex: a jump to it, or an edge.
-    width = 1 + max(n - 1, 1).bit_length()
+    width = 1 + max(n - 1, 0).bit_length()
     bits = np.unpackbits(np.frombuffer(packed, np.uint8)).reshape(-1, 8)[:, 2:].ravel()
     items = bits[: len(bits) // width * width].reshape(-1, width)
     other = np.zeros(len(items), np.int64)

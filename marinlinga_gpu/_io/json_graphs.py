@@ -48,6 +48,8 @@ def _collect(
 ) -> tuple[bool | None, str]:
     """Add the nodes and edges. Returns whether they are directed, if that is said, and the kind."""
     is_directed = None if (said := data.get("directed")) not in (0, 1) else bool(said)
+    if isinstance(facts := data.get("options"), dict) and facts.get("type") == "directed":
+        is_directed = True
     if "elements" in data:
         data = _from_cytoscape(data["elements"])
     listed = data.get("edges", data.get("links"))
@@ -90,14 +92,7 @@ def _ids_of(
     nodes: list[Any], ends: list[tuple[Hashable, Hashable]]
 ) -> list[tuple[Hashable, str | None]]:
     """Each node's id, and its label if that differs. D3's edges may point to places in the list."""
-    names = [
-        _name(
-            node.get("id", node.get("name", node.get("label", place)))
-            if isinstance(node, dict)
-            else node
-        )
-        for place, node in enumerate(nodes)
-    ]
+    names = [_name(_id_of(node, place)) for place, node in enumerate(nodes)]
     used = {end for pair in ends for end in pair}
     if (
         used.issubset(names)
@@ -106,6 +101,12 @@ def _ids_of(
     ):
         return [(name, None) for name in names]
     return [(place, str(name)) for place, name in enumerate(names)]
+
+
+def _id_of(node: Any, place: int) -> Any:
+    if not isinstance(node, dict):
+        return node
+    return next((node[key] for key in ("id", "name", "label", "key") if key in node), place)
 
 
 def _ends_of(edge: Any, options: Options) -> tuple[Hashable, Hashable]:

@@ -12,6 +12,7 @@ from .._machine import require_memory
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, require_count
 from .source import Source
+from .text.cells import is_number
 
 _COUNTS = re.compile(r"\s*+(\d{1,18})\s++(\d{1,18})(?:\s++([01]{1,3})(?:\s++(\d{1,3}))?)?\s*+")
 _COMMENT = re.compile(rb"^[ \t]*+%.*\n?", re.MULTILINE)
@@ -79,11 +80,16 @@ def _pairs_in(block: bytes, header: _Header, first_row: int) -> tuple[HostArray,
     first_words = starts.searchsorted(line_starts)
     row = np.arange(len(line_starts)).repeat(np.diff(first_words, append=len(starts)))
     place = np.arange(len(starts)) - first_words[row] - header.leading
-    if odd := re.search(rb"[^\d\s]|\d{19}", block):
-        vertex = first_row + block.count(b"\n", 0, odd.start()) + 1
-        raise InvalidGraphError(f"the row of vertex {vertex} holds more than whole numbers")
-    words = np.fromstring(block, np.int64, len(starts), sep=" ") if len(starts) else starts  # type: ignore[call-overload]
     kept = (place >= 0) & (place % header.step == 0)
+    if re.search(rb"[^\d\s]|\d{19}", block):  # which only a weight may be
+        cells = zip(block.split(), kept.tolist(), strict=False)
+        numbers = [_number_in(cell.decode(), is_vertex) for cell, is_vertex in cells]
+        if None in numbers or len(numbers) != len(starts):
+            vertex = first_row + row[numbers.index(None) if None in numbers else 0] + 1
+            raise InvalidGraphError(f"the row of vertex {vertex} holds more than whole numbers")
+        words = np.array(numbers, np.int64)
+    else:
+        words = np.fromstring(block, np.int64, len(starts), sep=" ") if len(starts) else starts  # type: ignore[call-overload]
     pairs = np.column_stack([first_row + row[kept], words[kept] - 1])
     if (outside := ((pairs < 0) | (pairs >= header.n)).any(axis=1)).any():
         a, b = pairs[np.argmax(outside)] + 1
@@ -91,3 +97,9 @@ def _pairs_in(block: bytes, header: _Header, first_row: int) -> tuple[HostArray,
             f"vertex {a} has the neighbour {b}, but they run from 1 to {header.n}"
         )
     return pairs.astype(np.int32), len(line_starts)
+
+
+def _number_in(cell: str, is_vertex: bool) -> int | None:
+    if is_vertex:
+        return int(cell) if cell.isdecimal() and len(cell) < 19 else None
+    return 0 if is_number(cell) else None

@@ -30,19 +30,24 @@ _BYTES_PER_VERTEX = 160
 
 def read_pajek(source: Source, options: Options) -> FileGraph:
     n, names, parts, is_arc = None, {}, [np.empty((0, 2), np.int32)], [np.empty(0, bool)]
+    first_mode = 0
     for heading, pieces in groupby(_sections(source), lambda piece: piece[0]):
         kind, blocks = heading.cells[0].lower(), (block for _, block in pieces)
         if n is None:
             if kind == "*vertices":
                 n = _count_in(heading)
+                second = "".join(heading.cells[2:3])
+                first_mode = min(int(second), n) if re.fullmatch(r"\d{1,18}", second) else 0
                 names = _read_names(blocks, heading.line + 1, n)
         elif kind.startswith(_NOT_THE_NETWORK):
             break
         elif kind not in _EDGES:
             raise unreadable(heading, "the section is unknown, or starts a second network")
         else:
-            parts.append(_read_pairs(blocks, kind, Splitter(Dialect(), heading.line + 1), n))
-            is_arc.append(np.full(len(parts[-1]), not kind.startswith("*edges")))
+            splitter = Splitter(Dialect(), heading.line + 1)
+            parts.append(_read_pairs(blocks, kind, splitter, n, first_mode))
+            is_edges = kind.startswith("*edges") or (kind == "*matrix" and first_mode > 0)
+            is_arc.append(np.full(len(parts[-1]), not is_edges))
     if n is None:
         raise InvalidGraphError("the line *Vertices is missing")
     if len(parts) == 1 and 0 < len(names) < n:
@@ -91,22 +96,28 @@ def _read_names(blocks: Iterable[bytes], line: int, n: int) -> dict[int, str]:
     return names
 
 
-def _read_pairs(blocks: Iterable[bytes], kind: str, splitter: Splitter, n: int) -> HostArray:
+def _read_pairs(
+    blocks: Iterable[bytes], kind: str, splitter: Splitter, n: int, first_mode: int
+) -> HostArray:
+    """A two-mode matrix has rows for the first so many vertices, and columns for the others."""
+    height, width = first_mode or n, n - first_mode
     if kind in ("*edges", "*arcs"):
         # Only attributes are quoted here, and not always as cells are.
         return read_numbered_pairs((b.replace(b'"', b"'") for b in blocks), splitter, n)
     parts, count = [np.empty((0, 2), np.int32)], 0
     for count, row in enumerate(splitter.rows_of(blocks), 1):
         if kind == "*matrix":
-            if len(row.cells) != n or count > n:
-                raise unreadable(row, f"the matrix must be {n} by {n}")
+            if len(row.cells) != width or count > height:
+                what = "two-mode matrix" if first_mode else "matrix"
+                raise unreadable(row, f"the {what} must be {height} by {width}")
             try:
-                first, others = count - 1, np.flatnonzero(np.array(row.cells, float)).tolist()
+                columns = first_mode + np.flatnonzero(np.array(row.cells, float))
+                first, others = count - 1, columns.tolist()
             except ValueError as error:
                 raise unreadable(row, str(error)) from None
         else:
             first, *others = (vertex_in(row, cell, n) for cell in row.cells)
         parts.append(np.array([[first] * len(others), others], np.int32).T)
-    if kind == "*matrix" and count not in (0, n):
+    if kind == "*matrix" and count not in (0, height):
         raise InvalidGraphError(f"the file is truncated: it declares {n} vertices")
     return np.concatenate(parts)

@@ -10,8 +10,8 @@ from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray
 from .._kinds.twins import mergers
 from .beineke import describe, list_edges
 from .directed import explain_conflict
-from .small import find_minimal, has_twins
-from .suspects import ever_wider_suspects
+from .small import find_minimal, twins_in
+from .suspects import ever_wider_suspects, first_difference
 
 
 def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
@@ -32,12 +32,29 @@ def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineG
         sentence = f"{list_edges(adjacency, labels)}: a {name}"
     if graph.kind != SIMPLE:
         message = f"not a line graph with a {graph.kind} root: {sentence}"
-    elif kinds := [kind for kind in (MULTIGRAPH, FERMION) if has_twins(adjacency, kind)]:
-        flags = " or ".join(f'kind="{kind}" (--root {kind})' for kind in kinds)
-        message = f"not a line graph: {sentence}; if its twins are parallel links, try {flags}"
     else:
-        message = f"not a line graph: {sentence}"
+        message = f"not a line graph: {sentence}{_hint(engine, lam, graph, witness, adjacency)}"
     return NotALineGraphError(message, witness.tolist(), labels, name)
+
+
+def _hint(
+    engine: Backend[LamT], lam: LamT, graph: Graph, witness: HostArray, adjacency: HostArray
+) -> str:
+    """Another kind, if two of the witness's vertices are twins in the whole input."""
+    hints = []
+    for kind in MULTIGRAPH, FERMION:
+        for pair in twins_in(adjacency, kind):
+            a, b = witness[list(pair)].tolist()
+            near_a, near_b = engine.neighbours(lam, a), engine.neighbours(lam, b)
+            if len(near_a) == len(near_b) and np.array_equal(
+                near_a[near_a != b], near_b[near_b != a]
+            ):
+                names = f"{graph.shown(a)} and {graph.shown(b)}"
+                hints.append(
+                    f'; if the twins {names} are parallel links, try kind="{kind}" (--root {kind})'
+                )
+                break
+    return "".join(hints)
 
 
 def _beineke_graph(engine: Backend[LamT], lam: LamT, n: int) -> HostArray:
@@ -55,7 +72,7 @@ def _despite_twins(engine: Backend[LamT], lam: LamT, kind: str) -> HostArray:
     links = [int(merged.kept[place]) for place in places.tolist()]  # wait
     rows = [engine.neighbours(lam, link) for link in links]
     if kind == MULTIGRAPH:
-        rows = [np.append(row, link) for row, link in zip(rows, links, strict=True)]
-    apart = (int(np.setxor1d(a, b)[0]) for a, b in combinations(rows, 2))
-    suspects = np.array(sorted({*links, *apart}))
+        rows = [np.insert(row, row.searchsorted(k), k) for row, k in zip(rows, links, strict=True)]
+    apart = (first_difference(a, b) for a, b in combinations(rows, 2))
+    suspects = np.array(sorted({*links, *(link for link in apart if link is not None)}))
     return suspects[find_minimal(engine.induced(lam, suspects), kind)]

@@ -6,6 +6,7 @@ the bits of integers here, so this needs no backend, and shares nothing with the
 """
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
@@ -28,9 +29,9 @@ def find_minimal(adjacency: HostArray, kind: str = SIMPLE) -> list[int]:
     return list(_members(kept))
 
 
-def has_twins(adjacency: HostArray, kind: str) -> bool:
-    everyone = (1 << len(adjacency)) - 1
-    return _without_twins(_bit_rows(adjacency), everyone, kind) != everyone
+def twins_in(adjacency: HostArray, kind: str) -> list[tuple[int, int]]:
+    rows = [row | (kind == MULTIGRAPH) << k for k, row in enumerate(_bit_rows(adjacency))]
+    return [(a, b) for a, b in combinations(range(len(rows)), 2) if rows[a] == rows[b]]
 
 
 def _bit_rows(adjacency: HostArray) -> list[int]:

@@ -45,9 +45,29 @@ def _misfit_pair(engine: Backend[LamT], lam: LamT) -> tuple[int, ...]:
         engine.download((ends == name).nonzero()[0]) >> 1
         for name in engine.download(names[link]).tolist()
     )
-    misfits = np.setxor1d(np.setxor1d(at_a, at_b), engine.neighbours(lam, link))
-    parallel = np.setdiff1d(np.intersect1d(at_a, at_b), [link])
-    return link, int(np.concatenate([misfits, parallel]).min())
+    is_at_both = _are_in(at_a, at_b)
+    at_one = np.sort(np.concatenate([at_a[~is_at_both], at_b[~_are_in(at_b, at_a)]]), kind="stable")
+    misfit = first_difference(at_one, engine.neighbours(lam, link))
+    parallel = (other for other in at_a[is_at_both][:2].tolist() if other != link)
+    return link, min(other for other in (misfit, *parallel) if other is not None)
+
+
+def first_difference(a: HostArray, b: HostArray) -> int | None:
+    """The lowest link that just one of two rising rows holds."""
+    a, b = sorted((a, b), key=len)
+    differs = a != b[: len(a)]
+    if differs.any():
+        return int(min(a[place := differs.argmax()], b[place]))
+    return int(b[len(a)]) if len(a) < len(b) else None
+
+
+def _are_in(links: HostArray, row: HostArray) -> HostArray:
+    """For rising links. The shorter side searches the longer, so a hub costs one pass."""
+    if len(links) <= len(row):
+        return row.take(row.searchsorted(links), mode="clip") == links
+    found = np.zeros(len(links), bool)
+    found[links.searchsorted(row[_are_in(row, links)])] = True
+    return found
 
 
 def _causes(engine: Backend[LamT], lam: LamT, link: int) -> list[int]:
@@ -55,10 +75,10 @@ def _causes(engine: Backend[LamT], lam: LamT, link: int) -> list[int]:
     if not len(own := engine.neighbours(lam, link)):
         return [link]
     near_2 = engine.neighbours(lam, int(own[0]))
-    kinds, rows = np.isin(own, near_2).astype(int), [own, near_2]
+    kinds, rows = _are_in(own, near_2).astype(np.int8), [own, near_2]
     if kinds.any():
         rows.append(engine.neighbours(lam, int(own[kinds.argmax()])))
-        kinds += 2 * np.isin(own, rows[-1])
+        kinds[_are_in(own, rows[-1])] += 2
     heads = np.unique(np.concatenate([row[:_HEAD] for row in rows]))[:_HEAD]
     lowest_of_each_kind = (own[kinds == kind][:3] for kind in range(4))
     return [link, *np.concatenate([heads, *lowest_of_each_kind]).tolist()]

@@ -5,6 +5,7 @@ shares an index between processes. Here each instance is one file, which proves 
 """
 
 import hashlib
+import logging
 import pickle
 import secrets
 import sys
@@ -20,14 +21,34 @@ from numba.core import caching, serialize
 _DIGEST_BYTES = 32
 
 
-class SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
+def cache_for(loop: Callable[..., Any]) -> Any:
+    try:
+        return _SourceKeyedCache(loop)
+    except RuntimeError:  # neither the package folder nor the user's cache can be written
+        return _NoCache()
+
+
+@cache
+def _tell_of_compiling() -> None:
+    """Once. The command passes this on to whoever is waiting."""
+    logging.getLogger("marinlinga_gpu").info("compiling; later runs will reuse the result")
+
+
+class _NoCache(caching.NullCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> None:
+        _tell_of_compiling()
+
+
+class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, loop: Callable[..., Any]) -> None:
         super().__init__(loop)
         self._cache_file = _Store(Path(self.cache_path), f"{loop.__module__}.{loop.__name__}")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(OSError):
-            return super().load_overload(signature, context)
+            if (compiled := super().load_overload(signature, context)) is not None:
+                return compiled
+        return _tell_of_compiling()
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):  # the code is in memory, and works without a cache

@@ -110,7 +110,7 @@ def _decode_graph6(text: HostArray, start: int, stop: int, n: int, rows: HostArr
 @inlined
 def _decode_sparse6(text: HostArray, start: int, stop: int, n: int, rows: HostArray) -> bool:
     """False for a loop, which is for the reader to refuse or drop."""
-    width, bits, held, current = signed(1), signed(0), signed(0), signed(0)
+    width, bits, held, current = signed(0), signed(0), signed(0), signed(0)
     while 1 << width < n:
         width += 1
     for vertex in range(n):

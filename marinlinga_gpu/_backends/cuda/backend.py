@@ -9,7 +9,7 @@ from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import DIRECTED, Array, Graph, HostArray, Lam
-from .. import Backend, load_backend
+from .. import host_backend
 from . import entries
 from .dense import compact_dense
 from .kinds import KindSteps
@@ -57,7 +57,7 @@ class CupyBackend(KindSteps):
         try:
             return Search(self.xp, lam, every_row=True).order()
         except LongChain:
-            return upload(self.xp, _on_the_host().relabel(lam.to_host()))
+            return upload(self.xp, host_backend().relabel(lam.to_host()))
 
     def sweep(self, lam: DeviceLam, k3_triangle: bool) -> Array | None:
         if lam.is_lopsided:
@@ -65,7 +65,7 @@ class CupyBackend(KindSteps):
         try:
             search = Search(self.xp, lam, every_row=False, k3_triangle=k3_triangle)
         except LongChain:
-            edges = _on_the_host().sweep(lam.to_host(), k3_triangle)
+            edges = host_backend().sweep(lam.to_host(), k3_triangle)
             return None if edges is None else upload(self.xp, edges)
         return search.edges() if search.is_complete else None
 
@@ -128,7 +128,3 @@ class CupyBackend(KindSteps):
 
     def _upload(self, lam: Lam) -> Lam:
         return Lam(*(upload(self.xp, array) for array in lam))
-
-
-def _on_the_host() -> Backend[Lam]:
-    return load_backend("numba")

@@ -51,17 +51,21 @@ class KindSteps:
         rows[:] = row_of_each_entry(indptr)
 
     def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, lam: Lam) -> None:
-        sides = edges[:, 1:] if rule in (DIRECTED, ONWARD) else edges
+        filled = np.flatnonzero(np.diff(lam.indptr))
+        sides = edges[filled, 1:] if rule in (DIRECTED, ONWARD) else edges[filled]
         work = np.cumsum(np.diff(at_nodes.indptr)[sides].sum(axis=1))
         goals = np.arange(0, work[-1] if len(work) else 0, _BLOCK_ENTRIES)
-        for start, stop in pairwise([0, *work.searchsorted(goals), len(edges)]):
+        written = 0
+        for start, stop in pairwise([0, *work.searchsorted(goals), len(filled)]):
             nodes, parts = sides[start:stop].ravel(), [np.empty(0, np.int64)]
             for places, others in entries_of(at_nodes, nodes):
-                links = start + places // sides.shape[1]
-                parts.append((links << 32 | others)[_are_adjacent(edges, links, others, rule)])
+                links = filled[start + places // sides.shape[1]]
+                kept = ... if rule == DIRECTED else _are_adjacent(edges, links, others, rule)
+                parts.append((links << 32 | others)[kept])
             keys = np.sort(np.concatenate(parts))
             keys = keys[np.diff(keys, prepend=-1) > 0]  # a parallel link is at both ends
-            lam.indices[lam.indptr[start] : lam.indptr[stop]] = keys & 0xFFFFFFFF
+            lam.indices[written : written + len(keys)] = keys & 0xFFFFFFFF
+            written += len(keys)
 
 
 def _are_adjacent(edges: HostArray, links: HostArray, others: HostArray, rule: str) -> HostArray:

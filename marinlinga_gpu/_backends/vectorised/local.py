@@ -63,12 +63,13 @@ def _is_triangle(
     whitney = ~is_k3 & _is_even(lam, *pair, np.where(is_k3, a, fourth))
 
     # In Whitney's exceptions, each exchange of a link turns a triangle into a star, or back.
-    link_1 = np.minimum(fourth, b)[whitney]
+    link_1, which = np.unique(np.minimum(fourth, b)[whitney], return_inverse=True)  # may be a hub
     link_2, link_3 = _item(lam, link_1, 0), np.full(len(link_1), lam.n_links, lam.indices.dtype)
     for places, columns in entries_of(lam, link_1):
         common = adjacent(lam, link_2[places], columns)
         np.minimum.at(link_3, places[common], columns[common])
-    kept = sum(ours[whitney] == link for ours in (a, b, c) for link in (link_1, link_2, link_3))
+    firsts = link_1[which], link_2[which], link_3[which]
+    kept = sum(ours[whitney] == link for ours in (a, b, c) for link in firsts)
     is_triangle[even[whitney]] = kept % 2 == 1
     return is_triangle
 

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InvalidGraphError, NotALineGraphError
-from ..._graph import SIMPLE
 from ..._invert import invert
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
@@ -24,8 +23,8 @@ from ..messages import describe_error
 
 Record = dict[str, Any]
 
-# Raised whenever files that were refused can be read, so that a rerun tries them again.
-_READERS = 2
+# Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
+_READERS = 3
 
 
 @dataclass(frozen=True)
@@ -39,10 +38,8 @@ class Job:
     method: str = "sweep"
 
     def is_done(self, record: Record | None) -> bool:
-        """Whether `record` came from this very file and these options, and its result is there."""
-        if record is None or record.get("fingerprint") is None:
-            return False
-        if record["status"] == "error" and record.get("readers") != _READERS:
+        """Whether `record` came from this file, options and readers, and its result is there."""
+        if record is None or record.get("fingerprint") is None or record.get("readers") != _READERS:
             return False
         try:
             has_result = "result" not in record or (
@@ -137,15 +134,8 @@ class Job:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
-        # Options that came after format 1 show only when set, so its records stay current.
-        *first, columns, kind = astuple(self.options)
-        later = {
-            "method": (self.method, "sweep"),
-            "columns": (columns, None),
-            "kind": (kind, SIMPLE),
-        }
-        changed = [f"{name}={value}" for name, (value, usual) in later.items() if value != usual]
-        return [status.st_size, *times, self.k3, *first, *changed]
+        options = json.dumps([self.k3, self.method, *astuple(self.options)])
+        return [status.st_size, *times, options]
 
 
 def result_names(path: Path) -> list[str]:

@@ -2,13 +2,13 @@
 
 from ..._errors import InvalidGraphError
 from ..file_graph import FileGraph
-from ..options import Options, note
+from ..options import Options, line_error, note
 from ..source import Source
 from ..spreadsheet import EXACT_NOTICE
-from ..text.cells import Row
+from ..text.cells import Row, is_number
 from .adjacency import adjacency_graph, is_adjacency_list
 from .edge_list import read_edge_list
-from .header import Layout, find_layout
+from .header import Layout, find_layout, named_columns
 from .sample import Sample, TextSample
 from .table import read_table
 
@@ -34,6 +34,12 @@ def read_rows(sample: Sample, options: Options) -> FileGraph:
             pairs = zip(first.cells, second.cells, strict=True)
             sample = Sample([Row(first.line, list(pair)) for pair in pairs])
             return read_edge_list(sample, Layout(0, (0, 1), [], is_named=True), options)
+        if options.header is None and _is_lone_header(sample):
+            raise line_error(
+                sample.rows[0].line,
+                "the only row looks like a table's header, or prose; "
+                "if it is an edge, say --no-header",
+            )
         if graph := read_table(sample, options):
             return graph
         if not options.header and is_adjacency_list(sample):
@@ -49,3 +55,10 @@ def _is_edge_index(sample: Sample) -> bool:
     cells = {*first, *second}
     is_wide = len(first) == len(second) > _MOST_ATTRIBUTES
     return is_wide and all(map(str.isdecimal, cells)) and len(cells) > 2
+
+
+def _is_lone_header(sample: Sample) -> bool:
+    cells = sample.rows[0].cells
+    if len(sample.rows) > 1 or len(cells) < 3 or not all(cells[1:]) or named_columns(cells):
+        return False
+    return not cells[0] or not any(is_number(cell) or cell[0] in "{(#%" for cell in cells)

@@ -24,8 +24,7 @@ def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
     every_line = [line.strip(" ")[:4096] for line in every_line]
     content = [line for line in every_line if not line.startswith(("#", "%"))]
     hashed = [line for line in every_line if _HASH_NAME.match(line)]
-    # Where nearly all lines start with a sign, they may be the rows.
-    voters = content + hashed if len(content) < 2 else content
+    voters = content or hashed  # where all lines start with a sign, they may be the rows
     lines = [_QUOTED.sub("x", line) for line in islice(voters, _VOTERS)]
 
     dialect = Dialect()

@@ -16,7 +16,7 @@ from ..text.cells import Row, is_number, shown
 from ..text.names import Names
 from . import doubts
 from .header import Layout
-from .sample import Sample
+from .sample import Sample, TextSample
 
 _DIRECTED = re.compile(r"^(# *+directed\b|% *+asym\b)", re.IGNORECASE | re.MULTILINE)
 _UNDIRECTED = re.compile(r"^(# *+undirected\b|% *+sym\b)", re.IGNORECASE | re.MULTILINE)
@@ -48,6 +48,8 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
             rows = rows[1:]
         if not layout.is_named and rows and options.format != "edgelist":
             doubt = doubts.doubt_about_columns(rows[:2000], layout.columns, pairs, names)
+        if options.format != "edgelist":
+            doubt = "; ".join(filter(None, (layout.guess, doubt))) or None
         if isinstance(names, list):
             pairs, names = doubts.merge_whole_floats(pairs, names)
             doubts.doubt_lookalikes(names)
@@ -86,6 +88,7 @@ class _Body:
         self._is_arrowed = bool(sample.dialect.arrow) and not sample.is_spaced
         self._narrowest = min((len(row.cells) for row in sample.rows[layout.start :]), default=0)
         self.is_exact = sample.preamble.startswith(EXACT_NOTICE)
+        self._is_typed = isinstance(sample, TextSample) and not self.is_exact
         self.ends, self._links = Names(), Names() if len(layout.columns) == 3 else None
         self.last: Row | None = None
         self.narrowest_before_last = 0
@@ -125,9 +128,7 @@ class _Body:
         names = [cells[column] for column in self._columns[:2] if column < len(cells)]
         if len(names) < 2 or not (self.is_exact or all(names)):
             raise line_error(line, f"an edge needs two names, and this is {shown(cells)}")
-        if not self.is_exact and (
-            "\n" in names[0] or "\n" in names[1] or "\r" in names[0] + names[1]
-        ):
+        if self._is_typed and ("\n" in (both := names[0] + names[1]) or "\r" in both):
             raise line_error(line, "a quote is not closed on its line")
         if self._is_arrowed and len(cells) > 2:
             raise line_error(line, f"{shown(cells)} has more than two names; give each edge a line")

@@ -29,6 +29,7 @@ class Layout(NamedTuple):
         header: The header's cells, by column.
         is_named: Whether the caller or the header chose the columns.
         unless_it_recurs: The error to raise if neither name of the first edge appears again.
+        guess: What to say of columns that were taken for want of a known name.
     """
 
     start: int
@@ -36,6 +37,7 @@ class Layout(NamedTuple):
     header: list[str] | None = None
     is_named: bool = False
     unless_it_recurs: InvalidGraphError | None = None
+    guess: str | None = None
 
 
 def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Options) -> Layout:
@@ -50,31 +52,36 @@ def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Opt
 
     for index, row in enumerate(rows[: MOST_TITLES + 1]):
         header = _aligned(row, rows[index + 1 :])
-        chosen = _columns_by_name(header, options) if options.header is not False else None
-        if not chosen and not options.columns and options.header is not False:
-            chosen = _columns_after_index(header, rows[index + 1 :])
-        if chosen:
+        may_be_header = options.header is not False
+        if may_be_header and (chosen := _columns_by_name(header, options)):
             return Layout(index + 1, chosen, header, is_named=True)
+        is_open = may_be_header and not options.columns
+        if is_open and (chosen := _columns_after_index(header, rows[index + 1 :])):
+            return Layout(index + 1, chosen, header, True, guess=_guess(header, chosen))
         named = None if options.columns else named_columns(header)
         kind = _classify(table[index], table[index + 1 :], spaced)
         if header != row.cells or (positions and kind == "edge" and named_columns(header)):
             kind = "header"
-        may_skip = options.header is not False or _is_lone(row.cells)
+        may_skip = may_be_header or _is_lone(row.cells)
         if kind == "title" and index < MOST_TITLES and may_skip:
             note_title(row)
             continue
-        _require_no_names(options, rows[: index + 1], comments)
+        _require_no_names(options, rows[: index + 1], comments, spaced)
         if options.header or (options.header is None and kind == "header"):
             if options.header is None and not named:
                 note(f"took line {row.line} as a header: {', '.join(row.cells)[:60]!r}")
-            return Layout(index + 1, named or usual, header, bool(named or positions))
+            guess = None if positions else _guess(header, named or usual)
+            return Layout(index + 1, named or usual, header, bool(named or positions), guess=guess)
         doubt = header_doubt(row) if options.header is None and kind != "edge" else None
         if doubt and named_columns(row.cells):
             raise doubt
-        above = _columns_in_comment(comments, row, options)
+        above = _columns_in_comment(comments, row, spaced, options)
         columns = usual if not above or set(above) == set(usual) else above
+        if columns != usual and not options.columns:
+            taken = f"columns {columns[0] + 1} and {columns[1] + 1}"
+            note(f"took {taken} as the endpoints, as a comment says; --columns names others")
         return Layout(index, columns, None, bool(above or positions), doubt)
-    _require_no_names(options, rows, comments)
+    _require_no_names(options, rows, comments, spaced)
     return Layout(index, usual)
 
 
@@ -95,15 +102,28 @@ def named_columns(cells: list[str]) -> tuple[int, ...] | None:
 
 
 def header_doubt(row: Row) -> InvalidGraphError:
+    others = ", or name its endpoints with --columns" * (sum(map(bool, row.cells)) > 2)
     return line_error(
         row.line,
         f"{', '.join(row.cells)[:60]!r} may be a header or an edge; "
-        "say which with --header or --no-header (header=True or False)",
+        f"say which with --header or --no-header (header=True or False){others}",
     )
 
 
 def note_title(row: Row) -> None:
     note(f"skipped line {row.line} as a title: {shown(row.cells)}")
+
+
+def _guess(header: list[str], columns: tuple[int, ...]) -> str | None:
+    if len(header) < 3 or max(columns) >= len(header) or named_columns(header):
+        return None
+    first, second = (header[column] for column in columns[:2])
+    if _stem_of_pair(_word(first), _word(second)) is not None:
+        return None
+    return (
+        f"no column is named as an endpoint, so {first[:30]!r} and {second[:30]!r} are taken; "
+        "--columns names others"
+    )
 
 
 def _are_positions(columns: tuple[str | int, ...] | None) -> bool:
@@ -134,9 +154,9 @@ def _columns_by_name(header: list[str], options: Options) -> tuple[int, ...] | N
     return None
 
 
-def _require_no_names(options: Options, top: list[Row], comments: list[Row]) -> None:
+def _require_no_names(options: Options, top: list[Row], comments: list[Row], spaced: bool) -> None:
     if options.columns and not _are_positions(options.columns):
-        if _columns_in_comment(comments, top[-1], options):
+        if _columns_in_comment(comments, top[-1], spaced, options):
             return
         wanted = " and ".join(map(repr, options.columns))
         raise line_error(
@@ -147,19 +167,31 @@ def _require_no_names(options: Options, top: list[Row], comments: list[Row]) -> 
 
 
 def _columns_in_comment(
-    comments: list[Row], first: Row, options: Options
+    comments: list[Row], first: Row, spaced: bool, options: Options
 ) -> tuple[int, ...] | None:
     """The columns that a header names from behind a comment sign."""
     above = [comment.cells for comment in comments if comment.line < first.line]
     if not above or _are_positions(options.columns):
         return None
     header = [above[-1][0].lstrip("#% "), *above[-1][1:]]
-    header = header[1:] if len(header) > len(first.cells) and not header[0] else header
+    # Only among delimiters can the sign alone stand for a column, as it does for row numbers.
+    header = header[1:] if not header[0] and (spaced or len(header) > len(first.cells)) else header
     if len(header) != len(first.cells):
         return None
     if options.columns:
         return _columns_by_name(header, options)
-    return (named_columns(header) or _columns_after_index(header, []) or ())[:2] or None
+    columns = (named_columns(header) or _columns_after_index(header, []) or ())[:2]
+    if not columns or _guess(header, columns):
+        return None
+    return None if spaced and _is_sentence(header, *columns) else columns
+
+
+def _is_sentence(cells: list[str], source: int, target: int) -> bool:
+    """As "roads from A to B" is, or "maps source to target"."""
+    words = list(map(_word, cells))
+    if {words[source], words[target]} == {"from", "to"}:
+        return abs(source - target) > 1
+    return not {"", "from", "to", "and", "or", "the", "of"}.isdisjoint(words)
 
 
 def _columns_after_index(header: list[str], later: list[Row]) -> tuple[int, ...] | None:

@@ -1,5 +1,6 @@
 """Adjacency tables, with labels along the top, down the side, on both or on neither."""
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,12 +10,14 @@ from ..._errors import InvalidGraphError
 from ..._gate.objects import match_columns
 from ..._graph import DIRECTED, HostArray
 from ..file_graph import FileGraph, MatrixGraph
-from ..options import Options, line_error
+from ..options import Options, line_error, note
 from ..text.cells import Row, is_number
 from .header import MOST_TITLES, filled_columns, named_columns, note_title
 from .sample import Sample
 
 _TRUTH = {"true": "1", "false": "0"}
+# What people put where a vertex meets itself.
+_NO_VALUE = {"na", "n/a", "nan", "null", "-", "--", "\u2013", "\u2014"}
 # Only a small table can be in doubt, and need its values.
 _SMALL = 64
 # A narrower table fits in a sample.
@@ -32,6 +35,7 @@ class _Table(NamedTuple):
     cells: HostArray
     labels: list[str] | None
     is_labelled_twice: bool
+    is_matched_by_place: bool
 
 
 def read_table(sample: Sample, options: Options) -> FileGraph | None:
@@ -75,6 +79,18 @@ def _is_meant_as_table(table: _Table, rows: list[Row], options: Options) -> bool
     if n < 2:
         return not cells.any() and (width == 1 or not rows[-2:][0].cells[0])
     joined = cells != 0
+    is_undirected = (joined == joined.T).all() or not (
+        np.triu(joined).any() & np.tril(joined).any()
+    )
+    if table.is_matched_by_place:  # as the index and the header of a short list would be too
+        is_binary = n > 2 and np.isin(cells, (0, 1)).all()
+        is_numbered = _counts_up(rows[len(table.titles)].cells[-n:])
+        if (is_undirected and not joined.trace()) or is_binary or (is_numbered and n > 3):
+            return True
+        if n > 2 and (cells == cells.T).all():
+            return True
+        note("the rows are taken as edges, but make a square; if it is a table, say --format table")
+        return False
     if options.kind == DIRECTED and (n > 2 or table.labels in (None, ["0", "1"])):
         # Any square would do, so only zeros and ones, or labels, tell it from a list.
         is_labelled = table.is_labelled_twice and (n > 3 or table.labels != ["0", "1", "2"][:n])
@@ -92,9 +108,6 @@ def _is_meant_as_table(table: _Table, rows: list[Row], options: Options) -> bool
         raise InvalidGraphError(_EITHER)
     if table.is_labelled_twice or width == 1:
         return True
-    is_undirected = (joined == joined.T).all() or not (
-        np.triu(joined).any() & np.tril(joined).any()
-    )
     fits_table = (is_undirected and not joined.trace()) or (n > 2 and (cells == cells.T).all())
     fits_list = all(
         a != b and b.lstrip("-").isdecimal() for a, b, *_ in (row.cells for row in table.body)
@@ -145,27 +158,39 @@ def _parse(rows: list[Row], header: bool | None) -> _Table:
     n = len(body[0].cells) - has_side if body else 0
     # A blank is a zero only where labels on both sides leave no doubt that this is a table.
     blank = "0" if header and has_side else ""
-    values = [_values(row, n, has_side, blank) for row in body]
+    labels = [row.cells[0] for row in body] if has_side else None
+    order, is_by_place = list(range(len(body))), False
+    columns = top.cells[len(top.cells) - n :] if header else []
+    if header and labels and len(labels) == n == len(columns):
+        order, is_by_place = _match_labels(labels, columns)
+        labels = columns if is_by_place and not _counts_up(columns) else labels
+    values = [_values(row, n, has_side, blank, own) for row, own in zip(body, order, strict=True)]
     if len(body) != n:
         raise InvalidGraphError(f"the table is not square: it has {len(body)} rows of {n} values")
-
-    cells = np.array(values).reshape(n, n)
-    labels = [row.cells[0] for row in body] if has_side else None
-    if header:
-        if len(top.cells) not in (n, n + has_side):
-            raise line_error(top.line, f"there are {len(top.cells)} labels for {n} columns")
-        columns = top.cells[len(top.cells) - n :]
-        labels = labels or columns
-        cells = cells[:, _match_labels(labels, columns)]
-    elif labels:
+    if header and len(top.cells) not in (n, n + has_side):
+        raise line_error(top.line, f"there are {len(top.cells)} labels for {n} columns")
+    if labels := labels or (columns if header else None):
         match_columns(labels, labels)
-    return _Table(rows[:start], body, cells, labels, header and has_side)
+    cells = np.array(values).reshape(n, n)[:, order]
+    return _Table(rows[:start], body, cells, labels, header and has_side, is_by_place)
 
 
-def _match_labels(side: list[str], top: list[str]) -> list[int]:
-    folded = [[label.casefold() for label in labels] for labels in (side, top)]
-    is_other_case = set(side) != set(top) and set(folded[0]) == set(folded[1])
-    return match_columns(*folded) if is_other_case else match_columns(side, top)
+def _match_labels(side: list[str], top: list[str]) -> tuple[list[int], bool]:
+    """The column of each row, and whether one side's labels do no more than count."""
+    # R spells a label that is no variable's name with dots, or after an X.
+    for key in str, str.casefold, lambda label: re.sub(r"^X(?=\W|\d)|[\W_]", "", label):
+        keys = [list(map(key, labels)) for labels in (side, top)]
+        if set(keys[0]) == set(keys[1]):
+            return match_columns(*keys), False
+    if _counts_up(top) or (_counts_up(side) and side[0].isdecimal()):
+        return list(range(len(side))), True
+    return match_columns(side, top), False
+
+
+def _counts_up(labels: list[str]) -> bool:
+    """As R's V1, V2 do, or the numbers of rows."""
+    stem = labels[0][:-1]
+    return any(labels == [f"{stem}{k + first}" for k in range(len(labels))] for first in (0, 1))
 
 
 def _is_title(row: Row, below: Row, width: int) -> bool:
@@ -193,17 +218,20 @@ def _is_header(top: list[str], below: list[Row]) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(_as_number(cell))
+    return is_number(_as_number(cell)) or cell.lower() in _NO_VALUE
 
 
 def _as_number(cell: str) -> str:
     return _TRUTH.get(cell.lower()) or cell.replace(",", ".")
 
 
-def _values(row: Row, n: int, has_side: bool, blank: str) -> HostArray:
+def _values(row: Row, n: int, has_side: bool, blank: str, own: int) -> HostArray:
+    """`own` is the column on the diagonal."""
     cells = row.cells[has_side:]
     if len(cells) != n:
         raise line_error(row.line, f"the row has {len(cells)} values, and the first has {n}")
+    if own < n and (not cells[own] or cells[own].lower() in _NO_VALUE):
+        cells[own] = "0"
     values = {}
     for cell in set(cells):
         try:

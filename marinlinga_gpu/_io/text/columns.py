@@ -4,6 +4,7 @@ PyArrow gets only stretches on which it must agree with `cells.py`. Any other st
 until it is short, and then goes through that grammar, which also finds the line of an error.
 """
 
+import codecs
 import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -110,6 +111,8 @@ def _by_arrow(
     import pyarrow as pa
     from pyarrow import csv
 
+    if piece.startswith(codecs.BOM_UTF8):  # which here is part of a name, and Arrow would drop
+        return None
     names = list(map(str, columns))
     every_name, types = list(map(str, range(width))), dict.fromkeys(names, type)
     try:

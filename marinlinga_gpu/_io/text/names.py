@@ -80,19 +80,25 @@ def integers_or_text(column: Any) -> Any:
     import pyarrow as pa
     from pyarrow import compute
 
+    if not pa.types.is_integer(column.type) and _has_letters(column):  # Arrow reads hexadecimal
+        return column
     try:
         column[:1].cast(pa.int64())  # a failure costs as much as all the rest
-        integers = column.cast(pa.int64())
+        values = values_of(column.cast(pa.int64()), np.int64)
     except pa.ArrowInvalid:
         return column
-    values = values_of(integers, np.int64)
-    largest = max(int(values.max()), -int(values.min()))
-    # Any other way to write an integer is longer, except hexadecimal for a large one.
+    # Any other way to write an integer is longer.
     is_plain = pa.types.is_integer(column.type) or (
         compute.sum(compute.binary_length(column)).as_py() == plain_length(values)
-        and (largest < 10**9 or integers.cast(column.type).equals(column))
     )
-    return values if is_plain and largest < 10**18 else column
+    return values if is_plain and max(int(values.max()), -int(values.min())) < 10**18 else column
+
+
+def _has_letters(text: Any) -> bool:
+    """For an Arrow array of `string`, whose offsets have 32 bits."""
+    _, offsets, characters = text.buffers()
+    start, stop = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
+    return bool(np.frombuffer(characters, np.uint8)[start:stop].max(initial=0) > ord("9"))
 
 
 def plain_length(values: HostArray) -> int:

@@ -93,7 +93,7 @@ __global__ void fill_rows(LAM_PARAMETERS, int shift, const int2* __restrict__ ed
                           int rule, const i64* __restrict__ new_indptr,
                           int* __restrict__ new_indices) {
     const i64 link = thread_index() >> shift;
-    if (link >= n_links) return;
+    if (link >= n_links || new_indptr[link] == new_indptr[link + 1]) return;
     const int2 own = edges[link];
     const Row right = LAM.row(own.y), left = rule >= DIRECTED ? Row{indices, 1, 0} : LAM.row(own.x);
     write_row(Team(shift), left.length + right.length, new_indptr[link], new_indices, [&](int k) {

@@ -1,0 +1,55 @@
+"""Excel and OpenDocument sheets, whose rows are then read as those of a CSV file are.
+
+The parser holds a sheet as a full rectangle, and ends its process if that does not fit. So it runs
+in a child.
+"""
+
+import io
+import json
+
+from .._errors import InvalidGraphError
+from .._machine import require_memory
+from .child import convert_apart
+from .delimited import read_rows
+from .delimited.sample import Sample
+from .file_graph import FileGraph
+from .options import Options, note
+from .source import Source
+from .text.cells import Row
+
+_BYTES_PER_CHARACTER = 16
+_FAR_CELL = "; a sheet is held whole, out to its farthest cell, so delete any stray one"
+
+
+def read_spreadsheet(source: Source, options: Options) -> FileGraph:
+    text = convert_apart(as_json, source.rewindable().read(), options.variable, _FAR_CELL)
+    require_memory(_BYTES_PER_CHARACTER * len(text), "the sheet")
+    has_dates, rows = json.loads(text)
+    if has_dates:
+        note("some cells are dates or times, which a spreadsheet may have made of names")
+    return read_rows(Sample([Row(line, cells) for line, cells in rows if any(cells)]), options)
+
+
+def as_json(data: bytes, variable: str | None) -> bytes:
+    """Whether any name is a date; and each row that is not empty, after its number."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    names = [variable] if variable in book.sheet_names else book.sheet_names
+    sheets = {name: book.get_sheet_by_name(name) for name in names}
+    filled = [name for name, sheet in sheets.items() if sheet.height]
+    if variable not in (None, *sheets) or len(filled) > 1:
+        raise InvalidGraphError(
+            f"the file has the sheets {', '.join(filled)}; name one with --variable"
+        )
+    if not filled:
+        raise InvalidGraphError("the file holds no rows")
+    cells = sheets[filled[0]].to_python(skip_empty_area=False)
+    rows = [(line, row) for line, row in enumerate(cells, 1) if row.count("") < len(row)]
+    has_dates = any(not isinstance(c, str | int | float) for _, row in rows for c in row[:2])
+    return json.dumps([has_dates, [(line, [*map(_as_text, row)]) for line, row in rows]]).encode()
+
+
+def _as_text(cell: object) -> str:
+    is_whole = isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**63
+    return str(int(cell)) if is_whole else str(cell).strip()  # type: ignore[call-overload]
