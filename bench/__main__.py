@@ -4,6 +4,7 @@ import argparse
 import json
 import platform
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields
 from importlib import metadata
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from . import (
     methods,
     paper_experiment,
     peers,
+    repairs,
     scaling,
     speed,
     subgraphs,
@@ -37,6 +39,9 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "kinds": kinds.inverse,
     "forward": kinds.forward,
     "subgraphs": subgraphs.keep_and_split,
+    "repair-quality": repairs.quality,
+    "repair-speed": repairs.speed,
+    "recovery": repairs.recovery,
     "networkx": speed.against_networkx,
     "refusals": speed.refusals,
     "growth": scaling.growth,
@@ -60,8 +65,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     add("--samples", type=int, default=100, help="graphs per cell of the paper's experiment")
     add("--time-limit", type=float, default=20, help="seconds for each peer on each input")
     add("--out", type=Path, default=Path("bench-results"), help="folder for JSON and charts")
+    add("--networks", metavar="DIR", type=Path, help="graph files to use as real roots")
     arguments = parser.parse_args(argv)
-    settings = Settings(arguments.quick, arguments.backend, arguments.samples, arguments.time_limit)
+    if arguments.networks and not arguments.networks.is_dir():
+        parser.error(f"there is no folder {arguments.networks}")
+    settings = Settings(**{field.name: vars(arguments)[field.name] for field in fields(Settings)})
     usual = [name for name in SECTIONS if name not in ("billion", "gpu", "gpu-costs")]
     sections = arguments.only or (["gpu"] if settings.backend == "cupy" else usual)
     try:
@@ -79,7 +87,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             print(describe(row), flush=True)
         with replacing(arguments.out / "results.json") as stream:
             document = {"machine": machine, "settings": vars(settings), "results": results}
-            stream.write(json.dumps(document, indent=1).encode())
+            stream.write(json.dumps(document, indent=1, default=str).encode())
     charts.draw_all(results, arguments.out)
     print(f"\nwrote {arguments.out}")
 

@@ -77,9 +77,24 @@ def _differences(figure: Figure, rows: list[Row]) -> None:
     figure.supylabel("Roussopoulos less MARINLINGA, ms", fontsize=10)
 
 
+def _recovery(figure: Figure, rows: list[Row]) -> None:
+    names = list(dict.fromkeys(row["name"] for row in rows))
+    panels = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
+    for ax, name in zip(panels, names, strict=True):
+        own = [row for row in rows if row["name"] == name]
+        for call, colour in ("repair", _BLUE), ("line_subgraph", _RED):
+            shares = [[100 * row[key] for row in own] for key in ("noise", call)]
+            ax.plot(*shares, "o-", color=colour, markersize=4, label=call)
+        ax.set(title=name, xlabel="wrong adjacencies, %", ylim=(0, 102))
+        ax.spines[["top", "right"]].set_visible(False)
+    panels[0].set_ylabel("links that come back right, %")
+    panels[0].legend(frameon=False)
+
+
 _CHARTS: dict[str, Callable[[Figure, list[Row]], None]] = {
     "large": _ratios,
     "refusals": _ratios,
+    "recovery": _recovery,
     "peers": _peers,
     "paper": _differences,
 }

@@ -5,7 +5,6 @@ import statistics
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -15,14 +14,9 @@ import marinlinga_gpu as mg
 from reference import paper, roussopoulos
 
 from . import graphs
+from .networks import networks
 from .timing import Row, Settings, seconds
 
-_NETWORKS = Path(__file__).resolve().parents[2] / "shared" / "data" / "networks"
-_NETWORK_FILES = {
-    "power grid": "out.opsahl-powergrid",
-    "collaborations": "ca-GrQc.txt",
-    "autonomous systems": "as20000102.txt",
-}
 _SET_UP_SECONDS = 300
 _MOST_ROUNDS = 5
 
@@ -89,9 +83,7 @@ def largest_component(edges: graphs.Edges) -> graphs.Edges:
 def _roots(settings: Settings) -> Iterator[tuple[str, graphs.Edges]]:
     for nodes in [20] if settings.quick else [20, 50, 200]:
         yield f"G({nodes}, 0.2)", graphs.gnp(nodes, 0.2)
-    if _NETWORKS.is_dir() and not settings.quick:
-        for name, file in _NETWORK_FILES.items():
-            yield name, mg.read(_NETWORKS / file, drop_loops=True).edges
+    yield from networks(settings)
 
 
 def _time_limited(peer: str, matrix: Any, n_nodes: int, limit: float) -> float | str:

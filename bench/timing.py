@@ -6,6 +6,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 Row = dict[str, Any]
@@ -17,6 +18,7 @@ class Settings:
     backend: str
     samples: int
     time_limit: float
+    networks: Path | None = None
 
     @property
     def rounds(self) -> int:
@@ -72,6 +74,10 @@ def compare(
     }
 
 
+def verdict(is_met: bool) -> str:
+    return "met" if is_met else "MISSED"
+
+
 def describe(row: Row) -> str:
     if "ratio" not in row:
         facts = (
@@ -86,5 +92,5 @@ def describe(row: Row) -> str:
         goal = f"{1 / target:,.0f}"
     else:
         found, goal = f"{ratio:.2f} ({low:.2f} to {high:.2f}) times", f"{target or 0:.3g}"
-    verdict = "" if target is None else f"; target {goal} {'met' if ratio <= target else 'MISSED'}"
-    return f"{row['name']}: {row['seconds'] * 1e3:,.2f} ms, {found} {row['yardstick']}{verdict}"
+    outcome = "" if target is None else f"; target {goal} {verdict(ratio <= target)}"
+    return f"{row['name']}: {row['seconds'] * 1e3:,.2f} ms, {found} {row['yardstick']}{outcome}"

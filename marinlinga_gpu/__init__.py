@@ -15,6 +15,7 @@ __all__ = [
     "FileGraph",
     "InvalidGraphError",
     "NotALineGraphError",
+    "Repair",
     "RootGraph",
     "available_backends",
     "invert",
@@ -27,6 +28,7 @@ __all__ = [
     "permute",
     "read",
     "relabel",
+    "repair",
 ]
 
 # Names load on first use: NetworkX imports this package on every `import networkx`.
@@ -35,6 +37,7 @@ _HOMES = {
     "FileGraph": "_io.file_graph",
     "InvalidGraphError": "_errors",
     "NotALineGraphError": "_errors",
+    "Repair": "_root",
     "RootGraph": "_root",
     "available_backends": "_backends",
     "invert": "_invert",
@@ -47,6 +50,7 @@ _HOMES = {
     "permute": "_relabel",
     "read": "_io",
     "relabel": "_relabel",
+    "repair": "_repair",
 }
 
 if _TYPE_CHECKING:
@@ -58,7 +62,8 @@ if _TYPE_CHECKING:
     from ._line_graph import line_edge_index, line_graph
     from ._many import invert_many
     from ._relabel import permute, relabel
-    from ._root import RootGraph
+    from ._repair import repair
+    from ._root import Repair, RootGraph
     from ._subgraph import line_partition, line_subgraph
 else:
 

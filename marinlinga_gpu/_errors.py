@@ -51,3 +51,11 @@ class TooLargeError(InvalidGraphError, MemoryError):
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"unknown {what} {value!r}; choose from {', '.join(map(repr, choices))}")
+
+
+def ways_on(kind: str) -> str:
+    """The end of a refusal's message."""
+    call = "(A)" if kind == "simple" else f'(A, kind="{kind}")'
+    ways = [f"repair{call} (--repair) changes a few edges"] * (kind != "fermion")
+    ways += [f"line_subgraph{call} (--drop-misfits) leaves out vertices"] * (kind != "directed")
+    return f"; to get a root anyway, {', or '.join(ways)}"

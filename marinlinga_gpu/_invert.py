@@ -62,6 +62,18 @@ def is_line_graph(A: Any, backend: str = "auto", *, kind: str = SIMPLE) -> bool:
         return _find_root(engine, graph, None, False)[0] is not None
 
 
+def root_or_lam(
+    graph: Graph, backend: str, k3: str = "star", method: str = "sweep"
+) -> tuple[RootGraph | None, Any]:
+    """What `invert` gives, or None with no witness; and the backend's mended LAM."""
+    engine, graph = choose_backend(backend, graph)
+    with engine.running(graph):
+        edges, lam = _find_root(engine, graph, method, k3 == "triangle")
+        if edges is None:
+            return None, lam
+        return RootGraph(engine.download(edges), graph.labels, engine.name, kind=graph.kind), lam
+
+
 def require_choices(k3: str, method: str, kind: str) -> None:
     require_choice("kind", kind, KINDS)
     require_choice("k3", k3, K3_CHOICES)

@@ -69,3 +69,29 @@ class RootGraph:
         sizes = f"{self.n_nodes} nodes, {len(self.edges)} links"
         kind = "" if self.kind == SIMPLE else f", kind={self.kind!r}"
         return f"RootGraph({sizes}, backend={self.backend!r}{kind})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Repair:
+    """Edits that give a graph a root, and a proof of how few would do.
+
+    Attributes:
+        root: The root of the input with the edits made, checked against every entry of that.
+        added, removed: Sorted `(k, 2)` int32 arrays of input vertices, the lower first unless the
+            graph is directed.
+        cost: The number of edits. With probabilities, each counts for |2p - 1|.
+        witnesses: Vertex sets as in `NotALineGraphError`. None has a root, and no two share a pair.
+        lower_bound: Their number, or with probabilities the sum of each one's cheapest pair. No
+            repair is cheaper, so if it equals `cost`, this one is minimal.
+    """
+
+    root: RootGraph
+    added: HostArray
+    removed: HostArray
+    cost: float
+    witnesses: list[tuple[int, ...]]
+    lower_bound: float
+
+    def __repr__(self) -> str:
+        edits = f"{len(self.added)} added, {len(self.removed)} removed"
+        return f"Repair({edits}, cost={self.cost:.10g}, lower_bound={self.lower_bound:.10g})"

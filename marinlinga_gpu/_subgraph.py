@@ -76,10 +76,14 @@ def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
     return np.delete(np.arange(n_vertices), root.vertices)
 
 
-def _admit(A: Any, weights: Any, kind: str) -> tuple[Graph, HostArray]:
+def require_droppable(kind: str) -> None:
     if isinstance(kind, str) and kind == DIRECTED:
         raise ValueError("misfits are dropped only for simple, multigraph and fermion roots")
     require_choice("kind", kind, _KINDS)
+
+
+def _admit(A: Any, weights: Any, kind: str) -> tuple[Graph, HostArray]:
+    require_droppable(kind)
     graph = admit(A, kind)
     order = heaviest_first(weights, graph)
     return on_host(graph), order

@@ -10,6 +10,7 @@ import pytest
 import rustworkx
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._cli import main
 
 from . import judge, judge_kinds
 
@@ -158,3 +159,16 @@ def test_without_numbas_compiler():
     assert (
         "2 nodes" in judge.run_python("-c", script, NUMBA_DISABLE_JIT="1", **{name: value}).stdout
     )
+
+
+@pytest.mark.parametrize("kind", judge_kinds.KINDS)
+def test_the_ways_on_from_a_refusal(kind, tmp_path):
+    spider = judge.dense_of(judge.graph_of("01 02 03 14 25 36"))
+    np.save(path := tmp_path / "spider.npy", spider)
+    (ways,) = advice("anyway, (.*)", mg.invert, spider, kind=kind)
+    ways = re.findall(r"(\w+\(.*?\)) \((--[\w-]+)\)", ways)
+    assert len(ways) == (2 if kind in ("simple", "multigraph") else 1)
+    for call, flag in ways:
+        found = follow(call, A=spider, repair=mg.repair, line_subgraph=mg.line_subgraph)
+        assert getattr(found, "root", found).kind == kind
+        assert main(["invert", str(path), "--root", kind, flag]) == 0

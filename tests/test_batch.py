@@ -258,7 +258,8 @@ def test_a_file_of_many_graphs(tmp_path):
 
 def test_a_rerun_redoes_what_older_readers_read(tmp_path):
     write_paths(tmp_path / "in", 1)
-    assert batch(tmp_path / "in", "--out", out := tmp_path / "out") == 0
+    out = tmp_path / "out"
+    assert batch(tmp_path / "in", "--out", out) == 0
     (record,) = records_in(out)
     (out / "summary.jsonl").write_text(json.dumps(record | {"readers": 2, "n_links": 7}) + "\n")
     assert batch(tmp_path / "in", "--out", out) == 0

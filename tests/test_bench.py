@@ -24,6 +24,7 @@ def test_quick_run(tmp_path):
     assert {chart.stem for chart in tmp_path.glob("*.png")} == {
         "large",
         "refusals",
+        "recovery",
         "peers",
         "paper",
     }

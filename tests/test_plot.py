@@ -8,8 +8,11 @@ from matplotlib.figure import Figure
 
 import marinlinga_gpu as mg
 from bench import graphs
+from bench.noise import with_noise
 from marinlinga_gpu import plot
 from marinlinga_gpu._cli import main
+from marinlinga_gpu._drawing.figure import draw_changes
+from marinlinga_gpu._gate import admit
 
 from . import judge
 
@@ -76,6 +79,16 @@ def test_misfits_over_what_is_kept():
     assert [text.get_text() for text in left.texts] == ["300", "301", "302", "303"]
 
 
+def test_edits_have_a_colour_of_their_own():
+    noisy = with_noise(mg.line_graph(graphs.grid(8)), 0.05)[0]
+    mended = mg.repair(noisy)
+    *others, added, removed = draw_changes(admit(noisy), mended.root, mended).axes[0].collections
+    assert len(added.get_segments()) == len(mended.added) > 0
+    assert len(removed.get_segments()) == len(mended.removed) > 0
+    colours = np.concatenate([drawn.get_edgecolor() for drawn in others])
+    assert np.linalg.norm(colours - added.get_edgecolor(), axis=1).min() > 0.3
+
+
 @pytest.mark.parametrize(
     ("graph", "flags", "status"),
     [
@@ -84,6 +97,8 @@ def test_misfits_over_what_is_kept():
         ("Cs", [], 1),
         ("Cs", ["--kind=relabeling"], 0),
         ("Cs", ["--drop-misfits"], 0),
+        ("Cs", ["--repair"], 0),
+        ("Bw", ["--repair"], 0),
     ],
 )
 def test_the_command(graph, flags, status, tmp_path):

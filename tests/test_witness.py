@@ -106,6 +106,8 @@ def test_message_uses_labels_and_survives_pickling():
     assert str(error) == (
         "not a line graph: vertex b has three neighbours a, c, d, none adjacent: a claw"
         '; if the twins a and c are parallel links, try kind="fermion" (--root fermion)'
+        "; to get a root anyway, repair(A) (--repair) changes a few edges, or line_subgraph(A) "
+        "(--drop-misfits) leaves out vertices"
     )
     assert (error.witness, error.witness_labels) == ((0, 1, 2, 3), ("a", "b", "c", "d"))
     assert error.forbidden == "claw"

@@ -10,6 +10,7 @@ from .._graph import KINDS, SIMPLE
 from .._invert import K3_CHOICES
 from .._io.formats import READABLE
 from .._io.options import Options, parse_columns
+from .ways_on import DROP, REPAIR
 
 _OUTPUTS = ".csv, .mtx, .npz, .graphml or .json"
 
@@ -44,12 +45,15 @@ def build_parser() -> argparse.ArgumentParser:
         "find the root of a line graph",
         "marinlinga invert L.mtx",
         "marinlinga invert turns.csv --root directed",
-        "marinlinga invert noisy.csv --drop-misfits",
+        "marinlinga invert noisy.csv --repair --edits edits.csv",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
     _add_file(invert, f"a {_OUTPUTS} file (default: CSV on standard output)")
     _add_inverting(invert)
-    _add_dropping(invert, "leave out each vertex that does not fit those before it, and say which")
+    _add_ways_on(invert)
+    invert.add_argument(
+        "--edits", metavar="FILE", type=Path, help="save the edits of --repair, as .csv or .json"
+    )
 
     forward = command(
         "line-graph",
@@ -98,6 +102,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _add_inverting(batch)
+    _add_ways_on(batch)
     _add_reading(batch)
 
     plot = command(
@@ -115,7 +120,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="default: the root of a small graph, and the relabeled matrix of a large one",
     )
     _add_inverting(plot, with_method=False)
-    _add_dropping(plot, "draw the root of what fits, and the other vertices in red")
+    _add_ways_on(plot, "; they are drawn in red")
 
     command("doctor", "doctor:run", "show versions and test each backend", "marinlinga doctor")
     return parser
@@ -164,8 +169,13 @@ def _add_inverting(
     _add_threads(parser)
 
 
-def _add_dropping(parser: argparse.ArgumentParser, effect: str) -> None:
-    parser.add_argument("--drop-misfits", action="store_true", help=effect)
+def _add_ways_on(parser: argparse.ArgumentParser, shown: str = "") -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    for way, effect in [
+        (REPAIR, "add and remove a few edges, so that there is a root"),
+        (DROP, "leave out the vertices that do not fit those before them"),
+    ]:
+        add(f"--{way}", dest="way_on", action="store_const", const=way, help=effect + shown)
 
 
 def _add_threads(parser: argparse.ArgumentParser) -> None:

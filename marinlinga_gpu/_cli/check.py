@@ -9,6 +9,7 @@ from typing import Any
 import marinlinga_gpu as mg
 
 from .._backends import load_backend, resolve_name
+from .._errors import ways_on
 from .._graph import SIMPLE
 from .._io import opened
 from .._io.formats import recognise
@@ -43,7 +44,8 @@ def _verdicts(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
             root = mg.invert(graph, arguments.backend, method=arguments.method, kind=arguments.root)
             yield 1, 1, f"{number}: line graph of {root.n_nodes} nodes\n"
         except mg.NotALineGraphError as refusal:
-            yield 1, 0, f"{number}: {printable(str(refusal))}\n"
+            proof = str(refusal).removesuffix(ways_on(arguments.root))  # flags that `check` lacks
+            yield 1, 0, f"{number}: {printable(proof)}\n"
 
 
 def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, Any]]:

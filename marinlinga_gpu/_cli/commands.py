@@ -4,8 +4,10 @@ import os
 import sys
 import time
 from argparse import Namespace
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import marinlinga_gpu as mg
 
@@ -15,27 +17,30 @@ from .._io import read_with
 from .._io.atomic import replacing
 from .._io.file_graph import edges_of
 from .._io.write import WRITERS, Result, format_of
-from .._subgraph import drop_misfits, dropped_by
+from .._io.write.edits import EDIT_WRITERS
+from .._root import Repair, RootGraph
+from .._subgraph import dropped_by
 from . import OK
 from .arguments import reading_options
 from .messages import say, say_note
 from .progress import progress_of
+from .ways_on import DROP, REPAIR, find_root, require_possible
 
 _MOST_ON_A_TERMINAL = 100
 
 
 def invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
+    write_edits = _edits_writer(arguments)
     started = time.perf_counter()
-    graph = admit(_read(arguments), arguments.root)
-    choices = {"k3": arguments.k3, "method": arguments.method}
-    if arguments.drop_misfits:
-        root = drop_misfits(graph, None, graph.kind, arguments.backend, **choices)
-    else:
-        root = mg.invert(graph, arguments.backend, kind=graph.kind, **choices)
-    _write(Result.of_root(root), output_format, arguments)
-    if arguments.drop_misfits:
-        _say_dropped(graph, root)
+    graph, root, mended = _find_root(arguments, method=arguments.method)
+    # If either file cannot be written, neither takes its place.
+    with replacing(arguments.edits) if write_edits else nullcontext() as stream:
+        if write_edits and mended and stream:
+            write_edits(mended, stream)
+            stream.flush()
+        _write(Result.of_root(root), output_format, arguments)
+    _say_changes(arguments, graph, root, mended)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
         f"({root.backend}, {time.perf_counter() - started:.2f} s)"
@@ -60,18 +65,20 @@ def line_graph(arguments: Namespace) -> int:
 
 def plot(arguments: Namespace) -> int:
     try:
-        from .._drawing.figure import draw_figure, picture_format
+        from .._drawing.figure import draw_changes, draw_figure, picture_format
     except ModuleNotFoundError as error:
         raise ValueError(f'plot needs {error.name}: pip install ".[plot]"') from None
-    _check_output(arguments)
-    output_format = picture_format(arguments.output)
-    graph, kept = admit(_read(arguments), arguments.root), None
-    if arguments.drop_misfits:
-        if arguments.kind == "relabeling":
-            raise ValueError("--drop-misfits draws a root, so it cannot go with --kind relabeling")
-        kept = drop_misfits(graph, None, graph.kind, arguments.backend, k3=arguments.k3)
-        _say_dropped(graph, kept)
-    figure, refusal = draw_figure(graph, arguments.kind, arguments.backend, arguments.k3, kept)
+    _check_output(arguments.output, arguments)
+    output_format, refusal = picture_format(arguments.output), None
+    if not arguments.way_on:
+        graph = admit(_read(arguments), arguments.root)
+        figure, refusal = draw_figure(graph, arguments.kind, arguments.backend, arguments.k3)
+    elif arguments.kind == "relabeling":
+        raise ValueError(f"--{arguments.way_on} draws a root, so it cannot go with a relabeling")
+    else:
+        graph, root, mended = _find_root(arguments)
+        _say_changes(arguments, graph, root, mended)
+        figure = draw_changes(graph, root, mended)
     with replacing(arguments.output) as stream:
         figure.savefig(stream, format=output_format, dpi=130)
     say(f"wrote {arguments.output}")
@@ -80,7 +87,28 @@ def plot(arguments: Namespace) -> int:
     return OK
 
 
-def _say_dropped(graph: Graph, root: mg.RootGraph) -> None:
+def _find_root(arguments: Namespace, **choices: str) -> tuple[Graph, RootGraph, Repair | None]:
+    require_possible(way_on := arguments.way_on, kind := arguments.root)
+    graph = admit(_read(arguments), kind)
+    return graph, *find_root(graph, way_on, arguments.backend, k3=arguments.k3, **choices)
+
+
+def _say_changes(
+    arguments: Namespace, graph: Graph, root: RootGraph, mended: Repair | None
+) -> None:
+    if arguments.way_on == DROP:
+        _say_dropped(graph, root)
+    elif mended and not mended.cost:
+        say("it is a line graph already, and needs no edit")
+    elif mended:
+        is_minimal = mended.cost == mended.lower_bound
+        say(
+            f"added {len(mended.added):,} and removed {len(mended.removed):,} edges; any repair "
+            f"needs at least {mended.lower_bound:,}{', so this one is minimal' * is_minimal}"
+        )
+
+
+def _say_dropped(graph: Graph, root: RootGraph) -> None:
     dropped = dropped_by(root, n := graph.matrix.shape[0])
     names = list(map(graph.shown, dropped[: _MOST_ON_A_TERMINAL if sys.stderr.isatty() else n]))
     if len(names) < len(dropped):
@@ -98,12 +126,22 @@ def _output_format(arguments: Namespace, default: str) -> str:
         arguments.output = None
     if arguments.output is None:
         return default
-    _check_output(arguments)
+    _check_output(arguments.output, arguments)
     return format_of(arguments.output, default)
 
 
-def _check_output(arguments: Namespace) -> None:
-    output = arguments.output
+def _edits_writer(arguments: Namespace) -> Callable[[Repair, BinaryIO], None] | None:
+    if (path := arguments.edits) is None:
+        return None
+    if arguments.way_on != REPAIR:
+        raise ValueError("--edits saves the edits of a repair; add --repair")
+    if str(path) == "-" or (arguments.output and path.resolve() == arguments.output.resolve()):
+        raise ValueError("--edits needs a file of its own")
+    _check_output(path, arguments)
+    return EDIT_WRITERS[format_of(path, "csv", EDIT_WRITERS)]
+
+
+def _check_output(output: Path, arguments: Namespace) -> None:
     if output.is_dir() or not output.parent.is_dir():
         cause = "it is a folder" if output.is_dir() else f"there is no folder {output.parent}"
         raise ValueError(f"cannot write {output}: {cause}")

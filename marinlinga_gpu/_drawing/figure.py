@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 from .._errors import NotALineGraphError
 from .._graph import DIRECTED, Graph
 from .._invert import invert
-from .._root import RootGraph
+from .._root import Repair, RootGraph
 from .canvas import TWO_PANELS
+from .edits import draw_edits
 from .misfits import plot_misfits
 from .relabeling import plot_relabeling
 from .root import MOST_LINKS, plot_root
@@ -23,14 +24,21 @@ def picture_format(path: Path) -> str:
     return suffix
 
 
+def draw_changes(graph: Graph, root: RootGraph, mended: Repair | None) -> Figure:
+    """The edits of a repair, or else the vertices that the root lacks."""
+    figure = Figure(TWO_PANELS, layout="constrained")
+    if mended:
+        draw_edits(graph, mended, *figure.subplots(1, 2))
+    else:
+        plot_misfits(graph, figure.subplots(1, 2), root=root)
+    return figure
+
+
 def draw_figure(
-    graph: Graph, picture: str, backend: str, k3: str, kept: RootGraph | None
+    graph: Graph, picture: str, backend: str, k3: str
 ) -> tuple[Figure, NotALineGraphError | None]:
-    """The figure, and the refusal if it shows one. `kept` is a root without the misfits."""
+    """The figure, and the refusal if it shows one."""
     figure, kind = Figure(TWO_PANELS, layout="constrained"), graph.kind
-    if kept is not None:
-        plot_misfits(graph, figure.subplots(1, 2), root=kept)
-        return figure, None
     if picture == "relabeling" and kind == DIRECTED:
         raise ValueError("a directed graph is inverted with no relabeling")
     if picture != "relabeling":

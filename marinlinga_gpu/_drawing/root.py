@@ -29,8 +29,8 @@ from .canvas import (
 )
 
 MOST_LINKS, _MOST_ARROWS = 250, 3000
-# Strong colours first, and no greys: grey is for nodes that stand for no clique.
-_PALETTE = colormaps["tab20"]([k for first in (0, 1) for k in range(first, 20, 2) if k // 2 != 7])
+# Strong colours first. Grey is for nodes that stand for no clique, and red and pink for faults.
+_PALETTE = colormaps["tab20"]([2 * hue + pale for pale in (0, 1) for hue in (0, 1, 2, 4, 5, 8, 9)])
 
 
 def plot_root(

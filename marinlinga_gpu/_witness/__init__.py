@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from .._backends import Backend, LamT
-from .._errors import NotALineGraphError
+from .._errors import NotALineGraphError, ways_on
 from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray
 from .._kinds.twins import mergers
 from .beineke import describe, list_edges
@@ -34,7 +34,7 @@ def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineG
         message = f"not a line graph with a {graph.kind} root: {sentence}"
     else:
         message = f"not a line graph: {sentence}{_hint(engine, lam, graph, witness, adjacency)}"
-    return NotALineGraphError(message, witness.tolist(), labels, name)
+    return NotALineGraphError(message + ways_on(graph.kind), witness.tolist(), labels, name)
 
 
 def _hint(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._backends import Backend, LamT
-from .._errors import NotALineGraphError
+from .._errors import NotALineGraphError, ways_on
 from .._graph import Graph
 from .._kinds.directed import first_misfit, read_arcs
 
@@ -26,7 +26,7 @@ def explain_conflict(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALine
     name = "conflict of two rows"
     return NotALineGraphError(
         f"not a line graph with a directed root: {a} -> {c} and {b} -> {c}, so {a} and {b} end at "
-        f"one node, yet there is {b} -> {d} and no {a} -> {d}: a {name}",
+        f"one node, yet there is {b} -> {d} and no {a} -> {d}: a {name}{ways_on(graph.kind)}",
         witness,
         list(map(graph.label, witness)),
         name,

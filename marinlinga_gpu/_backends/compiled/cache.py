@@ -85,7 +85,7 @@ class _Store:
 @cache
 def _sources() -> str:
     """Compiled code may take steps and constants only from this folder."""
-    files = sorted(Path(__file__).parent.glob("*.py"))
+    files = sorted(Path(__file__).parent.rglob("*.py"))
     return _digest(*(_digest(file.read_bytes()) for file in files)).hex()[:16]
 
 

@@ -13,8 +13,8 @@ from .job import result_names
 from .summary import SUMMARY_NAME
 
 # A digest of digits alone may be a date.
-_RESULT_NAME = re.compile(r"-(?!\d{12})[0-9a-f]{12}\.(csv|jsonl|witness\.json)\Z")
-_RESULT_STARTS = (b"source,target,link", b'{"line": ', b'{"message": ')
+_RESULT_NAME = re.compile(r"-(?!\d{12})[0-9a-f]{12}\.(csv|jsonl|witness\.json|edits\.csv)\Z")
+_RESULT_STARTS = (b"source,target,link", b"source,target,edit", b'{"line": ', b'{"message": ')
 
 
 def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
@@ -70,7 +70,7 @@ def _results_in(folder: Path) -> set[str]:
             for record in map(json.loads, stream):
                 if not isinstance(record, dict) or stamp.KEY not in record:
                     break
-                names |= {SUMMARY_NAME, str(record.get("result"))}
+                names |= {SUMMARY_NAME, str(record.get("result")), str(record.get("edits"))}
     return names
 
 

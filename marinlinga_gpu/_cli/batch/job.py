@@ -11,15 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InvalidGraphError, NotALineGraphError
-from ..._invert import invert
+from ..._gate import admit
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
 from ..._io.formats import recognise
 from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
 from ..._io.options import Options
 from ..._io.write import WRITERS, Result
-from ..._root import RootGraph
+from ..._io.write.edits import EDIT_WRITERS
+from ..._root import Repair, RootGraph
 from ..messages import describe_error
+from ..ways_on import DROP, find_root
 
 Record = dict[str, Any]
 
@@ -36,16 +38,19 @@ class Job:
     k3: str
     options: Options
     method: str = "sweep"
+    way_on: str | None = None
 
     def is_done(self, record: Record | None) -> bool:
         """Whether `record` came from this file, options and readers, and its result is there."""
         if record is None or record.get("fingerprint") is None or record.get("readers") != _READERS:
             return False
         try:
-            has_result = "result" not in record or (
-                (self.out / record["result"]).stat().st_size == record["result_bytes"]
+            has_results = all(
+                (self.out / record[key]).stat().st_size == record[f"{key}_bytes"]
+                for key in ("result", "edits")
+                if key in record
             )
-            return has_result and record["fingerprint"] == self._fingerprint()
+            return has_results and record["fingerprint"] == self._fingerprint()
         except OSError:
             return False
 
@@ -84,7 +89,8 @@ class Job:
                 os.listdir(self.path)  # raises what kept it from being searched
             raise OSError(f"{self.shown} is not a regular file")
         notes: list[str] = record.setdefault("notes", [])
-        root_file, witness_file, lines_file = (self.out / name for name in result_names(self.path))
+        files = (self.out / name for name in result_names(self.path))
+        root_file, witness_file, lines_file, edits_file = files
         with opened(self.path, self.options, notes.append) as source:
             if (format := recognise(source, self.options)).name not in ONE_TO_A_LINE:
                 graph: Any = format.read(source, self.options)
@@ -93,7 +99,11 @@ class Job:
             else:
                 graph = parse_only_line(iter(first), self.options)
         record["n_links"] = graph.n_vertices
-        root, verdict = self._judge(graph)
+        root, mended, verdict = self._judge(graph)
+        if mended:
+            with replacing(edits_file) as stream:
+                EDIT_WRITERS["csv"](mended, stream)
+            verdict |= {"edits": edits_file.name, "edits_bytes": edits_file.stat().st_size}
         with replacing(result := root_file if root else witness_file) as stream:
             if root:
                 WRITERS["csv"](Result.of_root(root), stream)
@@ -106,47 +116,64 @@ class Job:
         with replacing(result) as stream:
             for number, text in lines:
                 try:
-                    root, verdict = self._judge(parse_line(number, text, self.options))
+                    root, mended, verdict = self._judge(parse_line(number, text, self.options))
                 except InvalidGraphError as error:
-                    root, verdict = None, {"status": "error", "message": str(error)}
+                    root, mended, verdict = None, None, {"status": "error", "message": str(error)}
                 counts[verdict["status"]] += 1
-                edges = {"edges": root.edges.tolist()} if root else {}
-                stream.write(json_line({"line": number, **verdict, **edges}))
+                stream.write(json_line({"line": number, **verdict, **self._listed(root, mended)}))
         verdict = {"status": next(filter(counts.get, counts)), "graphs": counts}
         if counts["ok"] < (total := sum(counts.values())):
             verdict["message"] = f"{counts['ok']:,} of {total:,} graphs have a root"
         _conclude(record, verdict, result)
 
-    def _judge(self, graph: Any) -> tuple[RootGraph | None, Record]:
+    def _listed(self, root: RootGraph | None, mended: Repair | None) -> Record:
+        arrays = {"edges": root.edges} if root else {}
+        if root and self.way_on == DROP:
+            arrays["vertices"] = root.vertices
+        if mended:
+            arrays |= {"added": mended.added, "removed": mended.removed}
+        return {key: array.tolist() for key, array in arrays.items()}
+
+    def _judge(self, graph: Any) -> tuple[RootGraph | None, Repair | None, Record]:
+        graph, choices = admit(graph, self.options.kind), {"k3": self.k3, "method": self.method}
         try:
-            root = invert(graph, self.backend, self.k3, method=self.method, kind=self.options.kind)
+            root, mended = find_root(graph, self.way_on, self.backend, **choices)
         except NotALineGraphError as refusal:
-            return None, {
-                "status": "not_line_graph",
-                "message": str(refusal),
-                "witness": list(refusal.witness),
-                "witness_labels": list(refusal.witness_labels),
-                "forbidden": refusal.forbidden,
-            }
-        return root, {"status": "ok", "n_nodes": root.n_nodes}
+            return None, None, _refused(refusal)
+        verdict: Record = {"status": "ok", "n_nodes": root.n_nodes}
+        if self.way_on == DROP:
+            verdict["dropped"] = graph.matrix.shape[0] - len(root.edges)
+        if mended:
+            verdict |= {"cost": mended.cost, "lower_bound": mended.lower_bound}
+        return root, mended, verdict
 
     def _fingerprint(self) -> list[Any]:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
         options = json.dumps([self.k3, self.method, *astuple(self.options)])
-        return [status.st_size, *times, options]
+        return [status.st_size, *times, options, *filter(None, [self.way_on])]
 
 
 def result_names(path: Path) -> list[str]:
-    """For a root, a witness, and many graphs. The digest keeps inputs of one name apart."""
+    """For a root, a witness, many graphs, and edits. The digest keeps inputs of one name apart."""
     digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:12]
     name = os.fsencode(path.name)[:150].decode(errors="ignore")
-    return [f"{name}-{digest}{suffix}" for suffix in (".csv", ".witness.json", ".jsonl")]
+    return [f"{name}-{digest}.{end}" for end in ("csv", "witness.json", "jsonl", "edits.csv")]
 
 
 def json_line(record: Record) -> bytes:
     return json.dumps(record | {stamp.KEY: record.get(stamp.KEY, stamp.VERSION)}).encode() + b"\n"
+
+
+def _refused(refusal: NotALineGraphError) -> Record:
+    return {
+        "status": "not_line_graph",
+        "message": str(refusal),
+        "witness": list(refusal.witness),
+        "witness_labels": list(refusal.witness_labels),
+        "forbidden": refusal.forbidden,
+    }
 
 
 def _conclude(record: Record, verdict: Record, result: Path) -> None:

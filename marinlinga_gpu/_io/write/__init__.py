@@ -1,6 +1,6 @@
 """Writing a root or a line graph, in forms that other tools and our own readers open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,8 +21,8 @@ WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
 }
 
 
-def format_of(path: Path, default: str) -> str:
+def format_of(path: Path, default: str, formats: Collection[str] = WRITERS) -> str:
     suffix = path.suffix.lower().removeprefix(".")
-    if suffix not in (*WRITERS, "", "txt"):
-        raise ValueError(f"cannot write {path}: end its name with .{', .'.join(WRITERS)}")
-    return suffix if suffix in WRITERS else default
+    if suffix not in (*formats, "", "txt"):
+        raise ValueError(f"cannot write {path}: end its name with .{', .'.join(formats)}")
+    return suffix if suffix in formats else default

@@ -14,6 +14,7 @@ from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
 from ..text.names import share
 from .result import Result
 
+NOT_IN_CSV = "\0\ud800-\udfff"
 _ROWS_PER_WRITE, _LONG = 1 << 16, 1 << 19
 _PLAIN = re.compile(r"\w*+")
 _NEEDS_QUOTES = re.compile(r'\A(\s|\Z)|\s\Z|[",\r\n]')
@@ -22,9 +23,13 @@ _DOUBTFUL = re.compile(r"\A(source|target|-?\d++\.0++|)\Z|[\r\n]", re.IGNORECASE
 
 
 def write_csv(result: Result, stream: BinaryIO) -> None:
-    result.refuse_characters("\0\ud800-\udfff", "CSV")
+    result.refuse_characters(NOT_IN_CSV, "CSV")
     for text in _root_rows(result) if result.is_root else _line_graph_rows(result):
         stream.write(text.encode() if isinstance(text, str) else text)
+
+
+def as_cell(name: object) -> str:
+    return _quoted(cell) if _NEEDS_QUOTES.search(cell := guard(str(name))) else cell
 
 
 def _root_rows(result: Result) -> Iterator[Any]:
@@ -32,7 +37,7 @@ def _root_rows(result: Result) -> Iterator[Any]:
     if result.labels:
         links = list(map(str, result.labels))
         if not all(links) or not _PLAIN.fullmatch("".join(links)):
-            links = [_quoted(c) if _NEEDS_QUOTES.search(c) else c for c in map(guard, links)]
+            links = list(map(as_cell, links))
     # A column, unlike a comment, upsets no other tool, and survives sorting.
     is_simple = result.kind == SIMPLE
     yield "source,target,link\n" if is_simple else f"source,target,link,{stamp.KIND_KEY}\n"
