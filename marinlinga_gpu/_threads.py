@@ -1,18 +1,25 @@
 """Work spread over threads."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import chain, islice, pairwise
-from typing import TypeVar
+from queue import Empty, SimpleQueue
+from threading import Lock, Thread
+from typing import Any, TypeVar
 
 from ._machine import thread_count
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-# Below about a millisecond of work, starting threads costs more than it saves.
-_LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 21, 1 << 18
+# Below about half a millisecond of work, waking a thread costs more than it saves.
+_LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 20, 1 << 18
+# Ctrl-C is heard between tasks.
+_MOST_ITEMS_PER_TASK = 1 << 25
+_IDLE_SECONDS = 1.0
 
 
 def split_range(length: int, items: int) -> list[tuple[int, int]]:
@@ -20,7 +27,7 @@ def split_range(length: int, items: int) -> list[tuple[int, int]]:
     if items < _LEAST_TO_SPLIT:
         return [(0, length)]
     # Several tasks per thread even out long rows and busy cores.
-    tasks = min(items // _ITEMS_PER_TASK, 8 * thread_count())
+    tasks = max(min(items // _ITEMS_PER_TASK, 8 * thread_count()), items // _MOST_ITEMS_PER_TASK)
     return list(pairwise(length * task // tasks for task in range(tasks + 1)))
 
 
@@ -56,10 +63,73 @@ def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Re
 
 
 def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
+    """The caller takes tasks too, so it never waits for a helper that is busy elsewhere."""
     if len(tasks) < 2 or (threads := thread_count()) == 1:
         return [task() for task in tasks]
-    from concurrent.futures import ThreadPoolExecutor
+    left, errors = deque(enumerate(tasks)), []
+    results: list[Any] = [None] * len(tasks)
 
-    # A pool per call shares nothing with other callers, and leaves nothing for a fork to break.
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda task: task(), tasks))
+    def work() -> None:
+        while True:
+            try:
+                place, task = left.popleft()
+            except IndexError:
+                return
+            results[place] = task()
+
+    def help_out(at_work: Any) -> None:
+        with at_work:
+            try:
+                work()
+            except BaseException as error:
+                errors.append(error)
+                left.clear()
+
+    locks = [Lock() for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        _helpers.offer([partial(help_out, lock) for lock in locks])
+        work()
+    finally:  # on Ctrl-C too, only the tasks that have begun are finished
+        left.clear()
+        for lock in locks:
+            with lock:
+                pass
+    if errors:
+        raise errors.pop()
+    return results
+
+
+class _Helpers:
+    """Threads that all calls share. They end when idle, and hold up no exit."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        """A forked process has none of its parent's threads."""
+        self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._lock, self._count = Lock(), 0
+
+    def offer(self, jobs: Sequence[Callable[[], None]]) -> None:
+        with self._lock:
+            with suppress(RuntimeError):  # no thread can start, so the caller does more
+                while self._count < len(jobs):
+                    Thread(target=self._serve, name="marinlinga", daemon=True).start()
+                    self._count += 1
+            for job in jobs[: self._count]:
+                self._jobs.put(job)
+
+    def _serve(self) -> None:
+        while True:
+            try:
+                self._jobs.get(timeout=_IDLE_SECONDS)()
+            except Empty:
+                with self._lock:
+                    if self._jobs.empty():
+                        self._count -= 1
+                        return
+
+
+_helpers = _Helpers()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_helpers.forget)
