@@ -14,7 +14,8 @@ from marinlinga_gpu._backends import METHODS
 from tests.cuda_emulator import emulated_cupy
 
 from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root
-from .timing import Row, Settings, seconds
+from .packs import small_line_graphs
+from .timing import Row, Settings, seconds, verdict
 
 _WIDE = {"launches": 80, "waits": 20, "bytes down per link": 16, "host time / numba": 0.1}
 _LATTICE = _WIDE | {"launches": 120, "waits": 25}
@@ -46,6 +47,29 @@ def counts(settings: Settings) -> Iterator[Row]:
         limits = _LOCAL if method == "local" else limits
         missed = [name for name, limit in limits.items() if row[name] > limit]
         yield row | {"targets": f"MISSED for {', '.join(missed)}" if missed else "met"}
+    yield from _pack_counts(settings)
+
+
+def _pack_counts(settings: Settings) -> Iterator[Row]:
+    stack = small_line_graphs(settings.size(20_000, 100), 0.02)
+    for method in *METHODS, None:
+        with emulated_cupy(checking="none") as device:
+            resident = _upload(stack)
+            device.reset()
+            if method:
+                fits = [
+                    type(own) is mg.RootGraph for own in mg.invert_many(resident, method=method)
+                ]
+            else:
+                fits = mg.is_line_graph(resident).tolist()
+        if fits != mg.is_line_graph(stack).tolist():
+            raise AssertionError("the backends disagree")
+        yield {
+            "name": f"a pack of {len(stack):,} graphs, 2% refused, {method or 'is_line_graph'}",
+            "launches": device.launches,
+            "waits": device.waits,
+            "targets": verdict(device.launches <= 120 and device.waits <= 25),
+        }
 
 
 def _counts(case: Case, method: str, scale: float, settings: Settings) -> Row:

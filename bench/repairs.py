@@ -17,6 +17,7 @@ from .timing import Row, Settings, compare, peak_bytes, verdict
 
 # Between the leaves of a large hub, a wrong pair is in no claw, and witnesses are scarce.
 _LARGE_HUB, _BOUND, _BOUND_AT_A_HUB = 1000, 0.97, 0.85
+_MOST_PANELS = 2
 
 
 def quality(settings: Settings) -> Iterator[Row]:
@@ -78,7 +79,7 @@ def speed(settings: Settings) -> Iterator[Row]:
 
 def recovery(settings: Settings) -> Iterator[Row]:
     """The share of the vertices whose neighbours come back exactly, as the noise grows."""
-    real = [(name, edges) for name, edges in networks(settings) if len(edges) < 10_000]
+    real = list(networks(settings))[:_MOST_PANELS]
     for name, edges in real or [("karate club", np.array(nx.karate_club_graph().edges))]:
         clean = mg.line_graph(graphs.shuffled(edges))
         for share in (0, 0.05) if settings.quick else (0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3):

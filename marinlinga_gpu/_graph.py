@@ -32,6 +32,17 @@ class Lam(NamedTuple):
         return len(self.indptr) - 1
 
 
+class Parts(NamedTuple):
+    """For graphs side by side: which have a root, and which are well formed but have none.
+
+    `edges` may hold the sweep's verified edges of the former, each numbered from 0.
+    """
+
+    fits: HostArray
+    is_refused: HostArray
+    edges: Any = None
+
+
 @dataclass  # with no slots, so that what earlier releases pickled takes the defaults
 class Graph:
     """A square matrix with the names of its vertices. Its arrays may be the caller's own.

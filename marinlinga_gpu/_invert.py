@@ -5,6 +5,7 @@ from typing import Any
 from ._backends import METHODS, Backend, LamT, choose_backend
 from ._errors import require_choice
 from ._gate import admit
+from ._gate.dense import is_three_dimensional
 from ._graph import DIRECTED, KINDS, SIMPLE, Array, Graph
 from ._kinds import directed, twins
 from ._root import RootGraph
@@ -50,14 +51,26 @@ def invert(
         return RootGraph(engine.download(edges), graph.labels, engine.name, kind=kind)
 
 
-def is_line_graph(A: Any, backend: str = "auto", *, kind: str = SIMPLE) -> bool:
+def is_line_graph(A: Any, backend: str = "auto", *, kind: str = SIMPLE) -> Any:
     """Whether `A` has a root. Malformed input raises `InvalidGraphError`, as in `invert`.
+
+    For a stack of shape `(b, n, n)`, the result is a NumPy array of b bools.
 
     >>> is_line_graph([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]])
     False
+    >>> is_line_graph([[[0, 1], [1, 0]], [[0, 0], [0, 0]]]).tolist()
+    [True, True]
     """
     require_choice("kind", kind, KINDS)
-    engine, graph = choose_backend(backend, admit(A, kind))
+    if is_three_dimensional(A):
+        from ._packs.stacks import judge_stack
+
+        return judge_stack(A, backend, kind)
+    return has_root(A, backend, kind)
+
+
+def has_root(source: Any, backend: str, kind: str) -> bool:
+    engine, graph = choose_backend(backend, admit(source, kind))
     with engine.running(graph):
         return _find_root(engine, graph, None, False)[0] is not None
 
@@ -81,9 +94,16 @@ def require_choices(k3: str, method: str, kind: str) -> None:
 
 
 def _find_root(
-    engine: Backend[LamT], graph: Graph, method: str | None, k3_triangle: bool
+    engine: Backend[LamT],
+    graph: Graph,
+    method: str | None,
+    k3_triangle: bool,
+    lam: LamT | None = None,
 ) -> tuple[Array | None, LamT]:
-    """The verified edges, or None for a sound graph with no root; and the LAM they rest on."""
+    """The verified edges, or None for a sound graph with no root; and the LAM they rest on.
+
+    A pack passes the `lam` of the graphs that it kept.
+    """
 
     def propose(lam: LamT) -> Array | None:
         if (method or engine.quicker_method(lam)) == "local":
@@ -98,7 +118,7 @@ def _find_root(
         edges = propose(lam)
         return edges if edges is not None and engine.verify(lam, edges) else None
 
-    lam = engine.compact(graph)
+    lam = engine.compact(graph) if lam is None else lam
     if graph.kind == DIRECTED:
         return directed.find_root(engine, lam), lam
     edges = attempt(lam)

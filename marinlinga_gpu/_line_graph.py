@@ -13,7 +13,7 @@ from ._edges import number_ids
 from ._errors import InvalidGraphError, require_choice
 from ._gate import device, tensors
 from ._gate.edge_lists import EdgeList, admit_edges, exact_array, explain_fault
-from ._graph import DIRECTED, FERMION, KINDS, ONWARD, SIMPLE, Array, Lam, index_type_for, to_csr
+from ._graph import DIRECTED, FERMION, KINDS, ONWARD, SIMPLE, Array, Lam, index_type_for
 from ._kinds.arrays import lowest_with_key, side_by_side, tally
 from ._kinds.twins import row_lengths
 from ._limits import require_room_for
@@ -55,13 +55,7 @@ def line_graph(
         return xp.empty(n_entries, index_type)
 
     with _running(xp, listed):
-        lam = _build(engine, listed, backtracking, allocate)
-        if xp is np:
-            return to_csr(lam)
-        from cupyx.scipy.sparse import csr_array
-
-        ones = xp.ones(len(lam.indices), xp.float32)
-        return csr_array((ones, lam.indices, lam.indptr), shape=(lam.n_links,) * 2)  # wait
+        return engine.as_matrix(_build(engine, listed, backtracking, allocate))
 
 
 def line_edge_index(edge_index: Any, *, backtracking: bool = True) -> Any:

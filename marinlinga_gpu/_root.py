@@ -37,6 +37,20 @@ class RootGraph:
     kind: str = field(default=SIMPLE, kw_only=True)
     _kept: HostArray | None = field(default=None, kw_only=True)
 
+    # A frozen class's own would take as long as inverting a small graph in a pack.
+    def __init__(
+        self,
+        edges: HostArray,
+        labels: list[Hashable] | None,
+        backend: str,
+        *,
+        kind: str = SIMPLE,
+        _kept: HostArray | None = None,
+    ) -> None:
+        own = self.__dict__
+        own["edges"], own["labels"], own["backend"] = edges, labels, backend
+        own["kind"], own["_kept"] = kind, _kept
+
     @cached_property
     def vertices(self) -> HostArray:
         """The input indices that the rows stand for, rising. From `invert`, that is all of them."""

@@ -1,7 +1,7 @@
 """Keeping the part of a graph that is a line graph, and splitting a graph into such parts."""
 
 from dataclasses import replace
-from itertools import pairwise, starmap
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ import numpy as np
 from ._backends import is_quicker_uncompiled, load_backend, simple_lam
 from ._errors import require_choice
 from ._gate import admit, on_host
+from ._gate.packs import starts_of
 from ._gate.weights import heaviest_first
 from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, to_csr
 from ._invert import invert, is_line_graph
+from ._packs.solving import Task, roots_of_parts
 from ._root import RootGraph
 
 _KINDS = SIMPLE, MULTIGRAPH, FERMION
@@ -53,13 +55,12 @@ def line_partition(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> list[R
     """
     graph, order = _admit(A, weights, kind)
     vertices, matrix, parts = _split(graph, order, len(order))
-    # Side by side, the parts take one inversion, which numbers their nodes part after part.
-    edges = invert(Graph(matrix, kind=kind, parts=parts), "numba", kind=kind).edges
-    roots = []
-    for own in starmap(slice, pairwise(_bounds(parts).tolist())):
-        root = RootGraph(edges[own] - edges[own].min(), None, "numba", kind=kind)
-        roots.append(_of_vertices(root, vertices[own], graph))
-    return roots
+    sizes, task = np.bincount(parts), Task("numba", kind, "sweep")
+    found = roots_of_parts(load_backend("numba"), Graph(matrix, kind=kind), None, sizes, task)
+    return [
+        _of_vertices(RootGraph(edges, None, "numba", kind=kind), vertices[start:stop], graph)
+        for edges, (start, stop) in zip(found, pairwise(starts_of(sizes).tolist()), strict=True)
+    ]
 
 
 def drop_misfits(A: Any, weights: Any, kind: str, backend: str, **choices: str) -> RootGraph:
@@ -101,12 +102,8 @@ def _split(graph: Graph, order: HostArray, most_parts: int) -> tuple[HostArray, 
     part_of, n_entries = first_fit(lam, order, graph.kind, most_parts)
     members = np.flatnonzero(part_of >= 0)
     members = members[np.argsort(part_of[members], kind="stable")].astype(np.int32)
-    parts = part_of[members]
-    return members, to_csr(within_parts(lam, len(order), members, _bounds(parts), n_entries)), parts
-
-
-def _bounds(parts: HostArray) -> HostArray:
-    return np.append(0, np.bincount(parts).cumsum())
+    bounds = starts_of(np.bincount(parts := part_of[members]))
+    return members, to_csr(within_parts(lam, len(order), members, bounds, n_entries)), parts
 
 
 def _keep_by_asking(graph: Graph, order: HostArray) -> tuple[HostArray, Any]:

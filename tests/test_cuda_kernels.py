@@ -76,8 +76,8 @@ def compare_kind_kernels(cupy, lam, uploaded):
     assert holders.tolist() == twin.lowest_holders(lam, kept).tolist()
     edges = np.column_stack([np.zeros(n), rng.integers(1, 40, n)]).astype(np.int32)
     for kind in "multigraph", "fermion", "directed":
-        stray = kernels.first_stray(uploaded, cupy.asarray(edges), kind)
-        assert stray == twin.first_stray(lam, edges, kind)
+        flags = kernels.has_stray(uploaded, cupy.asarray(edges), kind)
+        assert flags.tolist() == twin.has_stray(lam, edges, kind).tolist()
         ours, theirs = (mg.line_graph(edges[:40], kind=kind, backend=b) for b in ("cupy", "numpy"))
         assert (ours.get() != theirs).nnz == 0
 

@@ -155,7 +155,7 @@ def test_refusals_name_the_kind_to_try():
         with pytest.raises(ValueError, match=f'kind="{kind}"'):
             mg.invert(graph)
         assert mg.invert(graph, kind=kind).kind == kind
-    with pytest.raises(mg.NotALineGraphError, match=r"five spokes$"):
+    with pytest.raises(mg.NotALineGraphError, match=r"five spokes; to get a root anyway"):
         mg.invert(nx.wheel_graph(6))
     with pytest.raises(ValueError, match="unknown kind"):
         mg.is_line_graph([[0]], kind="hyper")

@@ -63,7 +63,8 @@ def test_small_graphs_get_the_true_minimum(kind):
     for cells in small:
         assert_sound(found := mg.repair(cells, kind=kind), cells, kind)
         assert found.cost == len(found.added) + len(found.removed)
-        assert len(found.witnesses) == found.lower_bound <= (fewest := fewest_edits(cells, kind))
+        fewest = fewest_edits(cells, kind)
+        assert len(found.witnesses) == found.lower_bound <= fewest
         costs.add(found.cost)
         excess.append(found.cost - fewest)
     assert min(excess) == 0

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
 from .._gate.pattern import canonical_pattern
-from .._graph import DIRECTED, Array, Graph, HostArray, Lam
+from .._graph import DIRECTED, Array, Graph, HostArray, Lam, Parts
 
 BACKEND_NAMES = ("numba", "numpy", "cupy")
 BACKEND_CHOICES = ("auto", *BACKEND_NAMES)
@@ -36,6 +36,9 @@ class Backend(Protocol[LamT]):
     def compact(self, graph: Graph) -> LamT:
         """The LAM, which may still be malformed in ways that make `verify` fail."""
 
+    def compact_stack(self, cells: Array) -> LamT | None:
+        """The canonical LAM of `(b, n, n)` matrices, side by side; or None if one has a NaN."""
+
     def mend(self, graph: Graph, lam: LamT) -> LamT:
         """A canonical, symmetric LAM: `lam` itself if it is one. Raises for malformed input."""
 
@@ -57,6 +60,9 @@ class Backend(Protocol[LamT]):
     def verify(self, lam: LamT, edges: Array) -> bool:
         """Whether the LAM is exactly the line graph of these edges."""
 
+    def invert_parts(self, lam: LamT, starts: HostArray, k3_triangle: bool) -> Parts | None:
+        """Sweep and verify each of the canonical graphs side by side; or None, if that is slow."""
+
     def first_misfit(self, lam: LamT, names: Array) -> int | None:
         """The lowest link whose row in a mended LAM is not what the names say."""
 
@@ -68,6 +74,9 @@ class Backend(Protocol[LamT]):
 
     def download(self, array: Array) -> HostArray:
         """The array in host memory."""
+
+    def as_matrix(self, rows: Lam) -> Any:
+        """A CSR matrix of ones over these arrays, where they are."""
 
     # What the other kinds are built from. For those, `compact` always gives canonical rows.
 
@@ -83,8 +92,8 @@ class Backend(Protocol[LamT]):
     def lowest_holders(self, lam: LamT, chosen: Array) -> Array:
         """For each column, the lowest of the `chosen` links whose row holds it, or else n."""
 
-    def first_stray(self, lam: LamT, edges: Array, kind: str) -> int | None:
-        """The lowest link with a neighbour that this kind of line graph does not give it."""
+    def has_stray(self, lam: LamT, edges: Array, kind: str) -> Array:
+        """For each link, whether it has a neighbour that this kind of line graph would not."""
 
     def group(self, nodes: Array, n_nodes: int) -> Lam:
         """For each node, the places in `nodes` that hold it, rising."""

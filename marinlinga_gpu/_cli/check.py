@@ -4,21 +4,21 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
-
-import marinlinga_gpu as mg
 
 from .._backends import load_backend, resolve_name
-from .._errors import ways_on
+from .._errors import InvalidGraphError, NotALineGraphError, ways_on
 from .._graph import SIMPLE
 from .._io import opened
 from .._io.formats import recognise
-from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines, parse_line
+from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines
 from .._io.options import Options
 from .._io.source import count_lines
 from .._names import printable
+from .._packs.solving import Outcome, Task, solve_alone
+from .._root import RootGraph
 from . import OK, REFUSED
 from .arguments import reading_options
+from .lines import Line, with_outcomes
 from .messages import say, say_note
 
 _WORK_PER_LINE = 8000
@@ -39,23 +39,26 @@ def run(arguments: Namespace) -> int:
 
 def _verdicts(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
     """How many graphs were judged, how many passed, and what to print for them."""
-    for number, graph in _graphs_in(arguments):
-        try:
-            root = mg.invert(graph, arguments.backend, method=arguments.method, kind=arguments.root)
-            yield 1, 1, f"{number}: line graph of {root.n_nodes} nodes\n"
-        except mg.NotALineGraphError as refusal:
-            proof = str(refusal).removesuffix(ways_on(arguments.root))  # flags that `check` lacks
+    for outcome, (number, _) in _outcomes(arguments):
+        if isinstance(outcome, RootGraph):
+            yield 1, 1, f"{number}: line graph of {outcome.n_nodes} nodes\n"
+        else:
+            proof = str(outcome).removesuffix(ways_on(arguments.root))  # flags that `check` lacks
             yield 1, 0, f"{number}: {printable(proof)}\n"
 
 
-def _graphs_in(arguments: Namespace) -> Iterator[tuple[int, Any]]:
+def _outcomes(arguments: Namespace) -> Iterator[tuple[Outcome, Line]]:
     options = reading_options(arguments)
+    task = Task(arguments.backend, arguments.root, arguments.method)
     with opened(arguments.file, options, say_note) as source:
-        if (format := recognise(source, options)).name not in ONE_TO_A_LINE:
-            yield 1, format.read(source, options)
-            return
-        for number, text in numbered_lines(source):
-            yield number, parse_line(number, text, options)
+        if (format := recognise(source, options)).name in ONE_TO_A_LINE:
+            found = with_outcomes(numbered_lines(source), options, task)
+        else:
+            found = iter([(solve_alone(format.read(source, options), task), (1, ""))])
+        for outcome, line in found:
+            if isinstance(outcome, Exception) and not isinstance(outcome, NotALineGraphError):
+                raise outcome  # in here, where it gets the file's name
+            yield outcome, line
 
 
 def _filter(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
@@ -63,7 +66,7 @@ def _filter(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
     options, first_line = reading_options(arguments), 1
     with opened(arguments.file, options, say_note, is_live=True) as source:
         if source.head.strip() and recognise(source, options).name not in ONE_TO_A_LINE:
-            raise mg.InvalidGraphError("--filter needs graph6 or sparse6")
+            raise InvalidGraphError("--filter needs graph6 or sparse6")
         for block in source.blocks():
             lines = count_lines(block)
             backend = resolve_name(arguments.backend, work=partial(int, _WORK_PER_LINE * lines))
@@ -81,16 +84,13 @@ def _filter_block(
         refused, others = sift(block)
     else:
         refused, others = 0, [(k, line, False) for k, line in enumerate(block.splitlines())]
+    lines = [(first_line + k, text, known) for k, line, known in others if (text := bare(line))]
+    unjudged = (line[:2] for line in lines if not line[2])
+    outcomes = with_outcomes(unjudged, options, Task(backend, options.kind))
     passed: list[str] = []
-    try:
-        for place, line, has_root in others:
-            if text := bare(line):
-                graph = None if has_root else parse_line(first_line + place, text, options)
-                if has_root or mg.is_line_graph(graph, backend, kind=options.kind):
-                    passed.append(f"{text}\n")
-                else:
-                    refused += 1
-    except mg.InvalidGraphError:
-        yield 0, 0, "".join(passed)
-        raise
-    yield refused + len(passed), len(passed), "".join(passed)
+    for _, text, has_root in lines:
+        if isinstance(verdict := has_root or next(outcomes)[0], Exception):
+            yield 0, 0, "".join(passed)
+            raise verdict
+        passed += [f"{text}\n"] * bool(verdict)
+    yield refused + len(lines), len(passed), "".join(passed)

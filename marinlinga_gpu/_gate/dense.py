@@ -30,6 +30,14 @@ def to_array(source: Any) -> HostArray:
     return np.asarray(source, dtype=object) if array.dtype.kind in "US" else array
 
 
+def is_three_dimensional(source: Any) -> bool:
+    """For nested lists, by their first items."""
+    depth = 0
+    while isinstance(source, list | tuple) and source and depth <= 3:
+        source, depth = source[0], depth + 1
+    return depth + getattr(source, "ndim", 0) == 3
+
+
 def to_numbers(cells: HostArray) -> HostArray:
     """The matrix with a numeric dtype, or an error for its first cell that is no number."""
     if cells.dtype.kind in "biufc":

@@ -1,13 +1,14 @@
 """Taking in arrays that are on a GPU, and moving arrays to and from one."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._device import device_of, load_cupy, on_device, upload
 from .._errors import InvalidGraphError
-from .._graph import Array
+from .._graph import Array, HostArray
 from . import tensors
 
 _DLPACK_GPUS = (2, 10, 13)  # CUDA, ROCm and CUDA managed memory
@@ -62,16 +63,40 @@ def beside(matrix: Any, array: Any) -> Array:
 
 def download(matrix: Any) -> Any:
     """A host copy of what `adopt` gave, with any faults that it has."""
-    with on_device(device_of(matrix)):
-        if not hasattr(matrix, "tocoo"):
-            return matrix.get()  # wait
+    return download_all([matrix])[0]
+
+
+def download_all(matrices: Sequence[Any]) -> list[Any]:
+    """The same for many of one `form_of`, with one transfer for each of their arrays."""
+    with on_device(device_of(matrices[0])) as cp:
+        if not hasattr(matrices[0], "tocoo"):
+            return _get_all(cp, matrices)
         import scipy.sparse
 
         # SciPy's constructors would refuse broken arrays before the gate could explain them.
-        copy = getattr(scipy.sparse, f"{matrix.format}_array")(matrix.shape)
-        for name in _SPARSE_ARRAYS[matrix.format]:
-            setattr(copy, name, getattr(matrix, name).get())  # wait
-        return copy
+        format = matrices[0].format
+        copies = [getattr(scipy.sparse, f"{format}_array")(matrix.shape) for matrix in matrices]
+        for name in _SPARSE_ARRAYS[format]:
+            arrays = _get_all(cp, [getattr(matrix, name) for matrix in matrices])
+            for copy, array in zip(copies, arrays, strict=True):
+                setattr(copy, name, array)
+        return copies
+
+
+def form_of(matrix: Any) -> tuple[Any, ...]:
+    """Its device, then its format and dtypes."""
+    if not hasattr(matrix, "tocoo"):
+        return matrix.device.id, matrix.dtype
+    dtypes = (getattr(matrix, name).dtype for name in _SPARSE_ARRAYS[matrix.format])
+    return device_of(matrix).id, matrix.format, *dtypes
+
+
+def _get_all(cp: Any, arrays: Sequence[Array]) -> list[HostArray]:
+    if len(arrays) == 1:
+        return [arrays[0].get()]  # wait
+    items = cp.concatenate([array.ravel() for array in arrays]).get()  # wait
+    parts = np.split(items, np.cumsum([array.size for array in arrays[:-1]]))
+    return [part.reshape(array.shape) for part, array in zip(parts, arrays, strict=True)]
 
 
 def _share(cp: Any, source: Any) -> Array:

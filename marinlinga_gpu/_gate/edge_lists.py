@@ -152,7 +152,7 @@ def _integer_pairs(source: Any) -> HostArray:
     elif pairs.dtype.kind in "iu":
         return pairs
     else:
-        is_whole = np.frompyfunc(_is_whole, 1, 1)(pairs).astype(bool)
+        is_whole = np.vectorize(_is_whole, [bool])(pairs)
     if not is_whole.all():
         row = np.argwhere(~is_whole)[0, 0]
         raise InvalidGraphError(f"edge {row} is {pairs[row].tolist()}; node ids must be integers")

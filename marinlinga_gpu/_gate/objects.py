@@ -116,7 +116,7 @@ def _from_networkx(graph: Any) -> Graph:
         repeats = ((a, b) for a, near in graph.adjacency() for b in near if len(near[b]) > 1)
         if repeat := next(repeats, None):
             merged = "DiGraph" if graph.is_directed() else "Graph"
-            raise _multigraph(*map(in_message, repeat), f"networkx.{merged}(G)")
+            raise _multigraph(in_message(repeat[0]), in_message(repeat[1]), f"networkx.{merged}(G)")
     labels = list(graph)
     index = {label: vertex for vertex, label in enumerate(labels)}
     neighbours = dict(graph.adjacency())

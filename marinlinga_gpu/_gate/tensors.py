@@ -15,9 +15,13 @@ def is_tensor(source: Any) -> bool:
     return isinstance(source, getattr(sys.modules.get("torch"), "Tensor", ()))
 
 
+def is_dense(tensor: Any) -> bool:
+    return _name(tensor.layout) == "strided"
+
+
 def on_host(tensor: Any) -> Any:
     """A NumPy array or a SciPy matrix. A tensor on a GPU that CuPy cannot reach is copied."""
-    if _name(tensor.layout) == "strided":
+    if is_dense(tensor):
         return convert(tensor, lambda part: part.cpu().numpy(), None)
     import scipy.sparse
 

@@ -45,7 +45,3 @@ def side_by_side(xp: Any, first: Array, second: Array) -> Array:
     pairs = xp.empty((len(first), 2), xp.int32)
     pairs[:, 0], pairs[:, 1] = first, second
     return pairs
-
-
-def first_true(flags: Array) -> int | None:
-    return int(flags.argmax()) if len(flags) and flags.any() else None  # wait

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._backends import Backend, LamT
 from .._graph import DIRECTED, Array
-from .arrays import first_true, lowest_with_same, side_by_side, tally
+from .arrays import lowest_with_same, side_by_side, tally
 
 
 class Reading(NamedTuple):
@@ -26,7 +26,7 @@ class Reading(NamedTuple):
 
 def find_root(engine: Backend[LamT], lam: LamT) -> Array | None:
     edges = read_arcs(engine, lam).edges
-    return edges if first_misfit(engine, lam, edges) is None else None
+    return None if misfits(engine, lam, edges).any() else edges  # wait
 
 
 def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
@@ -50,9 +50,8 @@ def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
     return Reading(side_by_side(xp, numbers[tails], heads), leaders, holders)
 
 
-def first_misfit(engine: Backend[LamT], lam: LamT, edges: Array) -> int | None:
-    """The lowest arc whose row is not exactly the arcs that start where it ends."""
+def misfits(engine: Backend[LamT], lam: LamT, edges: Array) -> Array:
+    """For each arc, whether its row is not exactly the arcs that start where it ends."""
     indptr, leaving = engine.rows(lam).indptr, tally(engine.xp, edges[:, 0], edges.size)
-    wrong_length = first_true(indptr[1:] - indptr[:-1] != leaving[edges[:, 1]])
-    misfits = wrong_length, engine.first_stray(lam, edges, DIRECTED)
-    return min((link for link in misfits if link is not None), default=None)
+    is_wrong_length = indptr[1:] - indptr[:-1] != leaving[edges[:, 1]]
+    return is_wrong_length | engine.has_stray(lam, edges, DIRECTED)

@@ -52,7 +52,7 @@ def mergers(
     for salt in count():
         hashes = engine.hash_rows(lam, salt, kind == MULTIGRAPH)
         if parts is not None:  # the empty rows of different parts are no twins
-            hashes += parts.astype(xp.uint64)
+            hashes += xp.asarray(parts).astype(xp.uint64)
         lowest = lowest_with_key(xp, hashes)
         is_kept = lowest == xp.arange(n, dtype=xp.int32)
         kept, places = xp.flatnonzero(is_kept), xp.cumsum(is_kept, dtype=xp.int32) - 1  # wait
@@ -69,19 +69,30 @@ def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: str) ->
     return at_either_end - copies - (1 if kind == MULTIGRAPH else copies)
 
 
+def misfits(
+    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array | None, kind: str
+) -> tuple[Array, Array]:
+    """For each link, whether its row is wrong; and the edges, which are `distinct[places]`.
+
+    A row is right if it holds nothing that it should not, and is as long as it should be. Were two
+    of `distinct` the same, their copies would be undercounted, and no row long enough.
+    """
+    xp, indptr, edges = engine.xp, engine.rows(lam).indptr, distinct
+    copies: Array = 1
+    if places is not None:
+        # Gathering both endnodes as one word is several times quicker.
+        edges = distinct.ravel().view(xp.int64)[places].view(xp.int32).reshape(-1, 2)
+        copies = tally(xp, places, len(distinct))
+    lengths = row_lengths(distinct, tally(xp, edges.ravel(), distinct.size), copies, kind)
+    is_wrong_length = indptr[1:] - indptr[:-1] != (lengths if places is None else lengths[places])
+    return is_wrong_length | engine.has_stray(lam, edges, kind), edges
+
+
 def _verified_copies(
     engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: str
 ) -> Array | None:
-    """A row is right if it holds nothing that it should not, and is as long as it should be.
-
-    Were two of `distinct` the same, their copies would be undercounted, and no row long enough.
-    """
-    xp, indptr, a, b = engine.xp, engine.rows(lam).indptr, distinct[:, 0], distinct[:, 1]
+    a, b = distinct[:, 0], distinct[:, 1]
     if not ((a >= 0) & (a < b) & (b < distinct.size)).all():  # wait
         return None
-    # Gathering both endnodes as one word is several times quicker.
-    edges = distinct.ravel().view(xp.int64)[places].view(xp.int32).reshape(-1, 2)
-    degrees, copies = tally(xp, edges.ravel(), distinct.size), tally(xp, places, len(distinct))
-    lengths = row_lengths(distinct, degrees, copies, kind)[places]
-    are_as_long = bool((indptr[1:] - indptr[:-1] == lengths).all())  # wait
-    return edges if are_as_long and engine.first_stray(lam, edges, kind) is None else None
+    is_misfit, edges = misfits(engine, lam, distinct, places, kind)
+    return None if is_misfit.any() else edges  # wait

@@ -25,7 +25,7 @@ def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineG
     if not len(witness):
         raise RuntimeError("this input has neither a root nor a witness; please report it as a bug")
     adjacency, labels = engine.induced(lam, witness), list(map(graph.label, witness.tolist()))
-    if len(find_minimal(adjacency)) == len(witness):
+    if graph.kind == SIMPLE or len(find_minimal(adjacency)) == len(witness):
         name, sentence = describe(adjacency, labels)
     else:
         name = f"forbidden graph of {len(witness)} vertices"

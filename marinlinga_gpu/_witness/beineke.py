@@ -36,6 +36,6 @@ def describe(adjacency: HostArray, labels: Sequence[Hashable]) -> tuple[str, str
 
 
 def list_edges(adjacency: HostArray, labels: Sequence[Hashable]) -> str:
-    names = list(map(in_message, labels))
-    edges = ", ".join(f"{names[a]} - {names[b]}" for a, b in np.argwhere(np.triu(adjacency)))
+    names, pairs = list(map(in_message, labels)), np.argwhere(adjacency).tolist()
+    edges = ", ".join(f"{names[a]} - {names[b]}" for a, b in pairs if a < b)
     return f"among the vertices {', '.join(names)} the edges are just {edges}"

@@ -5,13 +5,12 @@ import numpy as np
 from .._backends import Backend, LamT
 from .._errors import NotALineGraphError, ways_on
 from .._graph import Graph
-from .._kinds.directed import first_misfit, read_arcs
+from .._kinds.directed import misfits, read_arcs
 
 
 def explain_conflict(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
     reading = read_arcs(engine, lam)
-    link = first_misfit(engine, lam, reading.edges)
-    assert link is not None, "an input with no root has a misfit"
+    link = int(misfits(engine, lam, reading.edges).argmax())  # wait
     row, other = engine.neighbours(lam, link), int(reading.leaders[link])  # wait
     if np.array_equal(row, engine.neighbours(lam, other)):
         # Then a leader with another first column holds one of these too.

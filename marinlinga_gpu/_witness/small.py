@@ -12,6 +12,8 @@ import numpy as np
 
 from .._graph import MULTIGRAPH, SIMPLE, HostArray
 
+_BITS = 1 << np.arange(63)
+
 
 def find_minimal(adjacency: HostArray, kind: str = SIMPLE) -> list[int]:
     """Vertices that have no root, though any fewer of them do; or none, for a line graph."""
@@ -24,7 +26,7 @@ def find_minimal(adjacency: HostArray, kind: str = SIMPLE) -> list[int]:
 
     kept = shrunk((1 << len(rows)) - 1)
     for vertex in _members(kept):
-        if kept >> vertex & 1:
+        if kept >> vertex & 1 and kept.bit_count() > 4:  # any three vertices have a root
             kept = shrunk(kept ^ 1 << vertex) or kept
     return list(_members(kept))
 
@@ -35,6 +37,8 @@ def twins_in(adjacency: HostArray, kind: str) -> list[tuple[int, int]]:
 
 
 def _bit_rows(adjacency: HostArray) -> list[int]:
+    if len(adjacency) <= len(_BITS):
+        return (adjacency @ _BITS[: len(adjacency)]).tolist()
     packed = np.packbits(adjacency, axis=1, bitorder="little")
     return [int.from_bytes(row.tobytes(), "little") for row in packed]
 
@@ -47,18 +51,24 @@ def _without_twins(rows: list[int], kept: int, kind: str) -> int:
 def _find_obstruction(rows: list[int], kept: int) -> int:
     """At most six of the kept vertices that have no root, or 0."""
     for centre in _members(kept):
-        near = rows[centre] & kept
-        for a in _members(near):
-            apart = near & ~rows[a] & -(2 << a)
-            for b in _members(apart):
-                fork = 1 << centre | 1 << a | 1 << b
-                if third := apart & ~rows[b] & -(2 << b):
-                    return fork | _lowest(third)
-                for spine in _members(near & rows[a] & rows[b]):
-                    either = rows[centre] ^ rows[spine]
+        near = later = rows[centre] & kept
+        while later:
+            a = (later & -later).bit_length() - 1
+            later &= later - 1
+            apart = later & ~rows[a]
+            while apart:
+                b = (apart & -apart).bit_length() - 1
+                apart &= apart - 1
+                if third := apart & ~rows[b]:
+                    return 1 << centre | 1 << a | 1 << b | _lowest(third)
+                spines = near & rows[a] & rows[b]
+                while spines:
+                    either = rows[centre] ^ rows[(spines & -spines).bit_length() - 1]
                     odd_a, odd_b = (either ^ rows[a]) & kept, (either ^ rows[b]) & kept
                     if odd_a and odd_b:
-                        return fork | 1 << spine | _lowest(odd_a) | _lowest(odd_b)
+                        fork = 1 << centre | 1 << a | 1 << b
+                        return fork | _lowest(spines) | _lowest(odd_a) | _lowest(odd_b)
+                    spines &= spines - 1
     return 0
 
 
@@ -68,5 +78,5 @@ def _lowest(vertices: int) -> int:
 
 def _members(vertices: int) -> Iterator[int]:
     while vertices:
-        yield _lowest(vertices).bit_length() - 1
+        yield (vertices & -vertices).bit_length() - 1
         vertices &= vertices - 1

@@ -2,10 +2,11 @@
 
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..._gate.packs import has_nan
 from ..._gate.pattern import (
     by_rows,
     canonical_pattern,
@@ -15,16 +16,16 @@ from ..._gate.pattern import (
     seems_sorted,
 )
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import SIMPLE, Graph, HostArray, Lam
+from ..._graph import SIMPLE, Graph, HostArray, Lam, Parts
 from ..._machine import thread_count
 from ..._threads import over_spans, split_range
 from ..host import HostBackend
-from . import checks, local, sweep
+from . import checks, local, small, sweep
 from .first_link import NONE
 from .forward import ForwardSteps
 from .kinds import KindSteps
 from .mirror import mirrored
-from .rows import can_read_in_place, compact_small, open_rows
+from .rows import can_read_in_place, open_rows
 
 # A pattern, or a dense matrix that is read in place.
 HostLam: TypeAlias = Lam | HostArray
@@ -47,7 +48,7 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         if isinstance(matrix, np.ndarray):
             if is_small:
                 refuse_nan(graph)
-                return compact_small(matrix)
+                return small.compact(matrix)
             if graph.kind == SIMPLE and can_read_in_place(cells := by_rows(graph)):
                 return cells
         # The loops for a simple root check each index as they follow it.
@@ -55,6 +56,9 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         if is_small and np.int64 in (lam.indptr.dtype, lam.indices.dtype):
             return _narrowed(canonical_pattern(graph))
         return lam
+
+    def compact_stack(self, cells: HostArray) -> Lam | None:
+        return None if has_nan(cells) else small.compact_stack(cells)
 
     def mend(self, graph: Graph, lam: HostLam) -> HostLam:
         if _is_simple(lam):
@@ -103,6 +107,9 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
     def quicker_method(self, lam: HostLam) -> str:
         is_thin = isinstance(lam, Lam) and len(lam.indices) < _SHORT_ROW * lam.n_links
         return "local" if is_thin and len(_spans(lam)) > 1 else "sweep"
+
+    def invert_parts(self, lam: Any, starts: HostArray, k3_triangle: bool) -> Parts:
+        return small.invert_parts(lam, starts, k3_triangle)
 
     def verify(self, lam: HostLam, edges: HostArray) -> bool:
         n, ends = len(edges), edges.ravel()

@@ -21,6 +21,11 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.gep(array.data, [index])
 
 
+def _spread(builder: Any, vector: Any, value: Any) -> Any:
+    first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
 @_intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start loading `array[index]` into the cache. It is harmless out of bounds."""
@@ -60,8 +65,7 @@ def bits_at_least(typing: Any, columns: Any, start: Any, least: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         items = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
         bound = context.cast(builder, arguments[2], types.int64, columns.dtype)
-        bounds = builder.insert_element(vector(None), bound, ir.IntType(32)(0))
-        bounds = builder.shuffle_vector(bounds, bounds, ir.VectorType(ir.IntType(32), NEAR)(None))
+        bounds = _spread(builder, vector, bound)
         bits = builder.bitcast(builder.icmp_unsigned(">=", items, bounds), ir.IntType(NEAR))
         return builder.zext(bits, ir.IntType(64))
 
@@ -123,3 +127,18 @@ def copy_run(typing: Any, target: Any, place: Any, source: Any, start: Any) -> A
         builder.store(items, builder.bitcast(address, wide.as_pointer()), align=1)
 
     return types.void(target, place, source, start), generate
+
+
+@_intrinsic
+def store_sums(typing: Any, target: Any, place: Any, source: Any, start: Any, addend: Any) -> Any:
+    """Write `NEAR` items of `source[start:]`, each plus `addend`, to `target[place:]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        vector = ir.VectorType(context.get_data_type(target.dtype), NEAR)
+        origin = _address(context, builder, types.void(*signature.args[2:]), arguments[2:])
+        items = builder.load(builder.bitcast(origin, vector.as_pointer()), align=1)
+        sums = builder.add(items, _spread(builder, vector, arguments[4]))
+        address = _address(context, builder, signature, arguments)
+        builder.store(sums, builder.bitcast(address, vector.as_pointer()), align=1)
+
+    return types.void(target, place, source, start, target.dtype), generate

@@ -8,7 +8,6 @@ from numpy import uint32, uint64
 
 from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
 from ..._threads import over_spans, split_range
-from .checks import FAILED
 from .intrinsics import prefetch
 from .jit import compiled, inlined, signed
 from .rows import open_rows, read_row
@@ -37,11 +36,12 @@ class KindSteps:
         _note_holders(*open_rows(lam), chosen, holders)
         return holders
 
-    def first_stray(self, lam: Any, edges: HostArray, kind: str) -> int | None:
-        pairs, facts = edges.ravel().view(uint64), (kind == DIRECTED, kind == MULTIGRAPH)
-        search = partial(_find_stray, *open_rows(lam), pairs, *facts)
-        found = over_spans(search, split_range(lam.n_links, len(lam.indices)))
-        return next((link for link in found if link != FAILED), None)
+    def has_stray(self, lam: Any, edges: HostArray, kind: str) -> HostArray:
+        pairs, flags = edges.ravel().view(uint64), np.empty(lam.n_links, bool)
+        facts = kind == DIRECTED, kind == MULTIGRAPH
+        search = partial(_flag_strays, *open_rows(lam), pairs, *facts, flags)
+        over_spans(search, split_range(lam.n_links, len(lam.indices)))
+        return flags
 
 
 @compiled
@@ -121,19 +121,20 @@ def _note_holders(
 
 
 @compiled
-def _find_stray(
+def _flag_strays(
     indptr: HostArray,
     indices: HostArray,
     pairs: HostArray,
     is_directed: bool,
     do_parallels_meet: bool,
+    flags: HostArray,
     first_link: int,
     last_link: int,
-) -> int:
+) -> None:
     final = uint64(len(indices) - 1)
     for link in range(first_link, last_link):
         entry, stop = read_row(indptr, indices, link)
-        a, b = uint32(pairs[link]), uint32(pairs[link] >> _HALF)
+        a, b = uint32(pairs[uint64(link)]), uint32(pairs[uint64(link)] >> _HALF)
         while entry < stop:
             prefetch(pairs, indices[min(entry + uint64(_AHEAD), final)])
             other = indices[entry]
@@ -141,8 +142,8 @@ def _find_stray(
             at_a, at_b = (a == c) | (a == d), (b == c) | (b == d)
             if is_directed:
                 if b != c:
-                    return link
+                    break
             elif at_a == at_b and not (at_a and do_parallels_meet and signed(other) != link):
-                return link
+                break
             entry += uint64(1)
-    return FAILED
+        flags[uint64(link)] = entry < stop

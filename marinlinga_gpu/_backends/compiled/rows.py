@@ -10,7 +10,7 @@ from numpy import uint64
 
 from ..._graph import HostArray, Lam
 from .intrinsics import CHUNK, NEAR, bits_at_least, lowest_bit, nonzero_bits, prefetch
-from .jit import compiled, inlined, signed
+from .jit import inlined, signed
 
 # A longer row keeps the memory busy by itself, and may turn out not to be followed.
 _PREFETCHED_PAIRS = 64
@@ -28,26 +28,6 @@ def open_rows(lam: Lam | HostArray) -> tuple[HostArray, HostArray]:
     if isinstance(lam, Lam):
         return _plain(lam.indptr), _plain(lam.indices)
     return _plain(lam), np.empty(len(lam), np.uint32)
-
-
-def compact_small(cells: HostArray) -> Lam:
-    """The pattern of a small matrix of any dtype, which holds no NaN."""
-    indptr, indices = np.empty(len(cells) + 1, np.uint32), np.empty(cells.size + 1, np.uint32)
-    lam = Lam(indptr, indices[: _compact(np.not_equal(cells, 0, order="C"), indptr, indices)])
-    lam.indptr.setflags(write=False)
-    lam.indices.setflags(write=False)
-    return lam
-
-
-@compiled
-def _compact(cells: HostArray, indptr: HostArray, indices: HostArray) -> int:
-    indptr[0] = count = 0
-    for row in range(len(cells)):
-        for column in range(len(cells)):
-            indices[uint64(count)] = column
-            count += cells[row, column]
-        indptr[row + 1] = count
-    return count
 
 
 def _plain(array: HostArray) -> HostArray:

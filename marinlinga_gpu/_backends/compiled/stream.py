@@ -7,11 +7,9 @@ from numpy import uint64
 
 from ..._graph import HostArray
 from ..._threads import over_spans, split_range
-from .checks import FAILED, count_fitting_entries, count_meeting_pairs
-from .first_link import NONE
 from .intrinsics import lowest_bit
-from .jit import compiled, inlined, signed, step
-from .sweep import sweep
+from .jit import compiled, inlined, signed
+from .small import Room, has_root, room_for
 
 _MOST_VERTICES = 62  # whose number fits in one character
 _LOWEST, _HIGHEST, _NEWLINE, _COLON = b"?~\n:"
@@ -30,28 +28,14 @@ def sift(block: bytes) -> tuple[int, list[tuple[int, bytes, bool]]]:
 
     def sift_span(start: int, stop: int) -> tuple[int, list[list[int]]]:
         n = _MOST_VERTICES
-        indptr, indices, kept = (np.zeros(size, np.uint32) for size in (n + 1, n * n, n + 1))
-        views = indptr.view(), indices.view()
-        for view in views:  # as `open_rows` gives them, so that the same instances run
-            view.setflags(write=False)
-        ends, degrees = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
-        room = (
-            indptr,
-            indices,
-            *views,
-            ends,
-            ends.view(uint64),
-            degrees,
-            np.empty(n, np.uint8),
-            kept,
-        )
+        room = room_for(n, n * n)
         found = np.empty((stop - start, 4), np.int32)
         lines, count = _sift(text, start, stop, np.empty(n, uint64), room, found)
         return lines, found[:count].tolist()
 
     others, before = [], 0
     for lines, found in over_spans(sift_span, list(pairwise(cuts))):
-        others += [(before + line, block[a:b], bool(has_root)) for line, a, b, has_root in found]
+        others += [(before + line, block[a:b], bool(passed)) for line, a, b, passed in found]
         before += lines
     return before - len(others), others
 
@@ -62,7 +46,7 @@ def _sift(
     start: int,
     end: int,
     rows: HostArray,
-    room: tuple[HostArray, ...],
+    room: Room,
     found: HostArray,
 ) -> tuple[int, int]:
     line = count = 0
@@ -145,23 +129,13 @@ def _has_claw(rows: HostArray, n: int) -> bool:
     return False
 
 
-@step
-def _has_root(rows: HostArray, n: int, room: tuple[HostArray, ...]) -> bool:
-    """The sweep and the verification that `invert` runs."""
-    indptr, indices, source, columns, ends, pairs, degrees, near, queue = room
-    entry = 0
+@inlined
+def _has_root(rows: HostArray, n: int, room: Room) -> bool:
+    indptr, indices, entry = room[0], room[1], 0
     for link in range(n):
         row = rows[link]
         while row:
             indices[entry] = lowest_bit(row)
             row, entry = row & row - _ONE, entry + 1
         indptr[link + 1] = entry
-        ends[2 * link] = ends[2 * link + 1] = NONE
-        near[link] = 0
-    no, ends, degrees = n < 0, ends[: 2 * n], degrees[: 2 * n]  # a literal would compile anew
-    if not sweep(source, columns, no, no, ends, degrees, near[:n], queue[: n + 1]):
-        return False
-    for node in range(2 * n):
-        degrees[node] = 0
-    counted = count_fitting_entries(source, columns, pairs[:n], no, signed(0), n)
-    return counted != FAILED and counted == count_meeting_pairs(ends, degrees)
+    return has_root(n, n < 0, room)

@@ -1,6 +1,7 @@
 """The cupy backend. Lines marked "wait" make the host wait for the device."""
 
 from contextlib import AbstractContextManager
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import DIRECTED, Array, Graph, HostArray, Lam
 from .. import host_backend
 from . import entries
-from .dense import compact_dense
+from .dense import compact_dense, compact_stack
 from .kinds import KindSteps
 from .lam import DeviceLam, survey, survey_canonical
 from .runtime import launch, striding
@@ -41,6 +42,10 @@ class CupyBackend(KindSteps):
             return stored
         keys = entries.canonical_entries(cp, graph)[0]
         return survey_canonical(cp, entries.lam_of(cp, keys, matrix.shape[0]))
+
+    def compact_stack(self, cells: Array) -> DeviceLam | None:
+        rows = compact_stack(self.xp, cells)
+        return None if rows is None else survey_canonical(self.xp, rows)
 
     def mend(self, graph: Graph, lam: DeviceLam) -> DeviceLam:
         if self.is_mirrored(lam):
@@ -88,6 +93,9 @@ class CupyBackend(KindSteps):
     def quicker_method(self, lam: DeviceLam) -> str:
         return "local"
 
+    def invert_parts(self, lam: DeviceLam, starts: HostArray, k3_triangle: bool) -> None:
+        return None
+
     def verify(self, lam: DeviceLam, edges: Array) -> bool:
         misfit, meetings = self._judge(lam, edges)[0].tolist()  # wait
         return not misfit and 2 * meetings == len(lam.indices)
@@ -110,6 +118,12 @@ class CupyBackend(KindSteps):
 
     def download(self, array: Array) -> HostArray:
         return array.get()  # wait
+
+    def as_matrix(self, rows: Lam) -> Any:
+        from cupyx.scipy.sparse import csr_array
+
+        ones = self.xp.ones(len(rows.indices), self.xp.float32)
+        return csr_array((ones, rows.indices, rows.indptr), shape=(rows.n_links,) * 2)  # wait
 
     def is_mirrored(self, lam: DeviceLam) -> bool:
         if lam.is_lopsided:

@@ -6,8 +6,10 @@ import numpy as np
 
 from ..._device import upload
 from ..._gate import on_host
+from ..._gate.packs import has_nan
 from ..._gate.pattern import by_rows, refuse_nan, row_blocks
 from ..._graph import Array, Graph, Lam
+from .entries import rows_of
 from .runtime import WARP, launch
 from .values import as_words
 
@@ -27,16 +29,28 @@ def compact_dense(cp: Any, graph: Graph) -> Lam:
     indptr, parts, written = cp.zeros(n + 1, cp.int64), [], 0
     for start, stop in row_blocks(n, block_cells):
         block = cells[start:stop] != 0 if is_foreign else cells[start:stop]
-        row_ends, columns, has_nan = compact_block(
-            cp, block if graph.on_device else upload(cp, block)
-        )
-        if has_nan:
+        block = block if graph.on_device else upload(cp, block)
+        row_ends, columns, found_nan = compact_block(cp, block)
+        if found_nan:
             refuse_nan(on_host(graph))
         indptr[start + 1 : stop + 1] = row_ends + written
         parts.append(columns)
         written += len(columns)
     indices = parts[0] if len(parts) == 1 else cp.concatenate([cp.empty(0, cp.int32), *parts])
     return Lam(indptr, indices)
+
+
+def compact_stack(cp: Any, cells: Array) -> Lam | None:
+    count, n, _ = cells.shape
+    if isinstance(cells, np.ndarray):
+        if has_nan(cells):
+            return None
+        cells = upload(cp, cells != 0)
+    row_ends, columns, found_nan = compact_block(cp, cp.ascontiguousarray(cells).reshape(-1, n))
+    indptr = cp.zeros(count * n + 1, cp.int32)
+    indptr[1:] = row_ends
+    columns += (rows_of(cp, indptr[::n].astype(cp.int64), len(columns)) * n).astype(cp.int32)
+    return None if found_nan else Lam(indptr, columns)
 
 
 def compact_block(cp: Any, block: Array) -> tuple[Array, Array, bool]:
@@ -46,10 +60,10 @@ def compact_block(cp: Any, block: Array) -> tuple[Array, Array, bool]:
     steps = -(-(width * block.itemsize + _CHUNK_BYTES - 1) // (WARP * _CHUNK_BYTES))
     occupied, sums = cp.empty((rows, steps), cp.uint32), cp.empty(rows, cp.int32)
     leading, word = (*cells, *map(np.int32, (rows, width, steps)), occupied), cells.words.dtype
-    has_nan = cp.zeros(1, cp.uint64)
-    launch(cp, "row_sums", rows * WARP, *leading, sums, has_nan, dtype=word)
+    nan_flag = cp.zeros(1, cp.uint64)
+    launch(cp, "row_sums", rows * WARP, *leading, sums, nan_flag, dtype=word)
     row_ends = cp.cumsum(sums, dtype=cp.int64)
-    count, found_nan = cp.concatenate([row_ends[-1:], has_nan.view(cp.int64)]).tolist()  # wait
+    count, found_nan = cp.concatenate([row_ends[-1:], nan_flag.view(cp.int64)]).tolist()  # wait
     columns = cp.empty(count, cp.int32)
     launch(cp, "compact_rows", rows * WARP, *leading, row_ends, columns, dtype=word)
     return row_ends, columns, bool(found_nan)

@@ -36,10 +36,10 @@ class KindSteps:
         lam.for_rows(self.xp, "note_holders", len(chosen), chosen, np.int32(len(chosen)), holders)
         return holders
 
-    def first_stray(self, lam: DeviceLam, edges: Array, kind: str) -> int | None:
-        stray = self.xp.zeros(1, self.xp.uint64)
-        lam.for_entries(self.xp, "find_stray", edges, np.int32(RULES.index(kind)), stray)
-        return lam.n_links - found if (found := stray.item()) else None  # wait
+    def has_stray(self, lam: DeviceLam, edges: Array, kind: str) -> Array:
+        flags = self.xp.zeros(lam.n_links, self.xp.int32)
+        lam.for_entries(self.xp, "flag_strays", edges, np.int32(RULES.index(kind)), flags)
+        return flags != 0
 
     def group(self, nodes: Array, n_nodes: int) -> Lam:
         cp = self.xp

@@ -31,7 +31,7 @@ KERNELS: dict[str, dict[str, dict[str, str]]] = {
         "count_kept": {},
         "copy_kept": {},
         "note_holders": {},
-        "find_stray": {},
+        "flag_strays": {},
         "fill_rows": {},
     },
     "local.cu": {"name_short": {}, "name_long": {}, "count_named": {}, "number_nodes": {}},

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..._gate.packs import has_nan, rows_of_cells
 from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import Graph, HostArray, Lam
@@ -17,6 +18,10 @@ class NumpyBackend(HostBackend, KindSteps):
 
     def compact(self, graph: Graph) -> Lam:
         return pattern_of(graph, is_canonical)
+
+    def compact_stack(self, cells: HostArray) -> Lam | None:
+        sizes = np.full(len(cells), cells.shape[1])
+        return None if has_nan(cells) else rows_of_cells(cells.ravel(), sizes)
 
     def mend(self, graph: Graph, lam: Lam) -> Lam:
         return lam if not is_lopsided(lam) and is_mirrored(lam) else mirror_or_refuse(graph, lam)
@@ -38,6 +43,9 @@ class NumpyBackend(HostBackend, KindSteps):
 
     def quicker_method(self, lam: Lam) -> str:
         return "local"
+
+    def invert_parts(self, lam: Lam, starts: HostArray, k3_triangle: bool) -> None:
+        return None
 
     def verify(self, lam: Lam, edges: HostArray) -> bool:
         is_ordered = ((edges[:, 0] >= 0) & (edges[:, 0] < edges[:, 1])).all()

@@ -37,11 +37,11 @@ class KindSteps:
             np.minimum.at(holders, columns, chosen[rows])
         return holders
 
-    def first_stray(self, lam: Lam, edges: HostArray, kind: str) -> int | None:
+    def has_stray(self, lam: Lam, edges: HostArray, kind: str) -> HostArray:
+        flags = np.zeros(lam.n_links, bool)
         for rows, columns in all_entries(lam):
-            if len(strays := rows[~_are_adjacent(edges, rows, columns, kind)]):
-                return int(strays[0])
-        return None
+            flags[rows[~_are_adjacent(edges, rows, columns, kind)]] = True
+        return flags
 
     def group(self, nodes: HostArray, n_nodes: int) -> Lam:
         starts = np.append(0, np.cumsum(np.bincount(nodes, minlength=n_nodes)))

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -19,11 +19,14 @@ from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_
 from ..._io.options import Options
 from ..._io.write import WRITERS, Result
 from ..._io.write.edits import EDIT_WRITERS
+from ..._packs.solving import Task
 from ..._root import Repair, RootGraph
+from ..lines import Line, with_outcomes
 from ..messages import describe_error
 from ..ways_on import DROP, find_root
 
 Record = dict[str, Any]
+_Judged = tuple[RootGraph | None, Repair | None, Record]
 
 # Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
 _READERS = 3
@@ -99,7 +102,7 @@ class Job:
             else:
                 graph = parse_only_line(iter(first), self.options)
         record["n_links"] = graph.n_vertices
-        root, mended, verdict = self._judge(graph)
+        root, mended, verdict = self._verdict(self._solve(graph), graph.n_vertices)
         if mended:
             with replacing(edits_file) as stream:
                 EDIT_WRITERS["csv"](mended, stream)
@@ -111,14 +114,10 @@ class Job:
                 stream.write(json_line({k: v for k, v in verdict.items() if k != "status"}))
         _conclude(record, verdict, result)
 
-    def _invert_each(self, lines: Iterable[tuple[int, str]], result: Path, record: Record) -> None:
+    def _invert_each(self, lines: Iterable[Line], result: Path, record: Record) -> None:
         counts = dict.fromkeys(["error", "not_line_graph", "ok"], 0)
         with replacing(result) as stream:
-            for number, text in lines:
-                try:
-                    root, mended, verdict = self._judge(parse_line(number, text, self.options))
-                except InvalidGraphError as error:
-                    root, mended, verdict = None, None, {"status": "error", "message": str(error)}
+            for number, (root, mended, verdict) in self._verdicts(lines):
                 counts[verdict["status"]] += 1
                 stream.write(json_line({"line": number, **verdict, **self._listed(root, mended)}))
         verdict = {"status": next(filter(counts.get, counts)), "graphs": counts}
@@ -134,15 +133,39 @@ class Job:
             arrays |= {"added": mended.added, "removed": mended.removed}
         return {key: array.tolist() for key, array in arrays.items()}
 
-    def _judge(self, graph: Any) -> tuple[RootGraph | None, Repair | None, Record]:
+    def _verdicts(self, lines: Iterable[Line]) -> Iterator[tuple[int, _Judged]]:
+        if not self.way_on:
+            task = Task(self.backend, self.options.kind, self.method, self.k3)
+            for outcome, (number, _) in with_outcomes(lines, self.options, task):
+                yield number, self._verdict(outcome, 0)
+            return
+        for number, text in lines:
+            try:
+                graph = admit(parse_line(number, text, self.options), self.options.kind)
+                yield number, self._verdict(self._solve(graph), graph.matrix.shape[0])
+            except InvalidGraphError as error:
+                yield number, self._verdict(error, 0)
+
+    def _solve(self, graph: Any) -> RootGraph | Repair | NotALineGraphError:
         graph, choices = admit(graph, self.options.kind), {"k3": self.k3, "method": self.method}
         try:
             root, mended = find_root(graph, self.way_on, self.backend, **choices)
         except NotALineGraphError as refusal:
-            return None, None, _refused(refusal)
+            return refusal
+        return mended or root
+
+    def _verdict(self, outcome: Any, n_vertices: int) -> _Judged:
+        if isinstance(outcome, NotALineGraphError):
+            return None, None, _refused(outcome)
+        if isinstance(outcome, InvalidGraphError):
+            return None, None, {"status": "error", "message": str(outcome)}
+        if isinstance(outcome, Exception):
+            raise outcome
+        mended = outcome if isinstance(outcome, Repair) else None
+        root = mended.root if mended else outcome
         verdict: Record = {"status": "ok", "n_nodes": root.n_nodes}
         if self.way_on == DROP:
-            verdict["dropped"] = graph.matrix.shape[0] - len(root.edges)
+            verdict["dropped"] = n_vertices - len(root.edges)
         if mended:
             verdict |= {"cost": mended.cost, "lower_bound": mended.lower_bound}
         return root, mended, verdict

@@ -75,16 +75,14 @@ __global__ void note_holders(LAM_PARAMETERS, int shift, const i64* __restrict__ 
     for (int k = team.lane; k < row.length; k += team.size) atomicMin(&holders[row[k]], link);
 }
 
-// `stray` starts as zero, and becomes n less the first link with an entry against the rule.
-__global__ void find_stray(LAM_PARAMETERS, const int* tile_rows, const int2* __restrict__ edges,
-                           int rule, u64* stray) {
+// `flags` starts as zeros, and gets a 1 for each link with an entry against the rule.
+__global__ void flag_strays(LAM_PARAMETERS, const int* tile_rows, const int2* __restrict__ edges,
+                            int rule, int* flags) {
     const Lam lam = LAM;
-    int first = n;
     for_entries(lam, tile_rows, [&](int link, i64 entry) {
         const int other = lam.column(entry);
-        if (!are_adjacent(edges[link], edges[other], other == link, rule)) first = min(first, link);
+        if (!are_adjacent(edges[link], edges[other], other == link, rule)) __stcg(&flags[link], 1);
     });
-    if (first < n) raise_to(stray, n - first);
 }
 
 // A row is the merge of the links at two nodes, or only the arcs that leave the second. The LAM
