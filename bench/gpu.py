@@ -1,58 +1,40 @@
-"""The cupy backend phase by phase, and whole, with and without transfers."""
+"""The cupy backend phase by phase; and whole, as `marinlinga doctor --speed` times it."""
 
-import statistics
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-import marinlinga_gpu as mg
 from marinlinga_gpu._backends.cuda.backend import CupyBackend
+from marinlinga_gpu._cli.doctor.speed import median_ms, on_gpu, speeds
 from marinlinga_gpu._gate import admit
 
-from .cases import CASES, QUICK_SCALE, Case, check_root
-from .timing import Row, Settings, compare, seconds
+from .cases import CASES, QUICK_SCALE
+from .graphs import small_line_graphs
+from .timing import Row, Settings
 
 
 def phases(settings: Settings) -> Iterator[Row]:
     for case in CASES:
-        yield from _measure(case, settings)
+        host = case.matrix(QUICK_SCALE if settings.quick else 1)
+        yield {"name": f"{case.name}, ms per phase"} | _each_phase(host)
+        yield from _whole(case.name, host)
+    yield from _whole("a stack of small graphs", small_line_graphs(settings.size(100_000, 50)))
 
 
-def _measure(case: Case, settings: Settings) -> Iterator[Row]:
-    engine, host = CupyBackend(), case.matrix(QUICK_SCALE if settings.quick else 1)
-    import cupy
-    from cupyx.scipy.sparse import csr_array
+def _whole(name: str, host: Any) -> Iterator[Row]:
+    return ({"name": f"{name}, ms"} | row for row in speeds(host, ["numba", "cupy"]))
 
-    row: Row = {"name": f"{case.name}, ms per phase"}
+
+def _each_phase(host: Any) -> Row:
+    engine, row = CupyBackend(), Row()
 
     def phase(name: str, work: Callable[[], Any]) -> Any:
-        def until_done() -> Any:
-            result = work()
-            cupy.cuda.Device().synchronize()
-            return result
-
-        result = until_done()
-        row[name] = 1e3 * statistics.median(seconds(until_done) for _ in range(settings.rounds))
+        (result, _), row[name] = median_ms(lambda: (work(), engine.xp.cuda.Device().synchronize()))
         return result
 
-    upload = cupy.asarray if isinstance(host, np.ndarray) else csr_array
-    resident = phase("upload", lambda: upload(host))
+    resident = phase("upload", lambda: on_gpu(host))
     lam = phase("compact", lambda: engine.compact(admit(resident)))
     edges = phase("sweep", lambda: engine.sweep(lam, False))
     phase("local", lambda: engine.number_nodes(engine.name_endnodes(lam, False)))
     phase("verify", lambda: engine.verify(lam, edges))
     phase("download", lambda: engine.download(edges))
-    yield row
-
-    # `invert` ends by waiting for its verdict, so it needs no synchronisation of its own.
-    for name, matrix, method in [
-        ("already on the GPU", resident, "sweep"),
-        ("already on the GPU, local", resident, "local"),
-        ("from the host", host, "sweep"),
-    ]:
-        ours = partial(mg.invert, matrix, "cupy", method=method)
-        check_root(ours(), host)
-        on_cpu = partial(mg.invert, host, "numba")
-        yield compare(f"{case.name}, {name}", ours, "the numba backend", on_cpu, settings.rounds)
+    return row

@@ -11,10 +11,11 @@ import numpy as np
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._backends import METHODS
+from marinlinga_gpu._cli.doctor.speed import on_gpu
 from tests.cuda_emulator import emulated_cupy
 
 from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root
-from .packs import small_line_graphs
+from .graphs import small_line_graphs
 from .timing import Row, Settings, seconds, verdict
 
 _WIDE = {"launches": 80, "waits": 20, "bytes down per link": 16, "host time / numba": 0.1}
@@ -42,7 +43,7 @@ _LOCAL = {"launches": 25, "waits": 4, "bytes down per link": 8.01}
 def counts(settings: Settings) -> Iterator[Row]:
     for case, method in product([*CASES, HONEYCOMB, HUB], METHODS):
         row = _counts(case, method, QUICK_SCALE if settings.quick else 1, settings)
-        row[_TRAFFIC] = _traffic(case, method, QUICK_SCALE if settings.quick else _TRAFFIC_SCALE)
+        row |= _traffic(case, method, QUICK_SCALE if settings.quick else _TRAFFIC_SCALE)
         limits = _AT_MOST.get(case.name, {}) | {_TRAFFIC: _TRAFFIC_AT_MOST[case.name]}
         limits = _LOCAL if method == "local" else limits
         missed = [name for name, limit in limits.items() if row[name] > limit]
@@ -54,7 +55,7 @@ def _pack_counts(settings: Settings) -> Iterator[Row]:
     stack = small_line_graphs(settings.size(20_000, 100), 0.02)
     for method in *METHODS, None:
         with emulated_cupy(checking="none") as device:
-            resident = _upload(stack)
+            resident = on_gpu(stack)
             device.reset()
             if method:
                 fits = [
@@ -76,8 +77,8 @@ def _counts(case: Case, method: str, scale: float, settings: Settings) -> Row:
     host, ratios = case.matrix(scale), []
     check_root(expected := mg.invert(host, "numba", method=method), host)
     with emulated_cupy(checking="none") as device:
-        resident = _upload(host)
-        mg.invert(_upload(case.matrix(QUICK_SCALE)), method=method)  # loads the kernels
+        resident = on_gpu(host)
+        mg.invert(on_gpu(case.matrix(QUICK_SCALE)), method=method)  # loads the kernels
         for _ in range(settings.size(3, 1)):
             device.reset()
             started = time.perf_counter()
@@ -98,20 +99,17 @@ def _counts(case: Case, method: str, scale: float, settings: Settings) -> Row:
     }
 
 
-def _traffic(case: Case, method: str, scale: float) -> float:
+def _traffic(case: Case, method: str, scale: float) -> Row:
     with emulated_cupy(checking="traffic") as device:
-        resident = _upload(case.matrix(scale))
+        resident = on_gpu(case.matrix(scale))
         yardstick = _matvec_sectors(device, resident)
         device.reset()
         mg.invert(resident, method=method)
-    return device.sectors / yardstick
-
-
-def _upload(matrix: Any) -> Any:
-    import cupy
-    from cupyx.scipy.sparse import csr_array
-
-    return cupy.asarray(matrix) if isinstance(matrix, np.ndarray) else csr_array(matrix)
+    return {
+        _TRAFFIC: device.sectors / yardstick,
+        "serial steps": device.steps,
+        "longest launch": device.longest_launch,
+    }
 
 
 def _matvec_sectors(device: Any, matrix: Any) -> int:

@@ -5,18 +5,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from marinlinga_gpu._cli.doctor.samples import grid as grid
+from marinlinga_gpu._cli.doctor.samples import random_graph as random_graph
+from marinlinga_gpu._cli.doctor.samples import shuffled as shuffled
+from marinlinga_gpu._cli.doctor.samples import small_line_graphs as small_line_graphs
+
 Edges: TypeAlias = NDArray[Any]
-
-
-def shuffled(edges: Edges, seed: int = 0) -> Edges:
-    """The edges in random order, which shuffles the vertices of their line graph."""
-    return np.random.default_rng(seed).permutation(edges)
-
-
-def random_graph(nodes: int, edges: int, seed: int = 0) -> Edges:
-    pairs = np.random.default_rng(seed).choice(nodes * (nodes - 1) // 2, edges, replace=False)
-    high = ((1 + np.sqrt(1 + 8 * pairs)) // 2).astype(np.int64)
-    return np.column_stack([pairs - high * (high - 1) // 2, high])
 
 
 def gnp(nodes: int, p: float, seed: int = 0) -> Edges:
@@ -30,13 +24,6 @@ def power_law(edges: int, seed: int = 0) -> Edges:
     ends = np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1)
     _, first_seen = np.unique(ends[:, 0] << 32 | ends[:, 1], return_index=True)
     return ends[np.sort(first_seen)[:edges]]
-
-
-def grid(side: int) -> Edges:
-    nodes = np.arange(side * side).reshape(side, side)
-    across = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
-    down = np.column_stack([nodes[:-1].ravel(), nodes[1:].ravel()])
-    return np.concatenate([across, down])
 
 
 def honeycomb(side: int) -> Edges:

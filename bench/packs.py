@@ -6,26 +6,12 @@ from importlib.util import find_spec
 from multiprocessing import get_context
 from typing import Any
 
-import numpy as np
 from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
 
+from .graphs import small_line_graphs
 from .timing import Row, Settings, compare
-
-
-def small_line_graphs(count: int, refused: float = 0, seed: int = 0) -> Any:
-    """A bool stack, from roots of 24 links on 12 nodes. That share has a claw put in."""
-    rng = np.random.default_rng(seed)
-    pairs = np.argwhere(np.tri(12, k=-1))
-    a, b = pairs[rng.random((count, len(pairs))).argsort()[:, :24]].transpose(2, 0, 1)[..., None]
-    c, d = a.transpose(0, 2, 1), b.transpose(0, 2, 1)
-    stack = ((a == c) | (a == d)) != ((b == c) | (b == d))
-    claw = np.zeros((4, 4), bool)
-    claw[0, 1:] = claw[1:, 0] = True
-    for graph in np.flatnonzero(rng.random(count) < refused):
-        stack[graph][np.ix_(*[rng.choice(24, 4, replace=False)] * 2)] = claw
-    return stack
 
 
 def against_a_loop(settings: Settings) -> Iterator[Row]:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ._errors import BackendUnavailableError
 from ._graph import Array, HostArray
 
@@ -12,7 +14,7 @@ _Result = TypeVar("_Result")
 
 _INSTALL = 'install the extra for your driver, `pip install ".[cuda12]"` or `".[cuda13]"`'
 _USE_CPU = "or use backend='numba'"
-_NOT_INITIALISED, _NO_DEVICE = 3, 100  # cudaError_t
+_OUT_OF_MEMORY, _NOT_INITIALISED, _NO_DEVICE = 2, 3, 100  # cudaError_t, and CUresult too
 _PER_THREAD_STREAM = 2
 
 
@@ -54,16 +56,23 @@ def on_device(device: Any) -> Iterator[Any]:
     try:
         with device:
             yield cp
-    except MemoryError as error:
-        # Thrust reports the device's memory as C++ does the host's.
-        if not isinstance(error, cp.cuda.memory.OutOfMemoryError) and "bad_alloc" not in str(error):
+    except (MemoryError, RuntimeError) as error:
+        if not _is_out_of_device_memory(cp, error):
             raise
         raise MemoryError(
-            f"GPU {device.id} ran out of device memory ({error}); "
-            "free some, or use the CPU with backend='numba'"
+            f"GPU {device.id} ran out of device memory ({str(error).splitlines()[0]}); free some, "
+            "or use the CPU: with the input in host memory, backend='numba' can take it"
         ) from None
     except cp.cuda.compiler.CompileException as error:
         raise cannot_compile(error) from error
+
+
+def _is_out_of_device_memory(cp: Any, error: Exception) -> bool:
+    if isinstance(error, cp.cuda.runtime.CUDARuntimeError | cp.cuda.driver.CUDADriverError):
+        return bool(error.status == _OUT_OF_MEMORY)
+    # Thrust reports the device's memory as C++ does the host's. The other words are Torch's.
+    signs = "bad_alloc", "CUDA out of memory", "CUDA error: out of memory"
+    return isinstance(error, cp.cuda.memory.OutOfMemoryError) or any(map(str(error).count, signs))
 
 
 def cannot_compile(cause: Exception) -> BackendUnavailableError:
@@ -75,8 +84,9 @@ def cannot_compile(cause: Exception) -> BackendUnavailableError:
 
 def upload(cp: Any, array: HostArray) -> Array:
     """A copy on the current device. `asarray` would pin up to twice its size, and keep that."""
-    copy = cp.empty(array.shape, array.dtype)
-    copy.set(array)  # wait
+    copy, source = cp.empty(array.shape, array.dtype), np.asarray(array, order="C")
+    copy.set(source)
+    cp.cuda.get_current_stream().synchronize()  # wait, as `set` does not keep its source alive
     return copy
 
 

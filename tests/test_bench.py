@@ -31,9 +31,10 @@ def test_quick_run(tmp_path):
 
 
 @pytest.mark.thorough
-def test_gpu_table(tmp_path, cupy):
+def test_gpu_table(tmp_path, cupy, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed._MOST_ROUNDS", 1)
     rows = results_of(tmp_path, "--backend", "cupy")["gpu"]
-    assert len(rows) == 4 * len(CASES)
+    assert len(rows) == 4 * len(CASES) + 3
     assert " ".join(rows[0]) == "name upload compact sweep local verify download"
 
 

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._backends.compiled.backend import NumbaBackend
+from marinlinga_gpu._backends.cuda.runtime import KERNELS
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._io import write
 
@@ -194,9 +195,29 @@ def test_no_traceback_when_cut_short(ending, status):
 def test_doctor(run, device, monkeypatch):
     status, out, _ = run("doctor")
     assert (status, out.count(": ok\n")) == (0, 3)
+    launched = {instance.partition("<")[0] for instance in device.kernels}
+    assert launched == {name for names in KERNELS.values() for name in names}
     monkeypatch.setattr(NumbaBackend, "verify", lambda *arguments: False)
-    status, out, _ = run("doctor")
-    assert (status, "numba: MISMATCH" in out) == (1, True)
+    device.devices = 0
+    status, out, _ = run("doctor", "--speed")
+    assert (status, "numba: MISMATCH" in out, "|" in out) == (1, True, False)
+
+
+def test_doctor_times_each_backend(run, cupy, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.failures", lambda backend: [])
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS", 400)
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed._MOST_ROUNDS", 1)
+    status, out, _ = run("doctor", "--speed")
+    _, _, *rows = (line[2:-2].split(" | ") for line in out.splitlines() if line.startswith("|"))
+    places = [
+        ["numba", "the host"],
+        ["numpy", "the host"],
+        ["cupy", "the host"],
+        ["cupy", "the GPU"],
+    ]
+    assert (status, [row[1:3] for row in rows]) == (0, 3 * places)
+    assert np.isfinite([[float(cell.replace(",", "")) for cell in row[3:]] for row in rows]).all()
+    assert f"cupy {cupy.__version__} on GPU 0" in out
 
 
 @pytest.mark.parametrize("suffix", ["mtx", "npz"])

@@ -6,6 +6,7 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
+from marinlinga_gpu._backends.cuda import search
 from marinlinga_gpu._backends.cuda.backend import CupyBackend
 from marinlinga_gpu._backends.cuda.dense import compact_block
 from marinlinga_gpu._gate import admit
@@ -80,13 +81,28 @@ def test_only_a_long_chain_goes_to_the_host_and_early(gxx):
     assert costs_of(kite).bytes_to_host < 9 * len(kite) + 1000
 
 
+def strip(width, length):
+    nodes = np.arange(width * length).reshape(length, width)
+    sides = (nodes[:, :-1], nodes[:, 1:]), (nodes[:-1], nodes[1:])
+    return np.vstack([np.column_stack([a.ravel(), b.ravel()]) for a, b in sides])
+
+
+def test_no_launch_grows_with_the_depth(gxx, monkeypatch):
+    narrow = costs_of(edges := strip(12, 1500))
+    assert narrow.bytes_to_host > 20 * len(edges)  # the host finishes it
+    monkeypatch.setattr(search, "_ENTRIES_PER_LEVEL", 0)
+    short, long = (costs_of(strip(4, length), "traffic") for length in (300, 1200))
+    assert long.steps > 3 * short.steps
+    assert long.longest_launch < 1.1 * short.longest_launch
+
+
 def test_a_hub_slows_neither_the_short_rows_nor_itself(gxx):
     sparse, degree = graphs.random_graph(5000, 10_000), 640
     without, with_hub = (
         costs_of(edges, "traffic") for edges in (sparse, graphs.with_hub(sparse, degree))
     )
-    # A thread that read one of the hub's rows alone would add thousands to the depth.
-    assert with_hub.depth < without.depth + degree
+    # A thread that read one of the hub's rows alone would add thousands to the steps.
+    assert with_hub.steps < without.steps + degree
     with emulated_cupy(checking="none"):
         roots = sparse, np.vstack([sparse, 5000 + graphs.star(degree)])
         lams = [CupyBackend().compact(admit(mg.line_graph(edges))) for edges in roots]
@@ -113,7 +129,7 @@ def test_dense_input_is_read_about_once_in_16_byte_loads(device):
     device.reset()
     compact_block(cupy, cells)
     assert device.sectors < 1.1 * cells.nbytes / 32
-    assert device.depth < 4001 / 32 / 2
+    assert device.steps < 4001 / 32 / 2
 
 
 def test_checking_an_order_takes_no_histogram(device):

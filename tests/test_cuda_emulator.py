@@ -1,13 +1,13 @@
 """The stand-in is as strict as it claims, and offers nothing that the real CuPy lacks."""
 
-import importlib
 import inspect
+import pkgutil
 import re
 
 import numpy as np
 import pytest
 
-from .cuda_emulator import MODULES
+from .cuda_emulator import MODULES, emulated_cupy
 from .cuda_emulator.raw import KernelFault
 
 SOURCE = """
@@ -71,13 +71,38 @@ def block_sums(source):
     return sums.tolist()
 
 
-def test_only_kernels_that_wait_get_fibres(device):
+def test_only_kernels_that_wait_get_fibres(gxx):
+    with emulated_cupy(checking="none") as device:
+        import cupy
+
+        launch(ATOMIC, (cupy.zeros(8, np.int32), np.int32(8), cupy.zeros(1, np.int32)))
+        assert device.fibres == 1
+        assert block_sums(BLOCK_SUM) == np.arange(384).reshape(3, -1).sum(axis=1).tolist()
+        assert device.fibres == 128
+
+
+@pytest.mark.parametrize(("blocks", "threads"), [(1, 64), (64, 1)])
+def test_an_update_can_be_lost_within_a_block_and_between_blocks(blocks, threads, device):
     import cupy
 
-    launch(ATOMIC, (cupy.zeros(8, np.int32), np.int32(8), cupy.zeros(1, np.int32)))
-    assert device.fibres == 1
-    assert block_sums(BLOCK_SUM) == np.arange(384).reshape(3, -1).sum(axis=1).tolist()
-    assert device.fibres == 128
+    source = """__global__ void count(int* x) {
+        atomicAdd(&x[0], 1);
+        store_relaxed(&x[1], load_relaxed(&x[1]) + 1);
+    }"""
+    run(source, "count", blocks, threads, cells := cupy.zeros(2, np.int32))
+    assert int(cells[1]) < int(cells[0]) == 64
+
+
+def test_resident_blocks_have_shared_memory_of_their_own(device):
+    import cupy
+
+    source = """__global__ void keep(int* x) {
+        __shared__ int own;
+        own = (int)blockIdx.x;
+        for (int turn = 0; turn < 9; ++turn) atomicAdd(&x[blockIdx.x], own);
+    }"""
+    run(source, "keep", 20, 1, cells := cupy.zeros(20, np.int32))
+    assert cells.tolist() == list(range(0, 180, 9))
 
 
 @pytest.mark.parametrize(
@@ -117,19 +142,40 @@ def test_float32_subnormals_are_flushed(device):
     assert (tiny.get() != 0).tolist() == [False, True, True, True]
 
 
-@pytest.mark.parametrize(("stride", "sectors"), [(0, 2), (1, 8), (8, 64), (100, 64)])
-def test_sectors_are_counted_for_each_warp(stride, sectors, device):
+@pytest.mark.parametrize(
+    ("access", "sectors"),
+    [
+        ("sum += x[k]", 2),
+        ("sum += x[threadIdx.x + k * 64]", 24),
+        ("sum += x[threadIdx.x * 100 + k % 2]", 64),
+        ("sum += load_relaxed(&x[threadIdx.x * 100])", 3 * 64),
+        ("atomicAdd(&x[0], 1)", 3 * 64),
+    ],
+)
+def test_sectors_and_steps(access, sectors, gxx):
+    source = """__global__ void touch(int* x, int turns) {
+        int sum = 0;
+        for (int k = 0; k < turns; ++k) %s;
+        __syncthreads();
+        if (sum) x[0] = 0;
+    }"""
+    with emulated_cupy(checking="traffic") as device:
+        import cupy
+
+        cells = cupy.zeros(6400, np.int32)
+        device.reset()
+        run(source % access, "touch", 1, 64, cells, np.int32(3))
+        assert (device.sectors, device.steps, device.waits) == (sectors, 4, 0)
+        assert (cells + cells).shape == cells.shape
+        assert device.sectors == sectors + 3 * 800
+
+
+def test_the_source_of_an_upload_must_outlive_it(device):
     import cupy
 
-    source = """__global__ void touch(int* x, int stride) {
-        atomicAdd(&x[threadIdx.x * stride], __ldcg(&x[threadIdx.x * stride]));
-    }"""
-    cells = cupy.zeros(6400, np.int32)
-    device.reset()
-    run(source, "touch", 1, 64, cells, np.int32(stride))
-    assert (device.sectors, device.depth, device.waits) == (sectors, 2, 0)
-    assert (cells + cells).shape == cells.shape
-    assert device.sectors == sectors + 3 * 800
+    (there := cupy.empty(3)).set(np.ones(3))
+    with pytest.raises(AssertionError, match="freed while"):
+        there.get()
 
 
 def test_host_and_device_do_not_mix(device):
@@ -189,7 +235,7 @@ def test_the_real_cupy_has_each_name_and_keyword():
     cupy = pytest.importorskip("cupy")
     assert cupy is not MODULES["cupy"]
     for path, stand_in in MODULES.items():
-        real = importlib.import_module(path)
+        real = pkgutil.resolve_name(path)
         for name, ours in vars(stand_in).items():
             if name.startswith("_"):
                 continue

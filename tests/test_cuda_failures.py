@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._backends.cuda import runtime
 from marinlinga_gpu._cli.batch import job, workers
 from marinlinga_gpu._io.options import Options
 
 from .cuda_emulator import emulated_cupy
-from .cuda_emulator.device import CompileException, CUDARuntimeError
+from .cuda_emulator.device import CompileException, CUDADriverError, CUDARuntimeError
 from .test_matrices import DENSE, SPARSE
 
 OUT_OF_MEMORY = "ran out of device memory.*backend='numba'"
@@ -25,9 +26,28 @@ def test_running_out_of_device_memory(device):
     device.allocation_limit = 100
     with pytest.raises(MemoryError, match=OUT_OF_MEMORY):
         mg.invert(SPARSE, "cupy")
+    assert mg.invert(entries.get(), "numba").n_nodes == 20
     device.allocation_limit = 10 * SPARSE.nnz  # enough for the keys, but not for sorting them
     with pytest.raises(MemoryError, match=r"device memory \(std::bad_alloc"):
         mg.invert(entries)
+
+
+@pytest.mark.parametrize(
+    ("status", "error", "message"),
+    [
+        (2, MemoryError, OUT_OF_MEMORY),
+        (222, mg.BackendUnavailableError, "cannot compile.*PTX"),
+        (700, CUDADriverError, "ILLEGAL_ADDRESS"),
+    ],
+)
+def test_a_module_that_does_not_load(status, error, message, device, monkeypatch):
+    def fail(module):
+        raise CUDADriverError(status)
+
+    runtime._module.cache_clear()
+    monkeypatch.setattr("cupy.RawModule.compile", fail)
+    with pytest.raises(error, match=message):
+        mg.invert(SPARSE, "cupy")
 
 
 def test_a_compiler_that_refuses_the_gpu(device):

@@ -166,28 +166,43 @@ def test_kernels_pass_the_sanitisers(gxx):
     ids=["a missing barrier", "a warp call that some lanes miss"],
 )
 def test_a_fault_planted_in_the_search_fails(right, wrong, message, device, monkeypatch):
-    source = runtime.source_of("relabel.cu")
-    source = source.replace("won = team.sum(won);", "") if "won" in right else source
-    assert right in source
     matrix = judge.line_matrix(graphs.shuffled(graphs.grid(12)))
     mg.invert(matrix, "cupy")
+    plant(monkeypatch, {right: wrong} | ({"won = team.sum(won);": ""} if "won" in right else {}))
+    with pytest.raises(KernelFault, match=message):
+        mg.invert(matrix, "cupy")
+
+
+def plant(monkeypatch, changes):
     import cupy
 
-    planted = cupy.RawModule(
-        code=source.replace(right, wrong), name_expressions=runtime.instances_in("relabel.cu")
-    )
-    real = runtime._module
+    source, real = runtime.source_of("relabel.cu"), runtime._module
+    for right, wrong in changes.items():
+        assert right in source
+        source = source.replace(right, wrong)
+    planted = cupy.RawModule(code=source, name_expressions=runtime.instances_in("relabel.cu"))
     monkeypatch.setattr(
         runtime, "_module", lambda cp, file: planted if file == "relabel.cu" else real(cp, file)
     )
-    with pytest.raises(KernelFault, match=message):
-        mg.invert(matrix, "cupy")
+
+
+def test_a_lost_update_in_the_search_fails(device, monkeypatch):
+    roots = (graphs.shuffled(graphs.small_components(150, seed)) for seed in range(4))
+    matrices = list(map(judge.line_matrix, roots))
+
+    def agreeing():
+        return sum(np.array_equal(mg.relabel(A, "cupy"), mg.relabel(A, "numpy")) for A in matrices)
+
+    assert agreeing() == 4
+    plant(monkeypatch, {"seen == high ? low : find_leader(leaders, seen)": "seen ? low : low"})
+    assert agreeing() < 2
 
 
 def test_launches_use_the_kernels_own_constants():
     source = runtime.source_of("checks.cu")
     assert f"TILE = {runtime.TILE} " in source
     assert f"WARP_SHIFT = {runtime.WARP_SHIFT}," in source
+    assert f"NARROW_WORK = {runtime.NARROW_WORK};" in runtime.source_of("relabel.cu")
 
 
 @pytest.mark.thorough
@@ -207,7 +222,7 @@ def test_every_kernel_in_the_sources_is_registered():
         (file.name, name)
         for file in (judge.ROOT / "marinlinga_gpu").rglob("*.cu")
         for name in re.findall(
-            r"__global__ void (?:__launch_bounds__\S+\s+)?(\w+)", file.read_text()
+            r"__global__ void (?:__launch_bounds__.*?\)\s+)?(\w+)", file.read_text()
         )
     }
     assert in_sources == {(file, name) for file in FILES for name in runtime.KERNELS[file]}
@@ -229,6 +244,10 @@ def test_nvrtc_compiles_every_instance_with_no_spill(architecture):
             assert not re.search("warning|error", log), log
         spills = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores", log)
         assert spills == [("0", "0")] * len(runtime.instances_in(file)), log
+        if file == "relabel.cu":
+            ptx = nvrtc.getPTX(program).decode()
+            assert "ld.relaxed.gpu" in ptx
+            assert not re.search(r"\.cg\b|atom\.shared\S*64", ptx)
         binary = nvrtc.getCUBIN(program)
         for instance in runtime.instances_in(file):
             assert nvrtc.getLoweredName(program, instance).encode() in binary

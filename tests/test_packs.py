@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
-from bench.packs import small_line_graphs
+from bench.graphs import small_line_graphs
 from marinlinga_gpu._backends.compiled.backend import NumbaBackend
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._cli.batch.job import Job

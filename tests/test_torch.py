@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
+from bench.graphs import small_line_graphs
 
+from .cuda_emulator.device import CUDARuntimeError
 from .test_matrices import DENSE
 
 pytestmark = [pytest.mark.torch, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -72,6 +74,31 @@ def test_a_bad_tensor_ends_no_batch(place, torch):
     *errors, root = mg.invert_many(inputs)
     assert [type(error) for error in errors] == [mg.InvalidGraphError] * 3
     assert root.edges.tolist() == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("failure", "error"),
+    [
+        (RuntimeError("CUDA error: an illegal memory access was encountered"), RuntimeError),
+        (CUDARuntimeError(700), CUDARuntimeError),
+        (RuntimeError("CUDA out of memory. Tried to allocate 2.00 GiB"), MemoryError),
+    ],
+)
+def test_a_failing_gpu_is_no_fault_of_the_tensor(failure, error, torch, device, monkeypatch):
+    def fail(tensor):
+        raise failure
+
+    monkeypatch.setattr(torch.Tensor, "is_cuda", True, raising=False)
+    monkeypatch.setattr("cupy.from_dlpack", fail)
+    with pytest.raises(error, match="backend='numba'" if error is MemoryError else "llegal"):
+        mg.invert(torch.tensor(DENSE))
+
+
+def test_a_stack_of_samples(place, torch):
+    samples = torch.tensor(small_line_graphs(30, 0.5), device=place[0]).to(torch.bfloat16)
+    verdicts = [mg.is_line_graph(sample) for sample in samples]
+    assert mg.is_line_graph(samples.requires_grad_()).tolist() == verdicts
+    assert [isinstance(outcome, mg.RootGraph) for outcome in mg.invert_many(samples)] == verdicts
 
 
 def test_line_edge_index_against_pyg(torch):

@@ -122,7 +122,14 @@ def build_parser() -> argparse.ArgumentParser:
     _add_inverting(plot, with_method=False)
     _add_ways_on(plot, "; they are drawn in red")
 
-    command("doctor", "doctor:run", "show versions and test each backend", "marinlinga doctor")
+    doctor = command(
+        "doctor",
+        "doctor:run",
+        "show versions and test each backend",
+        "marinlinga doctor",
+        "marinlinga doctor --speed > report.md",
+    )
+    doctor.add_argument("--speed", action="store_true", help="time them too, for about a minute")
     return parser
 
 

@@ -1,11 +1,13 @@
 """Torch tensors of any layout and dtype. Torch is never imported: whoever has one did that."""
 
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
 
 from .._errors import InvalidGraphError
 
+_CUDA_FAILURE = re.compile(r"\A(CUDA (driver )?error|CUDA out of memory|CUDA_ERROR_|cudaError)")
 _WIDENED = {"complex32": "complex64"}
 _SHARED_FLOATS = ("float16", "float32", "float64", "complex64", "complex128")
 _SPARSE_DTYPES = ("bool", *_SHARED_FLOATS[1:])  # all that CuPy's sparse matrices hold
@@ -33,8 +35,8 @@ def convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
     try:
         return _convert(tensor.detach(), share, sparse)
     except (RuntimeError, BufferError, TypeError, ValueError) as error:
-        if isinstance(error, InvalidGraphError):
-            raise
+        if isinstance(error, InvalidGraphError) or _CUDA_FAILURE.search(str(error)):
+            raise  # the GPU's fault, and not the tensor's
         kind = MemoryError if "out of memory" in str(error) else InvalidGraphError
         raise kind(f"cannot read this tensor: {str(error).splitlines()[0]}") from None
 

@@ -24,6 +24,7 @@ def _defined_in(module):
 
 def _modules():
     runtime = "getDeviceCount", "getDeviceProperties", "pointerGetAttributes", "CUDARuntimeError"
+    runtime += ("driverGetVersion",)
     dtypes = [np.dtype(code).type for code in "?bBiIlLefdFD"]
     contents = {
         "cupy": {
@@ -39,6 +40,7 @@ def _modules():
             name: getattr(device, name) for name in ("Device", "Stream", "get_current_stream")
         },
         "cupy.cuda.compiler": {"CompileException": device.CompileException},
+        "cupy.cuda.driver": {"CUDADriverError": device.CUDADriverError},
         "cupy.cuda.memory": {"OutOfMemoryError": device.OutOfMemoryError},
         "cupy.cuda.runtime": {name: getattr(device, name) for name in runtime},
         "cupyx": {},
@@ -67,7 +69,7 @@ def emulated_cupy(devices=1, allocation_limit=None, seed=0, checking="races"):
         allocation_limit: The bytes beyond which an array runs out of device memory.
         seed: Picks the order of the threads in each launch.
         checking: "races"; "traffic", which only counts; "none", which counts no sectors; or
-            "sanitizers", which needs libasan preloaded.
+            "sanitizers", which needs libasan preloaded. The first and the last interleave threads.
     """
     real = {path: sys.modules[path] for path in MODULES if path in sys.modules}
     sys.modules.update(MODULES)

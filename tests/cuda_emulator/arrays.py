@@ -2,6 +2,7 @@
 
 import inspect
 import operator
+import weakref
 from types import SimpleNamespace
 
 import numpy as np
@@ -74,7 +75,9 @@ class ndarray:
     def set(self, arr):
         if not isinstance(arr, np.ndarray) or (arr.dtype, arr.shape) != (self.dtype, self.shape):
             raise TypeError("set needs a NumPy array of the same dtype and shape")
-        emulation().work(waits=1)
+        emulation().work()
+        # CuPy only starts the copy, and keeps neither its source nor a contiguous copy of that.
+        emulation().being_copied.sources.append(weakref.ref(np.asarray(arr, order="C")))
         unwrap(self)[...] = arr
 
     def item(self):

@@ -20,8 +20,20 @@ class CompileException(Exception):
 
 class CUDARuntimeError(RuntimeError):
     def __init__(self, status):
-        names = {3: "InitializationError", 101: "InvalidDevice", 700: "IllegalAddress"}
+        names = {
+            2: "MemoryAllocation",
+            3: "InitializationError",
+            101: "InvalidDevice",
+            700: "IllegalAddress",
+        }
         super().__init__(f"cudaError{names[status]}")
+        self.status = status
+
+
+class CUDADriverError(RuntimeError):
+    def __init__(self, status):
+        names = {2: "OUT_OF_MEMORY", 222: "UNSUPPORTED_PTX_VERSION", 700: "ILLEGAL_ADDRESS"}
+        super().__init__(f"CUDA_ERROR_{names[status]}")
         self.status = status
 
 
@@ -41,9 +53,13 @@ class Emulation:
 
     Attributes:
         launches: Kernel launches.
-        waits: The times that the host waited for the device, as it does for a copy either way.
-        sectors: The 32-byte sectors of global memory that each warp touched between two barriers.
-        depth: The most accesses to global memory that one thread made, summed over raw launches.
+        waits: The times that the host waited for the device, as it does for a download.
+        sectors: The 32-byte sectors of global memory that each warp touched between two barriers,
+            and one for each atomic, and for each of a warp's loads or stores that pass the cache.
+        steps: The serial steps of each raw launch's longest block, summed. A step is a barrier, or
+            an access to global memory by the thread that makes the most before the next barrier.
+        longest_launch: The most steps of one launch.
+        accesses, warp_accesses: For each kernel, those of all lanes, and of each warp's busiest.
         threads: The threads of all raw launches.
         fibres: The most stacks that one launch needed.
         seconds: The time spent in the emulator. The rest of a call's time is the host's.
@@ -61,13 +77,14 @@ class Emulation:
         self.checking = checking
         self.shuffler = random.Random(seed)
         self.failure = self.process = None
-        self._bytes_in_use = 0
+        self._bytes_in_use, self.being_copied = 0, threading.local()
         self.reset()
 
     def reset(self):
-        self.launches = self.waits = self.sectors = self.depth = self.threads = self.fibres = 0
+        self.launches = self.waits = self.sectors = self.steps = self.threads = self.fibres = 0
         self.seconds = self.bytes_to_host = self.peak_bytes = self.pinned_bytes = 0
-        self.kernels, self.streams = Counter(), set()
+        self.kernels, self.accesses, self.warp_accesses = Counter(), Counter(), Counter()
+        self.streams, self.longest_launch = set(), 0
         self._bytes_at_reset = self._bytes_in_use
 
     def start(self):
@@ -80,6 +97,10 @@ class Emulation:
         self.start()
         if self.failure and (launches or not isinstance(self.failure, CompileException)):
             raise self.failure
+        sources = vars(self.being_copied).setdefault("sources", [])
+        assert all(source() is not None for source in sources), "freed while it was being uploaded"
+        if waits:
+            sources.clear()
         self.streams.add(get_current_stream())
         self.launches += launches
         self.sectors += int(sectors)
@@ -176,6 +197,10 @@ def pointerGetAttributes(ptr):
 def getDeviceCount():
     emulation().start()
     return emulation().devices
+
+
+def driverGetVersion():
+    return 0
 
 
 def getDeviceProperties(device):

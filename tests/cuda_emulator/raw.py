@@ -22,7 +22,7 @@ DTYPES = {
     "double": np.float64,
     # Records are passed as arrays of their fields, and aligned as a whole.
     "int2": np.int32,
-    "Level": np.uint64,
+    "Level": np.int32,
 }
 _one_launch_at_a_time = threading.Lock()
 
@@ -38,6 +38,7 @@ class RawModule:
 
     @timed
     def compile(self):
+        emulation().work()
         build.load(self.code, self.name_expressions, emulation().checking)
 
     @timed
@@ -62,10 +63,11 @@ class _Kernel:
             raise TypeError(f"{self.name} takes {len(self.parameters)} arguments, not {len(args)}")
         values = [self._pack(*pair) for pair in zip(self.parameters, args, strict=True)]
         addresses = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
-        state, runtime, counts = emulation(), build.runtime(), (ctypes.c_long * 2)()
+        state, runtime, counts = emulation(), build.runtime(), (ctypes.c_long * 4)()
         with _one_launch_at_a_time:
             state.work(launches=1)
-            runtime.prepare(blocks, threads, state.shuffler.getrandbits(31))
+            is_interleaved = state.checking in ("races", "sanitizers")
+            runtime.prepare(blocks, threads, state.shuffler.getrandbits(31), is_interleaved)
             for parameter, argument, value in zip(self.parameters, args, values, strict=True):
                 if state.checking in ("races", "traffic") and "*" in parameter:
                     for_races = state.checking == "races" and "const" not in parameter
@@ -74,7 +76,10 @@ class _Kernel:
             runtime.finish(counts)
             state.sectors += counts[0]
             state.kernels[self.name] += counts[0]
-            state.depth += counts[1]
+            state.steps += counts[1]
+            state.longest_launch = max(state.longest_launch, counts[1])
+            state.accesses[self.name] += counts[2]
+            state.warp_accesses[self.name] += counts[3]
             state.threads += blocks * threads
             state.fibres = max(state.fibres, runtime.fibres())
             if fault := runtime.first_fault():

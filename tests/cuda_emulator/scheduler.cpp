@@ -1,7 +1,8 @@
-// Runs a grid's blocks one at a time, and each block's threads in turns, all in shuffled order.
+// Runs a grid's blocks, and each block's threads in turns, all in shuffled order.
 //
-// A thread runs until it ends or must wait for others. Only a thread that waits keeps a fibre, so a
-// kernel with no barrier and no warp call runs on one stack from start to end.
+// A thread runs until it ends or must wait for others. If the launch is interleaved, several blocks
+// are resident, and a thread may also give way to any other at an atomic or a relaxed access. Only
+// a thread that has stopped half way keeps a fibre.
 #include <sys/mman.h>
 #include <ucontext.h>
 
@@ -16,11 +17,11 @@
 
 extern "C" {
 Dim gridDim, blockIdx, blockDim, threadIdx;
+unsigned slot;
 }
 
 namespace {
 constexpr long STACK_BYTES = 1 << 17;
-constexpr unsigned MOST_THREADS = 1024;
 
 struct Fibre {
     void* context[5];
@@ -32,17 +33,25 @@ struct Thread {
     int source;
 };
 
+struct Block {
+    unsigned index, at_barrier, ended;
+    Thread threads[MOST_THREADS];
+    unsigned waiting_lanes[MOST_THREADS / 32];
+    std::vector<unsigned> thread_order, ready;
+    std::vector<char> shared;
+};
+
 std::mt19937 shuffler;
+bool is_interleaved, gives_way;
 char fault[300];
 void (*body)(void**);
 void** arguments;
+// Volatile keeps the compiler from calling memcpy, which the address sanitiser would watch.
+volatile char* shared_memory;
 
 Fibre scheduler;
 std::vector<Fibre*> idle;
-Thread threads[MOST_THREADS];
-unsigned waiting_lanes[MOST_THREADS / 32];
-std::vector<unsigned> thread_order, ready;
-unsigned at_barrier, ended;
+Block resident[MOST_RESIDENT], *block = resident;
 long fibres_in_use, most_fibres;
 
 // swapcontext makes a system call, which would be most of the emulator's time.
@@ -55,12 +64,12 @@ void run_threads(Fibre* self) {
     for (;;) {
         switch_fibre(self, &scheduler);
         do {
-            threadIdx.x = ready.back(), ready.pop_back();
-            threads[threadIdx.x].fibre = self;
+            threadIdx.x = block->ready.back(), block->ready.pop_back();
+            block->threads[threadIdx.x].fibre = self;
             body(arguments);
-            threads[threadIdx.x] = {};
-            ++ended;
-        } while (!ready.empty() && !threads[ready.back()].fibre);
+            block->threads[threadIdx.x] = {};
+            ++block->ended;
+        } while (!block->ready.empty() && !block->threads[block->ready.back()].fibre);
         idle.push_back(self), --fibres_in_use;
     }
 }
@@ -86,22 +95,35 @@ Fibre* take_fibre() {
 
 bool is_same(Meeting a, Meeting b) { return a.line == b.line && a.mask == b.mask; }
 
-void run_block() {
-    note_new_block();
-    ready = thread_order, at_barrier = ended = 0;
-    while (!ready.empty() && !*fault) {
-        Fibre* fibre = threads[ready.back()].fibre;
+// All blocks have their shared memory at one address, so it is swapped.
+void enter(unsigned next) {
+    for (size_t k = 0; next != slot && k < block->shared.size(); ++k) {
+        block->shared[k] = shared_memory[k];
+        shared_memory[k] = resident[next].shared[k];
+    }
+    block = &resident[slot = next];
+    blockIdx.x = block->index;
+}
+
+// Returns whether the block has ended. If not, a thread gave way.
+bool run_block() {
+    std::vector<unsigned>& ready = block->ready;
+    for (gives_way = false; !ready.empty() && !*fault && !gives_way;) {
+        Fibre* fibre = block->threads[ready.back()].fibre;
         if (fibre) threadIdx.x = ready.back(), ready.pop_back();
         switch_fibre(&scheduler, fibre ? fibre : take_fibre());
     }
-    if (ended == blockDim.x) return;
-    for (Thread& thread : threads) {
+    if (gives_way && !*fault) return false;
+    note_end_of_block();
+    if (block->ended == blockDim.x) return true;
+    for (Thread& thread : block->threads) {
         const Meeting meeting = thread.waits_at;
         if (meeting.call)
             report_fault("some threads miss %s at line %d", meeting.call, meeting.line);
         thread = {};  // its fibre is lost
     }
-    for (unsigned& lanes : waiting_lanes) lanes = 0;
+    for (unsigned& lanes : block->waiting_lanes) lanes = 0;
+    return true;
 }
 
 std::vector<unsigned> shuffled(unsigned count) {
@@ -112,44 +134,44 @@ std::vector<unsigned> shuffled(unsigned count) {
 }
 
 void wake_all_at_barrier(Meeting meeting) {
-    for (unsigned thread : thread_order) {
-        if (!is_same(threads[thread].waits_at, meeting)) return;  // so the block is stuck
+    for (unsigned thread : block->thread_order) {
+        if (!is_same(block->threads[thread].waits_at, meeting)) return;  // so the block is stuck
     }
     note_barrier();
-    std::reverse(thread_order.begin(), thread_order.end());
-    ready = thread_order, at_barrier = 0;
+    std::reverse(block->thread_order.begin(), block->thread_order.end());
+    block->ready = block->thread_order, block->at_barrier = 0;
 }
 
 void wake_lanes(Meeting meeting, unsigned warp) {
-    Thread* lane_0 = threads + 32 * warp;
+    Thread* lane_0 = block->threads + 32 * warp;
     unsigned ballot = 0;
     for (unsigned lanes = meeting.mask; lanes; lanes &= lanes - 1) {
         const Thread& thread = lane_0[__builtin_ctz(lanes)];
         if (!is_same(thread.waits_at, meeting)) return;
         ballot |= (unsigned)(thread.brought & 1) << __builtin_ctz(lanes);
     }
-    waiting_lanes[warp] &= ~meeting.mask;
+    block->waiting_lanes[warp] &= ~meeting.mask;
     const bool rising = shuffler() & 1;
     for (unsigned lanes = meeting.mask; lanes;) {
         const unsigned lane = rising ? __builtin_ctz(lanes) : 31 - __builtin_clz(lanes);
         Thread& thread = lane_0[lane];
         thread.answer = thread.source == BALLOT ? ballot : lane_0[thread.source].brought;
-        ready.push_back(32 * warp + lane), lanes ^= 1u << lane;
+        block->ready.push_back(32 * warp + lane), lanes ^= 1u << lane;
     }
 }
 }  // namespace
 
 extern "C" {
 unsigned long long meet(Meeting meeting, unsigned long long brought, int source) {
-    Thread& self = threads[threadIdx.x];
+    Thread& self = block->threads[threadIdx.x];
     const unsigned warp = threadIdx.x / 32, own = 1u << threadIdx.x % 32;
     self.waits_at = meeting, self.brought = brought, self.source = source;
     if (source == BARRIER) {
-        if (++at_barrier == blockDim.x) wake_all_at_barrier(meeting);
+        if (++block->at_barrier == blockDim.x) wake_all_at_barrier(meeting);
     } else if (!(meeting.mask & own) || source > 31 ||
                (source >= 0 && !(meeting.mask >> source & 1))) {
         report_fault("%s at line %d involves a lane outside its mask", meeting.call, meeting.line);
-    } else if (((waiting_lanes[warp] |= own) & meeting.mask) == meeting.mask) {
+    } else if (((block->waiting_lanes[warp] |= own) & meeting.mask) == meeting.mask) {
         wake_lanes(meeting, warp);
     }
     switch_fibre(self.fibre, &scheduler);
@@ -157,12 +179,33 @@ unsigned long long meet(Meeting meeting, unsigned long long brought, int source)
     return self.answer;
 }
 
-void run_grid(void (*kernel)(void**), void** given) {
-    body = kernel, arguments = given;
-    thread_order = shuffled(blockDim.x);
-    for (unsigned block : shuffled(gridDim.x)) {
-        blockIdx.x = block;
-        if (!*fault) run_block();
+void maybe_yield() {
+    if (!is_interleaved || shuffler() & 1) return;
+    std::vector<unsigned>& ready = block->ready;
+    ready.push_back(threadIdx.x);
+    std::swap(ready.back(), ready[shuffler() % ready.size()]);
+    gives_way = true;
+    switch_fibre(block->threads[threadIdx.x].fibre, &scheduler);
+}
+
+void run_grid(void (*kernel)(void**), void** given, char* shared_start, char* shared_stop) {
+    body = kernel, arguments = given, shared_memory = shared_start;
+    for (Block& own : resident) own.shared.resize(shared_stop - shared_start);
+    std::vector<unsigned> waiting = shuffled(gridDim.x), running, vacant;
+    const std::vector<unsigned> thread_order = shuffled(blockDim.x);
+    vacant = shuffled(is_interleaved ? MOST_RESIDENT : 1);
+    while (!running.empty() || (!waiting.empty() && !*fault)) {
+        if (!vacant.empty() && !waiting.empty() && !*fault) {
+            resident[vacant.back()].index = waiting.back(), waiting.pop_back();
+            enter(vacant.back()), running.push_back(slot), vacant.pop_back();
+            block->ready = block->thread_order = thread_order;
+            block->at_barrier = block->ended = 0;
+            note_new_block();
+            continue;
+        }
+        std::swap(running.back(), running[shuffler() % running.size()]);
+        enter(running.back());
+        if (run_block()) vacant.push_back(slot), running.pop_back();
     }
 }
 
@@ -173,8 +216,8 @@ void report_fault(const char* format, ...) {
     va_end(values);
 }
 
-void prepare(unsigned blocks, unsigned block, unsigned seed) {
-    gridDim.x = blocks, blockDim.x = block;
+void prepare(unsigned blocks, unsigned threads, unsigned seed, bool interleaved) {
+    gridDim.x = blocks, blockDim.x = threads, is_interleaved = interleaved;
     *fault = 0, most_fibres = fibres_in_use = 0;
     shuffler.seed(seed);
 }

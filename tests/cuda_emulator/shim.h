@@ -9,7 +9,7 @@
 #define __device__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
-// Blocks run one at a time, so a static variable serves. Nothing else is in this library's .bss.
+// The scheduler swaps this library's .bss with each change of block. Nothing else is in there.
 #define __shared__ static
 extern char __bss_start[] __attribute__((visibility("hidden")));
 extern char _end[] __attribute__((visibility("hidden")));
@@ -52,10 +52,11 @@ inline unsigned __float_as_uint(float x) { return __builtin_bit_cast(unsigned, x
 inline double __longlong_as_double(long long bits) { return __builtin_bit_cast(double, bits); }
 inline long long __double_as_longlong(double x) { return __builtin_bit_cast(long long, x); }
 
-// Threads take turns, so an atomic is a plain update that the race detector is told of.
+// An atomic is a plain update that the race detector is told of. Other threads may come before it.
 #define UNWATCHED __attribute__((no_sanitize("thread"), noinline)) inline
 #define ATOMIC_UPDATE(T, name, updated)          \
     UNWATCHED T name(T* address, T value) {      \
+        maybe_yield();                           \
         note_access(address, sizeof(T), ATOMIC); \
         const T old = *address;                  \
         *address = updated;                      \
@@ -69,21 +70,28 @@ ATOMIC_UPDATE(int, atomicMin, min(old, value))
 ATOMIC_UPDATE(int, atomicMax, max(old, value))
 ATOMIC_UPDATE(unsigned long long, atomicMax, max(old, value))
 UNWATCHED int atomicCAS(int* address, int expected, int value) {
+    maybe_yield();
     note_access(address, sizeof(int), ATOMIC);
     const int old = *address;
     if (old == expected) *address = value;
     return old;
 }
-// These two pass the first-level cache by, so they may meet atomics.
+// common.cuh has these in PTX. The halves of a pair are two accesses, so it may be torn.
 template <typename T>
-UNWATCHED T __ldcg(const T* address) {
-    note_access(address, sizeof(T), ATOMIC);
-    return *address;
+UNWATCHED T load_relaxed(const T* address) {
+    maybe_yield();
+    note_access(address, sizeof(T), RELAXED);
+    T value = *address;
+    if constexpr (std::is_same_v<T, int2>) maybe_yield(), value.y = address->y;
+    return value;
 }
 template <typename T>
-UNWATCHED void __stcg(T* address, T value) {
-    note_access(address, sizeof(T), ATOMIC);
-    *address = value;
+UNWATCHED void store_relaxed(T* address, T value) {
+    maybe_yield();
+    note_access(address, sizeof(T), RELAXED);
+    if constexpr (std::is_same_v<T, int2>)
+        address->y = value.y, maybe_yield(), address->x = value.x;
+    else *address = value;
 }
 inline void __threadfence() {}
 
@@ -133,9 +141,9 @@ constexpr bool IS_WATCHED = true;
 constexpr bool IS_WATCHED = false;
 #endif
 #define EXPORTED extern "C" __attribute__((visibility("default")))
-#define EXPORT_KERNEL(number, ...)                                                  \
-    EXPORTED const char* signature_##number() { return signature_of(__VA_ARGS__); } \
-    EXPORTED void run_##number(void** arguments) {                                  \
-        if (IS_WATCHED) watch_shared(__bss_start, _end);                            \
-        run_grid([](void** given) { call(__VA_ARGS__, given); }, arguments);        \
+#define EXPORT_KERNEL(number, ...)                                                              \
+    EXPORTED const char* signature_##number() { return signature_of(__VA_ARGS__); }             \
+    EXPORTED void run_##number(void** arguments) {                                              \
+        if (IS_WATCHED) watch_shared(__bss_start, _end);                                        \
+        run_grid([](void** given) { call(__VA_ARGS__, given); }, arguments, __bss_start, _end); \
     }

@@ -2,7 +2,7 @@
 
 import scipy.sparse
 
-from .arrays import ndarray
+from .arrays import computed, ndarray, unwrap
 from .costs import SIZE_BYTES
 from .device import emulation
 from .functions import asarray
@@ -26,6 +26,9 @@ class _Sparse:
         data, *rest = (getattr(self, name).get() for name in self._arrays)
         arrays = (data, tuple(rest)) if self.format == "coo" else (data, *rest)
         return getattr(scipy.sparse, type(self).__name__)(arrays, shape=self.shape)
+
+    def __matmul__(self, vector):
+        return computed(self.get() @ unwrap(vector))
 
     def tocoo(self):
         counted = emulation().bytes_to_host

@@ -76,11 +76,10 @@ class CupyBackend(KindSteps):
 
     def name_endnodes(self, lam: DeviceLam, k3_triangle: bool) -> Array:
         cp, n = self.xp, lam.n_links
-        names, long_links = cp.empty((n, 2), cp.int32), cp.empty(n * lam.has_long_rows, cp.int32)
-        arguments = *lam.arguments, np.int32(k3_triangle), names, long_links, cp.zeros(1, cp.uint64)
+        names, long_links = cp.empty((n, 2), cp.int32), cp.empty(n, cp.int32)
+        arguments = *lam.arguments, np.int32(k3_triangle), names, long_links, cp.zeros(1, cp.int32)
         launch(cp, "name_short", n, *arguments)
-        if lam.has_long_rows:
-            launch(cp, "name_long", striding(len(lam.indices) // 2), *arguments)
+        launch(cp, "name_long", striding(len(lam.indices) // 2), *arguments)
         return names
 
     def number_nodes(self, names: Array) -> Array:

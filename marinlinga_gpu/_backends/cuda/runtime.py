@@ -8,8 +8,12 @@ from typing import Any
 from ..._device import cannot_compile
 
 BLOCK, WARP_SHIFT, WARP, TILE = 256, 5, 32, 256
+NARROW_WORK = 16384
 # Enough to fill the largest GPUs. Kernels that stride over their work get no more.
 MOST_BLOCKS = 1024
+
+# The driver's ways to say that compiled code does not suit it or the GPU (CUresult).
+_UNFIT_CODE = 200, 209, 218, 221, 222
 
 _OFFSET = {"int32": "int", "int64": "long long"}
 _REAL = {"uint32": "unsigned int", "uint64": "unsigned long long"}
@@ -100,7 +104,10 @@ def _module(cp: Any, file: str) -> Any:
     try:
         module.compile()
     except (RuntimeError, OSError) as error:
-        if isinstance(error, cp.cuda.runtime.CUDARuntimeError):
+        is_cudas = isinstance(
+            error, cp.cuda.runtime.CUDARuntimeError | cp.cuda.driver.CUDADriverError
+        )
+        if is_cudas and getattr(error, "status", None) not in _UNFIT_CODE:
             raise
         raise cannot_compile(error) from error
     return module

@@ -8,10 +8,14 @@ from ..._device import upload
 from ..._graph import Array
 from ..host_sweep import sweep_compacted
 from .lam import DeviceLam
-from .runtime import BLOCK, WARP, launch, striding
+from .runtime import BLOCK, NARROW_WORK, WARP, launch, striding
 
 # A level that turns out empty costs three idle launches, which is about what a wait costs.
 _WIDE_LEVELS_PER_WAIT = 3
+# A display's watchdog ends a launch of two seconds, and Ctrl-C is heard only between launches.
+_NARROW_LEVELS_PER_WAIT = 256
+# About what the host can download and search in the time that the shortest level takes here.
+_ENTRIES_PER_LEVEL = 512
 _LARGEST_BLOCK = 1024
 _ENTRIES_PER_THREAD = 8
 
@@ -27,7 +31,7 @@ class Search:
         every_row: Relabel any simple graph, and find no endnodes.
 
     Raises:
-        LongChain: After the first 256 levels that show it.
+        LongChain: After the first launch that shows it.
     """
 
     def __init__(self, cp: Any, lam: DeviceLam, every_row: bool, k3_triangle: bool = False) -> None:
@@ -91,23 +95,30 @@ class _Levels:
         self._threads = striding(most_useful)
         self._narrow_block = min(-(-most_useful // WARP) * WARP, _LARGEST_BLOCK)
         self._range_starts = cp.empty(-(-self._threads // BLOCK), cp.int32)
-        records = cp.zeros(9, cp.uint64)
+        records, self._lam, self._head = cp.zeros(9, cp.int32), lam, 0
         self.current, self._next = records[:4], records[4:8]
-        self._blocks_finished = records[8:].view(cp.int32)
+        self._blocks_finished = records[8:]
 
     def run(self) -> int:
         """Returns the number of links in the queue."""
         self._wide_level("emit_first", self._k3_triangle)
         while True:
-            arguments, block = (*self.leading, self.current, self._shift), self._narrow_block
-            launch(self._cp, "search_narrow", block, *arguments, block=block)
+            facts, block = (self._shift, np.int32(_NARROW_LEVELS_PER_WAIT)), self._narrow_block
+            launch(
+                self._cp, "search_narrow", block, *self.leading, self.current, *facts, block=block
+            )
             head, tail, _, work = self.current.tolist()  # wait
+            passed, self._head = head - self._head, head
             if head == tail:
                 return tail
-            if not work:
+            if work > NARROW_WORK:
+                for _ in range(_WIDE_LEVELS_PER_WAIT):
+                    self._wide_level("emit_wide")
+                continue
+            # A search that is widening is judged by its last level.
+            width = max(passed / _NARROW_LEVELS_PER_WAIT, tail - head)
+            if (self._lam.n_links - tail) / width * _ENTRIES_PER_LEVEL > len(self._lam.indices):
                 raise LongChain
-            for _ in range(_WIDE_LEVELS_PER_WAIT):
-                self._wide_level("emit_wide")
 
     def _wide_level(self, emit: str, *more: Any) -> None:
         cp, threads = self._cp, self._threads

@@ -30,7 +30,7 @@ __global__ void survey_rows(const Offset* __restrict__ given, int n, i64 stored,
 
 // Indices are in range, and rise along each row.
 __global__ void check_canonical(LAM_PARAMETERS, const int* tile_rows, u64* report) {
-    if (__ldcg(&report[FAULT])) return;
+    if (load_relaxed(&report[FAULT])) return;
     const Lam lam = LAM;
     for_entries(lam, tile_rows, [&](int link, i64 entry) {
         const int other = lam.column(entry);

@@ -10,6 +10,41 @@ constexpr int WARP_SHIFT = 5, WARP = 1 << WARP_SHIFT;
 __device__ inline i64 thread_index() { return (i64)blockIdx.x * blockDim.x + threadIdx.x; }
 __device__ inline i64 grid_threads() { return (i64)gridDim.x * blockDim.x; }
 
+// Loads and stores that may race with atomics, and with each other, anywhere on the device. The
+// halves of a pair are two accesses. Before sm_70 there are no scopes, and volatile does the same.
+#ifdef __CUDA_ARCH__
+#if __CUDA_ARCH__ >= 700
+#define RELAXED ".relaxed.gpu"
+#else
+#define RELAXED ".volatile"
+#endif
+__device__ inline int load_relaxed(const int* address) {
+    int value;
+    asm volatile("ld" RELAXED ".b32 %0, [%1];" : "=r"(value) : "l"(address) : "memory");
+    return value;
+}
+__device__ inline u64 load_relaxed(const u64* address) {
+    u64 value;
+    asm volatile("ld" RELAXED ".b64 %0, [%1];" : "=l"(value) : "l"(address) : "memory");
+    return value;
+}
+__device__ inline int2 load_relaxed(const int2* address) {
+    int2 pair;
+    asm volatile("ld" RELAXED ".v2.b32 {%0, %1}, [%2];"
+                 : "=r"(pair.x), "=r"(pair.y)
+                 : "l"(address)
+                 : "memory");
+    return pair;
+}
+__device__ inline void store_relaxed(int* address, int value) {
+    asm volatile("st" RELAXED ".b32 [%0], %1;" ::"l"(address), "r"(value) : "memory");
+}
+__device__ inline void store_relaxed(int2* address, int2 pair) {
+    asm volatile("st" RELAXED ".v2.b32 [%0], {%1, %2};" ::"l"(address), "r"(pair.x), "r"(pair.y)
+                 : "memory");
+}
+#endif
+
 // 2^shift consecutive lanes of a warp. All of them must make each call.
 struct Team {
     int size, lane, first_lane;
@@ -40,10 +75,10 @@ struct Team {
         return value;
     }
     // Takes a slot from `*counter` for each lane that wants one, with a single atomic.
-    __device__ int take_slot(u64* counter, bool wanted) const {
+    __device__ int take_slot(int* counter, bool wanted) const {
         const unsigned votes = ballot(wanted);
         if (!votes) return NONE;
-        const int first = lane ? 0 : (int)atomicAdd(counter, (u64)__popc(votes));
+        const int first = lane ? 0 : atomicAdd(counter, __popc(votes));
         return from_lane(first, 0) + votes_before(votes);
     }
 };
@@ -66,7 +101,7 @@ __device__ inline void add_from_warp(u64* total, u64 value) {
 
 // Looking first keeps a million threads with the same news from queueing at one address.
 __device__ inline void raise_to(u64* highest, u64 value) {
-    if (__ldcg(highest) < value) atomicMax(highest, value);
+    if (load_relaxed(highest) < value) atomicMax(highest, value);
 }
 
 // Both methods name an endnode 2k or 2k + 1: the last but one or the last of the nodes that exist

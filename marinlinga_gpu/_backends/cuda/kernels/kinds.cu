@@ -81,7 +81,8 @@ __global__ void flag_strays(LAM_PARAMETERS, const int* tile_rows, const int2* __
     const Lam lam = LAM;
     for_entries(lam, tile_rows, [&](int link, i64 entry) {
         const int other = lam.column(entry);
-        if (!are_adjacent(edges[link], edges[other], other == link, rule)) __stcg(&flags[link], 1);
+        if (!are_adjacent(edges[link], edges[other], other == link, rule))
+            store_relaxed(&flags[link], 1);
     });
 }
 

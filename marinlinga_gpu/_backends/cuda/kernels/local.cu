@@ -7,6 +7,8 @@
 #include "lam.cuh"
 #include "triangle.cuh"
 
+constexpr int FEW_NEIGHBOURS = 12;
+
 __device__ inline int lowest_other(Row row, int a, int b) {
     for (int k = 0; k < row.length; ++k) {
         if (row[k] != a && row[k] != b) return row[k];
@@ -49,7 +51,12 @@ __device__ inline int name_of(Lam lam, int2 lowest, int link) {
     return 2 * lowest.x + (min(lowest.y, link) != lam.row(lowest.x).at_or(0, NONE));
 }
 
-__device__ inline int2 name_endnodes(Team team, Lam lam, int link, Row below, bool k3_triangle) {
+// It reads at most `most` of the neighbours below the link, and gives NONE if that was too few.
+__device__ inline int2 name_endnodes(Team team, Lam lam, int link, int most, bool k3_triangle) {
+    Row below = lam.row(link);
+    const bool is_cut = below.at_or(most, link) < link;
+    below.length = min(below.length, most);
+    below = below.below(link);
     if (!below.length) return int2{2 * link, 2 * link + 1};
     const int link_2 = below[0];
     const Row near_2 = lam.row(link_2);
@@ -57,8 +64,10 @@ __device__ inline int2 name_endnodes(Team team, Lam lam, int link, Row below, bo
     const bool closes = link_3 != NONE && is_triangle(lam, link, link_2, link_3, k3_triangle);
     const Row near_3 = lam.row(link_3 == NONE ? link_2 : link_3);
 
-    int2 shared{link_2, UNREACHED}, other{UNREACHED, UNREACHED};
-    for (int start = 1; start < below.length && max(shared.y, other.y) == UNREACHED;
+    int2 shared{link_2, closes || link_3 == NONE ? UNREACHED : link_3};
+    int2 other{UNREACHED, UNREACHED};
+    for (int start = 1;
+         start < below.length && (other.y == UNREACHED || (closes && shared.y == UNREACHED));
          start += team.size) {
         const int next = below.at_or(start + team.lane, NONE);
         const bool is_shared = next == link_3
@@ -68,27 +77,29 @@ __device__ inline int2 name_endnodes(Team team, Lam lam, int link, Row below, bo
         keep_lowest(&shared, below, start, team.ballot(next != NONE && is_shared));
         keep_lowest(&other, below, start, team.ballot(next != NONE && !is_shared));
     }
+    if (is_cut && max(shared.y, other.y) == UNREACHED) return int2{NONE, NONE};
     return int2{name_of(lam, shared, link), name_of(lam, other, link)};
 }
 
-// A thread for each link. One with a long row is listed for the next kernel.
+// A thread for each link. A few neighbours nearly always decide it. One that needs more would keep
+// the other lanes waiting, so it is listed for the next kernel, which gives it a warp.
 __global__ void name_short(LAM_PARAMETERS, int k3_triangle, int2* __restrict__ names,
-                           int* __restrict__ long_links, u64* n_long) {
-    const Lam lam = LAM;
+                           int* __restrict__ long_links, int* n_long) {
     const int link = (int)min(thread_index(), (i64)n);
-    const Row below = link < n ? lam.row(link).below(link) : Row{};
-    const int slot = Team(WARP_SHIFT).take_slot(n_long, below.length > LONG_ROW);
-    if (below.length > LONG_ROW) long_links[slot] = link;
-    else if (link < n) names[link] = name_endnodes(Team(0), lam, link, below, k3_triangle);
+    const int2 ends =
+        link < n ? name_endnodes(Team(0), LAM, link, FEW_NEIGHBOURS, k3_triangle) : int2{0, 0};
+    const int slot = Team(WARP_SHIFT).take_slot(n_long, ends.x == NONE);
+    if (ends.x == NONE) long_links[slot] = link;
+    else if (link < n) names[link] = ends;
 }
 
 __global__ void name_long(LAM_PARAMETERS, int k3_triangle, int2* __restrict__ names,
-                          const int* __restrict__ long_links, const u64* n_long) {
+                          const int* __restrict__ long_links, const int* n_long) {
     const Lam lam = LAM;
     const Team warp(WARP_SHIFT);
-    for (i64 slot = thread_index() / WARP; slot < (i64)*n_long; slot += grid_threads() / WARP) {
+    for (i64 slot = thread_index() / WARP; slot < *n_long; slot += grid_threads() / WARP) {
         const int link = long_links[slot];
-        const int2 ends = name_endnodes(warp, lam, link, lam.row(link).below(link), k3_triangle);
+        const int2 ends = name_endnodes(warp, lam, link, n, k3_triangle);
         if (!warp.lane) names[link] = ends;
     }
 }

@@ -6,20 +6,13 @@
 #include "search.cuh"
 #include "triangle.cuh"
 
-// One block takes a level with up to this much work: that costs less than three launches.
-constexpr u64 NARROW_WORK = 1 << 16;
-// A search is a chain if this many levels in a row have, on average, fewer than CHAIN_WIDTH links.
-constexpr int CHAIN_LEVELS = 256, CHAIN_WIDTH = 16;
-// About what the host can download and search in the time that the shortest level takes here.
-constexpr i64 ENTRIES_PER_LEVEL = 512;
-
 // Adds each lane's link, unless it is NONE, to the level as the link 1 of a component.
 __device__ inline void add_seeds(Lam lam, Search search, Level* level, int link) {
     const Team warp(WARP_SHIFT);
     const int place = warp.take_slot(&level->tail, link != NONE);
     if (place == NONE) return;
     if (link != NONE) search.found[link] = int2{NONE, NONE};
-    enqueue(warp, lam, search, level, (int)level->head, link, place, 2 * place, place);
+    enqueue(warp, lam, search, level, level->head, link, place, 2 * place, place);
 }
 
 // Leaves link 0 alone in the level, which starts as zeros. Most inputs need no other seed.
@@ -31,8 +24,8 @@ __global__ void start_search(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* level) {
 
 // Union-find as in ECL-CC. Leaders only ever fall, so a stale one is still an ancestor.
 __device__ inline int find_leader(int* leaders, int link) {
-    for (int above = __ldcg(&leaders[link]); above != link;) {
-        const int next = __ldcg(&leaders[above]);
+    for (int above = load_relaxed(&leaders[link]); above != link;) {
+        const int next = load_relaxed(&leaders[above]);
         if (next != above) atomicMin(&leaders[link], next);
         link = above, above = next;
     }
@@ -73,11 +66,11 @@ __global__ void claim_wide(LAM_PARAMETERS, SEARCH_PARAMETERS, const Level* level
 __global__ void scan_wide(int* children, const Level* level, Level* next, int* range_starts,
                           int* finished) {
     __shared__ bool is_last;
-    const int length = Offsets::range_length(*level), tail = (int)level->tail;
-    const int start = (int)level->head + (int)blockIdx.x * length;
+    const int length = Offsets::range_length(*level), tail = level->tail;
+    const int start = level->head + (int)blockIdx.x * length;
     const int sum = scan_counts(children, start, min(start + length, tail));
     if (!threadIdx.x) {
-        __stcg(&range_starts[blockIdx.x], sum);
+        store_relaxed(&range_starts[blockIdx.x], sum);
         __threadfence();
         is_last = atomicAdd(finished, 1) == (int)gridDim.x - 1;
         __threadfence();
@@ -86,8 +79,8 @@ __global__ void scan_wide(int* children, const Level* level, Level* next, int* r
     if (!is_last) return;
     const int total = scan_counts<true>(range_starts, 0, (int)gridDim.x);
     if (!threadIdx.x) {
-        *next = Level{(u64)tail, (u64)(tail + total), 0, 0};
-        __stcg(finished, 0);
+        *next = Level{tail, tail + total, 0, 0};
+        store_relaxed(finished, 0);
     }
 }
 
@@ -123,32 +116,24 @@ __global__ void emit_first(LAM_PARAMETERS, SEARCH_PARAMETERS, const Level* level
                 emit_row(team, lam, search, *level, next, place, free_place, &next_work, end_of);
         }
     });
-    add_from_warp(&next->work, next_work);
+    add_work(next, next_work);
 }
 
-// One block runs level after level, until the search ends, grows wide, or shows itself a chain that
-// the host would finish sooner. It tells of the last by leaving the level with no work.
-__global__ void __launch_bounds__(1024)
-    search_narrow(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* cursor, int widest_shift) {
+// One block runs level after level, until the search ends or grows wide. It also stops after
+// `most_levels`, so that no depth makes a launch long.
+__global__ void __launch_bounds__(1024, 1)
+    search_narrow(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* cursor, int widest_shift,
+                  int most_levels) {
     __shared__ Level next;
     const Lam lam = LAM;
     const Search search = SEARCH;
     if (!threadIdx.x) next = *cursor;
     __syncthreads();
-    int window_head = (int)next.head;
-    for (int levels = 1;; ++levels) {
+    for (int levels = 0;; ++levels) {
         const Level level = next;
-        const int head = (int)level.head, tail = (int)level.tail;
-        bool is_chain = false;
-        if (levels % CHAIN_LEVELS == 0 && head < tail) {
-            const int reached = head - window_head;
-            is_chain = reached < CHAIN_LEVELS * CHAIN_WIDTH &&
-                       (i64)(n - tail) * CHAIN_LEVELS / reached * ENTRIES_PER_LEVEL > indptr[n];
-            window_head = head;
-        }
-        if (head == tail || level.work > NARROW_WORK || is_chain) {
-            const u64 work_left = is_chain ? 0 : level.work;
-            if (!threadIdx.x) *cursor = Level{level.head, level.tail, level.long_rows, work_left};
+        const int head = level.head, tail = level.tail;
+        if (head == tail || level.work > NARROW_WORK || levels == most_levels) {
+            if (!threadIdx.x) *cursor = level;
             return;
         }
         // Each round of rows is a chain of loads, so smaller teams that need fewer rounds are

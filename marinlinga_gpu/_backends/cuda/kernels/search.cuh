@@ -15,10 +15,20 @@
 
 enum Work : unsigned char { SETTLED, SHORT, LONG };
 
-// `work` counts the level's links, and the entries of those that are pending.
+// `work` counts the level's links, and the entries of those that are pending. In shared memory only
+// 32-bit atomics are single instructions, so a warp adds no more than shows the level to be wide.
 struct Level {
-    u64 head, tail, long_rows, work;
+    int head, tail, long_rows, work;
 };
+// One block takes a level with up to this much work: that costs less than three launches.
+constexpr int NARROW_WORK = 16384;
+
+__device__ inline void add_work(Level* level, u64 work) {
+    const Team warp(WARP_SHIFT);
+    if (!warp.ballot(work != 0)) return;
+    const int of_warp = warp.sum((int)min(work, (u64)NARROW_WORK + 1));
+    if (!warp.lane) atomicAdd(&level->work, min(of_warp, NARROW_WORK + 1));
+}
 
 struct Search {
     // By link, in one word so that an entry costs one scattered load. x is the first endnode, or
@@ -57,11 +67,11 @@ __device__ inline int enqueue(Team team, Lam lam, Search search, Level* level, i
 template <typename Visit>
 __device__ void for_pending(Search search, Level level, int shift, Visit visit) {
     const Team team(shift), warp(WARP_SHIFT);
-    const int head = (int)level.head, thread = (int)thread_index(), threads = (int)grid_threads();
-    for (int place = head + (thread >> shift); place < (int)level.tail; place += threads >> shift) {
+    const int head = level.head, thread = (int)thread_index(), threads = (int)grid_threads();
+    for (int place = head + (thread >> shift); place < level.tail; place += threads >> shift) {
         if (search.work[place] == SHORT) visit(team, place);
     }
-    for (int slot = thread / WARP; slot < (int)level.long_rows; slot += threads / WARP) {
+    for (int slot = thread / WARP; slot < level.long_rows; slot += threads / WARP) {
         visit(warp, search.long_rows[head + slot]);
     }
 }
@@ -70,7 +80,7 @@ __device__ void for_pending(Search search, Level level, int shift, Visit visit) 
 __device__ inline bool claim(Search search, int head, int place, int link) {
     int2* record = &search.found[link];
     const int own = 2 * place + 1;
-    if (__ldcg(&record->x) < (search.every_row ? own : 2 * head)) return false;
+    if (load_relaxed(&record->x) < (search.every_row ? own : 2 * head)) return false;
     const int rival = atomicMin(&record->x, own);
     if (rival != UNREACHED) {
         if (!search.every_row) atomicMin(&record->y, -2 - max(rival, own) / 2);
@@ -80,7 +90,7 @@ __device__ inline bool claim(Search search, int head, int place, int link) {
 }
 
 __device__ inline void claim_level(Lam lam, Search search, Level level, int shift) {
-    const int head = (int)level.head;
+    const int head = level.head;
     for_pending(search, level, shift, [&](Team team, int place) {
         const Row row = lam.row(search.queue[place]);
         bool sees_new = search.every_row;
@@ -89,7 +99,7 @@ __device__ inline void claim_level(Lam lam, Search search, Level level, int shif
             int opener = place;
 #pragma unroll 4
             for (int k = team.lane; k < row.length; k += team.size) {
-                const int2 other = __ldcg(&search.found[row[k]]);
+                const int2 other = load_relaxed(&search.found[row[k]]);
                 if (other.y >= head && other.x != own_end) opener = min(opener, other.y);
                 sees_new |= other.x >= 2 * head;
             }
@@ -119,7 +129,7 @@ __device__ int scan_counts(int* counts, int start, int stop) {
     for (; start < stop; start += (int)blockDim.x) {
         const int place = start + (int)threadIdx.x;
         const int count = place >= stop       ? 0
-                          : FROM_OTHER_BLOCKS ? __ldcg(&counts[place])
+                          : FROM_OTHER_BLOCKS ? load_relaxed(&counts[place])
                                               : counts[place];
         const int running = warp_running_sum(count);
         if (warp.lane == WARP - 1) of_warp[own_warp] = running;
@@ -128,7 +138,7 @@ __device__ int scan_counts(int* counts, int start, int stop) {
         const int after_warp = total + warp.from_lane(across, own_warp);
         const int offset = count ? after_warp - of_warp[own_warp] + running - count : NONE;
         if (place < stop) {
-            if (FROM_OTHER_BLOCKS) __stcg(&counts[place], offset);
+            if (FROM_OTHER_BLOCKS) store_relaxed(&counts[place], offset);
             else counts[place] = offset;
         }
         total += warp.from_lane(across, WARP - 1);
@@ -147,8 +157,8 @@ struct Offsets {
     __device__ int first_child(Search search, Level level, int place) const {
         const int offset = search.children[place];
         if (offset == NONE) return NONE;
-        const int range = (place - (int)level.head) / range_length(level);
-        return (int)level.tail + offset + (range_starts ? range_starts[range] : 0);
+        const int range = (place - level.head) / range_length(level);
+        return level.tail + offset + (range_starts ? range_starts[range] : 0);
     }
 };
 
@@ -160,15 +170,15 @@ __device__ int emit_row(Team team, Lam lam, Search search, Level level, Level* n
     const Row row = lam.row(search.queue[place]);
     for (int start = 0; start < row.length; start += team.size) {
         const int link = row.at_or(start + team.lane, NONE);
-        const int2 record = link == NONE ? int2{NONE, NONE} : __ldcg(&search.found[link]);
+        const int2 record = link == NONE ? int2{NONE, NONE} : load_relaxed(&search.found[link]);
         const int first_end = record.x == 2 * place + 1 && record.y < 0 ? chosen(link) : NONE;
         const unsigned emitted = team.ballot(first_end != NONE);
         if (!emitted) continue;
         const int child = free_place + team.votes_before(emitted);
         const int opener = record.y == NONE ? child : -2 - record.y;
         if (first_end != NONE && opener == child)
-            __stcg(&search.found[link], int2{first_end, child});
-        *work += enqueue(team, lam, search, next, (int)level.tail, first_end == NONE ? NONE : link,
+            store_relaxed(&search.found[link], int2{first_end, child});
+        *work += enqueue(team, lam, search, next, level.tail, first_end == NONE ? NONE : link,
                          child, first_end, opener);
         free_place += __popc(emitted);
     }
@@ -184,5 +194,5 @@ __device__ inline void emit_level(Lam lam, Search search, Level level, Level* ne
         emit_row(team, lam, search, level, next, place, first_child, &work,
                  [&](int) { return 2 * place + 1; });
     });
-    add_from_warp(&next->work, work);
+    add_work(next, work);
 }
