@@ -26,10 +26,12 @@ from . import (
     packs,
     paper_experiment,
     peers,
+    release,
     repairs,
     scaling,
     speed,
     subgraphs,
+    users,
 )
 from .timing import Row, Settings, describe
 
@@ -39,6 +41,8 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "methods": methods.local_against_sweep,
     "kinds": kinds.inverse,
     "forward": kinds.forward,
+    "triplets": users.triplets,
+    "pauli": users.pauli_terms,
     "packs": packs.against_a_loop,
     "subgraphs": subgraphs.keep_and_split,
     "repair-quality": repairs.quality,
@@ -52,27 +56,30 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "hostile": hostile.growth,
     "peers": peers.race,
     "paper": paper_experiment.race,
+    "release": release.against_a_commit,
     "billion": scaling.billion,
     "gpu": gpu.phases,
     "gpu-costs": gpu_costs.counts,
 }
+_ON_REQUEST = "release", "billion", "gpu", "gpu-costs"
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     add = parser.add_argument
-    add("--only", nargs="+", choices=SECTIONS, help="default: all but billion, gpu and gpu-costs")
+    add("--only", nargs="+", choices=SECTIONS, help=f"default: all but {', '.join(_ON_REQUEST)}")
     add("--backend", choices=BACKEND_NAMES, default="numba", help="cupy runs the gpu section")
     add("--quick", action="store_true", help="tiny inputs: checks results; times mean nothing")
     add("--samples", type=int, default=100, help="graphs per cell of the paper's experiment")
     add("--time-limit", type=float, default=20, help="seconds for each peer on each input")
     add("--out", type=Path, default=Path("bench-results"), help="folder for JSON and charts")
     add("--networks", metavar="DIR", type=Path, help="graph files to use as real roots")
+    add("--commit", default=Settings.commit, help="what the release section compares with")
     arguments = parser.parse_args(argv)
     if arguments.networks and not arguments.networks.is_dir():
         parser.error(f"there is no folder {arguments.networks}")
     settings = Settings(**{field.name: vars(arguments)[field.name] for field in fields(Settings)})
-    usual = [name for name in SECTIONS if name not in ("billion", "gpu", "gpu-costs")]
+    usual = [name for name in SECTIONS if name not in _ON_REQUEST]
     sections = arguments.only or (["gpu"] if settings.backend == "cupy" else usual)
     try:
         machine = _describe_machine(settings.backend == "cupy" or "gpu" in sections)

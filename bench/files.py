@@ -10,7 +10,7 @@ import numpy as np
 from scipy.io import mmread, mmwrite
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._io.file_graph import edges_of
+from marinlinga_gpu._edges import edges_of
 from marinlinga_gpu._io.write import WRITERS, Result
 
 from . import graphs
@@ -58,7 +58,7 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
 
         def write() -> None:
             with path.open("wb") as stream:
-                WRITERS["csv"](Result(root.edges, root.n_nodes, None, is_root=True), stream)
+                WRITERS["csv"](Result(root.edges, root.n_nodes, None), stream)
 
         theirs = partial(table.to_csv, path, index=False)
         name = f"writing a root of {len(links):,} links"

@@ -12,6 +12,7 @@ import numpy as np
 import marinlinga_gpu as mg
 from marinlinga_gpu._backends import METHODS
 from marinlinga_gpu._cli.doctor.speed import on_gpu
+from marinlinga_gpu._graph import Method
 from tests.cuda_emulator import emulated_cupy
 
 from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root
@@ -73,7 +74,7 @@ def _pack_counts(settings: Settings) -> Iterator[Row]:
         }
 
 
-def _counts(case: Case, method: str, scale: float, settings: Settings) -> Row:
+def _counts(case: Case, method: Method, scale: float, settings: Settings) -> Row:
     host, ratios = case.matrix(scale), []
     check_root(expected := mg.invert(host, "numba", method=method), host)
     with emulated_cupy(checking="none") as device:
@@ -99,7 +100,7 @@ def _counts(case: Case, method: str, scale: float, settings: Settings) -> Row:
     }
 
 
-def _traffic(case: Case, method: str, scale: float) -> Row:
+def _traffic(case: Case, method: Method, scale: float) -> Row:
     with emulated_cupy(checking="traffic") as device:
         resident = on_gpu(case.matrix(scale))
         yardstick = _matvec_sectors(device, resident)

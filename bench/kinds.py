@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._graph import DIRECTED, FERMION, MULTIGRAPH
 
 from . import graphs
 from .cases import check_root
@@ -19,9 +20,9 @@ def inverse(settings: Settings) -> Iterator[Row]:
     doubled = graphs.shuffled(np.concatenate([edges[: n - n // 10], edges[: n // 10]]))
     arcs = rng.integers(n // 16, size=(n, 2))  # as many entries as the simple one has
     for kind, root, at_most in (
-        ("multigraph", doubled, 4),
-        ("fermion", doubled, 4),
-        ("directed", arcs, 1.5),
+        (MULTIGRAPH, doubled, 4),
+        (FERMION, doubled, 4),
+        (DIRECTED, arcs, 1.5),
     ):
         matrix = mg.line_graph(root, kind=kind).astype(float)
         ours = partial(mg.invert, matrix, settings.backend, kind=kind)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._graph import BackendChoice
 
 from . import graphs
 from .cases import CASES, QUICK_SCALE, check_root
@@ -83,7 +84,7 @@ def _toggled(matrix: Any, a: int, b: int) -> Any:
     return matrix + csr_array((np.full(2, step, np.int8), places), shape=matrix.shape)
 
 
-def _refuse(matrix: Any, backend: str) -> tuple[int, ...]:
+def _refuse(matrix: Any, backend: BackendChoice) -> tuple[int, ...]:
     try:
         mg.invert(matrix, backend)
     except mg.NotALineGraphError as refusal:

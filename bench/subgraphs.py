@@ -53,11 +53,8 @@ def keep_and_split(settings: Settings) -> Iterator[Row]:
 
 def anticommutation(terms: int, qubits: int) -> Any:
     """Of random Pauli strings, as a dense bool matrix."""
-    x, z = np.random.default_rng(0).integers(2**qubits, size=(2, terms, 1), dtype=np.uint32)
-    bits = (x & z.T) ^ (z & x.T)
-    for shift in 16, 8, 4, 2, 1:
-        bits ^= bits >> shift
-    return (bits & 1).astype(bool)
+    letters = np.random.default_rng(0).choice(list("IXYZ"), (terms, qubits))
+    return mg.anticommutation(map("".join, letters)).astype(bool).toarray()
 
 
 def naive_parts(order: Iterable[int], fits: Callable[[list[int]], bool]) -> Iterator[list[int]]:

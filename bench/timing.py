@@ -9,16 +9,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from marinlinga_gpu._graph import BackendChoice
+
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Settings:
     quick: bool
-    backend: str
+    backend: BackendChoice
     samples: int
     time_limit: float
     networks: Path | None = None
+    commit: str = "68492bd"
 
     @property
     def rounds(self) -> int:

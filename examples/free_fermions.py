@@ -7,7 +7,7 @@ graph of the kind "fermion".
 
 from functools import reduce
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,18 +21,10 @@ PAULI = {
 }
 
 
-def anticommute(first: str, second: str) -> bool:
-    return sum(a != b and "I" not in (a, b) for a, b in zip(first, second, strict=True)) % 2 == 1
-
-
-def anticommutation(terms: list[str]) -> list[list[bool]]:
-    return [[anticommute(a, b) for b in terms] for a in terms]
-
-
-def solve(title: str, terms: list[str], k3: str = "star") -> None:
+def solve(title: str, terms: list[str], k3: Literal["star", "triangle"] = "star") -> None:
     print(f"{title}:")
     try:
-        root = mg.invert(anticommutation(terms), k3=k3, kind="fermion")
+        root = mg.invert(mg.anticommutation(terms), k3=k3, kind="fermion")
     except mg.NotALineGraphError as refusal:
         print(f"  no such map, because of {', '.join(terms[v] for v in refusal.witness)}")
         return
@@ -64,7 +56,7 @@ def fermion_levels(root: mg.RootGraph, weights: Any) -> Any:
 def split(title: str, hamiltonian: dict[str, float]) -> None:
     terms, weights = list(hamiltonian), np.array(list(hamiltonian.values()))
     solve(title, terms)
-    for root in mg.line_partition(anticommutation(terms), abs(weights), kind="fermion"):
+    for root in mg.line_partition(mg.anticommutation(terms), abs(weights), kind="fermion"):
         part, own = [terms[vertex] for vertex in root.vertices], weights[root.vertices]
         # Each level must be a free-fermion one. Relations among the terms can rule others out.
         gaps = abs(qubit_levels(part, own)[:, None] - fermion_levels(root, own)).min(axis=1)

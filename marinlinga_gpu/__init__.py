@@ -17,6 +17,7 @@ __all__ = [
     "NotALineGraphError",
     "Repair",
     "RootGraph",
+    "anticommutation",
     "available_backends",
     "invert",
     "invert_many",
@@ -29,6 +30,7 @@ __all__ = [
     "read",
     "relabel",
     "repair",
+    "write",
 ]
 
 # Names load on first use: NetworkX imports this package on every `import networkx`.
@@ -39,27 +41,33 @@ _HOMES = {
     "NotALineGraphError": "_errors",
     "Repair": "_root",
     "RootGraph": "_root",
+    "anticommutation": "_anticommutation",
     "available_backends": "_backends",
     "invert": "_invert",
     "invert_many": "_many",
     "is_line_graph": "_invert",
-    "line_edge_index": "_line_graph",
-    "line_graph": "_line_graph",
+    "line_edge_index": "_forward.edge_index",
+    "line_graph": "_forward.line_graph",
     "line_partition": "_subgraph",
     "line_subgraph": "_subgraph",
     "permute": "_relabel",
     "read": "_io",
     "relabel": "_relabel",
     "repair": "_repair",
+    "write": "_io.write",
 }
 
 if _TYPE_CHECKING:
+    from . import plot as plot
+    from ._anticommutation import anticommutation
     from ._backends import available_backends
     from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
+    from ._forward.edge_index import line_edge_index
+    from ._forward.line_graph import line_graph
     from ._invert import invert, is_line_graph
     from ._io import read
     from ._io.file_graph import FileGraph
-    from ._line_graph import line_edge_index, line_graph
+    from ._io.write import write
     from ._many import invert_many
     from ._relabel import permute, relabel
     from ._repair import repair

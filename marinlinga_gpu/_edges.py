@@ -55,3 +55,34 @@ def find_repeat(edges: HostArray, *, directed: bool = False) -> list[int]:
     rising = np.sort(keys)
     repeated = rising[1:][rising[1:] == rising[:-1]]
     return np.flatnonzero(keys == repeated[0])[:2].tolist() if len(repeated) else []
+
+
+def edges_of(canonical: Any, *, directed: bool = False) -> HostArray:
+    """The edges of a CSR matrix, row by row."""
+    entries = canonical.tocoo()
+    kept = slice(None) if directed else entries.row < entries.col
+    return np.column_stack([entries.row[kept], entries.col[kept]])
+
+
+def sparse_dtype(dtype: Any) -> Any:
+    if (chosen := np.dtype(dtype)).kind not in "biufc" or chosen == np.float16:
+        raise ValueError(f"a sparse matrix holds no {chosen}; pass dtype=float, for example")
+    return chosen.newbyteorder("=")
+
+
+def require_exact(values: Any, dtype: Any, what: str) -> None:
+    """Floats may be rounded, but nothing may be cut off or wrap around."""
+    if values.dtype.kind == "c" and dtype.kind != "c":
+        raise ValueError(f"{what} are complex, and {dtype} is not; leave dtype out")
+    if dtype.kind in "iu" and values.dtype != dtype:
+        with np.errstate(invalid="ignore"):
+            if len(lost := values[values.astype(dtype) != values]):
+                raise ValueError(f"{what} include {lost[0]}, which is no {dtype}; leave dtype out")
+
+
+def with_dtype(matrix: Any, dtype: Any) -> Any:
+    """`dtype` may be None, which keeps the matrix's own."""
+    if dtype is None:
+        return matrix
+    require_exact(matrix.data, chosen := sparse_dtype(dtype), "the counts of links")
+    return matrix.astype(chosen, copy=False)

@@ -41,7 +41,7 @@ class BackendUnavailableError(RuntimeError):
     __module__ = "marinlinga_gpu"
 
 
-TRY_DIRECTED = 'for the line graph of a directed graph, say kind="directed" (--root directed)'
+TRY_DIRECTED = 'for the line graph of a directed graph, say kind="directed" (--kind directed)'
 
 
 class TooLargeError(InvalidGraphError, MemoryError):

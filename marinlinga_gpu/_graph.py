@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +12,17 @@ from ._names import in_message
 HostArray: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # of NumPy or of CuPy
 
+BackendName: TypeAlias = Literal["numba", "numpy", "cupy"]
+BackendChoice: TypeAlias = Literal["auto", BackendName]
+Method: TypeAlias = Literal["sweep", "local"]
+K3: TypeAlias = Literal["star", "triangle"]
+
 # When two links are adjacent: they share an endnode, and none are parallel; they share one or
 # both; they share exactly one; the first ends where the second starts.
-KINDS = SIMPLE, MULTIGRAPH, FERMION, DIRECTED = "simple", "multigraph", "fermion", "directed"
-# Only going forward: directed, unless the second leads straight back.
+Kind: TypeAlias = Literal["simple", "multigraph", "fermion", "directed"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+SIMPLE, MULTIGRAPH, FERMION, DIRECTED = KINDS
+# Only going forward: directed, but for some marked arcs, such as those that lead straight back.
 ONWARD = "onward"
 # Loops and kernels know a rule by its place here.
 RULES = (*KINDS, ONWARD)
@@ -60,7 +67,7 @@ class Graph:
     labels: list[Hashable] | None = None
     on_device: bool = False
     known_simple: bool = False
-    kind: str = SIMPLE
+    kind: Kind = SIMPLE
     parts: HostArray | None = None
 
     def label(self, vertex: int) -> Hashable:
@@ -75,9 +82,9 @@ def index_type_for(n_entries: int) -> type[np.int32 | np.int64]:
     return np.int32 if n_entries < 2**31 else np.int64
 
 
-def to_csr(lam: Lam) -> Any:
-    """A SciPy matrix of ones over the pattern."""
+def to_csr(lam: Lam, values: HostArray | None = None) -> Any:
+    """A SciPy matrix over the pattern, of int8 ones by default."""
     from scipy.sparse import csr_array
 
-    ones = np.ones(len(lam.indices), np.int8)
-    return csr_array((ones, lam.indices, lam.indptr), shape=(lam.n_links, lam.n_links))
+    values = np.ones(len(lam.indices), np.int8) if values is None else values
+    return csr_array((values, lam.indices, lam.indptr), shape=(lam.n_links, lam.n_links))

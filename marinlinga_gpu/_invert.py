@@ -1,20 +1,27 @@
 """The pipeline: gate, compact, find the root by either method, verify."""
 
-from typing import Any
+from typing import Any, get_args
 
 from ._backends import METHODS, Backend, LamT, choose_backend
 from ._errors import require_choice
 from ._gate import admit
 from ._gate.dense import is_three_dimensional
-from ._graph import DIRECTED, KINDS, SIMPLE, Array, Graph
+from ._gate.tensors import untraced
+from ._graph import DIRECTED, K3, KINDS, SIMPLE, Array, BackendChoice, Graph, Kind, Method
 from ._kinds import directed, twins
 from ._root import RootGraph
 
-K3_CHOICES = ("star", "triangle")
+K3_CHOICES: tuple[K3, ...] = get_args(K3)
 
 
+@untraced
 def invert(
-    A: Any, backend: str = "auto", k3: str = "star", *, method: str = "sweep", kind: str = SIMPLE
+    A: Any,
+    backend: BackendChoice = "auto",
+    k3: K3 = "star",
+    *,
+    method: Method = "sweep",
+    kind: Kind = SIMPLE,
 ) -> RootGraph:
     """Find the graph whose line graph is `A`, and verify it against all of `A`.
 
@@ -51,7 +58,8 @@ def invert(
         return RootGraph(engine.download(edges), graph.labels, engine.name, kind=kind)
 
 
-def is_line_graph(A: Any, backend: str = "auto", *, kind: str = SIMPLE) -> Any:
+@untraced
+def is_line_graph(A: Any, backend: BackendChoice = "auto", *, kind: Kind = SIMPLE) -> Any:
     """Whether `A` has a root. Malformed input raises `InvalidGraphError`, as in `invert`.
 
     For a stack of shape `(b, n, n)`, the result is a NumPy array of b bools.
@@ -69,14 +77,14 @@ def is_line_graph(A: Any, backend: str = "auto", *, kind: str = SIMPLE) -> Any:
     return has_root(A, backend, kind)
 
 
-def has_root(source: Any, backend: str, kind: str) -> bool:
+def has_root(source: Any, backend: BackendChoice, kind: Kind) -> bool:
     engine, graph = choose_backend(backend, admit(source, kind))
     with engine.running(graph):
         return _find_root(engine, graph, None, False)[0] is not None
 
 
 def root_or_lam(
-    graph: Graph, backend: str, k3: str = "star", method: str = "sweep"
+    graph: Graph, backend: BackendChoice, k3: K3 = "star", method: Method = "sweep"
 ) -> tuple[RootGraph | None, Any]:
     """What `invert` gives, or None with no witness; and the backend's mended LAM."""
     engine, graph = choose_backend(backend, graph)
@@ -87,7 +95,7 @@ def root_or_lam(
         return RootGraph(engine.download(edges), graph.labels, engine.name, kind=graph.kind), lam
 
 
-def require_choices(k3: str, method: str, kind: str) -> None:
+def require_choices(k3: K3, method: Method, kind: Kind) -> None:
     require_choice("kind", kind, KINDS)
     require_choice("k3", k3, K3_CHOICES)
     require_choice("method", method, METHODS)
@@ -96,7 +104,7 @@ def require_choices(k3: str, method: str, kind: str) -> None:
 def _find_root(
     engine: Backend[LamT],
     graph: Graph,
-    method: str | None,
+    method: Method | None,
     k3_triangle: bool,
     lam: LamT | None = None,
 ) -> tuple[Array | None, LamT]:

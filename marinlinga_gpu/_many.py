@@ -17,7 +17,7 @@ from ._errors import BackendUnavailableError
 from ._gate import admit, is_sparse
 from ._gate.device import is_on_device
 from ._gate.packs import as_stack
-from ._graph import SIMPLE, Graph
+from ._graph import K3, SIMPLE, BackendChoice, Graph, Kind, Method
 from ._invert import require_choices
 from ._packs.lists import Room, dense_work, fill, in_packs, room_for
 from ._packs.solving import INPUT_ERRORS, Task, bare
@@ -29,12 +29,12 @@ _Outcomes = Iterator[RootGraph | Exception]
 
 def invert_many(
     inputs: Iterable[Any],
-    backend: str = "auto",
+    backend: BackendChoice = "auto",
     executor: Executor | None = None,
     *,
-    k3: str = "star",
-    method: str = "sweep",
-    kind: str = SIMPLE,
+    k3: K3 = "star",
+    method: Method = "sweep",
+    kind: Kind = SIMPLE,
     max_pending: int | None = None,
 ) -> _Outcomes:
     """Yield each input's `RootGraph`, or the error that it met, in order.
@@ -88,7 +88,7 @@ def _here(inputs: Any, task: Task, most: int | None = None) -> Any:
     return in_packs(inputs, task, most, partial(_read, task.kind), not is_whole and most > 1)
 
 
-def _read(kind: str, source: Any) -> Any:
+def _read(kind: Kind, source: Any) -> Any:
     if not isinstance(source, str) and not hasattr(type(source), "__fspath__"):
         return source
     from ._io import read
@@ -159,7 +159,7 @@ def _submit(executor: Executor, task: Task, pack: Any) -> Future[_Results]:
         return failed
 
 
-def _adopted(source: Any, kind: str) -> Any:
+def _adopted(source: Any, kind: Kind) -> Any:
     """In the caller's thread, as other libraries' streams are per thread too."""
     return admit(source, kind) if is_on_device(source) else source
 

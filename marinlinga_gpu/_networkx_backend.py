@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 
 from ._errors import InvalidGraphError, NotALineGraphError
+from ._forward.line_graph import line_graph as build_line_graph
 from ._gate.objects import list_edges
 from ._graph import DIRECTED, MULTIGRAPH
 from ._invert import invert
-from ._line_graph import line_graph as build_line_graph
 
 
 def convert_from_nx(graph: Any, *arguments: Any, **attributes_to_keep: Any) -> Any:

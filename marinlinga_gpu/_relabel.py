@@ -8,11 +8,13 @@ from ._backends import choose_backend
 from ._gate import admit, is_sparse
 from ._gate.device import beside, host_values
 from ._gate.sparse import own_copy
-from ._graph import Array, HostArray
+from ._gate.tensors import untraced
+from ._graph import Array, BackendChoice, HostArray
 from ._order import check_order, permute_dense
 
 
-def relabel(A: Any, backend: str = "auto") -> Array:
+@untraced
+def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
     """The paper's relabeling: an int32 vector whose item k is the vertex that gets label k.
 
     `A` need not be a line graph. The result is on the device that `A` is on.
@@ -30,6 +32,7 @@ def relabel(A: Any, backend: str = "auto") -> Array:
         return engine.download(order)
 
 
+@untraced
 def permute(A: Any, order: Any) -> Any:
     """A new matrix with the rows and columns of `A` in the given order, on the device of `A`.
 

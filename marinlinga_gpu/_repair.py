@@ -11,7 +11,19 @@ from ._edges import pair_keys
 from ._errors import TooLargeError, require_choice
 from ._gate import admit, on_host
 from ._gate.probabilities import admit_probabilities
-from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Lam, to_csr
+from ._gate.tensors import untraced
+from ._graph import (
+    DIRECTED,
+    FERMION,
+    MULTIGRAPH,
+    SIMPLE,
+    BackendChoice,
+    Graph,
+    HostArray,
+    Kind,
+    Lam,
+    to_csr,
+)
 from ._invert import root_or_lam
 from ._kinds.arrays import lowest_with_key
 from ._kinds.directed import read_arcs
@@ -22,7 +34,8 @@ _KINDS = SIMPLE, MULTIGRAPH, DIRECTED
 _MOST_LINKS = 2**28  # the search numbers up to six nodes for each in 32 bits
 
 
-def repair(A: Any, *, kind: str = SIMPLE, probabilities: bool = False) -> Repair:
+@untraced
+def repair(A: Any, *, kind: Kind = SIMPLE, probabilities: bool = False) -> Repair:
     """Add and remove few adjacencies, so that `A` has a root. Every vertex is kept.
 
     Finding the fewest is NP-hard, so the result comes with a proven `lower_bound`. The work is
@@ -51,13 +64,15 @@ def repair(A: Any, *, kind: str = SIMPLE, probabilities: bool = False) -> Repair
     return replace(found, cost=float(cost), lower_bound=_bound(graph, found.witnesses, cost))
 
 
-def require_repairable(kind: str) -> None:
+def require_repairable(kind: Kind) -> None:
     if isinstance(kind, str) and kind == FERMION:
         raise ValueError("repairs are only for simple, multigraph and directed roots")
     require_choice("kind", kind, _KINDS)
 
 
-def repair_graph(graph: Graph, backend: str, weights: Any = None, **choices: str) -> Repair:
+def repair_graph(
+    graph: Graph, backend: BackendChoice, weights: Any = None, **choices: Any
+) -> Repair:
     """`repair`, with the result inverted by this backend and these choices."""
     root, lam = root_or_lam(graph := on_host(graph), backend, **choices)
     if root is not None:
@@ -72,7 +87,7 @@ def repair_graph(graph: Graph, backend: str, weights: Any = None, **choices: str
     return Repair(root, added, removed, len(edits), witnesses, len(witnesses))
 
 
-def _search(lam: Lam, weights: Any, kind: str) -> tuple[HostArray, list[tuple[int, ...]]]:
+def _search(lam: Lam, weights: Any, kind: Kind) -> tuple[HostArray, list[tuple[int, ...]]]:
     guess, n = _first_guess(lam, kind), lam.n_links
     from ._backends.compiled.roots.repairing import find_edits
 
@@ -89,7 +104,7 @@ def _search(lam: Lam, weights: Any, kind: str) -> tuple[HostArray, list[tuple[in
     return edits, sorted(witness for group in by_size for witness in group)
 
 
-def _first_guess(lam: Lam, kind: str) -> HostArray:
+def _first_guess(lam: Lam, kind: Kind) -> HostArray:
     """What the local method or the rows suggest, which is right away from the noise."""
     engine = load_backend("numba")
     if kind == DIRECTED:
@@ -124,7 +139,7 @@ def _as_conflicts(matrix: Any, sets: HostArray, n: int) -> list[tuple[int, ...]]
 
 
 def _root_after(
-    graph: Graph, lam: Lam, edits: HostArray, backend: str, choices: dict[str, str]
+    graph: Graph, lam: Lam, edits: HostArray, backend: BackendChoice, choices: dict[str, Any]
 ) -> RootGraph:
     """The input with the edits made is inverted and verified like any other."""
     from scipy.sparse import csr_array

@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from ._edges import adjacency_of, link_counts
-from ._graph import DIRECTED, SIMPLE, HostArray
+from ._edges import adjacency_of, link_counts, with_dtype
+from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,9 +33,9 @@ class RootGraph:
 
     edges: HostArray
     labels: list[Hashable] | None
-    backend: str
+    backend: BackendName
     # Results that were pickled before these existed take the class's defaults.
-    kind: str = field(default=SIMPLE, kw_only=True)
+    kind: Kind = field(default=SIMPLE, kw_only=True)
     _kept: HostArray | None = field(default=None, kw_only=True)
 
     # A frozen class's own would take as long as inverting a small graph in a pack.
@@ -42,9 +43,9 @@ class RootGraph:
         self,
         edges: HostArray,
         labels: list[Hashable] | None,
-        backend: str,
+        backend: BackendName,
         *,
-        kind: str = SIMPLE,
+        kind: Kind = SIMPLE,
         _kept: HostArray | None = None,
     ) -> None:
         own = self.__dict__
@@ -73,11 +74,15 @@ class RootGraph:
         )
         return graph
 
-    def to_scipy(self) -> Any:
-        """The root's adjacency matrix as CSR. Each value counts the links between two nodes."""
+    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
+        """The root's adjacency matrix as CSR. Each value counts the links between two nodes.
+
+        A simple root's are int8 by default, whose products overflow past 127 without a warning.
+        """
         if self.kind == SIMPLE:
-            return adjacency_of(self.edges, self.n_nodes)
-        return link_counts(self.edges, self.n_nodes, directed=self.kind == DIRECTED)
+            return with_dtype(adjacency_of(self.edges, self.n_nodes), dtype)
+        counts = link_counts(self.edges, self.n_nodes, directed=self.kind == DIRECTED)
+        return with_dtype(counts, dtype)
 
     def __repr__(self) -> str:
         sizes = f"{self.n_nodes} nodes, {len(self.edges)} links"

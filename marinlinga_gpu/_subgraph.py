@@ -10,8 +10,19 @@ from ._backends import is_quicker_uncompiled, load_backend, simple_lam
 from ._errors import require_choice
 from ._gate import admit, on_host
 from ._gate.packs import starts_of
+from ._gate.tensors import untraced
 from ._gate.weights import heaviest_first
-from ._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, to_csr
+from ._graph import (
+    DIRECTED,
+    FERMION,
+    MULTIGRAPH,
+    SIMPLE,
+    BackendChoice,
+    Graph,
+    HostArray,
+    Kind,
+    to_csr,
+)
 from ._invert import invert, is_line_graph
 from ._packs.solving import Task, roots_of_parts
 from ._root import RootGraph
@@ -19,7 +30,8 @@ from ._root import RootGraph
 _KINDS = SIMPLE, MULTIGRAPH, FERMION
 
 
-def line_subgraph(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> RootGraph:
+@untraced
+def line_subgraph(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> RootGraph:
     """Go through the vertices, and keep each one with which those kept so far still have a root.
 
     The result is maximal: no dropped vertex could be added. It is not maximum: another order may
@@ -46,7 +58,8 @@ def line_subgraph(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> RootGra
     return drop_misfits(A, weights, kind, "numba")
 
 
-def line_partition(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> list[RootGraph]:
+@untraced
+def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[RootGraph]:
     """Take `line_subgraph`, and again of what is left, until each vertex is in one root.
 
     >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
@@ -63,7 +76,9 @@ def line_partition(A: Any, weights: Any = None, *, kind: str = SIMPLE) -> list[R
     ]
 
 
-def drop_misfits(A: Any, weights: Any, kind: str, backend: str, **choices: str) -> RootGraph:
+def drop_misfits(
+    A: Any, weights: Any, kind: Kind, backend: BackendChoice, **choices: Any
+) -> RootGraph:
     """`line_subgraph`, with what it keeps inverted by this backend and these choices."""
     graph, order = _admit(A, weights, kind)
     if is_quicker_uncompiled(backend, graph, calls=len(order)):
@@ -77,13 +92,13 @@ def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
     return np.delete(np.arange(n_vertices), root.vertices)
 
 
-def require_droppable(kind: str) -> None:
+def require_droppable(kind: Kind) -> None:
     if isinstance(kind, str) and kind == DIRECTED:
         raise ValueError("misfits are dropped only for simple, multigraph and fermion roots")
     require_choice("kind", kind, _KINDS)
 
 
-def _admit(A: Any, weights: Any, kind: str) -> tuple[Graph, HostArray]:
+def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:
     require_droppable(kind)
     graph = admit(A, kind)
     order = heaviest_first(weights, graph)

@@ -19,6 +19,17 @@ def line_dense(edges, kind, backtracking=True):
     return (shared > 0) & ~np.eye(len(a), dtype=bool) if kind == "multigraph" else shared == 1
 
 
+def pairs_of_arcs(arcs, shifts, shared, backtracking):
+    (a, b), m = np.asarray(arcs)[:, :, None], len(arcs[0])
+    s = np.zeros((m, 1)) if shifts is None else np.asarray(shifts)
+    if shared:
+        meet = (a == a.T if shared == "source" else b == b.T) & ~np.eye(m, dtype=bool)
+        returns = (a == a.T) & (b == b.T) & (s[:, None] == s).all(axis=2)
+    else:
+        meet, returns = b == a.T, (a == b.T) & (s[:, None] == -s).all(axis=2)
+    return np.argwhere(meet & (backtracking | ~returns)).T
+
+
 def has_root(dense, kind):
     """Tries each pair of nodes for each link in turn."""
     dense = np.asarray(dense, bool)

@@ -6,6 +6,8 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow
 import pytest
 import rustworkx
 
@@ -26,7 +28,9 @@ def advice(pattern, call, *arguments, **keywords):
 
 
 def follow(code, **names):
-    return eval(code, {"networkx": nx, "invert": mg.invert, **names})
+    return eval(
+        code, {"networkx": nx, "numpy": np, "pyarrow": pyarrow, "invert": mg.invert, **names}
+    )
 
 
 def is_like(matrix, expected):
@@ -65,14 +69,49 @@ def test_an_edge_list_in_place_of_a_matrix(edges):
         nx.MultiDiGraph(BOTH_WAYS),
         igraph.Graph(BOTH_WAYS, directed=True),
         rustworkx.networkx_converter(nx.DiGraph(BOTH_WAYS)),
+        [(a or "zero", b or "zero") for a, b in BOTH_WAYS],
+        pl.DataFrame([(str(a), str(b)) for a, b in BOTH_WAYS], ["to", "from"], orient="row"),
+        pyarrow.Table.from_pandas(pd.DataFrame(BOTH_WAYS)),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_edges_that_are_listed_both_ways(edges):
     (once,) = advice(
         r"^(?!.*multigraph).*both ways, and (.*) keeps", mg.line_graph, edges, kind="simple"
     )
     assert is_like(mg.line_graph(follow(once, edges=edges, G=edges, g=edges)), OF_PAW)
+
+
+@pytest.mark.parametrize("form", [np.asarray, np.ndarray.tolist])
+def test_columns_that_are_listed_both_ways(form):
+    arcs = form(np.transpose(BOTH_WAYS))
+    (once,) = advice("both ways, and (.*) keeps", mg.line_edge_index, arcs, kind="simple")
+    pairs = mg.line_edge_index(follow(once, edge_index=arcs), kind="simple")
+    assert pairs.tolist() == np.argwhere(OF_PAW).T.tolist()
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        np.transpose(PAW),
+        np.transpose(PAW).tolist(),
+        ["abac", "bccd"],
+        pl.LazyFrame(PAW, orient="row"),
+    ],
+    ids=range(4),
+)
+def test_edges_that_are_not_yet_pairs(edges):
+    edges = list(map(list, edges)) if isinstance(edges, list) else edges
+    (pairs,) = advice("pass (.*)", mg.line_graph, edges)
+    assert (mg.line_graph(follow(pairs, edges=edges)).toarray() == OF_PAW).all()
+
+
+def test_a_path_in_place_of_edges(tmp_path):
+    np.savetxt(path := tmp_path / "paw.txt", PAW, "%d")
+    (call,) = advice("use (.*)", mg.line_graph, path)
+    assert (
+        follow(call, path=path, line_graph=mg.line_graph, marinlinga_gpu=mg).toarray() == OF_PAW
+    ).all()
 
 
 def test_parallel_edges():
@@ -171,4 +210,4 @@ def test_the_ways_on_from_a_refusal(kind, tmp_path):
     for call, flag in ways:
         found = follow(call, A=spider, repair=mg.repair, line_subgraph=mg.line_subgraph)
         assert getattr(found, "root", found).kind == kind
-        assert main(["invert", str(path), "--root", kind, flag]) == 0
+        assert main(["invert", str(path), "--kind", kind, flag]) == 0

@@ -151,7 +151,7 @@ def test_check_judges_each_graph(run):
     assert out.splitlines() == [
         "1: line graph of 4 nodes",
         "3: not a line graph: vertex 0 has three neighbours 1, 2, 3, none adjacent: a claw"
-        '; if the twins 1 and 2 are parallel links, try kind="fermion" (--root fermion)',
+        '; if the twins 1 and 2 are parallel links, try kind="fermion" (--kind fermion)',
     ]
     assert run("check", EXAMPLE)[:2] == (0, "1: line graph of 34 nodes\n")
 
@@ -278,7 +278,7 @@ def test_dropping_misfits_is_line_subgraph(run, kind, backend, tmp_path):
     graph = mg.read("g.csv")
     root = mg.line_subgraph(graph, kind=kind)
     status, out, err = run(
-        "invert", "g.csv", "--drop-misfits", "--root", kind, "--backend", backend
+        "invert", "g.csv", "--drop-misfits", "--kind", kind, "--backend", backend
     )
     rows = [row[:3] for row in csv.reader(out.splitlines()[1:])]
     assert status == 0
@@ -291,5 +291,5 @@ def test_dropping_misfits_with_other_flags(run):
     status, out, err = run("invert", "-", "--drop-misfits", "--k3", "triangle", stdin=b"Bw\n")
     assert (status, out) == (0, "source,target,link\n0,1,0\n0,2,1\n1,2,2\n")
     assert "dropped 0 of 3 vertices\n" in err
-    status, _, err = run("invert", "-", "--drop-misfits", "--root", "directed", stdin=b"Bw\n")
+    status, _, err = run("invert", "-", "--drop-misfits", "--kind", "directed", stdin=b"Bw\n")
     assert (status, "only for simple, multigraph and fermion" in err) == (2, True)

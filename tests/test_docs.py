@@ -64,3 +64,16 @@ def test_every_public_name_is_documented():
 def test_examples(example, expected, capsys):
     runpy.run_path(str(judge.ROOT / "examples" / f"{example}.py"))
     assert capsys.readouterr().out.endswith(expected)
+
+
+@pytest.mark.thorough
+def test_a_users_type_checker(tmp_path):
+    (script := tmp_path / "user.py").write_text(
+        "import marinlinga_gpu as mg\n"
+        "root = mg.invert([[0]], mg.available_backends()[0], 'star', method='local')\n"
+        "mg.plot.plot_root(mg.line_graph(root, kind=root.kind))\n"
+        "mg.invert([[0]], kind='multi')\n"
+    )
+    flags = "--follow-imports=silent", f"--cache-dir={tmp_path}", "--config-file="
+    found = judge.run_python("-m", "mypy", *flags, script).stdout
+    assert re.findall(r":(\d+): error", found) == ["4"], found

@@ -179,8 +179,8 @@ def test_the_result_knows_its_kind():
 def test_roots_are_written_and_read_back(kind, suffix, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.savetxt("G.txt", edges := random_edges(2, kind, 5, 20), "%d")
-    assert main(f"line-graph G.txt --root {kind} -o L.{suffix}".split()) == 0
-    assert main(f"invert L.{suffix} --root {kind} -o root.{suffix}".split()) == 0
+    assert main(f"line-graph G.txt --kind {kind} -o L.{suffix}".split()) == 0
+    assert main(f"invert L.{suffix} --kind {kind} -o root.{suffix}".split()) == 0
     again = mg.read(f"root.{suffix}")
     expected = mg.invert(line_dense(edges, kind), kind=kind)
     assert (again.kind, again.edges.tolist()) == (kind, expected.edges.tolist())
@@ -191,9 +191,9 @@ def test_roots_are_written_and_read_back(kind, suffix, tmp_path, monkeypatch):
 def test_a_directed_path_never_passes_for_an_undirected_one(suffix, tmp_path, capsys):
     np.savetxt(tmp_path / "G.txt", graphs.path(5), "%d")
     line_graph = f"{tmp_path}/L.{suffix}"
-    assert main(["line-graph", f"{tmp_path}/G.txt", "--root", "directed", "-o", line_graph]) == 0
+    assert main(["line-graph", f"{tmp_path}/G.txt", "--kind", "directed", "-o", line_graph]) == 0
     assert main(["invert", line_graph]) == 2
-    assert "--root directed" in capsys.readouterr().err
+    assert "--kind directed" in capsys.readouterr().err
     assert main(["invert", line_graph, "--undirected"]) == 0
 
 
@@ -219,7 +219,7 @@ def test_the_other_commands(kind, tmp_path, capsys, monkeypatch):
     np.save("W.npy", judge.dense_of(nx.wheel_graph(6)))
     for file, status in ("L.npy", 0), ("W.npy", 1):
         for command in "check", "plot -o g.png":
-            assert main([*command.split(), file, "--root", kind]) == status
+            assert main([*command.split(), file, "--kind", kind]) == status
     if kind == "directed":
         for root, status in ("simple", 2), (kind, 0):
-            assert main(["batch", "L.npy", "--out", "out", "--root", root]) == status
+            assert main(["batch", "L.npy", "--out", "out", "--kind", root]) == status

@@ -2,12 +2,15 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import rustworkx
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
+from marinlinga_gpu._cli import main
 
 from .judge import line_matrix
 from .judge_kinds import KINDS, line_dense
@@ -40,12 +43,19 @@ def test_takes_any_integer_ids(edges):
     [
         ([(1, 2), (7, 7)], "edge 1 is a loop at node 7"),
         ([(10, 20), (1, 2), (20, 10)], "edge 2 repeats edge 0: both join nodes 10 and 20"),
-        ([(0, 1), (1, 2.5)], "edge 1 .* must be integers"),
+        (np.array([(0, 1), (1, 2.5)]), "edge 1 .* must be integers"),
         (np.array([(0, np.nan)]), "edge 0 .* must be integers"),
-        ([("a", "b")], "edge 0 .* must be integers"),
-        ([(0, 1, 2)], r"not of shape \(1, 3\)"),
-        ([(0, 1), (2,)], r"\(m, 2\) array"),
-        (None, r"\(m, 2\) array"),
+        ([("a", "b"), ("b", None)], "edge 1 lacks an endpoint"),
+        ([("a", "b"), ("b", np.nan)], "edge 1 lacks an endpoint"),
+        ([("a", pd.NA)], "edge 0 lacks an endpoint"),
+        ([("New York", "b"), ("b", "New York")], "both join nodes 'New York' and b"),
+        ([(0, 1, 2)], r"edge 0 is \(0, 1, 2\), and no pair"),
+        ([(0, 1), (2,)], "edge 1 is"),
+        ([(0, [1])], "no pair of hashable"),
+        (["ab", "bc"], "edge 0 is 'ab'"),
+        (np.zeros((4, 3)), r"not of shape \(4, 3\)"),
+        (np.eye(3), "vertex 0 has a self-loop"),
+        (None, "got NoneType"),
     ],
 )
 def test_refuses_bad_edges_by_name(edges, message):
@@ -146,3 +156,125 @@ def test_bundles_of_parallel_links(copies, backend):
         found = mg.line_graph(edges, kind=kind, backtracking=backtracking, backend=backend)
         found = found.get() if backend == "cupy" else found
         assert (found.toarray() == line_dense(edges, kind, backtracking)).all()
+
+
+PAW = [(0, 1), (1, 2), (0, 2), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [list("abcd"), [1, "1", 1.5, b"1"], [(0, 0), (0, 1), (1, 1), ()], list(map(frozenset, "abcd"))],
+    ids=range(4),
+)
+def test_pairs_of_any_names(names):
+    pairs = [(names[a], names[b]) for a, b in PAW]
+    for form in pairs, iter(pairs), dict.fromkeys(pairs):
+        assert (mg.line_graph(form) != line_matrix(PAW)).nnz == 0
+    assert (mg.line_graph(np.array(list("abcd"))[PAW]) != line_matrix(PAW)).nnz == 0
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pl.DataFrame,
+        pa.table,
+        lambda columns: pl.DataFrame(columns).cast({pl.String: pl.Categorical}),
+        lambda columns: pl.concat([(whole := pl.DataFrame(columns))[:1], whole[1:]], rechunk=False),
+        lambda columns: pa.table(columns).to_reader(),
+    ],
+    ids=range(5),
+)
+@pytest.mark.parametrize("names", [list("dcba"), [9, 2**62, 2**62 + 1, -1], [0.5, 1.5, 2.5, 3.5]])
+def test_tables_of_polars_and_arrow(table, names):
+    tails, heads = ([names[end] for end in side] for side in zip(*PAW, strict=True))
+    columns = {"km": [1.5] * 4, "Target": heads, "source": tails}
+    weights = dict(zip(names, [1, 2, 3, 4], strict=True))
+    for kind in "simple", "directed":
+        found = mg.line_graph(table(columns), kind=kind, node_weights=weights)
+        assert (found != mg.line_graph(PAW, kind=kind, node_weights=[1, 2, 3, 4])).nnz == 0
+    assert mg.line_graph(table({"a": tails, "b": heads})).nnz == 10
+    with pytest.raises(mg.InvalidGraphError, match="edge 3 lacks"):
+        mg.line_graph(table({"a": tails, "b": [*heads[:3], None]}))
+    with pytest.raises(mg.InvalidGraphError, match="which of the columns"):
+        mg.line_graph(table({"a": tails, "b": heads, "c": heads}))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_adjacency_matrix_counts_as_in_the_command(kind, tmp_path):
+    graph = nx.gnp_random_graph(9, 0.4, 0, kind == "directed")
+    np.save(tmp_path / "G.npy", cells := nx.to_numpy_array(graph))
+    assert main(["line-graph", f"{tmp_path}/G.npy", "--kind", kind, "-o", f"{tmp_path}/L.npz"]) == 0
+    expected = line_dense(np.argwhere(cells if kind == "directed" else np.triu(cells)), kind)
+    assert (sp.load_npz(tmp_path / "L.npz").toarray() == expected).all()
+    for form in cells, cells.tolist(), sp.coo_array(cells), nx.to_pandas_adjacency(graph):
+        assert (mg.line_graph(form, kind=kind).toarray() == expected).all()
+
+
+def test_two_by_two_is_two_edges_unless_it_is_sparse():
+    cells = np.array([[0, 1], [1, 0]])
+    assert mg.line_graph(cells, kind="directed").shape == (2, 2)
+    assert mg.line_graph(sp.csr_array(cells)).shape == (1, 1)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_node_weights(kind, backend, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._forward.line_graph._BLOCK_ENTRIES", {True: 99, False: 99})
+    edges, rng = graphs.shuffled(graphs.gnp(9, 0.6)), np.random.default_rng(0)
+    edges = edges if kind == "simple" else rng.permuted(np.vstack([edges, edges[:9]]), axis=1)
+    tails, heads = np.eye(9)[edges.T]
+    left, right = (heads, tails) if kind == "directed" else (tails + heads,) * 2
+    for weights in rng.random(9), np.arange(9), np.full(9, 100, np.int8), np.full(9, 1j):
+        found = mg.line_graph(edges, kind=kind, node_weights=weights, backend=backend)
+        found = found.get() if backend == "cupy" else found
+        assert found.nnz == line_dense(edges, kind).sum()
+        assert np.allclose(found.toarray(), left * weights @ right.T * line_dense(edges, kind))
+
+
+def test_weights_on_the_device(cupy):
+    edges, weights = cupy.asarray(PAW), cupy.asarray(np.array([1, 2, 3, np.inf], np.float32))
+    found = mg.line_graph(edges, node_weights=weights, backend="cupy").get()
+    assert (found.dtype, found[[0]].data.tolist()) == (np.float32, [2, 1])
+    assert mg.line_graph(edges, backend="cupy", dtype=bool).get().dtype == bool
+    with pytest.raises(ValueError, match="hold no int8; pass dtype=float"):
+        mg.line_graph(edges, backend="cupy", dtype="i1")
+
+
+def test_weights_go_by_id_or_by_name(read):
+    named, weights = [("c", "a"), ("a", "b")], {"z": 0, "b": 1, "a": 7, "c": 2}
+    for edges, given in [
+        (named, weights),
+        (pd.DataFrame(named), pd.Series(weights)),
+        (nx.Graph(named), [2, 7, 1]),
+        (read("c a\na b\n"), weights),
+        (pd.DataFrame([(3, 1), (1, 0)]), [0, 7, 0, 0]),
+        (nx.Graph([(3, 1), (1, 0)]), {0: 0, 1: 7, 3: 0}),
+        (mg.invert([[0, 1], [1, 0]]), np.array([7, 0, 0])),
+    ]:
+        assert mg.line_graph(edges, node_weights=given).data.tolist() == [7, 7]
+    for edges, given, message in [
+        (named, {"a": 1, "c": 1}, "no weight for node 'b'"),
+        (named, [1, 2, 3], "no order; pass node_weights as a dict"),
+        (named, weights | {"a": "7"}, "node 'a' is '7', not a number"),
+        (nx.Graph([(2, 1), (1, 0)]), [1, 2, 3], "not 0, 1, 2, .* as a dict"),
+        (nx.Graph(named), [1, 2], "2 weights for 3 nodes"),
+        ([(0, -1)], [1, 2], "no weight for node -1"),
+        ([(0, 1)], [[1, 2]], "one number for each node"),
+    ]:
+        with pytest.raises(mg.InvalidGraphError, match=message):
+            mg.line_graph(edges, node_weights=given)
+
+
+def test_dtypes(read):
+    star, root = graphs.star(200), mg.invert(np.ones((200, 200)) - np.eye(200), kind="multigraph")
+    assert mg.line_graph(star).dtype == read("1 2").to_scipy().dtype == np.int8
+    matrix = mg.line_graph(star, dtype=int)
+    assert (matrix @ matrix).max() == 199
+    assert read("1 2").to_scipy(dtype=float).dtype == root.to_scipy(dtype=float).dtype == float
+    for call, message in [
+        (lambda: root.to_scipy(dtype=np.int8), "include 200, which is no int8"),
+        (lambda: mg.line_graph(PAW, node_weights=[0.5] * 4, dtype=int), "include 0.5"),
+        (lambda: mg.line_graph(PAW, node_weights=[1j] * 4, dtype=float), "complex"),
+        (lambda: mg.line_graph(PAW, dtype=str), "holds no"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()

@@ -1,11 +1,14 @@
 """Real Torch tensors: on the CPU, on a GPU if there is one, and posing as the emulator's."""
 
+import re
+
 import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
 from bench.graphs import small_line_graphs
 
+from . import judge
 from .cuda_emulator.device import CUDARuntimeError
 from .test_matrices import DENSE
 
@@ -121,3 +124,66 @@ def test_line_edge_index_stays_on_its_device(place, torch, monkeypatch):
     arcs = torch.tensor([[0, 1, 1], [1, 0, 2]], dtype=torch.int32, device=place[0])
     found = mg.line_edge_index(arcs, backtracking=False)
     assert (found.dtype, found.device, found.tolist()) == (torch.int64, arcs.device, [[0], [2]])
+
+
+@pytest.mark.parametrize(
+    ("cell", "cutoff", "triplets"),
+    [
+        ({"name": "Po", "crystalstructure": "sc", "a": 3}, 3.1, 30),
+        ({"name": "CsCl", "crystalstructure": "cesiumchloride", "a": 4}, 3.6, 112),
+        ({"name": "Cu", "cubic": True}, 2.7, 528),
+        ({"name": "Si"}, 4.0, 480),
+    ],
+)
+def test_the_triplets_of_ases_crystals(cell, cutoff, triplets, torch):
+    from ase.build import bulk
+    from ase.neighborlist import neighbor_list
+
+    *arcs, shifts, steps = neighbor_list("ijSD", bulk(**cell), cutoff)
+    index, cells = torch.tensor(np.array(arcs)), torch.tensor(shifts, dtype=torch.float32)
+    # By geometry: an arc leads straight back if it ends in the very place where the first began.
+    moves = np.linalg.norm(steps[:, None] + steps, axis=2) > 1e-9
+    expected = np.argwhere((arcs[1][:, None] == arcs[0]) & moves).T
+    found = mg.line_edge_index(index, backtracking=False, shifts=cells)
+    assert (found.tolist(), found.shape[1]) == (expected.tolist(), triplets)
+    assert mg.line_edge_index(index, shared="target").shape[1] == triplets
+
+
+def test_graphs_and_batches_of_pyg(torch):
+    from torch_geometric import EdgeIndex
+    from torch_geometric.data import Batch, Data, HeteroData
+
+    data = Data(edge_index=torch.tensor([[0, 1, 1, 2], [1, 0, 2, 1]]), num_nodes=3)
+    one = mg.line_edge_index(data.edge_index)
+    assert torch.equal(mg.line_edge_index(data), one)
+    assert torch.equal(mg.line_edge_index(EdgeIndex(data.edge_index)), one)
+    assert torch.equal(
+        mg.line_edge_index(Batch.from_data_list([data] * 2)), torch.hstack([one, one + 4])
+    )
+    with pytest.raises(mg.InvalidGraphError, match="both ways") as caught:
+        mg.line_edge_index(data, kind="simple")
+    once = eval(re.search("both ways, and (.*) keeps", str(caught.value))[1])
+    assert mg.line_edge_index(once, kind="simple").tolist() == [[0, 1], [1, 0]]
+    with pytest.raises(mg.InvalidGraphError, match="no edge_index"):
+        mg.line_edge_index(Data())
+    mixed = HeteroData({"a": {"num_nodes": 3}, ("a", "to", "a"): {"edge_index": data.edge_index}})
+    with pytest.raises(mg.InvalidGraphError, match=r"data.to_homogeneous\(\)"):
+        mg.line_edge_index(mixed)
+    assert torch.equal(mg.line_edge_index(mixed.to_homogeneous()), one)
+
+
+def test_inside_torch_compile():
+    script = """
+import torch, marinlinga_gpu as mg
+
+def model(arcs, shifts, cells):
+    pairs = mg.line_edge_index(arcs + 1, backtracking=False, shifts=shifts)
+    others = mg.is_line_graph(cells), len(mg.invert(cells).edges), mg.line_graph(arcs.T[:1]).nnz
+    return 2 * pairs, *others
+
+arcs, shifts, cells = torch.tensor([[0, 1], [1, 0]]), torch.ones(2, 3), 1 - torch.eye(3)
+pairs, *rest = torch.compile(model, backend="eager")(arcs, shifts, cells)
+print(pairs.tolist(), rest)
+"""
+    done = judge.run_python("-c", script)
+    assert done.stdout == "[[0, 2], [2, 0]] [True, 3, 0]\n", done.stderr

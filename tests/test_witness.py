@@ -105,7 +105,7 @@ def test_message_uses_labels_and_survives_pickling():
     error = pickle.loads(pickle.dumps(refusal(nx.Graph(["ab", "bc", "bd"]))))
     assert str(error) == (
         "not a line graph: vertex b has three neighbours a, c, d, none adjacent: a claw"
-        '; if the twins a and c are parallel links, try kind="fermion" (--root fermion)'
+        '; if the twins a and c are parallel links, try kind="fermion" (--kind fermion)'
         "; to get a root anyway, repair(A) (--repair) changes a few edges, or line_subgraph(A) "
         "(--drop-misfits) leaves out vertices"
     )

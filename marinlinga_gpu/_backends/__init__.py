@@ -5,16 +5,27 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast, get_args
 
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
 from .._gate.pattern import canonical_pattern
-from .._graph import DIRECTED, Array, Graph, HostArray, Lam, Parts
+from .._graph import (
+    DIRECTED,
+    Array,
+    BackendChoice,
+    BackendName,
+    Graph,
+    HostArray,
+    Kind,
+    Lam,
+    Method,
+    Parts,
+)
 
-BACKEND_NAMES = ("numba", "numpy", "cupy")
-BACKEND_CHOICES = ("auto", *BACKEND_NAMES)
-METHODS = ("sweep", "local")
+BACKEND_NAMES: tuple[BackendName, ...] = get_args(BackendName)
+BACKEND_CHOICES: tuple[BackendChoice, ...] = get_args(BackendChoice)
+METHODS: tuple[Method, ...] = get_args(Method)
 
 LamT = TypeVar("LamT")
 
@@ -27,7 +38,7 @@ _work_left: ContextVar[list[int]] = ContextVar("work_left")
 class Backend(Protocol[LamT]):
     """`LamT` is the backend's own form of the matrix, and an `Array` lives where that does."""
 
-    name: str
+    name: BackendName
     xp: Any  # numpy or cupy
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
@@ -75,8 +86,8 @@ class Backend(Protocol[LamT]):
     def download(self, array: Array) -> HostArray:
         """The array in host memory."""
 
-    def as_matrix(self, rows: Lam) -> Any:
-        """A CSR matrix of ones over these arrays, where they are."""
+    def as_matrix(self, rows: Lam, values: Array) -> Any:
+        """A CSR matrix over these arrays, where they are."""
 
     # What the other kinds are built from. For those, `compact` always gives canonical rows.
 
@@ -92,23 +103,24 @@ class Backend(Protocol[LamT]):
     def lowest_holders(self, lam: LamT, chosen: Array) -> Array:
         """For each column, the lowest of the `chosen` links whose row holds it, or else n."""
 
-    def has_stray(self, lam: LamT, edges: Array, kind: str) -> Array:
+    def has_stray(self, lam: LamT, edges: Array, kind: Kind) -> Array:
         """For each link, whether it has a neighbour that this kind of line graph would not."""
 
     def group(self, nodes: Array, n_nodes: int) -> Lam:
         """For each node, the places in `nodes` that hold it, rising."""
 
-    def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, lam: Lam) -> None:
+    def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, marks: Array, lam: Lam) -> None:
         """Write a line graph's indices, from the links at each node, or the arcs that leave it.
 
-        A row that `lam` has no room for costs nothing.
+        By the rule "onward", the first of an arc's two numbers is no node, but the mark of the arcs
+        to leave out. The other rules take no `marks`. A row that `lam` has no room for is skipped.
         """
 
     def number_entries(self, indptr: Array, rows: Array) -> None:
         """Write the row of each entry."""
 
 
-def available_backends() -> list[str]:
+def available_backends() -> list[BackendName]:
     """The names of the backends that can run here.
 
     >>> available_backends()[:2]
@@ -134,14 +146,16 @@ def short_lived() -> Iterator[None]:
         _work_left.reset(token)
 
 
-def resolve_name(name: str, on_device: bool = False, work: Callable[[], int] | None = None) -> str:
+def resolve_name(
+    name: str, on_device: bool = False, work: Callable[[], int] | None = None
+) -> BackendName:
     """`work` counts the entries that the backend is wanted for."""
     require_choice("backend", name, BACKEND_CHOICES)
     if name == "auto":
         name = os.environ.get("MARINLINGA_BACKEND") or "auto"
         require_choice("MARINLINGA_BACKEND", name, BACKEND_CHOICES)
     if name != "auto" or on_device:
-        return "cupy" if name == "auto" else name
+        return "cupy" if name == "auto" else cast(BackendName, name)
     if work and (left := _work_left.get(None)):
         left[0] -= _WORK_OF_A_CALL + work()
         return "numpy" if left[0] >= 0 else "numba"

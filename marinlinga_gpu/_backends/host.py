@@ -19,8 +19,8 @@ class HostBackend:
     def download(self, array: HostArray) -> HostArray:
         return array
 
-    def as_matrix(self, rows: Lam) -> Any:
-        return to_csr(rows)
+    def as_matrix(self, rows: Lam, values: HostArray) -> Any:
+        return to_csr(rows, values)
 
     def rows(self, lam: Lam | HostArray) -> Lam:
         assert isinstance(lam, Lam), "only a simple root is sought in a dense matrix"

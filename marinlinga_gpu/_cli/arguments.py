@@ -2,7 +2,9 @@
 
 import argparse
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from .. import __version__
 from .._backends import BACKEND_CHOICES, METHODS
@@ -12,6 +14,7 @@ from .._io.formats import READABLE
 from .._io.options import Options, parse_columns
 from .ways_on import DROP, REPAIR
 
+_PICTURES = "root", "relabeling", "auto"
 _OUTPUTS = ".csv, .mtx, .npz, .graphml or .json"
 
 
@@ -44,7 +47,7 @@ def build_parser() -> argparse.ArgumentParser:
         "commands:invert",
         "find the root of a line graph",
         "marinlinga invert L.mtx",
-        "marinlinga invert turns.csv --root directed",
+        "marinlinga invert turns.csv --kind directed",
         "marinlinga invert noisy.csv --repair --edits edits.csv",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
@@ -112,13 +115,7 @@ def build_parser() -> argparse.ArgumentParser:
         "marinlinga plot L.mtx -o root.png",
         "marinlinga plot L.mtx --kind relabeling -o lam.svg",
     )
-    _add_file(plot, "a .png, .svg or .pdf file", required=True)
-    plot.add_argument(
-        "--kind",
-        choices=["auto", "root", "relabeling"],
-        default="auto",
-        help="default: the root of a small graph, and the relabeled matrix of a large one",
-    )
+    _add_file(plot, "a .png, .svg or .pdf file", is_picture=True)
     _add_inverting(plot, with_method=False)
     _add_ways_on(plot, "; they are drawn in red")
 
@@ -138,17 +135,34 @@ def reading_options(arguments: argparse.Namespace) -> Options:
     return Options(*(given[field.name] for field in fields(Options)))
 
 
-def _add_file(parser: argparse.ArgumentParser, output: str = "", required: bool = False) -> None:
+def _add_file(parser: argparse.ArgumentParser, output: str = "", is_picture: bool = False) -> None:
     parser.add_argument("file", metavar="FILE", help="a graph file, or - for standard input")
     if output:
         parser.add_argument(
-            "-o", "--output", metavar="OUT", type=Path, required=required, help=output
+            "-o", "--output", metavar="OUT", type=Path, required=is_picture, help=output
         )
-    _add_reading(parser)
+    _add_reading(parser, is_picture)
 
 
-def _add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--root", choices=KINDS, default=SIMPLE, help="the kind of root graph")
+class _KindOrPicture(argparse.Action):
+    """`plot --kind` has both meanings, and may come once for each."""
+
+    def __call__(self, parser: Any, given: Any, value: Any, flag: str | None = None) -> None:
+        setattr(given, "root" if value in KINDS else "picture", value)
+
+
+def _add_reading(parser: argparse.ArgumentParser, is_picture: bool = False) -> None:
+    meaning, kind = (
+        "the kind of root graph",
+        partial(parser.add_argument, dest="root", default=SIMPLE),
+    )
+    if is_picture:
+        parser.set_defaults(picture="auto")
+        meaning += "; or what to draw: the root, the relabeled matrix, or what suits the size"
+        kind("--kind", choices=[*KINDS, *_PICTURES], action=_KindOrPicture, help=meaning)
+        kind("--root", choices=KINDS, help="the same as --kind, for the kind of root")
+    else:
+        kind("--kind", "--root", choices=KINDS, help=meaning)
     add = parser.add_argument_group("reading").add_argument
     add("--format", choices=READABLE, metavar="FORMAT", help=f"one of {', '.join(READABLE)}")
     add("--drop-loops", action="store_true", help="leave out self-loops")

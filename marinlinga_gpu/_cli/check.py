@@ -7,7 +7,7 @@ from functools import partial
 
 from .._backends import load_backend, resolve_name
 from .._errors import InvalidGraphError, NotALineGraphError, ways_on
-from .._graph import SIMPLE
+from .._graph import SIMPLE, BackendChoice
 from .._io import opened
 from .._io.formats import recognise
 from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines
@@ -75,7 +75,7 @@ def _filter(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
 
 
 def _filter_block(
-    block: bytes, first_line: int, backend: str, options: Options
+    block: bytes, first_line: int, backend: BackendChoice, options: Options
 ) -> Iterator[tuple[int, int, str]]:
     if backend == "numba" and options.kind == SIMPLE:
         load_backend(backend)

@@ -9,21 +9,20 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import marinlinga_gpu as mg
-
+from .._forward import building
 from .._gate import admit
+from .._gate.edge_lists import admit_edges
 from .._graph import DIRECTED, SIMPLE, Graph
 from .._io import read_with
 from .._io.atomic import replacing
-from .._io.file_graph import edges_of
-from .._io.write import WRITERS, Result, format_of
+from .._io.write import WRITERS, Result, Rows, format_of, require_space, save
 from .._io.write.edits import EDIT_WRITERS
 from .._root import Repair, RootGraph
 from .._subgraph import dropped_by
 from . import OK
 from .arguments import reading_options
 from .messages import say, say_note
-from .progress import progress_of
+from .progress import progress_of, with_progress
 from .ways_on import DROP, REPAIR, find_root, require_possible
 
 _MOST_ON_A_TERMINAL = 100
@@ -51,15 +50,17 @@ def invert(arguments: Namespace) -> int:
 def line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
     graph = _read(arguments)
-    matrix = mg.line_graph(graph, backtracking=arguments.backtracking)
+    listed = admit_edges(graph, None, False)
+    engine = building.choose("auto", listed)
+    plan = building.plan_for(engine, listed, arguments.backtracking)
     if (labels := graph._links_as(graph.kind)[1]) and len(set(labels)) < len(labels):
         say_note("some links share a name, so their indices name them instead")
         labels = None
+    rows = Rows(plan.indptr, lambda: with_progress(building.blocks(engine, plan), plan.n_entries))
     kind = DIRECTED if graph.kind == DIRECTED else SIMPLE
-    edges = edges_of(matrix, directed=kind == DIRECTED)
-    result = Result(edges, matrix.shape[0], labels, False, kind)
+    result = Result(rows, len(listed.ids), labels, kind, (listed.ids, listed.labels))
     _write(result, output_format, arguments)
-    say(f"line graph with {result.n_vertices:,} vertices and {len(result.edges):,} edges")
+    say(f"line graph with {result.n_vertices:,} vertices and {result.n_edges:,} edges")
     return OK
 
 
@@ -72,8 +73,8 @@ def plot(arguments: Namespace) -> int:
     output_format, refusal = picture_format(arguments.output), None
     if not arguments.way_on:
         graph = admit(_read(arguments), arguments.root)
-        figure, refusal = draw_figure(graph, arguments.kind, arguments.backend, arguments.k3)
-    elif arguments.kind == "relabeling":
+        figure, refusal = draw_figure(graph, arguments.picture, arguments.backend, arguments.k3)
+    elif arguments.picture == "relabeling":
         raise ValueError(f"--{arguments.way_on} draws a root, so it cannot go with a relabeling")
     else:
         graph, root, mended = _find_root(arguments)
@@ -87,7 +88,7 @@ def plot(arguments: Namespace) -> int:
     return OK
 
 
-def _find_root(arguments: Namespace, **choices: str) -> tuple[Graph, RootGraph, Repair | None]:
+def _find_root(arguments: Namespace, **choices: Any) -> tuple[Graph, RootGraph, Repair | None]:
     require_possible(way_on := arguments.way_on, kind := arguments.root)
     graph = admit(_read(arguments), kind)
     return graph, *find_root(graph, way_on, arguments.backend, k3=arguments.k3, **choices)
@@ -153,8 +154,8 @@ def _check_output(output: Path, arguments: Namespace) -> None:
 
 def _write(result: Result, output_format: str, arguments: Namespace) -> None:
     if arguments.output is None:
+        require_space(result, output_format, sys.stdout.buffer)
         WRITERS[output_format](result, sys.stdout.buffer)
         sys.stdout.flush()
     else:
-        with replacing(arguments.output) as stream:
-            WRITERS[output_format](result, stream)
+        save(result, output_format, arguments.output)

@@ -1,12 +1,14 @@
-"""Showing on a terminal how far a long read has come."""
+"""Showing on a terminal how far a long read or write has come."""
 
 import os
 import stat
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO
+
+from .._graph import Lam
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 2.0, 0.2
 
@@ -25,6 +27,19 @@ def progress_of(file: IO[bytes]) -> Iterator[None]:
     finally:
         done.set()
         watcher.join()
+
+
+def with_progress(blocks: Iterable[tuple[int, Lam]], n_entries: int) -> Iterator[tuple[int, Lam]]:
+    if not sys.stderr.isatty():
+        yield from blocks
+        return
+    from tqdm import tqdm
+
+    layout = "writing: {percentage:3.0f}%|{bar}| {remaining} left"
+    with tqdm(total=n_entries, bar_format=layout, delay=_QUIET_SECONDS, leave=False) as bar:
+        for block in blocks:
+            yield block
+            bar.update(len(block[1].indices))
 
 
 def _show(descriptor: int, done: threading.Event) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from .._errors import NotALineGraphError
-from .._graph import DIRECTED, Graph
+from .._graph import DIRECTED, K3, BackendChoice, Graph
 from .._invert import invert
 from .._root import Repair, RootGraph
 from .canvas import TWO_PANELS
@@ -35,7 +35,7 @@ def draw_changes(graph: Graph, root: RootGraph, mended: Repair | None) -> Figure
 
 
 def draw_figure(
-    graph: Graph, picture: str, backend: str, k3: str
+    graph: Graph, picture: str, backend: BackendChoice, k3: K3
 ) -> tuple[Figure, NotALineGraphError | None]:
     """The figure, and the refusal if it shows one."""
     figure, kind = Figure(TWO_PANELS, layout="constrained"), graph.kind

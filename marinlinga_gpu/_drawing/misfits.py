@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from .._backends import simple_lam
 from .._gate import admit
-from .._graph import SIMPLE, HostArray, to_csr
+from .._graph import SIMPLE, HostArray, Kind, to_csr
 from .._root import RootGraph
 from .._subgraph import dropped_by, line_subgraph
 from .canvas import MOST_LABELS, RED, draw_labels, finish, two_panels
@@ -18,7 +18,7 @@ from .root import MOST_LINKS, draw_root, nearest_links
 
 
 def plot_misfits(
-    A: Any, ax: Any = None, *, root: RootGraph | None = None, kind: str = SIMPLE
+    A: Any, ax: Any = None, *, root: RootGraph | None = None, kind: Kind = SIMPLE
 ) -> tuple[Axes, Axes]:
     """Draw the part of `A` that is a line graph, and its root. Dropped vertices are red crosses.
 

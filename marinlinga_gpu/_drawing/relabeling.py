@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap, LogNorm
 
 from .._backends import simple_lam
 from .._gate import admit
-from .._graph import Graph, HostArray, Lam, to_csr
+from .._graph import BackendChoice, Graph, HostArray, Lam, to_csr
 from .._relabel import relabel
 from .canvas import two_panels
 
@@ -17,7 +17,9 @@ _MOST_BINS = 400
 _ROWS_PER_BLOCK = 1 << 14
 
 
-def plot_relabeling(A: Any, ax: Any = None, *, backend: str = "auto") -> tuple[Axes, Axes]:
+def plot_relabeling(
+    A: Any, ax: Any = None, *, backend: BackendChoice = "auto"
+) -> tuple[Axes, Axes]:
     """Draw the matrix as given and relabeled. Beyond 400 vertices, a pixel counts many entries."""
     lam = simple_lam(admit(A))
     n = lam.n_links

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
 from .._edges import adjacency_of, number_ids
-from .._graph import DIRECTED, SIMPLE, Graph, HostArray
+from .._forward.line_graph import line_graph
+from .._graph import DIRECTED, K3, SIMPLE, BackendChoice, Graph, HostArray, Kind
 from .._invert import invert
-from .._line_graph import line_graph
 from .._relabel import relabel
 from .._root import RootGraph
 from .canvas import (
@@ -34,7 +34,7 @@ _PALETTE = colormaps["tab20"]([2 * hue + pale for pale in (0, 1) for hue in (0, 
 
 
 def plot_root(
-    A: Any, ax: Any = None, *, backend: str = "auto", k3: str = "star", kind: str = SIMPLE
+    A: Any, ax: Any = None, *, backend: BackendChoice = "auto", k3: K3 = "star", kind: Kind = SIMPLE
 ) -> tuple[Axes, Axes]:
     """Draw a line graph and its root. `A` may also be the `RootGraph`.
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .._backends import simple_lam
 from .._errors import NotALineGraphError
 from .._gate import admit
-from .._graph import DIRECTED, SIMPLE, to_csr
+from .._graph import DIRECTED, SIMPLE, BackendChoice, Kind, to_csr
 from .._invert import invert
 from .canvas import (
     FAINT,
@@ -32,8 +32,8 @@ def plot_witness(
     ax: Axes | None = None,
     *,
     error: NotALineGraphError | None = None,
-    backend: str = "auto",
-    kind: str = SIMPLE,
+    backend: BackendChoice = "auto",
+    kind: Kind = SIMPLE,
 ) -> Axes:
     """Draw the forbidden subgraph in red, among up to 24 of its neighbours.
 

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, SIMPLE, Graph
+from .._graph import DIRECTED, SIMPLE, Graph, Kind
 from .._limits import require_square
 from . import dense, device, objects, pauli, sparse, tensors
 
 
-def admit(source: Any, kind: str = SIMPLE) -> Graph:
+def admit(source: Any, kind: Kind = SIMPLE) -> Graph:
     """Wrap whatever the caller gave as a square numeric matrix, without copying it if possible."""
     graph = _admit(source, kind)
     return graph if graph.kind == kind else replace(graph, kind=kind)
 
 
-def _admit(source: Any, kind: str) -> Graph:
+def _admit(source: Any, kind: Kind) -> Graph:
     if type(source) is np.ndarray:
         return _admit_dense(source)
     if isinstance(source, Graph):

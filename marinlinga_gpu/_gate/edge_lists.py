@@ -1,62 +1,146 @@
 """What `line_graph` takes: an array of edges, or any object that has edges."""
 
-from collections.abc import Callable
-from numbers import Integral, Real
+import os
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._edges import find_repeat, is_listed_both_ways
+from .._edges import edges_of, find_repeat, is_listed_both_ways
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Array, HostArray
+from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Array, HostArray, Kind
 from .._names import in_message
 from .._root import RootGraph
-from . import device, objects, pauli
+from . import admit, device, is_sparse, objects, on_host, pauli, tables, tensors
+from .symmetry import ones_of
 
-_ENDS = [("source", "target"), ("src", "dst"), ("from", "to"), ("u", "v"), ("tail", "head")]
-
-
-_AS_ARCS = 'kind="directed" (--root directed) takes each edge as one arc, from its first node'
+_AS_ARCS = 'kind="directed" (--kind directed) takes each edge as one arc, from its first node'
 
 
 class EdgeList(NamedTuple):
     """`ids` is `(m, 2)`, and holds integers of any size.
 
     Attributes:
-        name: What an id stands for.
+        labels: The name that each id stands for, unless it stands for itself.
         once: How the caller would list each edge once, where they are all there both ways.
         as_arcs: How the caller would get a directed graph.
+        lists_nodes: Whether the source has the nodes in the order of `labels`.
     """
 
     ids: Array
-    kind: str
-    name: Callable[[Any], object] = lambda node: node
+    kind: Kind
+    labels: Sequence[Any] | None = None
     once: str = "edges[edges[:, 0] < edges[:, 1]]"
     as_arcs: str = _AS_ARCS
+    lists_nodes: bool = True
+
+    def name(self, node: Any) -> object:
+        return node if self.labels is None else in_message(self.labels[node])
 
 
-def admit_edges(source: Any, kind: str | None, may_stay_on_device: bool) -> EdgeList:
+def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> EdgeList:
     """With no `kind`, the source's own."""
     if isinstance(source, RootGraph):
-        return EdgeList(
-            source.edges, kind or source.kind, once="networkx.Graph(root.to_networkx())"
-        )
+        once = "networkx.Graph(root.to_networkx())"
+        return EdgeList(source.edges, kind or source.kind, once=once)
     if hasattr(type(source), "_links_as"):  # what `read` returns
         kind = kind or source.kind
-        return EdgeList(source._links_as(kind)[0], kind, _namer(source.labels))
+        return EdgeList(source._links_as(kind)[0], kind, source.labels)
     if listed := objects.list_edges(source):
         return _from_object(source, listed, kind)
+    _refuse_lookalikes(source)
+    kind = kind or SIMPLE
     if objects.is_a(source, "pandas", "DataFrame"):
-        return _from_dataframe(source, kind or SIMPLE)
-    pauli.refuse_terms(source)
+        if _is_matrix(source) and set(map(str, source.index)) == set(map(str, source.columns)):
+            return _from_matrix(source, kind)
+        return _from_names(tables.from_pandas(source), kind)
+    if hasattr(source, "__arrow_c_stream__"):
+        return _from_names(tables.from_arrow(source), kind)
     source = getattr(source, "edges", source)
+    if _is_matrix(source):
+        return _from_matrix(source, kind)
     if may_stay_on_device and device.is_on_device(source):
         ids = device.adopt(source)
-        if ids.shape[1:] == (2,) and ids.dtype.kind in "iu" and not hasattr(ids, "tocoo"):
-            return EdgeList(ids, kind or SIMPLE)
-    edges = EdgeList(_integer_pairs(device.host_values(source)), kind or SIMPLE)
-    once = "[(a, b) for a, b in edges if a < b]"
-    return edges if hasattr(source, "shape") else edges._replace(once=once)
+        if ids.shape[1:] == (2,) and ids.dtype.kind in "iu":
+            return EdgeList(ids, kind)
+    source = device.host_values(source)
+    return _from_array(source, kind) if hasattr(source, "shape") else _from_items(source, kind)
+
+
+def _refuse_lookalikes(source: Any) -> None:
+    pauli.refuse_terms(source)
+    if isinstance(source, str | bytes | os.PathLike):
+        raise InvalidGraphError(
+            f"expected edges, got the text {str(source)[:60]!r}; "
+            "to open a file, use line_graph(marinlinga_gpu.read(path))"
+        )
+    if objects.is_a(source, "polars", "LazyFrame"):
+        raise InvalidGraphError("a LazyFrame holds no edges yet; pass edges.collect()")
+
+
+def _is_matrix(source: Any) -> bool:
+    """A dense 2 x 2 array is two edges."""
+    if is_sparse(source) or hasattr(source, "tocoo"):
+        return True
+    if tensors.is_tensor(source) and not tensors.is_dense(source):
+        return True
+    shape = tuple(getattr(source, "shape", ()))
+    return len(shape) == 2 and shape[0] == shape[1] != 2
+
+
+def _from_matrix(source: Any, kind: Kind) -> EdgeList:
+    graph = on_host(admit(source, kind))
+    return EdgeList(edges_of(ones_of(graph), directed=kind == DIRECTED), kind, graph.labels)
+
+
+def _from_names(named: tables.Named, kind: Kind) -> EdgeList:
+    return EdgeList(named[0], kind, *named[1:], lists_nodes=False)
+
+
+def _from_array(source: Any, kind: Kind) -> EdgeList:
+    pairs = exact_array(source)
+    if not pairs.size and pairs.ndim == 1:
+        return EdgeList(np.empty((0, 2), np.int32), kind)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise _not_pairs(pairs.shape, "edges.T")
+    if pairs.dtype.kind not in "biuf":
+        return _from_names(tables.from_pairs(pairs.tolist()), kind)
+    if (
+        pairs.dtype.kind == "f"
+        and not (is_whole := np.isfinite(pairs) & (pairs == pairs.round())).all()
+    ):
+        row = np.argwhere(~is_whole)[0, 0]
+        raise InvalidGraphError(f"edge {row} is {pairs[row].tolist()}; node ids must be integers")
+    return EdgeList(pairs, kind)
+
+
+def _from_items(source: Any, kind: Kind) -> EdgeList:
+    try:
+        items = list(source)
+    except TypeError:
+        raise InvalidGraphError(f"expected edges or a graph, got {type(source).__name__}") from None
+    array: HostArray = np.empty(0, object)
+    with suppress(TypeError, ValueError):
+        array = np.asarray(items) if _starts_with_number(items) else array
+    if array.dtype.kind in "biuf" and _is_matrix(array):
+        return _from_matrix(array, kind)
+    if array.dtype.kind in "iu" and array.shape[1:] == (2,):
+        return EdgeList(array, kind, once="[(a, b) for a, b in edges if a < b]")
+    is_columns = len(items) == 2 and all(hasattr(own, "__len__") for own in items)
+    if is_columns and len(items[0]) == len(items[1]) != 2 and not isinstance(items[0], str):
+        raise _not_pairs((2, len(items[0])), "zip(*edges)")
+    return _from_names(tables.from_pairs(items), kind)
+
+
+def _starts_with_number(items: list[Any]) -> bool:
+    """Names are not worth an array, in which they might all become text."""
+    return bool(items) and np.asarray(items[0]).dtype.kind in "biuf"
+
+
+def _not_pairs(shape: tuple[int, ...], transposed: str) -> InvalidGraphError:
+    hint = f"; if its columns are the edges, pass {transposed}" * (len(shape) == 2 == shape[0])
+    return InvalidGraphError(f"edges must be an (m, 2) array of nodes, not of shape {shape}{hint}")
 
 
 def explain_fault(edges: EdgeList) -> InvalidGraphError:
@@ -78,7 +162,7 @@ def explain_fault(edges: EdgeList) -> InvalidGraphError:
     )
 
 
-def _from_object(source: Any, listed: objects.Listed, kind: str | None) -> EdgeList:
+def _from_object(source: Any, listed: objects.Listed, kind: Kind | None) -> EdgeList:
     undirected, directed = objects.conversions_of(source)
     as_arcs = _AS_ARCS if listed.is_directed else f"{directed} has an arc each way for each edge"
     if kind == DIRECTED and not listed.is_directed:
@@ -86,43 +170,12 @@ def _from_object(source: Any, listed: objects.Listed, kind: str | None) -> EdgeL
             f"the graph is undirected, so it has no directed line graph; {as_arcs}"
         )
     kind = kind or (DIRECTED if listed.is_directed else _undirected_kind(source, listed.edges))
-    return EdgeList(listed.edges, kind, _namer(listed.labels), undirected, as_arcs)
+    return EdgeList(listed.edges, kind, listed.labels, undirected, as_arcs)
 
 
-def _undirected_kind(source: Any, edges: HostArray) -> str:
+def _undirected_kind(source: Any, edges: HostArray) -> Kind:
     is_multiple = source.is_multigraph() if hasattr(source, "is_multigraph") else find_repeat(edges)
     return MULTIGRAPH if is_multiple else SIMPLE
-
-
-def _namer(labels: Any) -> Callable[[Any], object]:
-    return lambda node: node if labels is None else in_message(labels[node])
-
-
-def _from_dataframe(frame: Any, kind: str) -> EdgeList:
-    import pandas as pd
-
-    if (columns := _named_ends(frame.columns)) is None and _named_ends(frame.index.names):
-        frame = frame.index.to_frame()  # as OSMnx's, whose columns are attributes
-        columns, once = _named_ends(frame.columns), "edges.index.get_level_values({})"
-    else:
-        columns, once = columns or [0, 1] * (frame.shape[1] == 2), "edges.iloc[:, {}]"
-    if not columns:
-        raise InvalidGraphError(
-            f"which of the columns {list(frame.columns)[:8]} are the endpoints? "
-            "Pass just those two, or name them source and target"
-        )
-    ends, once = frame.iloc[:, columns], f"edges[{' < '.join(map(once.format, columns))}]"
-    # Columns of different types would be rounded to floats together.
-    cells = ends.to_numpy(None if ends.dtypes.iloc[0] == ends.dtypes.iloc[1] else object)
-    ids, names = pd.factorize(cells.ravel())
-    if (ids < 0).any():
-        raise InvalidGraphError(f"edge {np.argmax(ids < 0) // 2} lacks an endpoint")
-    return EdgeList(ids.reshape(-1, 2), kind, _namer(names), once)
-
-
-def _named_ends(names: Any) -> list[int] | None:
-    words = [str(name).lower() for name in names]
-    return next((list(map(words.index, pair)) for pair in _ENDS if set(pair) <= set(words)), None)
 
 
 def exact_array(source: Any) -> HostArray:
@@ -137,27 +190,4 @@ def exact_array(source: Any) -> HostArray:
         # NumPy would round a list's huge integers to floats, and so merge nodes.
         return np.array(items, dtype=object) if array.dtype.kind == "f" else array
     except (TypeError, ValueError) as error:
-        raise InvalidGraphError(f"edges must be an (m, 2) array of node ids: {error}") from None
-
-
-def _integer_pairs(source: Any) -> HostArray:
-    pairs = exact_array(source)
-    if pairs.shape in ((0,), (0, 2)):
-        return np.empty((0, 2), np.int32)
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        shape = getattr(source, "shape", pairs.shape)
-        raise InvalidGraphError(f"edges must be an (m, 2) array of node ids, not of shape {shape}")
-    if pairs.dtype.kind == "f":
-        is_whole = np.isfinite(pairs) & (pairs == np.floor(pairs))
-    elif pairs.dtype.kind in "iu":
-        return pairs
-    else:
-        is_whole = np.vectorize(_is_whole, [bool])(pairs)
-    if not is_whole.all():
-        row = np.argwhere(~is_whole)[0, 0]
-        raise InvalidGraphError(f"edge {row} is {pairs[row].tolist()}; node ids must be integers")
-    return pairs
-
-
-def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
+        raise InvalidGraphError(f"expected an array of numbers: {error}") from None

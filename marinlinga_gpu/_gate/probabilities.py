@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import TRY_DIRECTED, InvalidGraphError
-from .._graph import DIRECTED, Graph
+from .._graph import DIRECTED, Graph, Kind
 from . import admit, is_sparse, objects, on_host, sparse
 
 # A model's or a correlation's two halves differ by rounding.
 _ROUNDING = 1e-5
 
 
-def admit_probabilities(source: Any, kind: str) -> Graph:
+def admit_probabilities(source: Any, kind: Kind) -> Graph:
     """Canonical float64 CSR on the host. Unless directed, it is symmetric with no diagonal."""
     from scipy.sparse import csr_array, tril, triu
 

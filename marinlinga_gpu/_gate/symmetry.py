@@ -1,12 +1,14 @@
 """What to make of a pattern that is not symmetric with an empty diagonal."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from .._errors import TRY_DIRECTED, InvalidGraphError
-from .._graph import Graph, Lam, to_csr
+from .._graph import DIRECTED, Graph, Lam, to_csr
 from .._rows import mirrored
+from .pattern import canonical_pattern
 
 
 def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirrored) -> Lam:
@@ -32,3 +34,11 @@ def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
     if (graph.matrix.diagonal() == 2).all():
         message += "; the diagonal is all 2s, so if this is R^T R, it needs 2I taken off"
     return InvalidGraphError(message)
+
+
+def ones_of(graph: Graph) -> Any:
+    """The canonical CSR matrix of ones, on the host: symmetric, unless the graph is directed."""
+    ones = to_csr(canonical_pattern(graph))
+    if graph.kind != DIRECTED and ((ones != ones.T).nnz or ones.diagonal().any()):
+        return to_csr(mirror_or_refuse(graph, Lam(ones.indptr, ones.indices)))
+    return ones

@@ -3,9 +3,13 @@
 import re
 import sys
 from collections.abc import Callable
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 from .._errors import InvalidGraphError
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 _CUDA_FAILURE = re.compile(r"\A(CUDA (driver )?error|CUDA out of memory|CUDA_ERROR_|cudaError)")
 _WIDENED = {"complex32": "complex64"}
@@ -15,6 +19,21 @@ _SPARSE_DTYPES = ("bool", *_SHARED_FLOATS[1:])  # all that CuPy's sparse matrice
 
 def is_tensor(source: Any) -> bool:
     return isinstance(source, getattr(sys.modules.get("torch"), "Tensor", ()))
+
+
+def untraced(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Under `torch.compile`, run it as it is. Traced, its NumPy would be Torch's imitation."""
+    hidden: list[Callable[_Arguments, _Result]] = []
+
+    @wraps(function)
+    def run(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        if "torch._dynamo" not in sys.modules:
+            return function(*arguments, **keywords)
+        if not hidden:
+            hidden.append(sys.modules["torch"].compiler.disable(function))
+        return hidden[0](*arguments, **keywords)
+
+    return run
 
 
 def is_dense(tensor: Any) -> bool:

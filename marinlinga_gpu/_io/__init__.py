@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO
 
 from .._errors import InvalidGraphError, TooLargeError, require_choice
-from .._graph import KINDS, SIMPLE
+from .._graph import KINDS, SIMPLE, Kind
 from .._machine import is_lack_of_memory
 from .file_graph import FileGraph
 from .formats import READABLE, recognise
@@ -29,7 +29,7 @@ def read(
     encoding: str | None = None,
     variable: str | None = None,
     columns: Sequence[str | int] | str | None = None,
-    kind: str = SIMPLE,
+    kind: Kind = SIMPLE,
 ) -> FileGraph:
     """Read a graph, with its labels, for `invert` or `line_graph`.
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import SIMPLE
+from .._graph import SIMPLE, Kind
 from .._machine import require_memory
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note
@@ -52,7 +52,7 @@ class DeclaredGraph:
         require_memory(_BYTES_PER_ITEM * items // 2, f"a graph of over {items:,} nodes and edges")
 
     def finish(
-        self, options: Options, is_directed: bool | None, order: Any = None, kind: str = SIMPLE
+        self, options: Options, is_directed: bool | None, order: Any = None, kind: Kind = SIMPLE
     ) -> FileGraph:
         """`order` rearranges the edges. With no node declared at all, the edges name the nodes."""
         ids = list(self.number)

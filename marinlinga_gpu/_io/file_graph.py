@@ -7,14 +7,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .._edges import adjacency_of, find_repeat, pair_keys
+from .._edges import adjacency_of, edges_of, find_repeat, pair_keys, with_dtype
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._gate import admit
 from .._gate.pattern import canonical_pattern
 from .._gate.sparse import check_range
-from .._gate.symmetry import mirror_or_refuse, self_loop_error
-from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Lam, to_csr
+from .._gate.symmetry import ones_of, self_loop_error
+from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
 from .._limits import require_room_for
 from .._names import in_message
 from .options import Options
@@ -35,25 +36,28 @@ class FileGraph(ABC):
 
     n_vertices: int
     labels: Any
-    kind: str
+    kind: Kind
 
     @cached_property
     def edges(self) -> HostArray:
         return self._links_as(self.kind)[0]
 
-    def to_scipy(self) -> Any:
-        """The adjacency matrix as a SciPy CSR array of int8 ones: symmetric, unless directed."""
-        return self._pattern_as(self.kind)
+    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
+        """The adjacency matrix as a SciPy CSR array of ones: symmetric, unless it is directed.
+
+        They are int8 by default, whose products overflow past 127 without a warning.
+        """
+        return with_dtype(self._pattern_as(self.kind), dtype)
 
     @abstractmethod
-    def _pattern_as(self, kind: str) -> Any: ...
+    def _pattern_as(self, kind: Kind) -> Any: ...
 
     @abstractmethod
-    def _links_as(self, kind: str) -> tuple[HostArray, list[str] | None]:
+    def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
         """The edges, with the names of the vertices that `invert` made them from."""
 
     @abstractmethod
-    def _to_graph(self, kind: str = SIMPLE) -> Graph: ...
+    def _to_graph(self, kind: Kind = SIMPLE) -> Graph: ...
 
     def __repr__(self) -> str:
         return f"<graph of {self.n_vertices} vertices, from a file>"
@@ -81,7 +85,7 @@ class ListedGraph(FileGraph):
         options: Options,
         is_arc: HostArray | bool | None = None,
         links: Sequence[Any] | HostArray | None = None,
-        kind: str = SIMPLE,
+        kind: Kind = SIMPLE,
     ) -> None:
         self._names, self.n_vertices = names, names if isinstance(names, int) else len(names)
         require_room_for(self.n_vertices)
@@ -101,15 +105,15 @@ class ListedGraph(FileGraph):
         listed = names.tolist() if isinstance(names, np.ndarray) else names
         return list(map(str, listed))
 
-    def _pattern_as(self, kind: str) -> Any:
+    def _pattern_as(self, kind: Kind) -> Any:
         self._require_fit(kind)
         pairs = self._arcs() if kind == DIRECTED else self._pairs
         return adjacency_of(pairs, self.n_vertices, directed=kind == DIRECTED)
 
-    def _to_graph(self, kind: str = SIMPLE) -> Graph:
+    def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         return Graph(self._pattern_as(kind), self.labels, known_simple=kind != DIRECTED, kind=kind)
 
-    def _links_as(self, kind: str) -> tuple[HostArray, list[str] | None]:
+    def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
         self._require_fit(kind)
         pairs, kept = self._pairs, None
         if kind == DIRECTED and len(arcs := self._arcs()) > len(pairs):
@@ -133,7 +137,7 @@ class ListedGraph(FileGraph):
     def _name(self, vertex: int) -> str:
         return in_message(vertex if isinstance(self._names, int) else self._names[vertex])
 
-    def _require_fit(self, kind: str) -> None:
+    def _require_fit(self, kind: Kind) -> None:
         """For an undirected kind: no loop, and no arc without its reverse."""
         if kind == DIRECTED or self._is_fit:
             return
@@ -153,7 +157,7 @@ class MatrixGraph(FileGraph):
     kind = SIMPLE
 
     def __init__(
-        self, matrix: Any, options: Options, labels: list[Any] | None = None, kind: str = SIMPLE
+        self, matrix: Any, options: Options, labels: list[Any] | None = None, kind: Kind = SIMPLE
     ) -> None:
         self.kind = options.kind_for(kind)
         graph = Graph(admit(matrix).matrix, labels, kind=DIRECTED)  # rows are rows until then
@@ -173,28 +177,18 @@ class MatrixGraph(FileGraph):
             graph.matrix = (triu(ones, 1) + tril(ones, -1)).tocsr() if drops else ones
         self._graph = graph
 
-    def _links_as(self, kind: str) -> tuple[HostArray, list[str] | None]:
+    def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
         return edges_of(self._pattern_as(kind), directed=kind == DIRECTED), None
 
-    def _pattern_as(self, kind: str) -> Any:
-        ones = to_csr(canonical_pattern(graph := self._to_graph(kind)))
-        if kind != DIRECTED and ((ones != ones.T).nnz or ones.diagonal().any()):
-            return to_csr(mirror_or_refuse(graph, Lam(ones.indptr, ones.indices)))
-        return ones
+    def _pattern_as(self, kind: Kind) -> Any:
+        return ones_of(self._to_graph(kind))
 
-    def _to_graph(self, kind: str = SIMPLE) -> Graph:
+    def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         if self.kind == DIRECTED != kind:  # so one side of the diagonal must not pass for both
             ones = self._pattern_as(DIRECTED)
             if len(one_way := np.transpose((ones > ones.T).nonzero())):
                 raise _no_reverse(*map(self._graph.shown, one_way[0]))
         return replace(self._graph, kind=kind)
-
-
-def edges_of(canonical: Any, *, directed: bool = False) -> HostArray:
-    """The edges of a CSR matrix, row by row."""
-    entries = canonical.tocoo()
-    kept = slice(None) if directed else entries.row < entries.col
-    return np.column_stack([entries.row[kept], entries.col[kept]])
 
 
 def _with_links(pairs: HostArray, links: HostArray) -> tuple[HostArray, list[str] | None]:

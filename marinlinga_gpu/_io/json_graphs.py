@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED
+from .._graph import DIRECTED, Kind
 from . import stamp
 from .declared import DeclaredGraph
 from .file_graph import FileGraph, MatrixGraph
@@ -45,7 +45,7 @@ def _is_matrix(rows: list[Any]) -> bool:
 
 def _collect(
     data: dict[str, Any], graph: DeclaredGraph, options: Options
-) -> tuple[bool | None, str]:
+) -> tuple[bool | None, Kind]:
     """Add the nodes and edges. Returns whether they are directed, if that is said, and the kind."""
     is_directed = None if (said := data.get("directed")) not in (0, 1) else bool(said)
     if isinstance(facts := data.get("options"), dict) and facts.get("type") == "directed":

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED
+from .._graph import DIRECTED, Kind
 from .._limits import require_room_for
 from .._machine import require_memory
 from . import stamp
@@ -117,7 +117,7 @@ class _Stream(io.RawIOBase):
 
 
 def numbered_root(
-    matrix: object, labels: list[str] | None, options: Options, kind: str
+    matrix: object, labels: list[str] | None, options: Options, kind: Kind
 ) -> FileGraph:
     """A root that `invert` wrote as a matrix, in which each entry is its link's number plus 1."""
     from scipy.sparse import coo_array

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, SIMPLE
+from .._graph import DIRECTED, SIMPLE, Kind
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Options:
     encoding: str | None = None
     variable: str | None = None
     columns: tuple[str | int, str | int] | None = None
-    kind: str = SIMPLE
+    kind: Kind = SIMPLE
 
-    def kind_for(self, stamped: str) -> str:
+    def kind_for(self, stamped: Kind) -> Kind:
         """A file that was written with a kind keeps it, unless the caller says otherwise."""
         is_overruled = self.kind != SIMPLE or (self.undirected and stamped == DIRECTED)
         return self.kind if is_overruled else stamped

@@ -6,22 +6,22 @@ Version 2 adds a kind, for parallel links and directions. All else is still writ
 from typing import Any
 
 from .._errors import InvalidGraphError
-from .._graph import KINDS, SIMPLE
+from .._graph import KINDS, SIMPLE, Kind
 
 KEY, KIND_KEY = "marinlinga_format", "marinlinga_kind"
 VERSION, WITH_KIND = 1, 2
 
 
-def for_kind(kind: str) -> dict[str, Any]:
+def for_kind(kind: Kind) -> dict[str, Any]:
     return {KEY: VERSION} if kind == SIMPLE else {KEY: WITH_KIND, KIND_KEY: kind}
 
 
-def require_known(version: object, kind: object = None) -> str:
+def require_known(version: object, kind: object = None) -> Kind:
     """The kind that a file with this stamp holds."""
     if version in (VERSION, str(VERSION)):
         return SIMPLE
     if version in (WITH_KIND, str(WITH_KIND)) and kind in KINDS:
-        return str(kind)
+        return KINDS[KINDS.index(kind)]
     raise InvalidGraphError(
         f"the file has {KEY} {version}{f' and the kind {kind!r}' if kind else ''}, "
         "in a form that this release does not read; please upgrade"

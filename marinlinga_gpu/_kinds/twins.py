@@ -8,7 +8,7 @@ from itertools import count
 from typing import Generic, NamedTuple
 
 from .._backends import Backend, LamT
-from .._graph import MULTIGRAPH, Array, Graph
+from .._graph import MULTIGRAPH, Array, Graph, Kind
 from .arrays import lowest_with_key, tally
 
 
@@ -45,7 +45,7 @@ def find_root(
 
 
 def mergers(
-    engine: Backend[LamT], lam: LamT, kind: str, parts: Array | None = None
+    engine: Backend[LamT], lam: LamT, kind: Kind, parts: Array | None = None
 ) -> Iterator[Merged[LamT]]:
     """By one hash after another. Twins always merge, and other rows do if their hashes collide."""
     xp, n = engine.xp, engine.rows(lam).n_links
@@ -63,14 +63,14 @@ def mergers(
             yield Merged(rest, kept, places[lowest])
 
 
-def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: str) -> Array:
+def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -> Array:
     """In the line graph of links that each come in so many `copies`."""
     at_either_end = degrees[edges[:, 0]] + degrees[edges[:, 1]]
     return at_either_end - copies - (1 if kind == MULTIGRAPH else copies)
 
 
 def misfits(
-    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array | None, kind: str
+    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array | None, kind: Kind
 ) -> tuple[Array, Array]:
     """For each link, whether its row is wrong; and the edges, which are `distinct[places]`.
 
@@ -89,7 +89,7 @@ def misfits(
 
 
 def _verified_copies(
-    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: str
+    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
 ) -> Array | None:
     a, b = distinct[:, 0], distinct[:, 1]
     if not ((a >= 0) & (a < b) & (b < distinct.size)).all():  # wait

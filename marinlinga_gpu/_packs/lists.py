@@ -15,7 +15,7 @@ from .._device import device_of, on_device
 from .._errors import InvalidGraphError
 from .._gate import admit, device, sparse
 from .._gate.packs import compressed_form, side_by_side
-from .._graph import FERMION, SIMPLE, Graph, HostArray
+from .._graph import FERMION, SIMPLE, BackendChoice, Graph, HostArray
 from .solving import INPUT_ERRORS, Outcome, Task, bare, solve, solve_alone, solve_left_over
 
 _Item = TypeVar("_Item")
@@ -40,7 +40,7 @@ _ROOM = {
 _DENSE, _FAILED = "dense", "failed"
 
 
-def room_for(backend: str, is_on_device: bool = False) -> Room:
+def room_for(backend: BackendChoice, is_on_device: bool = False) -> Room:
     return _ROOM[resolve_name(backend, is_on_device)]
 
 

@@ -9,7 +9,19 @@ import numpy as np
 from .._backends import Backend, LamT, host_backend
 from .._errors import InvalidGraphError
 from .._gate.packs import starts_of
-from .._graph import DIRECTED, FERMION, SIMPLE, Graph, HostArray, Lam, Parts
+from .._graph import (
+    DIRECTED,
+    FERMION,
+    K3,
+    SIMPLE,
+    BackendChoice,
+    Graph,
+    HostArray,
+    Kind,
+    Lam,
+    Method,
+    Parts,
+)
 from .._invert import _find_root, has_root, invert
 from .._kinds import directed, twins
 from .._root import RootGraph
@@ -22,10 +34,10 @@ INPUT_ERRORS = (ValueError, OSError, MemoryError)
 class Task(NamedTuple):
     """The arguments of `invert`; or with no method, those of `is_line_graph`."""
 
-    backend: str
-    kind: str
-    method: str | None = None
-    k3: str = "star"
+    backend: BackendChoice
+    kind: Kind
+    method: Method | None = None
+    k3: K3 = "star"
 
 
 def solve_alone(source: Any, task: Task) -> Outcome:
@@ -143,7 +155,7 @@ def _sift(engine: Backend[LamT], lam: LamT, sizes: HostArray, task: Task) -> Par
     return Parts(~in_graph(of_copies | of_merged), in_graph(of_merged))
 
 
-def _parts(sizes: HostArray, kind: str) -> HostArray | None:
+def _parts(sizes: HostArray, kind: Kind) -> HostArray | None:
     return np.arange(len(sizes)).repeat(sizes) if kind == FERMION else None
 
 
@@ -157,7 +169,7 @@ def _rows_from(rows: Lam, start: int, stop: int) -> Lam:
     return Lam(indptr - indptr[0], rows.indices[indptr[0] : indptr[-1]] - np.int32(start))
 
 
-def _refusal(engine: Backend[Any], rows: Lam, labels: Any, kind: str) -> Exception:
+def _refusal(engine: Backend[Any], rows: Lam, labels: Any, kind: Kind) -> Exception:
     from .._witness import explain_refusal
 
     shape_only = np.empty((rows.n_links, 0))

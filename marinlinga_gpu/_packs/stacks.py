@@ -11,12 +11,12 @@ from .._backends import load_backend, resolve_name
 from .._errors import InvalidGraphError
 from .._gate import device, is_sparse
 from .._gate.packs import as_stack
-from .._graph import Array, Graph, HostArray
+from .._graph import Array, BackendChoice, Graph, HostArray, Kind
 from .lists import dense_work, in_packs, room_for, solve_downloaded
 from .solving import Outcome, Task, solve, solve_alone, solve_left_over
 
 
-def graphs_per_pack(stack: Array, backend: str) -> int:
+def graphs_per_pack(stack: Array, backend: BackendChoice) -> int:
     room, work = room_for(backend, not isinstance(stack, np.ndarray)), dense_work(stack.shape[1])
     return room.of_pack // work if 0 < work <= room.of_input else 1
 
@@ -27,7 +27,7 @@ def of_stack(stack: Array, task: Task, most: int | None = None) -> Iterator[Outc
     return chain.from_iterable(_solve_pack(pack, task) for pack in packs)
 
 
-def judge_stack(source: Any, backend: str, kind: str) -> HostArray:
+def judge_stack(source: Any, backend: BackendChoice, kind: Kind) -> HostArray:
     stack, task = as_stack(source), Task(backend, kind)
     if stack is None and (is_sparse(source) or len(set(getattr(source, "shape", ())[1:])) > 1):
         raise InvalidGraphError(
@@ -53,7 +53,9 @@ def _solve_pack(cells: Array, task: Task) -> list[Outcome]:
             if is_on_device:
                 return solve_downloaded(device.download(cells), cells.device, task)
             return list(in_packs(cells, task))
-        graph = Graph(engine.as_matrix(engine.rows(lam)), None, name == "cupy", kind=task.kind)
+        rows = engine.rows(lam)
+        matrix = engine.as_matrix(rows, engine.xp.ones(len(rows.indices), bool))
+        graph = Graph(matrix, on_device=name == "cupy", kind=task.kind)
         sizes, labels = np.full(len(cells), cells.shape[1]), [None] * len(cells)
         outcomes = solve(engine, graph, lam, sizes, labels, task)
     if type(None) in map(type, outcomes):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._backends import Backend, LamT
 from .._errors import NotALineGraphError, ways_on
-from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray
+from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind
 from .._kinds.twins import mergers
 from .beineke import describe, list_edges
 from .directed import explain_conflict
@@ -51,7 +51,7 @@ def _hint(
             ):
                 names = f"{graph.shown(a)} and {graph.shown(b)}"
                 hints.append(
-                    f'; if the twins {names} are parallel links, try kind="{kind}" (--root {kind})'
+                    f'; if the twins {names} are parallel links, try kind="{kind}" (--kind {kind})'
                 )
                 break
     return "".join(hints)
@@ -64,7 +64,7 @@ def _beineke_graph(engine: Backend[LamT], lam: LamT, n: int) -> HostArray:
     return np.empty(0, np.intp)
 
 
-def _despite_twins(engine: Backend[LamT], lam: LamT, kind: str) -> HostArray:
+def _despite_twins(engine: Backend[LamT], lam: LamT, kind: Kind) -> HostArray:
     """A Beineke graph among the merged links, and links that tell its own twins apart."""
     for merged in mergers(engine, lam, kind):
         if len(places := _beineke_graph(engine, merged.lam, len(merged.kept))):

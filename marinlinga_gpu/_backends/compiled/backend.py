@@ -16,7 +16,7 @@ from ..._gate.pattern import (
     seems_sorted,
 )
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import SIMPLE, Graph, HostArray, Lam, Parts
+from ..._graph import SIMPLE, BackendName, Graph, HostArray, Lam, Parts
 from ..._machine import thread_count
 from ..._threads import over_spans, split_range
 from ..host import HostBackend
@@ -41,7 +41,7 @@ _CACHED_LINKS, _SAMPLED_ROWS, _NEARBY_LINKS = 1 << 16, 63, 256
 
 
 class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
-    name = "numba"
+    name: BackendName = "numba"
 
     def compact(self, graph: Graph) -> HostLam:
         matrix, is_small = graph.matrix, graph.matrix.shape[0] <= _FEW_LINKS

@@ -1,6 +1,8 @@
 """The loops that build a line graph."""
 
 from functools import partial
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy import uint64
@@ -20,13 +22,21 @@ class ForwardSteps:
         _group(np.ascontiguousarray(nodes), starts, places)
         return Lam(starts[:-1], places)
 
-    def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, lam: Lam) -> None:
-        is_directed = rule in (DIRECTED, ONWARD)
-        loop = _copy_rows if is_directed else _merge_rows
+    def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, marks: Any, lam: Lam) -> None:
         given = *open_rows(Lam(edges.ravel(), at_nodes.indices)), at_nodes.indptr
+        if rule in (DIRECTED, ONWARD):
+            marks = marks if rule == ONWARD else np.empty(0, np.int32)
+            fill = partial(_copy_rows, *given, marks, *lam)
+        else:
+            fill = partial(_merge_rows, *given, rule == FERMION, *lam)
+        # Spans of equal work, which leave out the empty rows at either end.
         work = lam.indices.nbytes // (3 if rule == DIRECTED else 1)
-        fill = partial(loop, *given, rule in (FERMION, ONWARD), *lam)
-        over_spans(fill, split_range(len(edges), work))
+        goals = np.array(
+            [stop for _, stop in split_range(len(lam.indices), work)], lam.indptr.dtype
+        )
+        first = lam.indptr.searchsorted(goals.dtype.type(0), "right") - 1
+        cuts = np.maximum(lam.indptr.searchsorted(goals), first).tolist()
+        over_spans(fill, list(pairwise([int(first), *cuts])))
 
     def number_entries(self, indptr: HostArray, rows: HostArray) -> None:
         spans = split_range(len(indptr) - 1, rows.nbytes // 3)
@@ -90,13 +100,13 @@ def _copy_rows(
     ends: HostArray,
     node_links: HostArray,
     node_starts: HostArray,
-    skips_reverses: bool,
+    marks: HostArray,
     indptr: HostArray,
     indices: HostArray,
     first_link: int,
     last_link: int,
 ) -> None:
-    """Each row is the arcs that leave its head."""
+    """Each row is the arcs that leave its head, but for any that have the mark to leave out."""
     span_stop = signed(indptr[last_link])
     for link in range(first_link, last_link):
         _load_ahead(ends, node_links, node_starts, 2 * link + 1)
@@ -106,12 +116,13 @@ def _copy_rows(
         has_room = (signed(stop) + RUN <= span_stop) & (
             signed(place + stop - entry) + RUN <= len(node_links)
         )
-        while entry < stop and has_room and not skips_reverses:
+        while entry < stop and has_room and not len(marks):
             copy_run(indices, entry, node_links, place)
             entry, place = entry + uint64(RUN), place + uint64(RUN)
+        unwanted = signed(ends[2 * link])
         while entry < stop:
             indices[entry] = other = node_links[place]
-            entry += uint64(not skips_reverses or ends[2 * other + 1] != ends[2 * link])
+            entry += uint64(not len(marks) or marks[other] != unwanted)
             place += uint64(1)
 
 

@@ -9,7 +9,7 @@ from ..._device import device_of, load_cupy, on_device, upload
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import DIRECTED, Array, Graph, HostArray, Lam
+from ..._graph import DIRECTED, Array, BackendName, Graph, HostArray, Lam
 from .. import host_backend
 from . import entries
 from .dense import compact_dense, compact_stack
@@ -20,7 +20,7 @@ from .search import LongChain, Search
 
 
 class CupyBackend(KindSteps):
-    name = "cupy"
+    name: BackendName = "cupy"
 
     def __init__(self) -> None:
         self.xp = load_cupy()
@@ -118,11 +118,10 @@ class CupyBackend(KindSteps):
     def download(self, array: Array) -> HostArray:
         return array.get()  # wait
 
-    def as_matrix(self, rows: Lam) -> Any:
+    def as_matrix(self, rows: Lam, values: Array) -> Any:
         from cupyx.scipy.sparse import csr_array
 
-        ones = self.xp.ones(len(rows.indices), self.xp.float32)
-        return csr_array((ones, rows.indices, rows.indptr), shape=(rows.n_links,) * 2)  # wait
+        return csr_array((values, rows.indices, rows.indptr), shape=(rows.n_links,) * 2)  # wait
 
     def is_mirrored(self, lam: DeviceLam) -> bool:
         if lam.is_lopsided:

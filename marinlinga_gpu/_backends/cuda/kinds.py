@@ -50,10 +50,10 @@ class KindSteps:
     def number_entries(self, indptr: Array, rows: Array) -> None:
         rows[:] = rows_of(self.xp, indptr, len(rows))
 
-    def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, lam: Lam) -> None:
+    def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, marks: Array, lam: Lam) -> None:
         n, shift = len(edges), team_shift(len(lam.indices), len(edges))
         lists = *at_nodes, np.int32(1), np.int32(at_nodes.n_links), np.int32(shift)
-        facts = np.int32(n), np.int32(RULES.index(rule))
+        facts = np.int32(n), np.int32(RULES.index(rule)), edges if marks is None else marks
         indptr = lam.indptr.astype(self.xp.int64, copy=False)
         # Links have 32 bits, even where their rows' offsets, and so the result's type, need more.
         is_wide = lam.indices.itemsize > 4

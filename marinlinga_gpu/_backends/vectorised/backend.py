@@ -5,7 +5,7 @@ import numpy as np
 from ..._gate.packs import has_nan, rows_of_cells
 from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import Graph, HostArray, Lam
+from ..._graph import BackendName, Graph, HostArray, Lam
 from ..host import HostBackend
 from .kinds import KindSteps
 from .local import name_endnodes, number_nodes
@@ -14,7 +14,7 @@ from .rows import adjacent, all_entries
 
 
 class NumpyBackend(HostBackend, KindSteps):
-    name = "numpy"
+    name: BackendName = "numpy"
 
     def compact(self, graph: Graph) -> Lam:
         return pattern_of(graph, is_canonical)

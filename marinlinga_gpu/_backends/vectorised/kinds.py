@@ -1,6 +1,7 @@
 """The steps for other kinds of root, and for going forward, as array work."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class KindSteps:
     def number_entries(self, indptr: HostArray, rows: HostArray) -> None:
         rows[:] = row_of_each_entry(indptr)
 
-    def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, lam: Lam) -> None:
+    def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, marks: Any, lam: Lam) -> None:
         filled = np.flatnonzero(np.diff(lam.indptr))
         sides = edges[filled, 1:] if rule in (DIRECTED, ONWARD) else edges[filled]
         work = np.cumsum(np.diff(at_nodes.indptr)[sides].sum(axis=1))
@@ -60,7 +61,10 @@ class KindSteps:
             nodes, parts = sides[start:stop].ravel(), [np.empty(0, np.int64)]
             for places, others in entries_of(at_nodes, nodes):
                 links = filled[start + places // sides.shape[1]]
-                kept = ... if rule == DIRECTED else _are_adjacent(edges, links, others, rule)
+                if rule == ONWARD:
+                    kept: Any = marks[others] != edges[links, 0]
+                else:
+                    kept = ... if rule == DIRECTED else _are_adjacent(edges, links, others, rule)
                 parts.append((links << 32 | others)[kept])
             keys = np.sort(np.concatenate(parts))
             keys = keys[np.diff(keys, prepend=-1) > 0]  # a parallel link is at both ends
@@ -70,7 +74,7 @@ class KindSteps:
 
 def _are_adjacent(edges: HostArray, links: HostArray, others: HostArray, rule: str) -> HostArray:
     (a, b), (c, d) = edges[links].T, edges[others].T
-    if rule in (DIRECTED, ONWARD):
-        return (b == c) & ((a != d) | (rule == DIRECTED))
+    if rule == DIRECTED:
+        return b == c
     at_a, at_b = (a == c) | (a == d), (b == c) | (b == d)
     return (at_a | at_b) & (links != others) if rule == MULTIGRAPH else at_a != at_b

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..._errors import InvalidGraphError, NotALineGraphError
 from ..._gate import admit
+from ..._graph import K3, BackendChoice, Method
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
 from ..._io.formats import recognise
@@ -37,10 +38,10 @@ class Job:
     shown: str
     path: Path
     out: Path
-    backend: str
-    k3: str
+    backend: BackendChoice
+    k3: K3
     options: Options
-    method: str = "sweep"
+    method: Method = "sweep"
     way_on: str | None = None
 
     def is_done(self, record: Record | None) -> bool:

@@ -12,6 +12,7 @@ import marinlinga_gpu as mg
 
 from ..._backends import BACKEND_NAMES, load_backend
 from ..._device import load_cupy
+from ..._graph import BackendName
 from ..._machine import thread_count
 from .. import OK, REFUSED
 from .self_test import failures
@@ -40,7 +41,7 @@ def run(arguments: Namespace) -> int:
     return OK if passed else REFUSED
 
 
-def _places() -> Iterator[tuple[str, str, Any]]:
+def _places() -> Iterator[tuple[str, BackendName, Any]]:
     """Each backend that can run, on each of its devices. The others are reported."""
     for name in BACKEND_NAMES:
         try:

@@ -9,12 +9,12 @@ import numpy as np
 import marinlinga_gpu as mg
 
 from ..._backends import METHODS
-from ..._graph import KINDS
+from ..._graph import KINDS, BackendChoice
 from .samples import grid, random_graph, shuffled, small_line_graphs
 from .speed import on_gpu
 
 
-def failures(backend: str) -> Iterator[str]:
+def failures(backend: BackendChoice) -> Iterator[str]:
     """The name of each check that fails."""
     roots = {
         "a dense graph": random_graph(40, 600),
@@ -42,12 +42,12 @@ def failures(backend: str) -> Iterator[str]:
     spoilt = mg.line_graph(grid(9), backend="numpy").toarray()
     spoilt[50, 99] = spoilt[99, 50] = 1
     for title, inputs in ("a refusal", [spoilt]), ("a stack", small_line_graphs(50, 0.2)):
-        expected = [_essence(mg.invert_many([cells], "numpy"))[0] for cells in inputs]
-        if _essence(mg.invert_many(inputs, backend)) != expected:
+        one_by_one = _essence(mg.invert_many(iter(inputs), "numpy"))
+        if _essence(mg.invert_many(inputs, backend)) != one_by_one:
             yield title
 
 
-def _forms(matrix: Any, backend: str) -> dict[str, Any]:
+def _forms(matrix: Any, backend: BackendChoice) -> dict[str, Any]:
     forms = {"sparse": matrix} | ({"dense": matrix.toarray()} if matrix.shape[0] < 1000 else {})
     if backend == "cupy":
         from cupyx.scipy.sparse import coo_array

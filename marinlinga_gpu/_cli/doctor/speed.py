@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ import marinlinga_gpu as mg
 from ..._backends import METHODS
 from ..._device import load_cupy
 from ..._gate.packs import rows_of_cells
-from ..._graph import to_csr
+from ..._graph import BackendChoice, Method, to_csr
 from .samples import grid, random_graph, shuffled, small_line_graphs
 
 LINKS = 10**6
@@ -40,7 +40,7 @@ def print_speeds() -> None:
     )
 
 
-def speeds(host: Any, backends: list[str]) -> Iterator[dict[str, Any]]:
+def speeds(host: Any, backends: Sequence[BackendChoice]) -> Iterator[dict[str, Any]]:
     """A row of times in ms for each backend and place. `host` is a matrix or a stack."""
     expected = {
         method: _roots(host, "numba" if "numba" in backends else "numpy", method)
@@ -81,7 +81,7 @@ def _csr_of(edges: Any) -> Any:
     return mg.line_graph(edges).astype(float)
 
 
-def _roots(source: Any, backend: str, method: str) -> list[Any]:
+def _roots(source: Any, backend: BackendChoice, method: Method) -> list[Any]:
     outcomes = mg.invert_many(
         source if len(source.shape) == 3 else [source], backend, method=method
     )
@@ -94,7 +94,7 @@ def _edges_of(outcome: Any) -> Any:
     return outcome.edges
 
 
-def _time_product(host: Any, backend: str) -> float | str:
+def _time_product(host: Any, backend: BackendChoice) -> float | str:
     if isinstance(host, np.ndarray):
         sizes = np.full(len(host) if host.ndim == 3 else 1, host.shape[1])
         host = to_csr(rows_of_cells(host.ravel(), sizes)).astype(float)

@@ -1,15 +1,30 @@
 """Writing a root or a line graph, in forms that other tools and our own readers open."""
 
+import errno
+import os
+import shutil
+import stat
+import warnings
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
+import numpy as np
+
+from ..._backends import simple_lam
+from ..._errors import InvalidGraphError, require_choice
+from ..._gate import admit, is_sparse, on_host
+from ..._graph import DIRECTED, KINDS, SIMPLE, Kind
+from ..._root import Repair, RootGraph
+from ..atomic import replacing
+from ..file_graph import FileGraph
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
-from .result import Result
+from .result import Result, Rows
 from .rows import write_csv
 
-__all__ = ["WRITERS", "Result", "format_of"]
+__all__ = ["WRITERS", "Result", "Rows", "format_of", "require_space", "save", "write"]
 
 # Each refuses what it cannot hold before it writes anything.
 WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
@@ -19,6 +34,40 @@ WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
     "graphml": write_graphml,
     "json": write_json,
 }
+# What each edge takes in a text format, besides the names of its ends.
+_BYTES_AROUND_NAMES = {"csv": 2, "mtx": 2, "graphml": 60, "json": 26}
+
+
+def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None) -> None:
+    """Save a root or a graph as the command does. The file appears whole, or not at all.
+
+    Args:
+        path: Its extension picks the format: .csv, .mtx, .npz, .graphml or .json.
+        graph: A `RootGraph`; or anything that `invert` takes, of which edges and names are saved.
+        kind: "directed" keeps a matrix's directions. By default it is undirected, as in `invert`.
+
+    Raises:
+        ValueError: The format cannot hold the graph, or there is no such format.
+        OSError: The file cannot be written.
+    """
+    if kind is not None:
+        require_choice("kind", kind, KINDS)
+    if isinstance(graph, Repair):
+        raise InvalidGraphError("a Repair is no graph; pass its root")
+    format = format_of(Path(path), "csv" if isinstance(graph, RootGraph) else "mtx")
+    if isinstance(graph, RootGraph):
+        if kind not in (None, graph.kind):
+            raise ValueError(f"this is a {graph.kind} root; leave kind out")
+        return save(Result.of_root(graph), format, Path(path))
+    is_directed = (kind or (graph.kind if isinstance(graph, FileGraph) else None)) == DIRECTED
+    admitted = on_host(admit(graph, DIRECTED if is_directed else SIMPLE))
+    result = Result.of_matrix(simple_lam(admitted), admitted.labels, admitted.kind)
+    if result.labels and len(set(result.labels)) < len(result.labels):
+        raise InvalidGraphError("two vertices have the same name, and would be read back as one")
+    values = admitted.matrix.data if is_sparse(admitted.matrix) else admitted.matrix
+    if np.count_nonzero(values) > np.count_nonzero(values == 1):
+        warnings.warn("only the edges are saved; scipy.io.mmwrite keeps values too", stacklevel=2)
+    save(result, format, Path(path))
 
 
 def format_of(path: Path, default: str, formats: Collection[str] = WRITERS) -> str:
@@ -26,3 +75,41 @@ def format_of(path: Path, default: str, formats: Collection[str] = WRITERS) -> s
     if suffix not in (*formats, "", "txt"):
         raise ValueError(f"cannot write {path}: end its name with .{', .'.join(formats)}")
     return suffix if suffix in formats else default
+
+
+def save(result: Result, format: str, path: Path) -> None:
+    with replacing(path) as stream:
+        require_space(result, format, stream)
+        WRITERS[format](result, stream)
+
+
+def require_space(result: Result, format: str, stream: BinaryIO) -> None:
+    """Refuse a file that cannot fit, before any of it is built."""
+    if not isinstance(result.content, Rows) or (free := _free_bytes(stream)) is None:
+        return
+    lengths = np.diff(result.content.indptr)
+    if format == "npz":
+        needed = 5 * int(lengths.sum())
+    else:
+        if result.labels and format != "mtx":
+            widths = np.array([len(str(label)) for label in result.labels])
+        else:
+            widths = np.log10(np.arange(result.n_vertices).clip(1)).astype(int) + 1
+        # Which columns a directed graph's rows hold is not known yet.
+        of_columns = (
+            result.n_edges * int(widths.mean()) if result.kind == DIRECTED and len(widths) else 0
+        )
+        needed = int(lengths @ widths) + of_columns + _BYTES_AROUND_NAMES[format] * result.n_edges
+    if needed > free:
+        hint = "; .npz is the smallest format" * (format != "npz")
+        sizes = f"about {needed / 1e9:,.1f} GB, and the disk has {free / 1e9:,.1f} GB free"
+        raise OSError(errno.ENOSPC, f"{result.n_edges:,} edges need {sizes}{hint}")
+
+
+def _free_bytes(stream: BinaryIO) -> int | None:
+    """None for a pipe, a device, or a file system that does not tell."""
+    with suppress(OSError):
+        if stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
+            usage = shutil.disk_usage(stream.fileno() if os.name == "posix" else stream.name)
+            return usage.free if usage.total else None
+    return None

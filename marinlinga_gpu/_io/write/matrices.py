@@ -1,55 +1,87 @@
 """Writing Matrix Market, and SciPy's `.npz`."""
 
-import io
 import json
+import struct
+import zipfile
+from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ..._edges import link_counts
-from ..._graph import DIRECTED, SIMPLE
+from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, index_type_for
+from ..._threads import map_ahead
 from .. import stamp
-from .result import Result
+from .result import Result, Rows
+from .text import of_integers
+
+# A member's own header is padded to this, so its items are aligned if the member is.
+_ALIGNMENT, _PADDING_FIELD, _LOCAL_HEADER = 64, 0xD935, 30 + 20
+_ONES_PER_WRITE = 1 << 22
 
 
 def write_mtx(result: Result, stream: BinaryIO) -> None:
-    from scipy.io import mmwrite
-
-    facts = stamp.for_kind(result.kind)
+    facts, is_directed = stamp.for_kind(result.kind), result.kind == DIRECTED
     what = "root (each value is its link's number, from 1)" if result.is_root else "graph"
-    comments = [f"{stamp.KEY} {facts.pop(stamp.KEY)} {what}", *map(" ".join, facts.items())]
-    comments += [f"label {json.dumps(label)}" for label in result.labels or ()]
     field = "integer" if result.is_root else "pattern"
-    symmetry = "general" if result.kind == DIRECTED else "symmetric"
-    # SciPy seeks in the stream, which standard output may not allow.
-    text = io.BytesIO()
-    mmwrite(text, _entries(result), "\n".join(comments), field, symmetry=symmetry)
-    stream.write(text.getbuffer())
+    comments = [
+        f"%MatrixMarket matrix coordinate {field} {'general' if is_directed else 'symmetric'}"
+    ]
+    comments += [f"{stamp.KEY} {facts.pop(stamp.KEY)} {what}", *map(" ".join, facts.items())]
+    comments += [f"label {json.dumps(label)}" for label in result.labels or ()]
+    stream.write("".join(f"%{comment}\n" for comment in comments).encode())
+    stream.write(f"{result.n_vertices} {result.n_vertices} {result.n_edges}\n".encode())
+
+    def text_of(block: tuple[range, HostArray]) -> Any:
+        places, (a, b) = block[0], block[1].T + 1
+        ends = (a, b) if is_directed else (np.maximum(a, b), np.minimum(a, b))
+        numbers = [np.arange(places.start, places.stop) + 1] if result.is_root else []
+        return of_integers(" ", result.n_edges, *ends, *numbers)
+
+    stream.writelines(map_ahead(text_of, result.edges()))
 
 
 def write_npz(result: Result, stream: BinaryIO) -> None:
-    if result.is_root and result.kind != SIMPLE:
-        matrix = link_counts(result.edges, result.n_vertices, directed=result.kind == DIRECTED)
-    else:
-        entries = _entries(result)
-        matrix = (entries if result.kind == DIRECTED else entries + entries.T).tocsr()
     arrays: dict[str, Any] = {
-        **{name: getattr(matrix, name) for name in ("data", "indices", "indptr", "shape")},
+        "shape": (result.n_vertices,) * 2,
         "format": b"csr",
         "_is_array": True,
         "labels_json": np.frombuffer(json.dumps(result.labels).encode(), np.uint8),
         **stamp.for_kind(result.kind),
     }
-    if result.is_root:
-        arrays["edges"] = result.edges
-    np.savez(stream, **arrays)
+    with zipfile.ZipFile(stream, "w") as archive:
+        if isinstance(rows := result.content, Rows):
+            count = int(rows.indptr[-1])
+            arrays["indptr"] = rows.indptr.astype(index_type_for(count))
+            ones = np.ones(min(count, _ONES_PER_WRITE), np.int8)
+            data = (ones[: count - start] for start in range(0, count, _ONES_PER_WRITE))
+            _add(archive, "data", (count,), ones.dtype, data)
+            indices = (block.indices.astype(np.int32, copy=False) for _, block in rows.blocks())
+            _add(archive, "indices", (count,), np.dtype(np.int32), indices)
+        else:
+            matrix = _matrix_of_root(rows, result.n_vertices, result.kind)
+            arrays |= {name: getattr(matrix, name) for name in ("data", "indices", "indptr")}
+            arrays["edges"] = rows
+        for name, array in zip(arrays, map(np.asarray, arrays.values()), strict=True):
+            _add(archive, name, array.shape, array.dtype, [array])
 
 
-def _entries(result: Result) -> Any:
-    """One for each edge: below the diagonal, unless it is directed."""
+def _add(archive: Any, name: str, shape: Any, dtype: Any, parts: Iterable[HostArray]) -> None:
+    member = zipfile.ZipInfo(f"{name}.npy")
+    padding = -(archive.start_dir + _LOCAL_HEADER + len(member.filename) + 4) % _ALIGNMENT
+    member.extra = struct.pack("<HH", _PADDING_FIELD, padding) + bytes(padding)
+    with archive.open(member, "w", force_zip64=True) as stream:
+        header = {"descr": dtype.str, "fortran_order": False, "shape": shape}
+        np.lib.format.write_array_header_1_0(stream, header)
+        for part in parts:
+            stream.write(np.ascontiguousarray(part).reshape(-1).view(np.uint8))
+
+
+def _matrix_of_root(edges: HostArray, n_nodes: int, kind: Kind) -> Any:
+    """A simple root's holds each link's number, from 1. Any other's counts parallel links."""
     from scipy.sparse import coo_array
 
-    edges, m = result.edges, len(result.edges)
-    values = np.arange(1, m + 1) if result.is_root else np.ones(m, np.int8)
-    places = tuple(edges.T) if result.kind == DIRECTED else (edges.max(axis=1), edges.min(axis=1))
-    return coo_array((values, places), shape=(result.n_vertices, result.n_vertices))
+    if kind != SIMPLE:
+        return link_counts(edges, n_nodes, directed=kind == DIRECTED)
+    half = coo_array((np.arange(1, len(edges) + 1), tuple(edges.T)), shape=(n_nodes, n_nodes))
+    return (half + half.T).tocsr()

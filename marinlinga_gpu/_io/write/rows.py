@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,11 +10,10 @@ from ..._graph import DIRECTED, SIMPLE, HostArray
 from ..._threads import map_ahead
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
-from ..text.names import share
-from .result import Result
+from .result import Result, Rows
+from .text import as_objects, joined, of_integers
 
 NOT_IN_CSV = "\0\ud800-\udfff"
-_ROWS_PER_WRITE, _LONG = 1 << 16, 1 << 19
 _PLAIN = re.compile(r"\w*+")
 _NEEDS_QUOTES = re.compile(r'\A(\s|\Z)|\s\Z|[",\r\n]')
 # As an endpoint, such a name would pass for damage, a second header, or a mangled integer.
@@ -24,8 +22,7 @@ _DOUBTFUL = re.compile(r"\A(source|target|-?\d++\.0++|)\Z|[\r\n]", re.IGNORECASE
 
 def write_csv(result: Result, stream: BinaryIO) -> None:
     result.refuse_characters(NOT_IN_CSV, "CSV")
-    for text in _root_rows(result) if result.is_root else _line_graph_rows(result):
-        stream.write(text.encode() if isinstance(text, str) else text)
+    stream.writelines(_root_rows(result) if result.is_root else _line_graph_rows(result))
 
 
 def as_cell(name: object) -> str:
@@ -40,53 +37,46 @@ def _root_rows(result: Result) -> Iterator[Any]:
             links = list(map(as_cell, links))
     # A column, unlike a comment, upsets no other tool, and survives sorting.
     is_simple = result.kind == SIMPLE
-    yield "source,target,link\n" if is_simple else f"source,target,link,{stamp.KIND_KEY}\n"
+    yield (
+        b"source,target,link\n" if is_simple else f"source,target,link,{stamp.KIND_KEY}\n".encode()
+    )
     row = "%d,%d,%s\n" if is_simple else f"%d,%d,%s,{result.kind}\n"
 
-    def text_of(rows: slice) -> Any:
-        if result.labels or len(links) < _LONG or not is_simple:
-            return _joined(row, *result.edges[rows].T.tolist(), links[rows])
-        return _by_arrow(*result.edges[rows].T, np.arange(*rows.indices(len(links))))
+    def text_of(block: tuple[range, HostArray]) -> Any:
+        places, edges = block
+        if result.labels or not is_simple:
+            return joined(row, *edges.T, links[places.start : places.stop])
+        return of_integers(",", len(links), *edges.T, np.arange(places.start, places.stop))
 
-    yield from map_ahead(text_of, _slices(result))
+    yield from map_ahead(text_of, result.edges())
 
 
-def _line_graph_rows(result: Result) -> Iterator[str]:
-    if np.count_nonzero(np.bincount(result.edges.ravel())) < result.n_vertices:
+def _line_graph_rows(result: Result) -> Iterator[Any]:
+    if _has_isolated_vertex(result):
         raise ValueError("CSV would lose the line graph's isolated vertices; write .mtx or .json")
     names = list(map(str, result.labels or ()))
     guarded = list(map(guard, names))
-    if any(map(_DOUBTFUL.search, names)):
-        yield EXACT_NOTICE
-    if guarded != names:
-        yield GUARD_NOTICE
-    if result.kind == DIRECTED:
-        yield "# Directed graph\n"
+    head = EXACT_NOTICE * any(map(_DOUBTFUL.search, names)) + GUARD_NOTICE * (guarded != names)
+    yield (head + "# Directed graph\n" * (result.kind == DIRECTED) + "source,target\n").encode()
     # Unquoted, a name that starts a row with # would read back as a comment.
-    cells = np.array(list(map(_quoted, guarded)), object)
-    yield "source,target\n"
-    for rows in _slices(result):
-        ends = result.edges[rows]
-        yield _joined("%s,%s\n", *(cells[ends] if names else ends).T.tolist())
+    cells = as_objects(list(map(_quoted, guarded)))
+
+    def text_of(block: tuple[range, HostArray]) -> Any:
+        if names:
+            return joined("%s,%s\n", *cells[block[1]].T)
+        return of_integers(",", result.n_edges, *block[1].T)
+
+    yield from map_ahead(text_of, result.edges())
 
 
-def _slices(result: Result) -> Iterator[slice]:
-    for start in range(0, len(result.edges), _ROWS_PER_WRITE):
-        yield slice(start, start + _ROWS_PER_WRITE)
-
-
-def _joined(row: str, *columns: Sequence[Any]) -> str:
-    return row * len(columns[0]) % tuple(chain.from_iterable(zip(*columns, strict=True)))
-
-
-def _by_arrow(*integers: HostArray) -> Any:
-    import pyarrow as pa
-    from pyarrow import csv
-
-    table = pa.table({str(k): share(column) for k, column in enumerate(integers)})
-    text = pa.BufferOutputStream()
-    csv.write_csv(table, text, csv.WriteOptions(include_header=False))
-    return text.getvalue()
+def _has_isolated_vertex(result: Result) -> bool:
+    rows = result.content
+    assert isinstance(rows, Rows)
+    is_alone = np.diff(rows.indptr) == 0
+    if result.kind == DIRECTED and is_alone.any():
+        for _, block in rows.blocks():
+            is_alone[block.indices] = False
+    return bool(is_alone.any())
 
 
 def _quoted(cell: str) -> str:

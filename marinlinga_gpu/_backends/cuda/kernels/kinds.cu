@@ -87,10 +87,11 @@ __global__ void flag_strays(LAM_PARAMETERS, const int* tile_rows, const int2* __
 }
 
 // A row is the merge of the links at two nodes, or only the arcs that leave the second. The LAM
-// here holds those lists. Each lane finds its item of the merge by bisection.
+// here holds those lists. Going ONWARD, the first of a pair is the mark of the arcs to leave out.
+// Each lane finds its item of the merge by bisection.
 __global__ void fill_rows(LAM_PARAMETERS, int shift, const int2* __restrict__ edges, int n_links,
-                          int rule, const i64* __restrict__ new_indptr,
-                          int* __restrict__ new_indices) {
+                          int rule, const int* __restrict__ marks,
+                          const i64* __restrict__ new_indptr, int* __restrict__ new_indices) {
     const i64 link = thread_index() >> shift;
     if (link >= n_links || new_indptr[link] == new_indptr[link + 1]) return;
     const int2 own = edges[link];
@@ -107,6 +108,6 @@ __global__ void fill_rows(LAM_PARAMETERS, int shift, const int2* __restrict__ ed
         if (low && left[low - 1] == other) return (int)NONE;  // at both nodes, and seen already
         if (rule == DIRECTED) return other;
         if (rule != ONWARD) return a != b || (rule == MULTIGRAPH && a != link) ? other : (int)NONE;
-        return edges[other].y != own.x ? other : (int)NONE;
+        return marks[other] != own.x ? other : (int)NONE;
     });
 }

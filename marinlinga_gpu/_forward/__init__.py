@@ -1,0 +1,1 @@
+"""The forward direction: from a graph to its line graph."""

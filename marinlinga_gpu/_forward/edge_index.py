@@ -1,0 +1,73 @@
+"""The line graph as pairs of arcs, for graph neural networks."""
+
+import sys
+from contextlib import nullcontext
+from typing import Any, Literal
+
+import numpy as np
+
+from .._device import device_of, on_device
+from .._errors import require_choice
+from .._gate import device, tensors
+from .._gate.arcs import admit_arcs, admit_shifts, arcs_of
+from .._graph import DIRECTED, KINDS, Kind
+from .building import choose, fill, plan_for, require_room
+
+_ENDS = ("source", "target")
+
+
+@tensors.untraced
+def line_edge_index(
+    edge_index: Any,
+    *,
+    backtracking: bool = True,
+    shifts: Any = None,
+    shared: Literal["source", "target"] | None = None,
+    kind: Kind = "directed",
+) -> Any:
+    """The line graph's arcs as a sorted `(2, k)` int64 array, for graph neural networks.
+
+    The result is of the same library as the input, and on the same device.
+
+    Args:
+        edge_index: A `(2, m)` array of NumPy, CuPy or Torch, whose column i is arc i; or a `Data`
+            or `Batch` of PyTorch Geometric. Parallel arcs stay apart.
+        backtracking: If False, an arc is not paired with one that leads straight back.
+        shifts: For a periodic graph, a row of whole numbers for each arc, which says how many
+            cells it crosses. An arc then leads straight back only if its shift is the opposite too.
+        shared: Pair the distinct arcs that leave one node, or that enter one, instead of those
+            that follow each other. With `backtracking=False`, parallel arcs are not paired.
+        kind: With an undirected kind, each column is one edge, and each pair comes both ways.
+
+    >>> line_edge_index([[0, 1, 1], [1, 0, 2]]).tolist()
+    [[0, 0, 1], [1, 2, 0]]
+    >>> line_edge_index([[0, 1, 1], [1, 0, 2]], backtracking=False).tolist()
+    [[0], [2]]
+    >>> line_edge_index([[0, 1, 1], [1, 0, 2]], shared="source").tolist()
+    [[1, 2], [2, 1]]
+    >>> line_edge_index([[0, 0], [0, 0]], backtracking=False, shifts=[[1], [-1]]).tolist()
+    [[0, 1], [0, 1]]
+    """
+    require_choice("kind", kind, KINDS)
+    if shared is not None:
+        require_choice("shared", shared, _ENDS)
+    if kind != DIRECTED and (shifts is not None or shared):
+        raise ValueError(f'{"shared" if shared else "shifts"} is only for kind="directed"')
+    given = arcs_of(edge_index)
+    is_on_device = device.is_on_device(given)
+    arcs = device.adopt(given) if is_on_device else device.host_values(given)
+    listed = admit_arcs(arcs, kind, is_on_device, "data." * (given is not edge_index))
+    engine = choose("cupy" if is_on_device else "auto", listed)
+    with on_device(device_of(arcs)) if is_on_device else nullcontext():
+        if shifts is not None:
+            shifts = admit_shifts(shifts, len(listed.ids), arcs if is_on_device else None)
+        plan = plan_for(
+            engine, listed, backtracking, shifts, _ENDS.index(shared) if shared else None
+        )
+        require_room(engine.xp, plan, 16)
+        pairs = engine.xp.empty((2, plan.n_entries), np.int64)
+        engine.number_entries(fill(engine, plan, pairs[1]).indptr, pairs[0])
+        if not tensors.is_tensor(given):
+            return pairs
+        torch = sys.modules["torch"]
+        return (torch.from_dlpack if is_on_device else torch.from_numpy)(pairs).to(given.device)

@@ -1,0 +1,65 @@
+"""What `line_edge_index` takes: arcs as columns, and the cells that each crosses."""
+
+from typing import Any
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import Array, Kind
+from . import device, objects
+from .edge_lists import EdgeList, admit_edges, exact_array
+
+_FARTHEST = 2**31 - 1
+
+
+def arcs_of(source: Any) -> Any:
+    """The `edge_index` of a graph of PyTorch Geometric; or else `source` itself."""
+    if objects.is_a(source, "torch_geometric.data", "HeteroData"):
+        raise InvalidGraphError(
+            "a HeteroData has several types of edge; pass data.to_homogeneous()"
+        )
+    if not objects.is_a(source, "torch_geometric.data", "Data"):
+        return source
+    if source.edge_index is None:
+        raise InvalidGraphError(f"this {type(source).__name__} has no edge_index")
+    return source.edge_index
+
+
+def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeList:
+    """`owner` is what the caller would write before `edge_index`."""
+    name = f"{owner}edge_index"
+    once = name if hasattr(arcs, "shape") else f"numpy.array({name})"
+    arcs = arcs if is_on_device else exact_array(arcs)
+    if len(arcs.shape) != 2 or arcs.shape[0] != 2:
+        raise InvalidGraphError(f"edge_index must be of shape (2, m), not {arcs.shape}")
+    if arcs.dtype.kind == "O" and all(isinstance(end, float) for end in arcs.flat):
+        arcs = arcs.astype(float)  # so that they must be whole
+    listed = admit_edges(arcs.T, kind, is_on_device)
+    return listed._replace(once=f"{once}[:, {once}[0] < {once}[1]]")
+
+
+def admit_shifts(source: Any, n_arcs: int, beside: Array | None) -> Array:
+    """`(m, d)` integers: on the host, or on the device of the array `beside`."""
+    if beside is not None and device.is_on_device(source):
+        shifts = device.beside(beside, device.adopt(source))
+    else:
+        shifts = exact_array(device.host_values(source))
+    shifts = shifts.reshape(-1, 1) if len(shifts.shape) == 1 else shifts
+    if len(shifts.shape) != 2 or len(shifts) != n_arcs:
+        raise InvalidGraphError(
+            f"shifts needs a row for each of {n_arcs:,} arcs, but its shape is {shifts.shape}"
+        )
+    try:
+        with np.errstate(invalid="ignore"):
+            numbers = shifts.astype(float) if shifts.dtype.kind in "OSU" else shifts
+            whole = numbers.astype(np.int32)
+    except (TypeError, ValueError, OverflowError):
+        raise InvalidGraphError("shifts must hold numbers") from None
+    if (is_wrong := whole != numbers).any():  # wait
+        row = int(is_wrong.argmax()) // shifts.shape[1]  # wait
+        raise InvalidGraphError(
+            f"the shift of arc {row} is {shifts[row].tolist()}; shifts count cells, so they are "
+            f"whole numbers within {_FARTHEST:,} of 0, and no distances"
+        )
+    is_elsewhere = beside is not None and isinstance(whole, np.ndarray)
+    return device.beside(beside, whole) if is_elsewhere else whole
