@@ -22,6 +22,7 @@ from . import (
     gpu_costs,
     hostile,
     kinds,
+    mapped,
     methods,
     packs,
     paper_experiment,
@@ -58,10 +59,11 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "paper": paper_experiment.race,
     "release": release.against_a_commit,
     "billion": scaling.billion,
+    "mapped": mapped.past_memory,
     "gpu": gpu.phases,
     "gpu-costs": gpu_costs.counts,
 }
-_ON_REQUEST = "release", "billion", "gpu", "gpu-costs"
+_ON_REQUEST = "release", "billion", "mapped", "gpu", "gpu-costs"
 
 
 def main(argv: Sequence[str] | None = None) -> None:

@@ -19,18 +19,29 @@ from . import graphs
 from .timing import Row, Settings, compare
 
 _EXAMPLE = Path(__file__).parent.parent / "examples" / "karate-line-graph.mtx"
+_CLAW = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+_PATH = [[0, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 0]]
 
 
 def start_and_read(settings: Settings) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         listing, caches = Path(folder, "edges.txt"), (Path(folder, str(k)) for k in count())
 
-        def first_command() -> None:
+        def cold(*arguments: str | Path) -> None:
             with patch.dict(os.environ, NUMBA_CACHE_DIR=str(next(caches))):
-                _python("-m", "marinlinga_gpu", "invert", _EXAMPLE)
+                _python(*arguments)
 
+        first_command = partial(cold, "-m", "marinlinga_gpu", "invert", _EXAMPLE)
         name, bare = "the first command, empty cache", partial(_python, "-c", "import scipy.io")
         yield compare(name, first_command, "import scipy.io", bare, settings.rounds, 1.5)
+        subgraph, inversion = (
+            partial(cold, "-c", f"import marinlinga_gpu as mg; mg.{call}({cells})")
+            for call, cells in (("line_subgraph", _CLAW), ("invert", _PATH))
+        )
+        if not settings.quick:
+            yield compare(
+                "the first line_subgraph", subgraph, "the first invert", inversion, 3, 1.2
+            )
         yield from _stream(Path(folder, "graphs.g6"), settings)
 
         lines = settings.size(10**6, 4000)

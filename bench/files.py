@@ -11,7 +11,6 @@ from scipy.io import mmread, mmwrite
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._edges import edges_of
-from marinlinga_gpu._io.write import WRITERS, Result
 
 from . import graphs
 from .timing import Row, Settings, compare, peak_bytes
@@ -39,11 +38,14 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
         yield race(f".mtx of {count:,} edges", mtx, "mmread", partial(mmread, spmatrix=False), 3)
         frame = pd.DataFrame(edges, columns=["source", "target"])
         frame.to_csv(path, index=False)
-        yield race("CSV of those, as integers", path, "read_csv", pd.read_csv, 3)
+        yield race("CSV of those, as integers", path, "read_csv", pd.read_csv, 2.5)
         ("link_" + frame.astype(str)).to_csv(path, index=False)
-        yield race("CSV of those, as names", path, "read_csv", pd.read_csv, 1.5)
-        with pd.option_context("mode.string_storage", "python"):  # as where PyArrow is missing
-            yield race("the same", path, "read_csv into Python's strings", pd.read_csv, 1.5)
+
+        def read_and_number(path: str) -> None:
+            frame = pd.read_csv(path)
+            pd.factorize(pd.concat([frame["source"], frame["target"]]))
+
+        yield race("CSV of those, as names", path, "read_csv and factorize", read_and_number, 1.5)
 
         matrix = _line_graph(settings.size(50_000, 100))
         graph = igraph.Graph(matrix.shape[0], edges_of(matrix))
@@ -57,8 +59,7 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
         table = pd.DataFrame(np.column_stack([root.edges, links]))
 
         def write() -> None:
-            with path.open("wb") as stream:
-                WRITERS["csv"](Result(root.edges, root.n_nodes, None), stream)
+            mg.write(path, root)
 
         theirs = partial(table.to_csv, path, index=False)
         name = f"writing a root of {len(links):,} links"

@@ -4,6 +4,7 @@ An entry is sorted as one integer key, with its row above its column. Nothing he
 """
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from ._graph import HostArray, Lam, index_type_for
 from ._machine import require_memory, thread_count
-from ._threads import over_spans, split_range
+from ._threads import interruptibly, over_spans, split_range
 
 _BLOCK = 1 << 16  # entries whose keys stay in the cache
 _LOWER, _UPPER = (0, 1) if np.little_endian else (1, 0)
@@ -25,7 +26,7 @@ def rows_of_entries(parts: Sequence[tuple[HostArray, HostArray]], n: int) -> Lam
     for rows, columns in parts:
         _fill(keys[offset : offset + len(rows)], rows, columns)
         offset += len(rows)
-    _sort(keys)
+    interruptibly(partial(_sort, keys), 4 * total)
 
     def has_repeat(start: int, stop: int) -> bool:
         span = keys[max(start - 1, 0) : stop]
@@ -47,6 +48,7 @@ def rows_of_entries(parts: Sequence[tuple[HostArray, HostArray]], n: int) -> Lam
 
 def sorted_rows(lam: Lam) -> Lam | None:
     """A copy whose rows rise; or None if an index is repeated or out of range."""
+    require_memory(lam.indices.nbytes, "a copy of the matrix with sorted rows")
     n, indptr, indices = lam.n_links, lam.indptr, np.empty_like(lam.indices)
     shift = max(n - 1, 1).bit_length()
 

@@ -1,7 +1,7 @@
 """Keeping the part of a graph that is a line graph, and splitting a graph into such parts."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,9 @@ from ._packs.solving import Task, roots_of_parts
 from ._root import RootGraph
 
 _KINDS = SIMPLE, MULTIGRAPH, FERMION
+# The growing root takes seconds to compile, which a process's first small graphs do not repay.
+_FEW_VERTICES, _CALLS_BEFORE_COMPILING = 32, 10
+_small_calls = count()
 
 
 @untraced
@@ -81,7 +84,8 @@ def drop_misfits(
 ) -> RootGraph:
     """`line_subgraph`, with what it keeps inverted by this backend and these choices."""
     graph, order = _admit(A, weights, kind)
-    if is_quicker_uncompiled(backend, graph, calls=len(order)):
+    is_early = len(order) <= _FEW_VERTICES and next(_small_calls) < _CALLS_BEFORE_COMPILING
+    if is_early or is_quicker_uncompiled(backend, graph, calls=len(order)):
         vertices, matrix = _keep_by_asking(graph, order)
     else:
         vertices, matrix, _ = _split(graph, order, 1)

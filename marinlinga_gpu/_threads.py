@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain, islice, pairwise
 from queue import Empty, SimpleQueue
-from threading import Lock, Thread
+from threading import Lock, Thread, current_thread, main_thread
 from typing import Any, TypeVar
 
 from ._machine import thread_count
@@ -18,7 +18,7 @@ _Result = TypeVar("_Result")
 # Below about half a millisecond of work, waking a thread costs more than it saves.
 _LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 20, 1 << 18
 # Ctrl-C is heard between tasks.
-_MOST_ITEMS_PER_TASK = 1 << 25
+_MOST_ITEMS_PER_TASK, _LONG_STEP = 1 << 25, 1 << 26
 _IDLE_SECONDS = 1.0
 
 
@@ -38,6 +38,27 @@ def over_spans(
 ) -> list[_Result]:
     """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
     return _run_threaded([*beside, *(partial(_run_span, work, *span) for span in spans)])
+
+
+def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
+    """Run a step that cannot be split. If it is long, Ctrl-C ends the wait for it."""
+    if items < _LONG_STEP or current_thread() is not main_thread():
+        return task()
+    from concurrent.futures import Future
+
+    future: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(task())
+        except BaseException as error:
+            future.set_exception(error)
+
+    try:
+        Thread(target=run, name="marinlinga", daemon=True).start()
+    except RuntimeError:  # no thread can start
+        return task()
+    return future.result()
 
 
 def map_ahead(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
@@ -89,11 +110,11 @@ def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     try:
         _helpers.offer([partial(help_out, lock) for lock in locks])
         work()
-    finally:  # on Ctrl-C too, only the tasks that have begun are finished
+    finally:
         left.clear()
-        for lock in locks:
-            with lock:
-                pass
+    for lock in locks:
+        with lock:
+            pass
     if errors:
         raise errors.pop()
     return results

@@ -2,14 +2,16 @@
 
 import multiprocessing
 import os
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs, timing
-from marinlinga_gpu import _machine
+from marinlinga_gpu import _machine, _threads
 
 from . import judge
 
@@ -53,10 +55,87 @@ def test_every_thread_count_finds_a_fault_anywhere(large, threads, monkeypatch):
         broken.data[entry] = np.nan
         with pytest.raises(mg.InvalidGraphError, match="NaN"):
             mg.invert(broken)
+        broken.data[entry] = 0
+        with pytest.raises(mg.InvalidGraphError, match="not symmetric"):
+            mg.invert(broken)
         broken = large.copy()
         broken.indices[entry] = -1
         with pytest.raises(mg.InvalidGraphError, match="out of range"):
             mg.invert(broken)
+
+
+@pytest.mark.parametrize("method", ["sweep", "local"])
+def test_checks_that_run_beside_the_sweep(method):
+    """The samples miss one stored zero, or one pair of entries out of order or repeated."""
+    matrix = mg.line_graph(graphs.grid(320), dtype=float)
+    expected, row = mg.invert(matrix, method=method).edges, matrix.shape[0] // 3
+    start, n = matrix.indptr[row], matrix.shape[0]
+    swapped = matrix.copy()
+    swapped.indices[start : start + 2] = matrix.indices[[start + 1, start]]
+    zeros = matrix + judge.matrix_of([(row, n - 1)], n) * 7
+    zeros.data[zeros.data == 7] = 0
+    for form in swapped, zeros:
+        assert np.array_equal(mg.invert(form, method=method).edges, expected)
+        assert np.array_equal(mg.relabel(form), mg.relabel(matrix))
+    repeated = matrix.copy()
+    repeated.indices[start] = matrix.indices[start + 1]
+    with pytest.raises(mg.InvalidGraphError, match="not symmetric"):
+        mg.invert(repeated, method=method)
+
+
+def test_long_steps_on_a_thread_of_their_own(large, monkeypatch):
+    def outcomes():
+        upper = sp.triu(large, format="coo")
+        roots = mg.invert(upper), mg.line_subgraph(large), mg.invert(large, kind="multigraph")
+        return [root.edges.tolist() for root in roots], mg.relabel(large).tolist()
+
+    expected = outcomes()
+    monkeypatch.setattr(_threads, "_LONG_STEP", 0)
+    assert outcomes() == expected
+    with pytest.raises(ZeroDivisionError):
+        _threads.interruptibly(lambda: 1 / 0, 1)
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["interruptibly(forever, 1 << 40)", "over_spans(lambda *span: forever(), [(0, 1), (1, 2)])"],
+)
+def test_ctrl_c_and_exit_wait_for_no_thread(call):
+    script = f"""
+import signal, threading
+from marinlinga_gpu._threads import interruptibly, over_spans
+
+def forever():
+    if threading.current_thread() is not threading.main_thread():
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+    threading.Event().wait()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    {call}
+except KeyboardInterrupt:
+    print("heard")"""
+    done = judge.run_python("-c", script, MARINLINGA_THREADS="2")
+    assert (done.returncode, done.stdout) == (0, "heard\n")
+
+
+def test_helpers_pass_on_errors_and_end_when_idle(monkeypatch):
+    monkeypatch.setenv("MARINLINGA_THREADS", "2")
+    monkeypatch.setattr(_threads, "_helpers", _threads._Helpers())
+    monkeypatch.setattr(_threads, "_IDLE_SECONDS", 0.01)
+    both, caller, helpers = threading.Barrier(2, timeout=60), threading.current_thread(), []
+
+    def fail_on_a_helper(start, stop):
+        both.wait()
+        if threading.current_thread() is not caller:
+            helpers.append(threading.current_thread())
+            raise KeyError
+
+    for _ in range(2):
+        with pytest.raises(KeyError):
+            _threads.over_spans(fail_on_a_helper, [(0, 1), (1, 2)])
+        helpers[-1].join(60)
+    assert [helper.is_alive() for helper in set(helpers)] == [False, False]
 
 
 def test_thread_count_follows_affinity(monkeypatch):

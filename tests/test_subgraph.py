@@ -19,6 +19,20 @@ KINDS = judge_kinds.KINDS[:3]
 CLAW = judge.dense_of(nx.star_graph(3))
 
 
+@pytest.fixture(autouse=True)
+def _always_compiled(monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._subgraph._CALLS_BEFORE_COMPILING", 0)
+
+
+def test_the_first_small_graphs_do_not_compile_the_growing_root():
+    script = f"""
+import sys, marinlinga_gpu as mg
+kept = mg.line_subgraph({CLAW.tolist()}, [0, 1, 1, 1])
+print(kept, kept.vertices, any("first_fit" in name for name in sys.modules))"""
+    kept = mg.line_subgraph(CLAW, [0, 1, 1, 1])
+    assert judge.run_python("-c", script).stdout == f"{kept} [1 2 3] False\n"
+
+
 def assert_as_naive(dense, weights, kind, fits):
     order = sorted(range(len(dense)), key=lambda vertex: -weights[vertex])
     roots = mg.line_partition(dense, weights, kind=kind)

@@ -7,12 +7,46 @@ import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import DIRECTED, Graph, HostArray, Lam, index_type_for
+from .._machine import require_memory
 from .._rows import row_of_each_entry, rows_of_entries, sorted_rows
 from .._threads import over_spans, split_range
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20
 _LEAST_TO_PROBE, _PROBE = 1 << 14, 16
+_LEAST_TO_PRESUME, _MOST_TO_ALIGN = 1 << 20, 1 << 26
+
+
+class Presumed(Lam):
+    """The stored entries, which are the pattern if no value is zero or NaN. None is checked yet."""
+
+    values: HostArray
+    is_known_canonical = False
+    _is_right: bool | None = None
+
+    def is_right(self, *beside: Callable[[], bool]) -> bool:
+        """Check the values once, on the threads that other tasks leave idle. All must pass too."""
+        if self._is_right is not None:
+            return self._is_right and all(task() for task in beside)
+        results = _spans_count(self.values, *beside)
+        self._is_right = all(results[len(beside) :])
+        return all(results)
+
+
+def presumed_pattern(graph: Graph) -> Presumed | None:
+    """For a large, undirected CSR or CSC matrix, unless a sample speaks against it."""
+    matrix = graph.matrix
+    if (
+        getattr(matrix, "format", None) not in ("csr", "csc")
+        or matrix.indptr[-1] < _LEAST_TO_PRESUME
+    ):
+        return None
+    count = int(matrix.indptr[-1])
+    lam = Presumed(_native(matrix.indptr), _native(matrix.indices[:count]))
+    lam.values = matrix.data[:count]
+    starts = np.linspace(0, count - _PROBE, _PROBE, dtype=np.intp)
+    sample = lam.values[starts[:, None] + np.arange(_PROBE)].ravel()
+    return lam if _span_counts(sample) and seems_sorted(lam) else None
 
 
 def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
@@ -61,9 +95,12 @@ def _stored_pattern(matrix: Any, accept: Callable[[Lam], bool]) -> Lam | None:
     n, values = matrix.shape[0], matrix.data
     if matrix.format != "coo":
         values = values[: matrix.indptr[-1]]
-    counts = None if _all_count(values) else values != 0
-    if counts is not None and np.isnan(values).any():
-        return None
+    counts = None
+    if not all(_spans_count(values)):
+        require_memory(6 * len(values), "a copy of the matrix without its stored zeros or NaNs")
+        if np.isnan(values).any():
+            return None
+        counts = values != 0
     if matrix.format == "coo":
         rows, columns = (a if counts is None else a[counts] for a in (matrix.row, matrix.col))
         lam = rows_of_entries([(rows, columns)], n)
@@ -125,10 +162,10 @@ def _dense_pattern(graph: Graph) -> Lam:
     return Lam(indptr.astype(index_type_for(indptr[-1])), np.concatenate(columns))
 
 
-def _all_count(values: HostArray) -> bool:
-    """Whether no value is zero or NaN."""
+def _spans_count(values: HostArray, *beside: Callable[[], bool]) -> list[bool]:
+    """After the results of the tasks `beside`: for each span, whether no value is zero or NaN."""
     spans = split_range(len(values), values.nbytes // 4)
-    return all(over_spans(lambda start, stop: _span_counts(values[start:stop]), spans))
+    return over_spans(lambda start, stop: _span_counts(values[start:stop]), spans, *beside)
 
 
 def _span_counts(values: HostArray) -> bool:
@@ -141,7 +178,9 @@ def _span_counts(values: HostArray) -> bool:
 
 def _native(indices: HostArray) -> HostArray:
     dtype = np.int32 if indices.dtype == np.int32 else np.int64
-    return np.require(indices, dtype, ["C", "A", "E"])
+    # A mapped file's arrays may start at any byte. The loops do not mind, and a copy may not fit.
+    is_kept_as_it_is = indices.nbytes > _MOST_TO_ALIGN
+    return np.require(indices, dtype, ["C", "E"] if is_kept_as_it_is else ["C", "E", "A"])
 
 
 def _not_a_number(graph: Graph, row: int, column: int) -> InvalidGraphError:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import HostArray
+from .._machine import require_memory
 
 _INDEX_TYPES = np.dtype(np.int32), np.dtype(np.int64)
 
@@ -39,6 +40,7 @@ def to_checked(matrix: Any) -> Any:
 
 def own_copy(checked: Any) -> Any:
     """A canonical copy of what `to_checked` gave: sorted, summed, and with no stored zeros."""
+    require_memory(checked.data.nbytes + 4 * len(checked.data), "a tidy copy of the matrix")
     if checked.format == "coo":
         entries = checked.data.copy(), (checked.row, checked.col)
         matrix = type(checked)(entries, shape=checked.shape).tocsr()
@@ -68,6 +70,7 @@ def _in_usual_types(matrix: Any, *index_names: str) -> Any:
     is_usual = values.dtype.isnative and values.dtype != np.float16
     if is_usual and indices[0].dtype in _INDEX_TYPES and indices[1].dtype in _INDEX_TYPES:
         return matrix
+    require_memory(8 * len(values), "a copy of the matrix in the usual types")
     matrix, dtype = copy(matrix), values.dtype.newbyteorder("=")
     matrix.data = values.astype(np.float32 if dtype == np.float16 else dtype, copy=False)
     indices = [array.astype(np.int64, copy=False) for array in indices]

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._graph import DIRECTED, Graph, Lam, to_csr
+from .._machine import require_memory
 from .._rows import mirrored
 from .pattern import canonical_pattern
 
@@ -17,6 +18,8 @@ def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirr
     lowest, highest = lam.indices[lam.indptr[rows]], lam.indices[lam.indptr[rows + 1] - 1]
     if (lowest > rows).all() or (highest < rows).all():
         return mirror(lam)
+    what = "the matrix has a self-loop or is not symmetric, and finding where"
+    require_memory(3 * (lam.indices.itemsize + 1) * len(lam.indices), what)
     matrix = to_csr(lam)
     if len(loops := np.flatnonzero(matrix.diagonal())):
         hint = f"; {TRY_DIRECTED}" if (matrix != matrix.T).nnz else ""

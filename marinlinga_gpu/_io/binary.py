@@ -15,6 +15,7 @@ from .._graph import DIRECTED, SIMPLE
 from .._machine import require_memory
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
+from .mapped import map_matrix, read_header, should_map
 from .matrix_market import numbered_root
 from .options import Options, require_count
 from .source import Source
@@ -34,17 +35,26 @@ def read_npz(source: Source, options: Options) -> FileGraph:
     from scipy.sparse import load_npz
 
     with zipfile.ZipFile(source.rewindable()) as archive:
-        members = archive.infolist()
-        require_memory(sum(member.file_size for member in members), "unpacking the file")
-        for member in members:
+        for member in (members := archive.infolist()):
             with archive.open(member) as stream:
                 _check_npy(stream, member.file_size)
+        matrix: Any = None
+        if source.plain_path and "format.npy" in archive.namelist() and should_map(members):
+            with np.load(source.plain_path, allow_pickle=False) as arrays:
+                matrix = (
+                    None if "edges" in arrays else map_matrix(source.plain_path, archive, arrays)
+                )
+        if not (is_mapped := matrix is not None):
+            size = sum(member.file_size for member in members)
+            require_memory(
+                size, "the file is no uncompressed CSR that could be mapped, and loading it"
+            )
     with np.load(source.rewindable(), allow_pickle=False) as arrays:
         if "format" not in arrays:
             return _from_array(choose_variable(dict(arrays), options.variable), options)
-        matrix = load_npz(source.rewindable())
+        matrix = matrix if is_mapped else load_npz(source.rewindable())
         if stamp.KEY not in arrays:
-            return MatrixGraph(matrix, options)
+            return MatrixGraph(matrix, options, is_mapped=is_mapped)
         said = arrays[stamp.KIND_KEY].item() if stamp.KIND_KEY in arrays else None
         kind = stamp.require_known(arrays[stamp.KEY].item(), said)
         labels = json.loads(arrays["labels_json"].tobytes())
@@ -54,7 +64,7 @@ def read_npz(source: Source, options: Options) -> FileGraph:
             return ListedGraph(edges, int(n), options, kind == DIRECTED, labels, kind)
         if "edges" in arrays:
             return numbered_root(matrix, labels, options, kind)
-        return MatrixGraph(matrix, options, labels, kind)
+        return MatrixGraph(matrix, options, labels, kind, is_mapped)
 
 
 def _from_array(array: Any, options: Options) -> FileGraph:
@@ -106,9 +116,7 @@ def choose_variable(variables: dict[str, Any], wanted: str | None) -> Any:
 
 
 def _check_npy(stream: IO[bytes], size: int) -> None:
-    is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-    readers = np.lib.format.read_array_header_2_0, np.lib.format.read_array_header_1_0
-    shape, _, dtype = readers[is_first_version](stream)
+    shape, dtype = read_header(stream)
     if dtype.hasobject:
         raise InvalidGraphError("the file holds pickled objects, which are never loaded")
     if math.prod(shape) * dtype.itemsize > size:

@@ -17,6 +17,7 @@ from .._gate.sparse import check_range
 from .._gate.symmetry import ones_of, self_loop_error
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
 from .._limits import require_room_for
+from .._machine import require_memory
 from .._names import in_message
 from .options import Options
 
@@ -152,18 +153,32 @@ class ListedGraph(FileGraph):
 
 
 class MatrixGraph(FileGraph):
-    """From a format that holds a matrix. The matrix is used as it is, unless options change it."""
+    """From a format that holds a matrix. The matrix is used as it is, unless options change it.
+
+    One that `is_mapped` is not read through here, so its faults show only when it is inverted.
+    """
 
     kind = SIMPLE
 
     def __init__(
-        self, matrix: Any, options: Options, labels: list[Any] | None = None, kind: Kind = SIMPLE
+        self,
+        matrix: Any,
+        options: Options,
+        labels: list[Any] | None = None,
+        kind: Kind = SIMPLE,
+        is_mapped: bool = False,
     ) -> None:
         self.kind = options.kind_for(kind)
         graph = Graph(admit(matrix).matrix, labels, kind=DIRECTED)  # rows are rows until then
         self.n_vertices, self.labels = graph.matrix.shape[0], labels
         if labels is not None and len(labels) != self.n_vertices:
             raise InvalidGraphError(f"there are {len(labels)} labels for {self.n_vertices} rows")
+        self._graph = graph
+        if is_mapped and not options.drop_loops and not options.undirected:
+            return
+        if is_mapped:
+            flag = "--undirected" if options.undirected else "--drop-loops"
+            require_memory(20 * len(graph.matrix.data), f"{flag}, which copies the matrix,")
         if hasattr(graph.matrix, "indices"):
             check_range("indices", graph.matrix.indices, self.n_vertices)
         loops = np.flatnonzero(graph.matrix.diagonal())
@@ -175,7 +190,6 @@ class MatrixGraph(FileGraph):
             ones = to_csr(canonical_pattern(graph))
             ones = ones + ones.T if options.undirected else ones
             graph.matrix = (triu(ones, 1) + tril(ones, -1)).tocsr() if drops else ones
-        self._graph = graph
 
     def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
         return edges_of(self._pattern_as(kind), directed=kind == DIRECTED), None

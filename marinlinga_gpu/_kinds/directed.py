@@ -33,10 +33,12 @@ def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
     """Nodes are numbered by the lowest arc that leaves each; then come the sinks, by their arcs."""
     xp, (indptr, indices) = engine.xp, engine.rows(lam)
     links = xp.arange(n := len(indptr) - 1, dtype=xp.int32)
-    is_sink = indptr[1:] == indptr[:-1]
+    sinks = xp.flatnonzero(is_sink := indptr[1:] == indptr[:-1])  # wait
     # A sink's name is n, and it leads nothing.
     firsts = xp.full(n + 1, n, xp.int32)
-    firsts[:n][~is_sink] = indices[indptr[:-1][~is_sink]]  # wait
+    if len(indices):
+        firsts[:n] = indices[xp.where(is_sink, 0, indptr[:-1])]
+        firsts[sinks] = n
     leaders = lowest_with_same(xp, firsts[:n], n + 1)
     chosen = xp.flatnonzero(leaders == links)  # wait
     holders = engine.lowest_holders(lam, chosen)
@@ -45,7 +47,7 @@ def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
     is_name = xp.zeros(n + 1, bool)
     is_name[:n], is_name[firsts[chosen]], is_name[n] = holders == n, True, True
     numbers = xp.cumsum(is_name, dtype=xp.int32) - 1
-    heads, sinks = numbers[firsts[:n]], xp.flatnonzero(is_sink)  # wait
+    heads = numbers[firsts[:n]]
     heads[sinks] += xp.arange(len(sinks), dtype=xp.int32)
     return Reading(side_by_side(xp, numbers[tails], heads), leaders, holders)
 

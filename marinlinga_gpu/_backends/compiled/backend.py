@@ -1,5 +1,6 @@
 """The numba backend: sets up the arrays for the compiled loops, and spreads them over threads."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, TypeAlias
@@ -8,24 +9,26 @@ import numpy as np
 
 from ..._gate.packs import has_nan
 from ..._gate.pattern import (
+    Presumed,
     by_rows,
     canonical_pattern,
     is_lopsided,
     pattern_of,
+    presumed_pattern,
     refuse_nan,
     seems_sorted,
 )
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import SIMPLE, BackendName, Graph, HostArray, Lam, Parts
 from ..._machine import thread_count
-from ..._threads import over_spans, split_range
+from ..._threads import interruptibly, over_spans, split_range
 from ..host import HostBackend
 from . import checks, local, small, sweep
 from .first_link import NONE
 from .forward import ForwardSteps
 from .kinds import KindSteps
 from .mirror import mirrored
-from .rows import can_read_in_place, open_rows
+from .rows import can_read_in_place, open_rows, serial_work
 
 # A pattern, or a dense matrix that is read in place.
 HostLam: TypeAlias = Lam | HostArray
@@ -35,8 +38,12 @@ HostLam: TypeAlias = Lam | HostArray
 _DENSE_BYTES_PER_ENTRY, _ENTRIES_PER_ROW = 4, 4
 # Rows this short make for deep searches, which wait for memory at every step.
 _SHORT_ROW, _LONG_ROW = 4, 256
+# Up to this mean length of a row, the sweep lasts long enough to hide a pass over the indices.
+_LONG_SWEEP = 100
 # So small an input is quickly converted, which spares compiling the loops for its own type.
 _FEW_LINKS = 256
+# Comparing entries with their mirror images would read a file this large from disk many times.
+_ENTRIES_TO_STREAM = 1 << 28
 _CACHED_LINKS, _SAMPLED_ROWS, _NEARBY_LINKS = 1 << 16, 63, 256
 
 
@@ -51,6 +58,8 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
                 return small.compact(matrix)
             if graph.kind == SIMPLE and can_read_in_place(cells := by_rows(graph)):
                 return cells
+        if graph.kind == SIMPLE and not graph.known_simple and (stored := presumed_pattern(graph)):
+            return stored
         # The loops for a simple root check each index as they follow it.
         lam = pattern_of(graph, seems_sorted if graph.kind == SIMPLE else _is_canonical)
         if is_small and np.int64 in (lam.indptr.dtype, lam.indices.dtype):
@@ -61,6 +70,8 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         return None if has_nan(cells) else small.compact_stack(cells)
 
     def mend(self, graph: Graph, lam: HostLam) -> HostLam:
+        if isinstance(lam, Presumed) and not lam.is_right():
+            lam = pattern_of(graph, seems_sorted)
         if _is_simple(lam):
             return lam
         if isinstance(lam, Lam) and lam.n_links > _FEW_LINKS and _is_canonical(lam):
@@ -72,7 +83,8 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
     def relabel(self, lam: HostLam) -> HostArray:
         n = _n_links(lam)
         found, queue = np.zeros(n, bool), np.empty(n + 1, np.uint32)
-        sweep.relabel(*open_rows(lam), found, np.zeros(n, np.uint8), queue)
+        arrays = *open_rows(lam), found, np.zeros(n, np.uint8), queue
+        interruptibly(partial(sweep.relabel, *arrays), serial_work(lam))
         return queue[:n].view(np.int32)
 
     def sweep(self, lam: HostLam, k3_triangle: bool) -> HostArray | None:
@@ -81,8 +93,16 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         ends, degrees = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
         ends.fill(NONE)
         arrays = ends, degrees, np.zeros(n, np.uint8), np.empty(n + 1, np.uint32)
+        if n <= _FEW_LINKS:
+            return (
+                ends.reshape(n, 2)
+                if sweep.sweep(*open_rows(lam), k3_triangle, False, *arrays)
+                else None
+            )
         is_orderly = n > _CACHED_LINKS and _is_orderly(lam)
-        is_complete = sweep.sweep(*open_rows(lam), k3_triangle, is_orderly, *arrays)
+        run = partial(sweep.sweep, *open_rows(lam), k3_triangle, is_orderly, *arrays)
+        run = partial(interruptibly, run, serial_work(lam))
+        is_complete = _with_checks(run, lam) if isinstance(lam, Presumed) else run()
         return ends.reshape(n, 2) if is_complete else None
 
     def name_endnodes(self, lam: HostLam, k3_triangle: bool) -> HostArray:
@@ -112,24 +132,27 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         return small.invert_parts(lam, starts, k3_triangle)
 
     def verify(self, lam: HostLam, edges: HostArray) -> bool:
+        if isinstance(lam, Presumed) and not lam.is_right():
+            return False
         n, ends = len(edges), edges.ravel()
         is_scattered = n > 4 * _CACHED_LINKS and not _is_orderly(lam)
+        is_canonical = isinstance(lam, Presumed) and lam.is_known_canonical
+        count = checks.count_meeting_entries if is_canonical else checks.count_fitting_entries
 
         def count_entries(first_link: int, last_link: int) -> int:
             pairs = ends.view(np.uint64)
-            return checks.count_fitting_entries(
-                *open_rows(lam), pairs, is_scattered, first_link, last_link
-            )
+            return count(*open_rows(lam), pairs, is_scattered, first_link, last_link)
 
         count_expected = partial(checks.count_meeting_pairs, ends, np.zeros(2 * n, np.int32))
         if n <= _FEW_LINKS or len(spans := _spans(lam)) == 1:
             return count_entries(0, n) == count_expected() != checks.FAILED
-        expected, *counts = over_spans(count_entries, spans, count_expected)
+        serial = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
+        expected, *counts = over_spans(count_entries, spans, serial)
         return checks.FAILED not in counts and sum(counts) == expected
 
     def first_misfit(self, lam: HostLam, names: HostArray) -> int | None:
         ends, degrees = names.ravel(), np.zeros(names.size, np.int32)
-        checks.count_meeting_pairs(ends, degrees)
+        interruptibly(partial(checks.count_meeting_pairs, ends, degrees), 2 * names.size)
 
         def search(first_link: int, last_link: int) -> int:
             pairs = ends.view(np.uint64)
@@ -137,6 +160,15 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
 
         found = over_spans(search, _spans(lam))
         return next((link for link in found if link != checks.FAILED), None)
+
+
+def _with_checks(run_sweep: Callable[[], bool], lam: Presumed) -> bool:
+    """While the sweep runs, other threads check what needs no root."""
+    if len(lam.indices) > _LONG_SWEEP * lam.n_links or thread_count() == 1:
+        return lam.is_right(run_sweep)
+    checks_of_rows = (partial(checks.is_canonical, *open_rows(lam), *span) for span in _spans(lam))
+    lam.is_known_canonical = lam.is_right(run_sweep, *checks_of_rows)
+    return lam.is_known_canonical
 
 
 def _spans(lam: HostLam) -> list[tuple[int, int]]:
@@ -150,8 +182,9 @@ def _is_orderly(lam: HostLam) -> bool:
         return False
     rows = np.linspace(0, lam.n_links - 2, _SAMPLED_ROWS, dtype=np.intp)
     starts = lam.indptr[rows[:, None] + np.arange(3)]
+    # `take` would copy indices that are not aligned.
     lowest, highest = (
-        lam.indices.take(at, mode="clip") for at in (starts[:, :2], starts[:, 1:] - 1)
+        lam.indices[at.clip(0, len(lam.indices) - 1)] for at in (starts[:, :2], starts[:, 1:] - 1)
     )
     return bool(np.median(abs(np.diff(lowest)) + abs(np.diff(highest))) < _NEARBY_LINKS)
 
@@ -162,6 +195,9 @@ def _is_canonical(lam: Lam) -> bool:
 
 def _is_simple(lam: HostLam) -> bool:
     n = _n_links(lam)
+    if isinstance(lam, Lam) and len(lam.indices) >= _ENTRIES_TO_STREAM:
+        sums = over_spans(partial(checks.sum_asymmetry, *open_rows(lam)), _spans(lam))
+        return all(is_sound for is_sound, _ in sums) and sum(own for _, own in sums) % 2**64 == 0
     cursor = np.zeros(n, np.uint32)
     # Each task looks into all earlier rows, so only long rows make many tasks worthwhile.
     tasks = min(len(_spans(lam)), max(thread_count(), _size(lam) // (_LONG_ROW * n + 1)))
@@ -170,7 +206,7 @@ def _is_simple(lam: HostLam) -> bool:
     def check(first_link: int, last_link: int) -> bool:
         return checks.is_simple(*open_rows(lam), cursor, first_link, last_link)
 
-    return all(over_spans(check, list(pairwise(cuts))))
+    return all(interruptibly(partial(over_spans, check, list(pairwise(cuts))), serial_work(lam)))
 
 
 def _narrowed(canonical: Lam) -> Lam:

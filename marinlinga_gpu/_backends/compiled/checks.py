@@ -8,8 +8,9 @@ from .jit import compiled, inlined, signed
 from .rows import move_on, read_row, row_span, seek
 
 FAILED = -1
-_AHEAD = 32
+_AHEAD, _INDICES_AHEAD, _LANES_PER_TEST = 32, 1024, 4 * LANES
 _TILE_ROWS, _LONG_ROW = 64, 64
+_FIRST_FACTOR, _SECOND_FACTOR = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB)
 _HALF, _ONES, _SIGNS = uint64(32), uint64(1 << 32 | 1), uint64(1 << 63 | 1 << 31)
 
 
@@ -73,6 +74,26 @@ def count_fitting_entries(
 
 
 @compiled
+def count_meeting_entries(
+    indptr: HostArray,
+    indices: HostArray,
+    pairs: HostArray,
+    is_scattered: bool,
+    first_link: int,
+    last_link: int,
+) -> int:
+    """The same, for rows that are known to be canonical."""
+    start, last_ahead = uint64(indptr[first_link]), len(indices) - _AHEAD
+    for link in range(uint64(first_link), uint64(last_link)):
+        stop = uint64(indptr[link + uint64(1)])
+        ahead = uint64(_AHEAD * (is_scattered & (signed(stop) <= last_ahead)))
+        if not _all_meet(indices, start, stop, pairs, pairs[link], ahead):
+            return FAILED
+        start = stop
+    return signed(start - uint64(indptr[first_link]))
+
+
+@compiled
 def find_misfit_row(
     source: HostArray,
     columns: HostArray,
@@ -121,6 +142,14 @@ def _all_meet(
                 return False
             start += uint64(1)
         return True
+    while not ahead and start + uint64(_LANES_PER_TEST) < stop:
+        prefetch(columns, start + uint64(_INDICES_AHEAD))
+        fits = True
+        for lane in range(0, _LANES_PER_TEST, LANES):
+            fits &= all_meet_once(columns, start + uint64(lane), pairs, own)
+        if not fits:
+            return False
+        start += uint64(_LANES_PER_TEST)
     last_start = stop - uint64(LANES)
     while True:
         start = min(start, last_start)
@@ -137,11 +166,49 @@ def _all_meet(
 @compiled
 def is_canonical(indptr: HostArray, indices: HostArray, first_link: int, last_link: int) -> bool:
     """Whether the indices of these rows are in range, and rise."""
-    for link in range(first_link, last_link):
-        start, stop = read_row(indptr, indices, link)
-        if _count_falls(indices, start, stop, len(indptr) - 1):
+    for first in range(first_link, last_link, _TILE_ROWS):
+        last = min(first + _TILE_ROWS, last_link)
+        start, end = uint64(indptr[uint64(first)]), uint64(indptr[uint64(last)])
+        falls = _count_falls(indices, start, end, len(indptr) - 1)
+        for link in range(first + 1, last):  # a new row may start lower
+            entry, stop = read_row(indptr, indices, link)
+            if start < entry < stop:
+                falls -= indices[entry - uint64(1)] >= indices[entry]
+        if falls:
             return False
     return True
+
+
+@compiled
+def sum_asymmetry(
+    indptr: HostArray, indices: HostArray, first_link: int, last_link: int
+) -> tuple[bool, uint64]:
+    """Whether these rows are canonical and have no loop; and a sum of hashes of their entries.
+
+    An entry cancels its mirror image, so the sum over a symmetric LAM is zero. That of any other is
+    zero only by a chance of 2^-64, and then the witness that follows is still a true one.
+    """
+    total, has_loop = uint64(0), False
+    for link in range(first_link, last_link):
+        start, stop = read_row(indptr, indices, link)
+        for entry in range(start, stop):
+            other = signed(indices[entry])
+            bits = scrambled(min(link, other) << 32 | max(link, other))
+            total, has_loop = (
+                total + bits if link < other else total - bits,
+                has_loop | (link == other),
+            )
+        if has_loop or _count_falls(indices, start, stop, len(indptr) - 1):
+            return False, total
+    return True, total
+
+
+@inlined
+def scrambled(number: int) -> uint64:
+    """SplitMix64's finaliser."""
+    bits = (uint64(number) ^ uint64(number) >> uint64(30)) * _FIRST_FACTOR
+    bits = (bits ^ bits >> uint64(27)) * _SECOND_FACTOR
+    return bits ^ bits >> uint64(31)
 
 
 @compiled

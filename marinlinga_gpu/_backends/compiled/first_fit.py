@@ -4,18 +4,21 @@ That is the same as filling one part after another, and reads each row only once
 separate components of one growing root. The LAM must be mended.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from ..._graph import FERMION, SIMPLE, HostArray, Lam, index_type_for
+from ..._machine import require_memory
+from ..._threads import interruptibly
 from .first_link import NONE
 from .growing import FIRST_LINK, Root, add_beside, empty_root, number_next_link, prefetch_link
 from .growing_twins import MET, SIZE, add_among_twins, is_isolated
 from .intrinsics import prefetch
 from .jit import compiled, inlined, signed
-from .rows import open_rows, prefetch_row, read_row
+from .rows import open_rows, prefetch_row, read_row, serial_work
 
 # For each part: the vertex whose neighbours it last listed, the head of that list, and the link
 # that stood for its isolated vertices.
@@ -45,7 +48,8 @@ def first_fit(
     lists = (np.empty(n, np.int32) for _ in range(5))
     scratch = _Scratch._make((bits, part_of, *lists, sets, parts))
     facts = kind != SIMPLE, kind == FERMION
-    return part_of, _fit_all(*open_rows(lam), order, empty_root(n), scratch, *facts)
+    fit = partial(_fit_all, *open_rows(lam), order, empty_root(n), scratch, *facts)
+    return part_of, interruptibly(fit, 8 * serial_work(lam))
 
 
 def within_parts(
@@ -55,8 +59,10 @@ def within_parts(
     places = np.full(n, NONE, np.int32)
     places[members] = np.arange(len(members), dtype=np.int32)
     indptr = np.zeros(len(members) + 1, index_type_for(n_entries))
+    require_memory(5 * n_entries, "a copy of the part that fits")
     indices = np.empty(n_entries + 1, np.int32)
-    _copy_within(*open_rows(lam), members, bounds, places, indptr, indices)
+    copy = partial(_copy_within, *open_rows(lam), members, bounds, places, indptr, indices)
+    interruptibly(copy, serial_work(lam))
     return Lam(indptr, indices[:n_entries])
 
 

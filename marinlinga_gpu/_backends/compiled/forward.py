@@ -8,7 +8,7 @@ import numpy as np
 from numpy import uint64
 
 from ..._graph import DIRECTED, FERMION, ONWARD, HostArray, Lam
-from ..._threads import over_spans, split_range
+from ..._threads import interruptibly, over_spans, split_range
 from .intrinsics import RUN, copy_run, prefetch
 from .jit import compiled, inlined, signed
 from .rows import open_rows, read_row
@@ -19,7 +19,7 @@ _AHEAD = 8
 class ForwardSteps:
     def group(self, nodes: HostArray, n_nodes: int) -> Lam:
         starts, places = np.zeros(n_nodes + 2, np.int32), np.empty(len(nodes), np.int32)
-        _group(np.ascontiguousarray(nodes), starts, places)
+        interruptibly(partial(_group, np.ascontiguousarray(nodes), starts, places), 8 * len(nodes))
         return Lam(starts[:-1], places)
 
     def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, marks: Any, lam: Lam) -> None:

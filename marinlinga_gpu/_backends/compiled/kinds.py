@@ -7,13 +7,14 @@ import numpy as np
 from numpy import uint32, uint64
 
 from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
-from ..._threads import over_spans, split_range
+from ..._machine import require_memory
+from ..._threads import interruptibly, over_spans, split_range
+from .checks import scrambled
 from .intrinsics import prefetch
-from .jit import compiled, inlined, signed
+from .jit import compiled, signed
 from .rows import open_rows, read_row
 
 _AHEAD, _HALF = 32, uint64(32)
-_FIRST_FACTOR, _SECOND_FACTOR = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB)
 
 
 class KindSteps:
@@ -27,19 +28,24 @@ class KindSteps:
         given, spans = (*open_rows(lam), kept), split_range(len(kept), len(lam.indices))
         indptr = np.zeros(len(kept) + 1, index_type_for(len(lam.indices)))
         over_spans(partial(_count_kept, *given, places >= 0, indptr), spans)
-        indices = np.empty(np.cumsum(indptr, out=indptr)[-1], np.int32)
+        count = int(np.cumsum(indptr, out=indptr)[-1])
+        require_memory(4 * count, "merging twins, which copies the matrix,")
+        indices = np.empty(count, np.int32)
         over_spans(partial(_copy_kept, *given, places, indptr, indices), spans)
         return Lam(indptr, indices)
 
     def lowest_holders(self, lam: Any, chosen: HostArray) -> HostArray:
         holders = np.full(lam.n_links, lam.n_links, np.int32)
-        _note_holders(*open_rows(lam), chosen, holders)
+        interruptibly(partial(_note_holders, *open_rows(lam), chosen, holders), 8 * lam.n_links)
         return holders
 
     def has_stray(self, lam: Any, edges: HostArray, kind: str) -> HostArray:
-        pairs, flags = edges.ravel().view(uint64), np.empty(lam.n_links, bool)
-        facts = kind == DIRECTED, kind == MULTIGRAPH
-        search = partial(_flag_strays, *open_rows(lam), pairs, *facts, flags)
+        flags = np.empty(lam.n_links, bool)
+        if kind == DIRECTED:  # the tails alone are more likely to stay in the cache
+            search = partial(_flag_wrong_turns, *open_rows(lam), *edges.T.copy(), flags)
+        else:
+            pairs = edges.ravel().view(uint64)
+            search = partial(_flag_strays, *open_rows(lam), pairs, kind == MULTIGRAPH, flags)
         over_spans(search, split_range(lam.n_links, len(lam.indices)))
         return flags
 
@@ -56,19 +62,11 @@ def _hash_rows(
 ) -> None:
     for link in range(first_link, last_link):
         entry, stop = read_row(indptr, indices, link)
-        total = _hash(link + salt) * uint64(with_diagonal)
+        total = scrambled(link + salt) * uint64(with_diagonal)
         while entry < stop:
-            total += _hash(signed(indices[entry]) + salt)
+            total += scrambled(signed(indices[entry]) + salt)
             entry += uint64(1)
         hashes[link] = total
-
-
-@inlined
-def _hash(number: int) -> uint64:
-    """SplitMix64's finaliser."""
-    bits = (uint64(number) ^ uint64(number) >> uint64(30)) * _FIRST_FACTOR
-    bits = (bits ^ bits >> uint64(27)) * _SECOND_FACTOR
-    return bits ^ bits >> uint64(31)
 
 
 @compiled
@@ -125,7 +123,6 @@ def _flag_strays(
     indptr: HostArray,
     indices: HostArray,
     pairs: HostArray,
-    is_directed: bool,
     do_parallels_meet: bool,
     flags: HostArray,
     first_link: int,
@@ -140,10 +137,26 @@ def _flag_strays(
             other = indices[entry]
             c, d = uint32(pairs[other]), uint32(pairs[other] >> _HALF)
             at_a, at_b = (a == c) | (a == d), (b == c) | (b == d)
-            if is_directed:
-                if b != c:
-                    break
-            elif at_a == at_b and not (at_a and do_parallels_meet and signed(other) != link):
+            if at_a == at_b and not (at_a and do_parallels_meet and signed(other) != link):
                 break
+            entry += uint64(1)
+        flags[uint64(link)] = entry < stop
+
+
+@compiled
+def _flag_wrong_turns(
+    indptr: HostArray,
+    indices: HostArray,
+    tails: HostArray,
+    heads: HostArray,
+    flags: HostArray,
+    first_link: int,
+    last_link: int,
+) -> None:
+    final = uint64(len(indices) - 1)
+    for link in range(first_link, last_link):
+        (entry, stop), head = read_row(indptr, indices, link), heads[uint64(link)]
+        while entry < stop and tails[indices[entry]] == head:
+            prefetch(tails, indices[min(entry + uint64(_AHEAD), final)])
             entry += uint64(1)
         flags[uint64(link)] = entry < stop

@@ -8,7 +8,7 @@ from numpy import uint64
 
 from ..._graph import HostArray, Lam, index_type_for
 from ..._machine import require_memory, thread_count
-from ..._threads import over_spans
+from ..._threads import interruptibly, over_spans
 from .intrinsics import prefetch
 from .jit import compiled
 from .rows import open_rows, read_row
@@ -21,13 +21,14 @@ def mirrored(lam: Lam) -> Lam:
     n, total, rows = lam.n_links, 2 * len(lam.indices), open_rows(lam)
     require_memory(4 * total, f"mirroring {total // 2:,} entries")
     indptr, indices = np.zeros(n + 1, index_type_for(total)), np.empty(total, np.int32)
-    _count_columns(rows[1], indptr[1:])
+    interruptibly(partial(_count_columns, rows[1], indptr[1:]), total)
     # The work is in the scattered entries, so each thread gets as many of those.
     np.cumsum(indptr, out=indptr)
     goals = np.linspace(0, total // 2, thread_count() + 1)[1:-1].astype(indptr.dtype)
     spans = list(pairwise([0, *indptr.searchsorted(goals).tolist(), n]))
     indptr += lam.indptr
-    over_spans(partial(_fill, *rows, indptr.copy(), indices), spans)
+    fill = partial(_fill, *rows, indptr.copy(), indices)
+    interruptibly(partial(over_spans, fill, spans), 4 * total)
     return Lam(indptr, indices)
 
 

@@ -30,6 +30,11 @@ def open_rows(lam: Lam | HostArray) -> tuple[HostArray, HostArray]:
     return _plain(lam), np.empty(len(lam), np.uint32)
 
 
+def serial_work(lam: Lam | HostArray) -> int:
+    """Of a loop that visits the rows in no order, and may wait for memory at each."""
+    return len(lam.indices) + 32 * lam.n_links if isinstance(lam, Lam) else lam.nbytes // 16
+
+
 def _plain(array: HostArray) -> HostArray:
     if array.dtype.kind == "u" and array.dtype.isnative and not array.flags.writeable:
         return array
@@ -139,8 +144,8 @@ def _neighbour_at(columns: HostArray, n: int, cursor: uint64, stop: uint64) -> i
 @inlined
 def prefetch_row(source: HostArray, columns: HostArray, link: int) -> None:
     if source.ndim == 1:
-        prefetch(columns, source[link])
-        prefetch(columns, source[link + 1] - 1)
+        prefetch(columns, source[uint64(link)])
+        prefetch(columns, source[uint64(link + 1)] - 1)
 
 
 @inlined

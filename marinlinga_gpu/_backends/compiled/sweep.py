@@ -10,6 +10,8 @@ from .rows import prefetch_pairs, prefetch_row, read_row
 
 # How far along the queue each stage of loading runs ahead. Each needs the stage before it.
 _AHEAD_OFFSETS, _AHEAD_ROW, _AHEAD_ENDS = 24, 14, 4
+# A row this many times as long as its share at the new node is mostly at a hub.
+_MOSTLY = 4
 
 
 @compiled
@@ -55,15 +57,14 @@ def sweep(
                 _load_ahead(source, columns, is_orderly, ends, queue, head)
             link = queue[uint64(head)]
             head += 1
-            if ends[2 * link + 1] == NONE:
-                ends[2 * link + 1] = node
+            if ends[_second(link)] == NONE:
+                ends[_second(link)] = node
                 start, stop = read_row(source, columns, link)
-                own_first = ends[2 * link]
-                beyond = signed(stop - start) - (degrees[uint64(own_first)] - 1)
+                beyond = signed(stop - start) - (degrees[uint64(ends[_first(link)])] - 1)
                 degrees[uint64(node)] = 1 + beyond
                 if beyond:
                     row = columns, start, stop
-                    tail = _meet_at(node, own_first, row, is_orderly, ends, queue, tail)
+                    tail = _meet_at(node, link, row, beyond, is_orderly, ends, queue, tail)
                 if tail == NONE:
                     return False
                 node += 1
@@ -73,36 +74,52 @@ def sweep(
 
 
 @inlined
+def _first(link: int) -> uint64:
+    """Where a link's first endnode is in `ends`."""
+    return uint64(link) + uint64(link)
+
+
+@inlined
+def _second(link: int) -> uint64:
+    return uint64(link) + uint64(link) + uint64(1)
+
+
+@inlined
 def _meet_at(
     node: int,
-    own_first: int,
+    link: int,
     row: tuple[HostArray, uint64, uint64],
+    beyond: int,
     is_orderly: bool,
     ends: HostArray,
     queue: HostArray,
     tail: int,
 ) -> int:
-    """Give `node` to the links in its opener's row, except those on the opener's first endnode."""
-    columns, entry, stop = row
+    """Give `node` to the `beyond` links in its opener's row that are not on its first endnode."""
+    (columns, entry, stop), own_first = row, ends[_first(link)]
+    is_easy_to_guess = is_orderly or _MOSTLY * beyond < signed(stop - entry)
     while entry < stop:
         other = uint64(columns[entry])
         entry += uint64(1)
         if other >= uint64(len(queue) - 1):
             return NONE
-        first_at, second_at = other + other, other + other + uint64(1)
-        first, second = ends[first_at], ends[second_at]
-        if not is_orderly:  # which case holds is a coin toss, so this has no branches
+        first, second = ends[_first(other)], ends[_second(other)]
+        if not is_easy_to_guess:  # which case holds is a coin toss, so this has no branches
             is_new = first == NONE
             ends_here = (first != NONE) & (first != own_first) & (second == NONE)
-            ends[first_at] = first + is_new * (node - NONE)
-            ends[second_at] = second + ends_here * (node - NONE)
+            ends[_first(other)] = first + is_new * (node - NONE)
+            ends[_second(other)] = second + ends_here * (node - NONE)
             queue[uint64(tail)] = other
             tail += is_new
-        elif first == NONE:
-            ends[first_at], queue[uint64(tail)] = node, other
-            tail += 1
-        elif first != own_first and second == NONE:
-            ends[second_at] = node
+        elif (first != own_first) & (second != own_first):
+            if first == NONE:
+                ends[_first(other)], queue[uint64(tail)] = node, other
+                tail += 1
+            elif second == NONE:
+                ends[_second(other)] = node
+            beyond -= 1
+            if not beyond:
+                break
     return tail
 
 
@@ -117,15 +134,15 @@ def _load_ahead(
 ) -> None:
     """Hide the cache misses of the links that come next. Most of the sweep's time is those."""
     link = queue[uint64(head + _AHEAD_OFFSETS)]
-    prefetch(ends, 2 * link)
+    prefetch(ends, _first(link))
     prefetch(source, link)
     link = queue[uint64(head + _AHEAD_ROW)]
-    if ends[2 * link + 1] == NONE:
+    if ends[_second(link)] == NONE:
         prefetch_row(source, columns, link)
     if is_orderly:  # the level before has brought in the neighbours' ends
         return
     link = queue[uint64(head + _AHEAD_ENDS)]
-    if ends[2 * link + 1] == NONE:
+    if ends[_second(link)] == NONE:
         prefetch_pairs(source, columns, link, ends)
 
 

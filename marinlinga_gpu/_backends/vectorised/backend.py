@@ -6,6 +6,7 @@ from ..._gate.packs import has_nan, rows_of_cells
 from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import BackendName, Graph, HostArray, Lam
+from ..._machine import require_memory
 from ..host import HostBackend
 from .kinds import KindSteps
 from .local import name_endnodes, number_nodes
@@ -17,7 +18,10 @@ class NumpyBackend(HostBackend, KindSteps):
     name: BackendName = "numpy"
 
     def compact(self, graph: Graph) -> Lam:
-        return pattern_of(graph, is_canonical)
+        indptr, indices = pattern_of(graph, is_canonical)
+        if not indices.flags.aligned:  # or each `take` would copy them
+            require_memory(indices.nbytes, "the numpy backend, which copies a mapped matrix,")
+        return Lam(indptr, np.require(indices, requirements="A"))
 
     def compact_stack(self, cells: HostArray) -> Lam | None:
         sizes = np.full(len(cells), cells.shape[1])

@@ -17,7 +17,7 @@ from ..source import SAMPLE_BYTES, count_lines
 from .cells import SPACES, Dialect, Row, Splitter
 from .names import integers_or_text, plain_length, values_of
 
-_Parsed = tuple[list[str], list[Any]]  # the cells of the first row, and the columns
+_Parsed = tuple[list[str], list[Any], int]  # the cells of the first row, the columns, and the lines
 _SHORT = SAMPLE_BYTES // 4
 _QUOTE, _NEWLINE, _RETURN, _SPACE = b'"\n\r '
 _ODD_SPACE = re.compile(r"[^\S \t\r\n]")
@@ -49,7 +49,7 @@ def read_columns(
             cut = piece.rfind(b"\n", 0, len(piece) // 2) + 1 or piece.find(b"\n", 0, -1) + 1
             is_usable = parsed and not splitter.unfinished
             if parsed and is_usable and take_arrays(Row(splitter.line, parsed[0]), parsed[1]):
-                splitter.line += count_lines(piece)
+                splitter.line += parsed[2]
             elif len(piece) <= _SHORT or not cut:
                 take_rows(list(splitter.split(piece.decode())))
             else:
@@ -79,7 +79,7 @@ def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int]) -> _Parsed | 
         return None
     width = len(first.cells)
     if width == len(columns) and (integers := _plain_integers(piece, dialect.delimiter, columns)):
-        return first.cells, integers
+        return first.cells, integers, len(integers[0])
     if (arrays := _by_arrow(piece, dialect.delimiter, width, columns, "string")) is None:
         return None
 
@@ -91,7 +91,11 @@ def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int]) -> _Parsed | 
             return None
         arrays = trimmed
     is_filled = all(compute.min(compute.binary_length(array)).as_py() for array in arrays)
-    return (first.cells, list(map(integers_or_text, arrays))) if is_filled else None
+    return (
+        (first.cells, list(map(integers_or_text, arrays)), count_lines(piece))
+        if is_filled
+        else None
+    )
 
 
 def _plain_integers(piece: bytes, delimiter: str, columns: Sequence[int]) -> list[HostArray] | None:

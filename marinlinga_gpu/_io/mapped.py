@@ -1,0 +1,62 @@
+"""Working on a SciPy `.npz` where it is on disk, if it would not fit in memory."""
+
+import mmap
+import struct
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import InvalidGraphError
+from .._graph import HostArray
+from .._machine import available_memory
+
+# The rest is left for the work on the matrix.
+_MOST_OF_MEMORY = 0.5
+_LOCAL_HEADER = struct.Struct("<26xHH")  # it ends in the lengths of the name and the extra fields
+
+
+def should_map(members: list[zipfile.ZipInfo]) -> bool:
+    """A file that fits is loaded, since overwriting a mapped one kills the process."""
+    large = [member for member in members if member.filename in ("data.npy", "indices.npy")]
+    return (
+        len(large) == 2
+        and all(member.compress_type == zipfile.ZIP_STORED for member in large)
+        and sum(member.file_size for member in members) > _MOST_OF_MEMORY * available_memory()
+    )
+
+
+def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:
+    """CSR or CSC whose indices and values are the file's own bytes; or None for another format."""
+    import scipy.sparse
+
+    format = arrays["format"].item()
+    if (format := format if isinstance(format, str) else format.decode()) not in ("csr", "csc"):
+        return None
+    with path.open("rb") as file:
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    # SciPy's constructor would read all the indices, and copy them to a type of its own choice.
+    matrix = getattr(scipy.sparse, f"{format}_array")(tuple(arrays["shape"].tolist()))
+    matrix.indptr = arrays["indptr"]
+    matrix.indices, matrix.data = (_view(content, archive, name) for name in ("indices", "data"))
+    return matrix
+
+
+def read_header(stream: Any) -> tuple[tuple[int, ...], Any]:
+    """The shape and dtype of an array in NumPy's format."""
+    is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+    readers = np.lib.format.read_array_header_2_0, np.lib.format.read_array_header_1_0
+    shape, _, dtype = readers[is_first_version](stream)
+    return shape, dtype
+
+
+def _view(content: mmap.mmap, archive: zipfile.ZipFile, name: str) -> HostArray:
+    member = archive.getinfo(f"{name}.npy")
+    with archive.open(member) as stream:
+        (shape, dtype), header = read_header(stream), stream.tell()
+    if len(shape) != 1 or header + shape[0] * dtype.itemsize > member.file_size:
+        raise InvalidGraphError(f"the file is damaged: its {name} cannot have the shape {shape}")
+    lengths = _LOCAL_HEADER.unpack_from(content, member.header_offset)
+    start = member.header_offset + _LOCAL_HEADER.size + sum(lengths) + header
+    return np.frombuffer(content, dtype, shape[0], start)
