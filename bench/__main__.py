@@ -9,9 +9,9 @@ from importlib import metadata
 from pathlib import Path
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._backends import BACKEND_NAMES, load_backend
+from marinlinga_gpu._backends.choice import BACKEND_NAMES, load_backend
+from marinlinga_gpu._base.machine import thread_count
 from marinlinga_gpu._io.atomic import replacing
-from marinlinga_gpu._machine import thread_count
 
 from . import (
     charts,

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.io import mmread, mmwrite
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._edges import edges_of
+from marinlinga_gpu._base.edges import edges_of
 
 from . import graphs
 from .timing import Row, Settings, compare, peak_bytes

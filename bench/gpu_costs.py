@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._backends import METHODS
 from marinlinga_gpu._cli.doctor.speed import on_gpu
-from marinlinga_gpu._graph import Method
+from marinlinga_gpu._graph import METHODS, Method
 from tests.cuda_emulator import emulated_cupy
 
 from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root

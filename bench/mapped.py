@@ -14,7 +14,7 @@ from unittest.mock import patch
 import numpy as np
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._machine import available_memory
+from marinlinga_gpu._base.machine import available_memory
 
 from . import graphs
 from .timing import Row, Settings, compare, seconds, verdict

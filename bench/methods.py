@@ -7,7 +7,7 @@ from functools import partial
 from unittest.mock import patch
 
 import marinlinga_gpu as mg
-from marinlinga_gpu import _machine, _threads
+from marinlinga_gpu._base import machine, threads
 
 from .cases import CASES, HUB, QUICK_SCALE, check_root
 from .timing import Row, Settings, compare, peak_bytes, seconds
@@ -34,7 +34,7 @@ def local_against_sweep(settings: Settings) -> Iterator[Row]:
 
 def _unshared(work: Callable[[], object]) -> float:
     """On one thread, the share of the time that is spent outside the spans of rows."""
-    shared, run_span = [], _threads._run_span
+    shared, run_span = [], threads._run_span
 
     def timed(task: Callable[[int, int], object], start: int, stop: int) -> object:
         result: list[object] = []
@@ -42,8 +42,8 @@ def _unshared(work: Callable[[], object]) -> float:
         return result[0]
 
     with (
-        patch.dict(os.environ, {_machine.THREADS_VARIABLE: "1"}),
-        patch.object(_threads, "_run_span", timed),
+        patch.dict(os.environ, {machine.THREADS_VARIABLE: "1"}),
+        patch.object(threads, "_run_span", timed),
     ):
         total = seconds(work)
     return 1 - sum(shared) / total

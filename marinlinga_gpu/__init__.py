@@ -8,7 +8,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BackendUnavailableError",
@@ -42,7 +42,7 @@ _HOMES = {
     "Repair": "_root",
     "RootGraph": "_root",
     "anticommutation": "_anticommutation",
-    "available_backends": "_backends",
+    "available_backends": "_backends.choice",
     "invert": "_invert",
     "invert_many": "_many",
     "is_line_graph": "_invert",
@@ -60,7 +60,7 @@ _HOMES = {
 if _TYPE_CHECKING:
     from . import plot as plot
     from ._anticommutation import anticommutation
-    from ._backends import available_backends
+    from ._backends.choice import available_backends
     from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
     from ._forward.edge_index import line_edge_index
     from ._forward.line_graph import line_graph

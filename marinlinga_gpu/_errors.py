@@ -1,6 +1,9 @@
-"""The ways in which a call can fail."""
+"""The ways in which a call can fail, and the words for them."""
 
+import re
 from collections.abc import Collection, Hashable, Sequence
+
+_UNCLEAR = re.compile(r"""\A(-?\Z|['"])|[\s,]""")
 
 
 class InvalidGraphError(ValueError):
@@ -59,3 +62,8 @@ def ways_on(kind: str) -> str:
     ways = [f"repair{call} (--repair) changes a few edges"] * (kind != "fermion")
     ways += [f"line_subgraph{call} (--drop-misfits) leaves out vertices"] * (kind != "directed")
     return f"; to get a root anyway, {', or '.join(ways)}"
+
+
+def in_message(name: Hashable) -> str:
+    """In quotes, if it would not be plain where the name starts and ends."""
+    return repr(str(name)) if isinstance(name, str) and _UNCLEAR.search(name) else str(name)

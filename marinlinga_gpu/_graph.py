@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from ._names import in_message
+from ._errors import in_message
 
 HostArray: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # of NumPy or of CuPy
@@ -16,6 +16,8 @@ BackendName: TypeAlias = Literal["numba", "numpy", "cupy"]
 BackendChoice: TypeAlias = Literal["auto", BackendName]
 Method: TypeAlias = Literal["sweep", "local"]
 K3: TypeAlias = Literal["star", "triangle"]
+METHODS: tuple[Method, ...] = get_args(Method)
+K3_CHOICES: tuple[K3, ...] = get_args(K3)
 
 # When two links are adjacent: they share an endnode, and none are parallel; they share one or
 # both; they share exactly one; the first ends where the second starts.

@@ -1,17 +1,28 @@
 """The pipeline: gate, compact, find the root by either method, verify."""
 
-from typing import Any, get_args
+from typing import Any
 
-from ._backends import METHODS, Backend, LamT, choose_backend
+from ._backends.choice import choose_backend
+from ._backends.protocol import Backend, LamT
 from ._errors import require_choice
 from ._gate import admit
 from ._gate.dense import is_three_dimensional
 from ._gate.tensors import untraced
-from ._graph import DIRECTED, K3, KINDS, SIMPLE, Array, BackendChoice, Graph, Kind, Method
+from ._graph import (
+    DIRECTED,
+    K3,
+    K3_CHOICES,
+    KINDS,
+    METHODS,
+    SIMPLE,
+    Array,
+    BackendChoice,
+    Graph,
+    Kind,
+    Method,
+)
 from ._kinds import directed, twins
 from ._root import RootGraph
-
-K3_CHOICES: tuple[K3, ...] = get_args(K3)
 
 
 @untraced

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ._backends import resolve_name
-from ._device import device_of, on_this_stream
+from ._backends.choice import resolve_name
+from ._base.device import device_of, on_this_stream
 from ._errors import BackendUnavailableError
 from ._gate import admit, is_sparse
 from ._gate.device import is_on_device

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ._backends import choose_backend
+from ._backends.choice import choose_backend
+from ._base.order import check_order, permute_dense
 from ._gate import admit, is_sparse
 from ._gate.device import beside, host_values
 from ._gate.sparse import own_copy
 from ._gate.tensors import untraced
 from ._graph import Array, BackendChoice, HostArray
-from ._order import check_order, permute_dense
 
 
 @untraced

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ._backends import load_backend, simple_lam
-from ._edges import pair_keys
+from ._backends.choice import load_backend, simple_lam
+from ._base.edges import pair_keys
+from ._base.machine import require_memory
 from ._errors import TooLargeError, require_choice
 from ._gate import admit, on_host
 from ._gate.probabilities import admit_probabilities
@@ -80,6 +81,7 @@ def repair_graph(
     lam = lam if isinstance(lam, Lam) else simple_lam(graph)
     if (n := lam.n_links) > _MOST_LINKS:
         raise TooLargeError(f"{n:,} vertices are more than the {_MOST_LINKS:,} that a repair takes")
+    require_memory(6 * len(lam.indices), "a repair, which copies the matrix,")
     edits, witnesses = _search(lam, weights, graph.kind)
     edits = edits[np.argsort(edits[:, 0].astype(np.int64) << 32 | edits[:, 1])]
     added, removed = (edits[edits[:, 2] == is_added, :2] for is_added in (1, 0))
@@ -89,7 +91,7 @@ def repair_graph(
 
 def _search(lam: Lam, weights: Any, kind: Kind) -> tuple[HostArray, list[tuple[int, ...]]]:
     guess, n = _first_guess(lam, kind), lam.n_links
-    from ._backends.compiled.roots.repairing import find_edits
+    from ._backends.compiled.jobs.repairing import find_edits
 
     if kind == DIRECTED:
         lam = _pattern(_rows_beside_columns(to_csr(lam)))

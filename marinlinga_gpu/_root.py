@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ._edges import adjacency_of, link_counts, with_dtype
+from ._base.edges import adjacency_of, link_counts, with_dtype
 from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._backends import is_quicker_uncompiled, load_backend, simple_lam
+from ._backends.choice import is_quicker_uncompiled, load_backend, simple_lam
 from ._errors import require_choice
 from ._gate import admit, on_host
 from ._gate.packs import starts_of
@@ -112,7 +112,7 @@ def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:
 def _split(graph: Graph, order: HostArray, most_parts: int) -> tuple[HostArray, Any, HostArray]:
     """The vertices that fit, part by part; the matrix within the parts; and each one's part."""
     engine, as_simple = load_backend("numba"), replace(graph, kind=SIMPLE)
-    from ._backends.compiled.first_fit import first_fit, within_parts
+    from ._backends.compiled.jobs.first_fit import first_fit, within_parts
 
     lam = engine.compact(as_simple)  # which leaves a dense matrix in place
     lam = lam if graph.known_simple else engine.mend(as_simple, lam)

@@ -47,8 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    from .._backends import short_lived
-    from .._machine import THREADS_VARIABLE
+    from .._backends.short_runs import short_lived
+    from .._base.machine import THREADS_VARIABLE
     from .arguments import build_parser
 
     arguments = build_parser().parse_args(argv)

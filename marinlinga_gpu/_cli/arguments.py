@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._backends import BACKEND_CHOICES, METHODS
-from .._graph import KINDS, SIMPLE
-from .._invert import K3_CHOICES
+from .._backends.choice import BACKEND_CHOICES
+from .._graph import K3_CHOICES, KINDS, METHODS, SIMPLE
 from .._io.formats import READABLE
 from .._io.options import Options, parse_columns
 from .ways_on import DROP, REPAIR

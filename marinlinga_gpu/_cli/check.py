@@ -5,7 +5,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
 
-from .._backends import load_backend, resolve_name
+from .._backends.choice import load_backend, resolve_name
+from .._base.names import printable
 from .._errors import InvalidGraphError, NotALineGraphError, ways_on
 from .._graph import SIMPLE, BackendChoice
 from .._io import opened
@@ -13,7 +14,6 @@ from .._io.formats import recognise
 from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines
 from .._io.options import Options
 from .._io.source import count_lines
-from .._names import printable
 from .._packs.solving import Outcome, Task, solve_alone
 from .._root import RootGraph
 from . import OK, REFUSED
@@ -79,7 +79,7 @@ def _filter_block(
 ) -> Iterator[tuple[int, int, str]]:
     if backend == "numba" and options.kind == SIMPLE:
         load_backend(backend)
-        from .._backends.compiled.stream import sift
+        from .._backends.compiled.jobs.stream import sift
 
         refused, others = sift(block)
     else:

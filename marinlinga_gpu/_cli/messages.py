@@ -2,7 +2,7 @@
 
 import sys
 
-from .._names import printable
+from .._base.names import printable
 
 
 def say(message: str) -> None:

@@ -12,8 +12,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import FancyArrowPatch
 
+from .._base.names import printable
 from .._graph import HostArray
-from .._names import printable
 
 TWO_PANELS = (11.0, 6.0)
 INK, FAINT, RED = "#2b2b2b", "#b9b9b9", "#d62728"

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import breadth_first_order
 
-from .._backends import simple_lam
+from .._backends.choice import simple_lam
 from .._graph import Graph, to_csr
 from .._root import Repair
 from .canvas import RED

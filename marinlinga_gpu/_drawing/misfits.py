@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import breadth_first_order
 
-from .._backends import simple_lam
+from .._backends.choice import simple_lam
 from .._gate import admit
 from .._graph import SIMPLE, HostArray, Kind, to_csr
 from .._root import RootGraph

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 
-from .._backends import simple_lam
+from .._backends.choice import simple_lam
 from .._gate import admit
 from .._graph import BackendChoice, Graph, HostArray, Lam, to_csr
 from .._relabel import relabel

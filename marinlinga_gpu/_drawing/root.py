@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
-from .._edges import adjacency_of, number_ids
+from .._base.edges import adjacency_of, number_ids
 from .._forward.line_graph import line_graph
 from .._graph import DIRECTED, K3, SIMPLE, BackendChoice, Graph, HostArray, Kind
 from .._invert import invert

@@ -7,21 +7,12 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._backends import simple_lam
+from .._backends.choice import simple_lam
 from .._errors import NotALineGraphError
 from .._gate import admit
 from .._graph import DIRECTED, SIMPLE, BackendChoice, Kind, to_csr
 from .._invert import invert
-from .canvas import (
-    FAINT,
-    RED,
-    draw_arrows,
-    draw_dots,
-    draw_labels,
-    draw_lines,
-    finish,
-    route,
-)
+from .canvas import FAINT, RED, draw_arrows, draw_dots, draw_labels, draw_lines, finish, route
 
 ONE_PANEL = (6.5, 6.0)
 _MOST_NEIGHBOURS = 24

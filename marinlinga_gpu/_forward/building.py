@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backends import Backend, load_backend, resolve_name
-from .._device import upload
-from .._edges import number_ids
+from .._backends.choice import load_backend, resolve_name
+from .._backends.protocol import Backend
+from .._base.device import upload
+from .._base.edges import number_ids
+from .._base.limits import require_room_for
+from .._base.machine import require_memory
 from .._gate.edge_lists import EdgeList, explain_fault
 from .._graph import DIRECTED, FERMION, ONWARD, SIMPLE, Array, BackendChoice, Lam, index_type_for
 from .._kinds.arrays import lowest_with_key, side_by_side, tally
 from .._kinds.twins import row_lengths
-from .._limits import require_room_for
-from .._machine import require_memory
 
 _WORK_PER_EDGE = 200  # in the command; rows may be long
 _BLOCK_ENTRIES = 1 << 22

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._device import device_of, on_device
+from .._base.device import device_of, on_device
 from .._errors import require_choice
 from .._gate import device, tensors
 from .._gate.arcs import admit_arcs, admit_shifts, arcs_of

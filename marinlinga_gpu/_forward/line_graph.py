@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._backends import Backend
-from .._device import on_device, upload
-from .._edges import require_exact, sparse_dtype
+from .._backends.protocol import Backend
+from .._base.device import on_device, upload
+from .._base.edges import require_exact, sparse_dtype
 from .._errors import require_choice
 from .._gate.edge_lists import EdgeList, admit_edges
 from .._gate.node_weights import weights_of_ends

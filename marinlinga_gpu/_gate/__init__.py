@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.limits import require_square
 from .._errors import InvalidGraphError
 from .._graph import DIRECTED, SIMPLE, Graph, Kind
-from .._limits import require_square
 from . import dense, device, objects, pauli, sparse, tensors
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._device import device_of, load_cupy, on_device, upload
+from .._base.device import device_of, load_cupy, on_device, upload
 from .._errors import InvalidGraphError
 from .._graph import Array, HostArray
 from . import tensors

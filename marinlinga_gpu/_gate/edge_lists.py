@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._edges import edges_of, find_repeat, is_listed_both_ways
-from .._errors import InvalidGraphError
+from .._base.edges import edges_of, find_repeat, is_listed_both_ways
+from .._errors import InvalidGraphError, in_message
 from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Array, HostArray, Kind
-from .._names import in_message
 from .._root import RootGraph
 from . import admit, device, is_sparse, objects, on_host, pauli, tables, tensors
 from .symmetry import ones_of

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._edges import adjacency_of, find_repeat
-from .._errors import TRY_DIRECTED, InvalidGraphError
+from .._base.edges import adjacency_of, find_repeat
+from .._base.limits import require_square
+from .._errors import TRY_DIRECTED, InvalidGraphError, in_message
 from .._graph import Graph, HostArray, Lam, index_type_for, to_csr
-from .._limits import require_square
-from .._names import in_message
 from .dense import to_numbers
 
 _IF_A_LIST = (

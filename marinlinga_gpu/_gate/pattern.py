@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._base.machine import require_memory
+from .._base.rows import row_of_each_entry, rows_of_entries, sorted_rows
+from .._base.threads import over_spans, split_range
 from .._errors import InvalidGraphError
 from .._graph import DIRECTED, Graph, HostArray, Lam, index_type_for
-from .._machine import require_memory
-from .._rows import row_of_each_entry, rows_of_entries, sorted_rows
-from .._threads import over_spans, split_range
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._graph import HostArray
-from .._machine import require_memory
 
 _INDEX_TYPES = np.dtype(np.int32), np.dtype(np.int64)
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .._base.machine import require_memory
+from .._base.rows import mirrored
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._graph import DIRECTED, Graph, Lam, to_csr
-from .._machine import require_memory
-from .._rows import mirrored
 from .pattern import canonical_pattern
 
 

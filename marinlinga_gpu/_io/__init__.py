@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO
 
+from .._base.machine import is_lack_of_memory
 from .._errors import InvalidGraphError, TooLargeError, require_choice
 from .._graph import KINDS, SIMPLE, Kind
-from .._machine import is_lack_of_memory
 from .file_graph import FileGraph
 from .formats import READABLE, recognise
 from .options import Options, notes_to, parse_columns

@@ -8,11 +8,11 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._edges import number_ids
+from .._base.edges import number_ids
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._gate.sparse import check_range
 from .._graph import DIRECTED, SIMPLE
-from .._machine import require_memory
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map

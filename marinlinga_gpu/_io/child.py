@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
+from .._base.machine import cap_memory, is_lack_of_memory
 from .._errors import InvalidGraphError, TooLargeError
-from .._machine import cap_memory, is_lack_of_memory
 
 Convert = Callable[[bytes, str | None], bytes | memoryview]
 _KILLED = 9  # the signal with which a system that is out of memory ends a process

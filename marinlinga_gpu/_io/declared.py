@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._graph import SIMPLE, Kind
-from .._machine import require_memory
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note
 

@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
+from .._base.limits import require_room_for
 from .._errors import InvalidGraphError
-from .._limits import require_room_for
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note, require_count
 from .source import Source

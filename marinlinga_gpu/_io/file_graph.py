@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._edges import adjacency_of, edges_of, find_repeat, pair_keys, with_dtype
-from .._errors import TRY_DIRECTED, InvalidGraphError
+from .._base.edges import adjacency_of, edges_of, find_repeat, pair_keys, with_dtype
+from .._base.limits import require_room_for
+from .._base.machine import require_memory
+from .._errors import TRY_DIRECTED, InvalidGraphError, in_message
 from .._gate import admit
 from .._gate.pattern import canonical_pattern
 from .._gate.sparse import check_range
 from .._gate.symmetry import ones_of, self_loop_error
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
-from .._limits import require_room_for
-from .._machine import require_memory
-from .._names import in_message
 from .options import Options
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"

@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
+from .._base.limits import require_room_for
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._graph import Graph, HostArray
-from .._limits import require_room_for
-from .._machine import require_memory
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, line_error
 from .source import Source

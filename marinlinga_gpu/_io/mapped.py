@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.machine import available_memory
 from .._errors import InvalidGraphError
 from .._graph import HostArray
-from .._machine import available_memory
 
 # The rest is left for the work on the matrix.
 _MOST_OF_MEMORY = 0.5

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._gate import admit
-from .._machine import require_memory
 from .binary import choose_variable
 from .child import convert_apart
 from .file_graph import FileGraph, MatrixGraph

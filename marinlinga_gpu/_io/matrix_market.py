@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from .._base.limits import require_room_for
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._graph import DIRECTED, Kind
-from .._limits import require_room_for
-from .._machine import require_memory
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .options import Options, line_error, note

@@ -10,9 +10,9 @@ from itertools import groupby
 
 import numpy as np
 
+from .._base.limits import require_room_for
 from .._errors import InvalidGraphError
 from .._graph import HostArray
-from .._limits import require_room_for
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note
 from .source import Source

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._machine import require_memory
+from .._base.machine import require_memory
 from .delimited import read_rows
 from .delimited.sample import Sample, TakeArrays, TakeRows
 from .file_graph import FileGraph

@@ -7,8 +7,8 @@ in a child.
 import io
 import json
 
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
-from .._machine import require_memory
 from .child import convert_apart
 from .delimited import read_rows
 from .delimited.sample import Sample

@@ -12,8 +12,8 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._base.machine import require_memory
 from .._errors import InvalidGraphError
-from .._machine import require_memory
 from . import unpacking
 from .options import line_error, note
 

@@ -5,7 +5,7 @@ A node is named by the lowest arc that leaves it, so a row's first column names 
 
 from typing import NamedTuple
 
-from .._backends import Backend, LamT
+from .._backends.protocol import Backend, LamT
 from .._graph import DIRECTED, Array
 from .arrays import lowest_with_same, side_by_side, tally
 

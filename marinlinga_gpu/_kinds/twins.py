@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Generic, NamedTuple
 
-from .._backends import Backend, LamT
+from .._backends.protocol import Backend, LamT
 from .._graph import MULTIGRAPH, Array, Graph, Kind
 from .arrays import lowest_with_key, tally
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._backends import choose_backend, resolve_name
-from .._device import device_of, on_device
+from .._backends.choice import choose_backend, resolve_name
+from .._base.device import device_of, on_device
 from .._errors import InvalidGraphError
 from .._gate import admit, device, sparse
 from .._gate.packs import compressed_form, side_by_side

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backends import Backend, LamT, host_backend
+from .._backends.choice import host_backend
+from .._backends.protocol import Backend, LamT
 from .._errors import InvalidGraphError
 from .._gate.packs import starts_of
 from .._graph import (

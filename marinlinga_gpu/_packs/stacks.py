@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backends import load_backend, resolve_name
+from .._backends.choice import load_backend, resolve_name
 from .._errors import InvalidGraphError
 from .._gate import device, is_sparse
 from .._gate.packs import as_stack

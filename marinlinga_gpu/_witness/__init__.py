@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._backends import Backend, LamT
+from .._backends.protocol import Backend, LamT
 from .._errors import NotALineGraphError, ways_on
 from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind
 from .._kinds.twins import mergers

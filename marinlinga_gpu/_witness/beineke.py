@@ -4,8 +4,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from .._errors import in_message
 from .._graph import HostArray
-from .._names import in_message
 
 # No two of the nine have the same degrees.
 _NAMES = {

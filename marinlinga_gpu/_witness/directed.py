@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._backends import Backend, LamT
+from .._backends.protocol import Backend, LamT
 from .._errors import NotALineGraphError, ways_on
 from .._graph import Graph
 from .._kinds.directed import misfits, read_arcs

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._backends import Backend, LamT
+from .._backends.protocol import Backend, LamT
 from .._graph import HostArray
 
 # So few links are all suspects.

@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..._base.machine import thread_count
+from ..._base.threads import interruptibly, over_spans, split_range
 from ..._gate.packs import has_nan
 from ..._gate.pattern import (
     Presumed,
@@ -20,8 +22,6 @@ from ..._gate.pattern import (
 )
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import SIMPLE, BackendName, Graph, HostArray, Lam, Parts
-from ..._machine import thread_count
-from ..._threads import interruptibly, over_spans, split_range
 from ..host import HostBackend
 from . import checks, local, small, sweep
 from .first_link import NONE

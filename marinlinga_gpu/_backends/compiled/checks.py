@@ -3,8 +3,8 @@
 from numpy import uint32, uint64
 
 from ..._graph import HostArray
-from .intrinsics import LANES, all_meet_once, prefetch
-from .jit import compiled, inlined, signed
+from .plumbing.intrinsics import LANES, all_meet_once, prefetch
+from .plumbing.jit import compiled, inlined, signed
 from .rows import move_on, read_row, row_span, seek
 
 FAILED = -1

@@ -3,7 +3,7 @@
 from numpy import uint64
 
 from ..._graph import HostArray
-from .jit import inlined, signed
+from .plumbing.jit import inlined, signed
 from .rows import read_row
 
 NONE = -1

@@ -7,8 +7,8 @@ from numpy import uint64
 
 from ..._graph import HostArray
 from .first_link import NONE
-from .intrinsics import prefetch
-from .jit import compiled, inlined, signed, step
+from .plumbing.intrinsics import prefetch
+from .plumbing.jit import compiled, inlined, signed, step
 from .rows import lowest_neighbour, move_on, row_span, seek
 
 # A star leaves at most six links next to exactly two of its three: those, and three across.

@@ -9,8 +9,8 @@ import numpy as np
 from numpy import uint64
 
 from ..._graph import HostArray, Lam
-from .intrinsics import CHUNK, NEAR, bits_at_least, lowest_bit, nonzero_bits, prefetch
-from .jit import inlined, signed
+from .plumbing.intrinsics import CHUNK, NEAR, bits_at_least, lowest_bit, nonzero_bits, prefetch
+from .plumbing.jit import inlined, signed
 
 # A longer row keeps the memory busy by itself, and may turn out not to be followed.
 _PREFETCHED_PAIRS = 64

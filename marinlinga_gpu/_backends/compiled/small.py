@@ -5,12 +5,12 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy import uint32, uint64
 
+from ..._base.threads import over_spans, split_range
 from ..._graph import HostArray, Lam, Parts
-from ..._threads import over_spans, split_range
 from .checks import FAILED, count_fitting_entries, count_meeting_pairs, is_simple
 from .first_link import NONE
-from .intrinsics import CHUNK, NEAR, lowest_bit, nonzero_bits, store_sums
-from .jit import compiled, signed, step
+from .plumbing.intrinsics import CHUNK, NEAR, lowest_bit, nonzero_bits, store_sums
+from .plumbing.jit import compiled, signed, step
 from .rows import open_rows
 from .sweep import sweep
 

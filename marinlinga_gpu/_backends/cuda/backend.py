@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._device import device_of, load_cupy, on_device, upload
+from ..._base.device import device_of, load_cupy, on_device, upload
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import DIRECTED, Array, BackendName, Graph, HostArray, Lam
-from .. import host_backend
+from ..choice import host_backend
 from . import entries
 from .dense import compact_dense, compact_stack
 from .kinds import KindSteps

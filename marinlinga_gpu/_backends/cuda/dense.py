@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._device import upload
+from ..._base.device import upload
 from ..._gate import on_host
 from ..._gate.packs import has_nan
 from ..._gate.pattern import by_rows, refuse_nan, row_blocks

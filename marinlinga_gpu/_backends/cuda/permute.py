@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._device import device_of, on_device
+from ..._base.device import device_of, on_device
+from ..._base.order import check_order, permute_dense
 from ..._gate.device import adopt, beside, host_values, is_on_device
 from ..._graph import Array, Graph, index_type_for
-from ..._order import check_order, permute_dense
 from .entries import canonical_entries, columns_of, is_one_sided, keys_of, lam_of
 from .values import classify
 

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from ..._device import cannot_compile
+from ..._base.device import cannot_compile
 
 BLOCK, WARP_SHIFT, WARP, TILE = 256, 5, 32, 256
 NARROW_WORK = 16384

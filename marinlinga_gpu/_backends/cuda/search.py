@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._device import upload
+from ..._base.device import upload
 from ..._graph import Array
 from ..host_sweep import sweep_compacted
 from .lam import DeviceLam

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..._base.machine import require_memory
 from ..._gate.packs import has_nan, rows_of_cells
 from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import BackendName, Graph, HostArray, Lam
-from ..._machine import require_memory
 from ..host import HostBackend
 from .kinds import KindSteps
 from .local import name_endnodes, number_nodes

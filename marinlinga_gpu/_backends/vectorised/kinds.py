@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.rows import row_of_each_entry
 from ..._graph import DIRECTED, MULTIGRAPH, ONWARD, HostArray, Lam, index_type_for
-from ..._rows import row_of_each_entry
 from .rows import all_entries, entries_of
 
 _BLOCK_ENTRIES = 1 << 16

@@ -10,7 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
-from ..._backends import load_backend, resolve_name
+from ..._backends.choice import load_backend, resolve_name
 from ..._io.atomic import PARTIAL_PATTERN
 from .. import FAILED, OK, REFUSED
 from ..arguments import reading_options

@@ -8,8 +8,8 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 
-from ..._device import device_is_lost, load_cupy
-from ..._machine import THREADS_VARIABLE, thread_count
+from ..._base.device import device_is_lost, load_cupy
+from ..._base.machine import THREADS_VARIABLE, thread_count
 from .job import Job, Record
 
 _ATTEMPTS = 2

@@ -10,10 +10,10 @@ from typing import Any
 
 import marinlinga_gpu as mg
 
-from ..._backends import BACKEND_NAMES, load_backend
-from ..._device import load_cupy
+from ..._backends.choice import BACKEND_NAMES, load_backend
+from ..._base.device import load_cupy
+from ..._base.machine import thread_count
 from ..._graph import BackendName
-from ..._machine import thread_count
 from .. import OK, REFUSED
 from .self_test import failures
 from .speed import print_speeds

@@ -8,8 +8,7 @@ import numpy as np
 
 import marinlinga_gpu as mg
 
-from ..._backends import METHODS
-from ..._graph import KINDS, BackendChoice
+from ..._graph import KINDS, METHODS, BackendChoice
 from .samples import grid, random_graph, shuffled, small_line_graphs
 from .speed import on_gpu
 

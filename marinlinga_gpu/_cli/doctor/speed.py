@@ -10,10 +10,9 @@ import numpy as np
 
 import marinlinga_gpu as mg
 
-from ..._backends import METHODS
-from ..._device import load_cupy
+from ..._base.device import load_cupy
 from ..._gate.packs import rows_of_cells
-from ..._graph import BackendChoice, Method, to_csr
+from ..._graph import METHODS, BackendChoice, Method, to_csr
 from .samples import grid, random_graph, shuffled, small_line_graphs
 
 LINKS = 10**6

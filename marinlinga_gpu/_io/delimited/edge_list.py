@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._edges import number_ids
+from ..._base.edges import number_ids
 from ..._errors import InvalidGraphError
 from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp

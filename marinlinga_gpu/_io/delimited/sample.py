@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ..._machine import require_memory
+from ..._base.machine import require_memory
 from ..source import Source, count_lines
 from ..text.cells import SPACES, Dialect, Row, Splitter
 from ..text.columns import read_columns

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.threads import map_ahead
 from ..._graph import HostArray
-from ..._threads import map_ahead
 from ..source import SAMPLE_BYTES, count_lines
 from .cells import SPACES, Dialect, Row, Splitter
 from .names import integers_or_text, plain_length, values_of

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._edges import number_ids
+from ..._base.edges import number_ids
+from ..._base.machine import require_memory, thread_count
+from ..._base.threads import map_ahead
 from ..._graph import HostArray
-from ..._machine import require_memory, thread_count
-from ..._threads import map_ahead
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # What each name costs on the way to a matrix, beyond its text.

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.machine import require_memory
 from ..._graph import HostArray
-from ..._machine import require_memory
 from ..options import line_error
 from .cells import Row, Splitter, shown
 from .columns import read_columns

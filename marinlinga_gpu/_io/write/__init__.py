@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._backends import simple_lam
+from ..._backends.choice import simple_lam
 from ..._errors import InvalidGraphError, require_choice
 from ..._gate import admit, is_sparse, on_host
 from ..._graph import DIRECTED, KINDS, SIMPLE, Kind

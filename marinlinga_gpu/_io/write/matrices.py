@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._edges import link_counts
+from ..._base.edges import link_counts
+from ..._base.threads import map_ahead
 from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, index_type_for
-from ..._threads import map_ahead
 from .. import stamp
 from .result import Result, Rows
 from .text import of_integers

@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..._base.threads import map_ahead
 from ..._graph import DIRECTED, SIMPLE, HostArray
-from ..._threads import map_ahead
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
 from .result import Result, Rows

@@ -1,0 +1,100 @@
+"""Which backend runs."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any, cast, get_args
+
+from .._errors import BackendUnavailableError, require_choice
+from .._gate import on_host
+from .._gate.pattern import canonical_pattern
+from .._graph import DIRECTED, BackendChoice, BackendName, Graph, Lam
+from . import short_runs
+from .protocol import Backend
+
+BACKEND_NAMES: tuple[BackendName, ...] = get_args(BackendName)
+BACKEND_CHOICES: tuple[BackendChoice, ...] = get_args(BackendChoice)
+
+_MANY_ENTRIES = 1 << 20
+
+
+def available_backends() -> list[BackendName]:
+    """The names of the backends that can run here.
+
+    >>> available_backends()[:2]
+    ['numba', 'numpy']
+    """
+    names = []
+    for name in BACKEND_NAMES:
+        try:
+            load_backend(name)
+        except BackendUnavailableError:
+            continue
+        names.append(name)
+    return names
+
+
+def resolve_name(
+    name: str, on_device: bool = False, work: Callable[[], int] | None = None
+) -> BackendName:
+    """`work` counts the entries that the backend is wanted for."""
+    require_choice("backend", name, BACKEND_CHOICES)
+    if name == "auto":
+        name = os.environ.get("MARINLINGA_BACKEND") or "auto"
+        require_choice("MARINLINGA_BACKEND", name, BACKEND_CHOICES)
+    if name != "auto" or on_device:
+        return "cupy" if name == "auto" else cast(BackendName, name)
+    return "numpy" if work and short_runs.charge(work) else "numba"
+
+
+def is_quicker_uncompiled(name: str, graph: Graph, calls: int) -> bool:
+    return short_runs.has_room_for(graph, calls) and resolve_name(name, work=lambda: 0) == "numpy"
+
+
+def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
+    """The backend, and the graph where that backend can read it."""
+    name = resolve_name(name, graph.on_device, lambda: short_runs.work_in(graph))
+    return load_backend(name), on_host(graph) if graph.on_device and name != "cupy" else graph
+
+
+def simple_lam(graph: Graph) -> Lam:
+    """The canonical pattern on the host: symmetric, unless the graph is directed."""
+    if (graph := on_host(graph)).kind == DIRECTED:
+        return canonical_pattern(graph)
+    engine = host_backend() if graph.matrix.size > _MANY_ENTRIES else load_backend("numpy")
+    return engine.mend(graph, canonical_pattern(graph))
+
+
+def host_backend() -> Backend[Any]:
+    """For a step on the CPU that the caller did not choose a backend for."""
+    return load_backend("numpy" if resolve_name("auto") == "numpy" else "numba")
+
+
+def load_backend(name: str) -> Backend[Any]:
+    if name == "cupy":
+        from .cuda.backend import CupyBackend
+
+        return CupyBackend()
+    return _load_on_host(name)
+
+
+@cache
+def _load_on_host(name: str) -> Backend[Any]:
+    if name == "numpy":
+        from .vectorised.backend import NumpyBackend
+
+        return NumpyBackend()
+    try:
+        from numba.core import config
+
+        if config.DISABLE_JIT:  # type: ignore[attr-defined]
+            raise BackendUnavailableError(
+                "NUMBA_DISABLE_JIT is set, and the numba backend runs only compiled; unset it, "
+                "or set MARINLINGA_BACKEND=numpy, with which only subgraphs and repairs need Numba"
+            )
+        from .compiled.backend import NumbaBackend
+    except ImportError as error:
+        raise BackendUnavailableError(
+            f"the numba backend cannot import Numba ({error}); reinstall it, or use backend='numpy'"
+        ) from error
+    return NumbaBackend()

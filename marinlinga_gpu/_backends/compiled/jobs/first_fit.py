@@ -1,0 +1,185 @@
+"""Sharing vertices out among line graphs: each in turn goes to the first part that it fits.
+
+That is the same as filling one part after another, and reads each row only once. The parts are
+separate components of one growing root. The LAM must be mended.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from ...._base.machine import require_memory
+from ...._base.threads import interruptibly
+from ...._graph import FERMION, SIMPLE, HostArray, Lam, index_type_for
+from ..first_link import NONE
+from ..plumbing.intrinsics import prefetch
+from ..plumbing.jit import compiled, inlined, signed
+from ..rows import open_rows, prefetch_row, read_row, serial_work
+from .growing import FIRST_LINK, Root, add_beside, empty_root, number_next_link, prefetch_link
+from .growing_twins import MET, SIZE, add_among_twins, is_isolated
+
+# For each part: the vertex whose neighbours it last listed, the head of that list, and the link
+# that stood for its isolated vertices.
+_LISTED_FOR, _HEAD, _ISOLATED = 0, 1, 2
+_AHEAD, _ENTRIES_AHEAD = 4, 32
+
+
+class _Scratch(NamedTuple):
+    placed_bits: HostArray  # small enough to stay in the cache
+    part_of: HostArray
+    link_of: HostArray  # only among twins: in a simple root, links go by their vertices
+    neighbours: HostArray  # of one vertex
+    next_in_part: HostArray
+    met: HostArray
+    near: HostArray
+    sets: HostArray
+    parts: HostArray
+
+
+def first_fit(
+    lam: Lam | HostArray, order: HostArray, kind: str, most_parts: int
+) -> tuple[HostArray, int]:
+    """Each vertex's part, or -1; and the number of entries within parts."""
+    n = len(order)
+    bits, part_of = np.zeros(n // 8 + 1, np.uint8), np.full(n, NONE, np.int32)
+    sets, parts = np.zeros((FIRST_LINK + n, 2), np.int32), np.full((most_parts, 3), NONE, np.int32)
+    lists = (np.empty(n, np.int32) for _ in range(5))
+    scratch = _Scratch._make((bits, part_of, *lists, sets, parts))
+    facts = kind != SIMPLE, kind == FERMION
+    fit = partial(_fit_all, *open_rows(lam), order, empty_root(n), scratch, *facts)
+    return part_of, interruptibly(fit, 8 * serial_work(lam))
+
+
+def within_parts(
+    lam: Lam | HostArray, n: int, members: HostArray, bounds: HostArray, n_entries: int
+) -> Lam:
+    """The LAM among `members`, less the entries between parts. Each part starts at a bound."""
+    places = np.full(n, NONE, np.int32)
+    places[members] = np.arange(len(members), dtype=np.int32)
+    indptr = np.zeros(len(members) + 1, index_type_for(n_entries))
+    require_memory(5 * n_entries, "a copy of the part that fits")
+    indices = np.empty(n_entries + 1, np.int32)
+    copy = partial(_copy_within, *open_rows(lam), members, bounds, places, indptr, indices)
+    interruptibly(copy, serial_work(lam))
+    return Lam(indptr, indices[:n_entries])
+
+
+@compiled
+def _fit_all(
+    source: HostArray,
+    columns: HostArray,
+    order: HostArray,
+    root: Root,
+    scratch: _Scratch,
+    has_twins: bool,
+    is_fermion: bool,
+) -> int:
+    bits, part_of, link_of, neighbours, next_in_part, _, _, _, parts = scratch
+    n_entries, last = 0, len(order) - 1
+    for turn in range(len(order)):
+        if source.ndim == 1:  # each of these loads needs the one before
+            prefetch(source, order[min(turn + 3 * _AHEAD, last)])
+            prefetch_row(source, columns, order[min(turn + 2 * _AHEAD, last)])
+            start, stop = read_row(source, columns, order[min(turn + _AHEAD, last)])
+            for entry in range(start, stop):
+                other = signed(columns[entry]) * _is_placed(bits, signed(columns[entry]))
+                if has_twins:
+                    prefetch(link_of, other)
+                else:
+                    prefetch_link(root, FIRST_LINK + other)
+        vertex, count = order[turn], 0
+        start, stop = read_row(source, columns, vertex)
+        for entry in range(start, stop):
+            neighbours[uint64(count)] = columns[entry]
+            count += _is_placed(bits, signed(columns[entry]))
+        for at in range(count):
+            part = part_of[neighbours[at]] if len(parts) > 1 else 0
+            next_in_part[at] = parts[part, _HEAD] if parts[part, _LISTED_FOR] == vertex else NONE
+            parts[part, _LISTED_FOR], parts[part, _HEAD] = vertex, at
+        for part in range(len(parts)):
+            head = parts[part, _HEAD] if parts[part, _LISTED_FOR] == vertex else NONE
+            if has_twins:
+                link, count = _fit_among_twins(root, scratch, head, part, is_fermion)
+                link_of[vertex] = link
+            else:
+                link, count = _fit(root, scratch, head, vertex)
+            if link != NONE:
+                bits[vertex >> 3] |= 1 << (vertex & 7)
+                part_of[vertex], n_entries = part, n_entries + 2 * count
+                break
+    return n_entries
+
+
+@inlined
+def _is_placed(bits: HostArray, vertex: int) -> int:
+    return signed(bits[uint64(vertex >> 3)]) >> (vertex & 7) & 1
+
+
+@inlined
+def _fit(root: Root, scratch: _Scratch, head: int, vertex: int) -> tuple[int, int]:
+    """The new vertex's link or `NONE`, and the number of its neighbours in the part."""
+    count = signed(0)
+    while head != NONE:
+        scratch.near[count] = FIRST_LINK + scratch.neighbours[uint64(head)]
+        head, count = scratch.next_in_part[uint64(head)], count + 1
+    number_next_link(root, FIRST_LINK + vertex)
+    return add_beside(root, scratch.near, count), count
+
+
+@inlined
+def _fit_among_twins(
+    root: Root, scratch: _Scratch, head: int, part: int, is_fermion: bool
+) -> tuple[int, int]:
+    _, _, link_of, neighbours, next_in_part, met, near, sets, parts = scratch
+    at, count, n_neighbours = head, signed(0), 0
+    while at != NONE:
+        link = met[count] = link_of[neighbours[at]]
+        count += sets[link, MET] == 0
+        sets[link, MET] += 1
+        at, n_neighbours = next_in_part[at], n_neighbours + 1
+
+    # Isolated fermions are twins too, with no neighbour to find each other by.
+    is_lone, link = is_fermion and count == 0, signed(parts[part, _ISOLATED])
+    if not (is_lone and link != NONE and is_isolated(root, link)):
+        link = add_among_twins(root, sets, met, near, count, is_fermion)
+    if is_lone:
+        parts[part, _ISOLATED] = link
+
+    if link != NONE:
+        sets[link, SIZE] += 1
+        for place in range(count):
+            sets[met[place], SIZE] -= sets[met[place], MET]
+            sets[near[place], SIZE] += sets[met[place], MET]
+            sets[met[place], MET] = near[place]  # for the next loop only
+        while head != NONE:
+            link_of[neighbours[head]] = sets[link_of[neighbours[head]], MET]
+            head = next_in_part[head]
+    for place in range(count):
+        sets[met[place], MET] = 0
+    return link, n_neighbours
+
+
+@compiled
+def _copy_within(
+    source: HostArray,
+    columns: HostArray,
+    members: HostArray,
+    bounds: HostArray,
+    places: HostArray,
+    indptr: HostArray,
+    indices: HostArray,
+) -> None:
+    count = 0
+    for part in range(len(bounds) - 1):
+        first, last = bounds[part], bounds[part + 1]
+        for place in range(first, last):
+            start, stop = read_row(source, columns, members[place])
+            for entry in range(start, stop):
+                if source.ndim == 1:
+                    prefetch(places, columns[min(signed(entry) + _ENTRIES_AHEAD, len(columns) - 1)])
+                other = places[columns[entry]]
+                indices[count] = other
+                count += (first <= other) & (other < last)
+            indptr[place + 1] = count

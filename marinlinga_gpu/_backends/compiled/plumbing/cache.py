@@ -1,0 +1,96 @@
+"""Machine code on disk, keyed on all the sources that it may have come from.
+
+Numba's own cache looks only at the file of the outermost function, trusts whatever it finds, and
+shares an index between processes. Here each instance is one file, which proves itself or is unused.
+"""
+
+import hashlib
+import logging
+import pickle
+import secrets
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, serialize
+
+_DIGEST_BYTES = 32
+
+
+def cache_for(loop: Callable[..., Any]) -> Any:
+    try:
+        return _SourceKeyedCache(loop)
+    except RuntimeError:  # neither the package folder nor the user's cache can be written
+        return _NoCache()
+
+
+@cache
+def _tell_of_compiling() -> None:
+    """Once. The command passes this on to whoever is waiting."""
+    logging.getLogger("marinlinga_gpu").info("compiling; later runs will reuse the result")
+
+
+class _NoCache(caching.NullCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> None:
+        _tell_of_compiling()
+
+
+class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
+    def __init__(self, loop: Callable[..., Any]) -> None:
+        super().__init__(loop)
+        self._cache_file = _Store(Path(self.cache_path), f"{loop.__module__}.{loop.__name__}")
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(OSError):
+            if (compiled := super().load_overload(signature, context)) is not None:
+                return compiled
+        return _tell_of_compiling()
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # the code is in memory, and works without a cache
+            super().save_overload(signature, compiled)
+
+
+class _Store:
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self._name = folder, name
+
+    def load(self, key: object) -> object:
+        content = (path := self._path(key)).read_bytes()
+        digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+        return pickle.loads(payload) if digest == _digest(path.name.encode(), payload) else None
+
+    def save(self, key: object, data: object) -> None:
+        path, payload = self._path(key), serialize.dumps(data)
+        partial = path.with_suffix(f".{secrets.token_hex(6)}")
+        try:
+            partial.write_bytes(_digest(path.name.encode(), payload) + payload)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+        for other in self._folder.glob("*.nb[ci]"):
+            if _sources() not in other.name:
+                other.unlink(missing_ok=True)
+
+    def _path(self, key: object) -> Path:
+        facts = repr((self._name, key, sys.version, numba.__version__, numba.config.BOUNDSCHECK))
+        instance = _digest(facts.encode()).hex()[:16]
+        return self._folder / f"{self._name.rpartition('.')[2]}-{_sources()}-{instance}.nbc"
+
+
+@cache
+def _sources() -> str:
+    """Compiled code may take steps and constants only from `compiled/` and its folders."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return _digest(*(_digest(file.read_bytes()) for file in files)).hex()[:16]
+
+
+def _digest(*parts: bytes) -> bytes:
+    return hashlib.sha256(b"".join(parts)).digest()
+
+
+_sources()  # now, as an upgrade may replace the files under a running process

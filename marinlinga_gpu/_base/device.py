@@ -1,0 +1,118 @@
+"""Finding CuPy and a GPU, working on the right device and stream, and explaining their failures."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._errors import BackendUnavailableError
+from .._graph import Array, HostArray
+
+_Result = TypeVar("_Result")
+
+_INSTALL = 'install the extra for your driver, `pip install ".[cuda12]"` or `".[cuda13]"`'
+_USE_CPU = "or use backend='numba'"
+_OUT_OF_MEMORY, _NOT_INITIALISED, _NO_DEVICE = 2, 3, 100  # cudaError_t, and CUresult too
+_PER_THREAD_STREAM = 2
+
+
+def load_cupy() -> Any:
+    """The `cupy` module, if it has a device to run on."""
+    try:
+        import cupy
+    except ImportError as error:
+        cause = "is not installed" if error.name == "cupy" else f"cannot be imported ({error})"
+        raise BackendUnavailableError(f"CuPy {cause}; {_INSTALL}, {_USE_CPU}") from error
+    try:
+        if cupy.cuda.runtime.getDeviceCount() > 0:
+            return cupy
+    except RuntimeError as error:
+        status = getattr(error, "status", None)
+        if status == _NOT_INITIALISED:
+            raise BackendUnavailableError(
+                f"CUDA cannot start in this process ({error}), as happens after a fork from one "
+                "that had used it; give the pool mp_context=multiprocessing.get_context('spawn')"
+            ) from error
+        if status != _NO_DEVICE:
+            raise BackendUnavailableError(
+                f"CuPy found no NVIDIA driver that it can use ({error}); "
+                f"install a driver as new as CuPy's CUDA version, {_USE_CPU}"
+            ) from error
+    raise BackendUnavailableError(
+        f"the NVIDIA driver shows no CUDA device; check CUDA_VISIBLE_DEVICES, {_USE_CPU}"
+    )
+
+
+def device_of(matrix: Any) -> Any:
+    return matrix.data.device if hasattr(matrix, "tocoo") else matrix.device
+
+
+@contextmanager
+def on_device(device: Any) -> Iterator[Any]:
+    """Make `device` current, and yield `cupy`. Any of its operations may compile, or run out."""
+    cp = load_cupy()
+    try:
+        with device:
+            yield cp
+    except (MemoryError, RuntimeError) as error:
+        if not _is_out_of_device_memory(cp, error):
+            raise
+        raise MemoryError(
+            f"GPU {device.id} ran out of device memory ({str(error).splitlines()[0]}); free some, "
+            "or use the CPU: with the input in host memory, backend='numba' can take it"
+        ) from None
+    except cp.cuda.compiler.CompileException as error:
+        raise cannot_compile(error) from error
+
+
+def _is_out_of_device_memory(cp: Any, error: Exception) -> bool:
+    if isinstance(error, cp.cuda.runtime.CUDARuntimeError | cp.cuda.driver.CUDADriverError):
+        return bool(error.status == _OUT_OF_MEMORY)
+    # Thrust reports the device's memory as C++ does the host's. The other words are Torch's.
+    signs = "bad_alloc", "CUDA out of memory", "CUDA error: out of memory"
+    return isinstance(error, cp.cuda.memory.OutOfMemoryError) or any(map(str(error).count, signs))
+
+
+def cannot_compile(cause: Exception) -> BackendUnavailableError:
+    return BackendUnavailableError(
+        f"CuPy cannot compile kernels ({str(cause).strip()}); {_INSTALL} "
+        f"(GPUs older than sm_75 need cuda12), {_USE_CPU}"
+    )
+
+
+def upload(cp: Any, array: HostArray) -> Array:
+    """A copy on the current device. `asarray` would pin up to twice its size, and keep that."""
+    copy, source = cp.empty(array.shape, array.dtype), np.asarray(array, order="C")
+    copy.set(source)
+    cp.cuda.get_current_stream().synchronize()  # wait, as `set` does not keep its source alive
+    return copy
+
+
+def on_this_stream(work: Callable[[], _Result], device: Any = None) -> Callable[[], _Result]:
+    """`work` for another thread, which has a current device and stream of its own."""
+    cp = load_cupy()
+    with device or cp.cuda.Device() as here:
+        number, stream = here.id, cp.cuda.get_current_stream()
+        if stream.ptr == _PER_THREAD_STREAM:  # the same handle is another stream over there
+            stream.synchronize()  # wait
+
+    def run() -> _Result:
+        with cp.cuda.Device(number), stream:
+            return work()
+
+    return run
+
+
+def device_is_lost() -> bool:
+    """Whether CUDA has had one of the errors that last for the life of the process."""
+    if (cp := sys.modules.get("cupy")) is None:
+        return False
+    try:
+        load_cupy().cuda.Device().synchronize()  # wait
+    except BackendUnavailableError:
+        return False
+    except cp.cuda.runtime.CUDARuntimeError:
+        return True
+    return False

@@ -1,0 +1,40 @@
+"""Index vectors, checked and applied in the same way by NumPy and CuPy (`xp`)."""
+
+from typing import Any
+
+from .._errors import InvalidGraphError
+from .._graph import Array
+
+
+def check_order(xp: Any, order: Array, n: int) -> Array:
+    """The order as int32, if it is a permutation of 0 to n - 1."""
+    if order.shape != (n,):
+        fault = f"its shape is {order.shape}, and the matrix has {n} rows"
+    elif n == 0:
+        return order.astype(xp.int32)
+    elif order.dtype.kind not in "iu":
+        fault = f"it holds {order.dtype}, not integers"
+    elif not 0 <= int(order.min()) <= int(order.max()) < n:
+        place = int(order.argmin() if int(order.min()) < 0 else order.argmax())
+        fault = f"order[{place}] is {int(order[place])}, outside 0 to {n - 1}"
+    elif not (is_last := _is_last_of_its_value(xp, order)).all():
+        fault = f"{int(order[~is_last].min())} appears more than once"
+    else:
+        return order.astype(xp.int32)
+    raise InvalidGraphError(f"the order is not a permutation: {fault}")
+
+
+def permute_dense(xp: Any, cells: Array, is_entry: Array, order: Array) -> Array:
+    """Values are only moved, never added, so each stays what it was to the bit."""
+    permuted = cells[order[:, None], order]
+    if xp.triu(is_entry).any() and xp.tril(is_entry).any():
+        return permuted
+    return xp.where(is_entry[order[:, None], order], permuted, permuted.T)
+
+
+def _is_last_of_its_value(xp: Any, order: Array) -> Array:
+    # CuPy's `bincount` would take gigabytes. Of equal items, only one keeps its place here.
+    places = xp.arange(len(order), dtype=xp.int32)
+    place_of = xp.empty(len(order), xp.int32)
+    place_of[order] = places
+    return place_of[order] == places

@@ -1,0 +1,156 @@
+"""Work spread over threads."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import chain, islice, pairwise
+from queue import Empty, SimpleQueue
+from threading import Lock, Thread, current_thread, main_thread
+from typing import Any, TypeVar
+
+from .machine import thread_count
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+# Below about half a millisecond of work, waking a thread costs more than it saves.
+_LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 20, 1 << 18
+# Ctrl-C is heard between tasks.
+_MOST_ITEMS_PER_TASK, _LONG_STEP = 1 << 25, 1 << 26
+_IDLE_SECONDS = 1.0
+
+
+def split_range(length: int, items: int) -> list[tuple[int, int]]:
+    """Cut `range(length)`, which stands for `items` units of work, into tasks."""
+    if items < _LEAST_TO_SPLIT:
+        return [(0, length)]
+    # Several tasks per thread even out long rows and busy cores.
+    tasks = max(min(items // _ITEMS_PER_TASK, 8 * thread_count()), items // _MOST_ITEMS_PER_TASK)
+    return list(pairwise(length * task // tasks for task in range(tasks + 1)))
+
+
+def over_spans(
+    work: Callable[[int, int], _Result],
+    spans: Sequence[tuple[int, int]],
+    *beside: Callable[[], _Result],
+) -> list[_Result]:
+    """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
+    return _run_threaded([*beside, *(partial(_run_span, work, *span) for span in spans)])
+
+
+def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
+    """Run a step that cannot be split. If it is long, Ctrl-C ends the wait for it."""
+    if items < _LONG_STEP or current_thread() is not main_thread():
+        return task()
+    from concurrent.futures import Future
+
+    future: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(task())
+        except BaseException as error:
+            future.set_exception(error)
+
+    try:
+        Thread(target=run, name="marinlinga", daemon=True).start()
+    except RuntimeError:  # no thread can start
+        return task()
+    return future.result()
+
+
+def map_ahead(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+    """`map`, with threads at work on the next few items. It starts none for a single item."""
+    rest = iter(items)
+    first = list(islice(rest, 2))
+    if len(first) < 2 or (threads := thread_count()) == 1:
+        yield from map(work, chain(first, rest))
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(threads) as pool:
+        futures = (pool.submit(work, item) for item in chain(first, rest))
+        pending = deque(islice(futures, threads + 1))
+        while pending:
+            yield pending.popleft().result()
+            pending.extend(islice(futures, 1))
+
+
+def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Result:
+    """All work that threads share passes through here, where the benchmark times it."""
+    return work(start, stop)
+
+
+def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
+    """The caller takes tasks too, so it never waits for a helper that is busy elsewhere."""
+    if len(tasks) < 2 or (threads := thread_count()) == 1:
+        return [task() for task in tasks]
+    left, errors = deque(enumerate(tasks)), []
+    results: list[Any] = [None] * len(tasks)
+
+    def work() -> None:
+        while True:
+            try:
+                place, task = left.popleft()
+            except IndexError:
+                return
+            results[place] = task()
+
+    def help_out(at_work: Any) -> None:
+        with at_work:
+            try:
+                work()
+            except BaseException as error:
+                errors.append(error)
+                left.clear()
+
+    locks = [Lock() for _ in range(min(threads, len(tasks)) - 1)]
+    try:
+        _helpers.offer([partial(help_out, lock) for lock in locks])
+        work()
+    finally:
+        left.clear()
+    for lock in locks:
+        with lock:
+            pass
+    if errors:
+        raise errors.pop()
+    return results
+
+
+class _Helpers:
+    """Threads that all calls share. They end when idle, and hold up no exit."""
+
+    def __init__(self) -> None:
+        self.forget()
+
+    def forget(self) -> None:
+        """A forked process has none of its parent's threads."""
+        self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._lock, self._count = Lock(), 0
+
+    def offer(self, jobs: Sequence[Callable[[], None]]) -> None:
+        with self._lock:
+            with suppress(RuntimeError):  # no thread can start, so the caller does more
+                while self._count < len(jobs):
+                    Thread(target=self._serve, name="marinlinga", daemon=True).start()
+                    self._count += 1
+            for job in jobs[: self._count]:
+                self._jobs.put(job)
+
+    def _serve(self) -> None:
+        while True:
+            try:
+                self._jobs.get(timeout=_IDLE_SECONDS)()
+            except Empty:
+                with self._lock:
+                    if self._jobs.empty():
+                        self._count -= 1
+                        return
+
+
+_helpers = _Helpers()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_helpers.forget)
