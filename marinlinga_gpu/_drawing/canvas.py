@@ -1,11 +1,9 @@
-"""What the pictures share: panels, layouts, and drawing vertices and edges."""
+"""What the pictures share: panels, and drawing vertices and edges."""
 
-import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -31,24 +29,6 @@ def two_panels(ax: Any) -> tuple[Axes, Axes]:
         ax = ax.inset_axes((0, 0, 0.47, 1)), ax.inset_axes((0.53, 0, 0.47, 1))
     left, right = ax
     return left, right
-
-
-def lay_out(graph: Any) -> HostArray:
-    """Positions for the nodes 0, 1, 2, ..., with the components side by side in rows."""
-    positions = np.zeros((len(graph), 2))
-    components = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
-    widths = [math.sqrt(len(component)) + 1 for component in components]
-    row_length = 1.1 * math.hypot(*widths)
-    x = y = row_height = 0.0
-    for component, width in zip(components, widths, strict=True):
-        if x and x + width > row_length:
-            x, y, row_height = 0.0, y - row_height, 0.0
-        layout = nx.kamada_kawai_layout(graph.subgraph(component), weight=None, scale=0.4 * width)
-        positions[list(layout)] = np.array(list(layout.values())) + np.array(
-            [x + width / 2, y - width / 2]
-        )
-        x, row_height = x + width, max(row_height, width)
-    return positions
 
 
 def draw_lines(ax: Axes, segments: HostArray, colour: Any, width: float) -> None:
@@ -82,7 +62,7 @@ def draw_arrows(ax: Axes, curves: HostArray, colours: Any, size: float) -> None:
         ax.add_patch(FancyArrowPatch(curve[0], curve[1], color=tuple(colour), **look))
 
 
-def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: float) -> None:
+def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: Any) -> None:
     ax.scatter(positions[:, 0], positions[:, 1], area, color=colour, linewidths=0, zorder=3)
 
 

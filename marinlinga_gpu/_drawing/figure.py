@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._errors import NotALineGraphError
@@ -9,10 +11,11 @@ from .._graph import DIRECTED, K3, BackendChoice, Graph
 from .._invert import invert
 from .._root import Repair, RootGraph
 from .canvas import TWO_PANELS
-from .edits import draw_edits
-from .misfits import plot_misfits
+from .edits import draw_edits, links_near_edits
+from .misfits import mark_misfits, plot_misfits
 from .relabeling import plot_relabeling
-from .root import MOST_LINKS, plot_root
+from .root import MOST_LINKS, draw_root, plot_root
+from .whole import LARGE_PANEL, draw_whole, is_drawn_whole
 from .witness import ONE_PANEL, plot_witness
 
 _FORMATS = ("png", "svg", "pdf", "jpg")
@@ -27,8 +30,15 @@ def picture_format(path: Path) -> str:
 def draw_changes(graph: Graph, root: RootGraph, mended: Repair | None) -> Figure:
     """The edits of a repair, or else the vertices that the root lacks."""
     figure = Figure(TWO_PANELS, layout="constrained")
-    if mended:
-        draw_edits(graph, mended, *figure.subplots(1, 2))
+    if is_drawn_whole(root):
+        at = draw_whole(root, ax := _one_panel(figure, LARGE_PANEL))
+        if mended:
+            draw_edits(mended, ax, np.arange(len(at)), at)
+        else:
+            mark_misfits(graph, root, ax, at)
+    elif mended:
+        links, (left, right) = links_near_edits(graph, mended), figure.subplots(1, 2)
+        draw_edits(mended, left, links, draw_root(root, links, left, right))
     else:
         plot_misfits(graph, figure.subplots(1, 2), root=root)
     return figure
@@ -45,11 +55,18 @@ def draw_figure(
         try:
             root = invert(graph, backend, k3, kind=kind)
         except NotALineGraphError as refusal:
-            figure.set_size_inches(ONE_PANEL)
-            plot_witness(graph, figure.subplots(), error=refusal, kind=kind)
+            plot_witness(graph, _one_panel(figure, ONE_PANEL), error=refusal, kind=kind)
             return figure, refusal
+        if is_drawn_whole(root):
+            draw_whole(root, _one_panel(figure, LARGE_PANEL))
+            return figure, None
         if picture == "root" or kind == DIRECTED or len(root.edges) <= MOST_LINKS:
             plot_root(root, figure.subplots(1, 2))
             return figure, None
     plot_relabeling(graph, figure.subplots(1, 2), backend=backend)
     return figure, None
+
+
+def _one_panel(figure: Figure, size: tuple[float, float]) -> Axes:
+    figure.set_size_inches(size)
+    return figure.subplots()

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from .._backends.choice import simple_lam
 from .._gate import admit
-from .._graph import SIMPLE, HostArray, Kind, to_csr
+from .._graph import SIMPLE, Graph, HostArray, Kind, to_csr
 from .._root import RootGraph
 from .._subgraph import dropped_by, line_subgraph
 from .canvas import MOST_LABELS, RED, draw_labels, finish, two_panels
@@ -51,6 +51,18 @@ def plot_misfits(
     rest = "" if len(misfits) == len(dropped) else f", {len(misfits):,} of them here"
     finish(left, f"{left.get_title()}; {len(dropped):,} dropped{rest}", at)
     return left, right
+
+
+def mark_misfits(graph: Graph, root: RootGraph, ax: Axes, at: HostArray) -> None:
+    """On a whole root whose links are `at` these places, a cross on a central neighbour of each."""
+    dropped = dropped_by(root, graph.matrix.shape[0])
+    near = to_csr(simple_lam(graph))[dropped][:, root.vertices]
+    rows = np.split(near.indices, near.indptr[1:-1])
+    spots = (at[row] for row in rows if len(row))
+    central = [own[abs(own - np.median(own, axis=0)).sum(axis=1).argmin()] for own in spots]
+    x, y = np.reshape(central, (-1, 2)).T
+    ax.scatter(x, y, np.clip(600 / np.sqrt(len(x) + 1), 15, 90), RED, marker="x", zorder=4)
+    ax.set_title(f"{ax.get_title()}; {len(dropped):,} dropped", fontsize=11)
 
 
 def _lay_out_among(graph: Any, fixed: HostArray) -> HostArray:

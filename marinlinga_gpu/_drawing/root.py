@@ -23,10 +23,10 @@ from .canvas import (
     draw_labels,
     draw_lines,
     finish,
-    lay_out,
     route,
     two_panels,
 )
+from .layout import lay_out
 
 MOST_LINKS, _MOST_ARROWS = 250, 3000
 # Strong colours first. Grey is for nodes that stand for no clique, and red and pink for faults.
@@ -51,7 +51,7 @@ def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Hos
     is_directed = root.kind == DIRECTED
     nodes, edges = number_ids(root.edges[links])
     graph = nx.Graph(edges.tolist())
-    node_at, colours = lay_out(graph), _colour_nodes(graph, np.bincount(edges.ravel()))
+    node_at, colours = lay_out(edges, len(nodes)), _colour_nodes(graph, np.bincount(edges.ravel()))
     curves = route(node_at, edges)
     # Slightly off centre, since the edges of a regular figure can share a midpoint.
     link_at, middles = curves[:, curves.shape[1] // 2 - 1], curves[:, curves.shape[1] // 2]

@@ -20,7 +20,8 @@ def run(tmp_path):
     shutil.copytree(judge.ROOT / package.name, package, ignore=shutil.ignore_patterns("__pyc*"))
     folder = package / "_backends" / "compiled"
     (folder / "probe.py").write_text(
-        "from .plumbing.jit import compiled\nfrom .part import part\nloop = compiled(lambda x: part(x))"
+        "from .plumbing.jit import compiled\n"
+        "from .part import part\nloop = compiled(lambda x: part(x))"
     )
 
     def run(addend, prelude=""):

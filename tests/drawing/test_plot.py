@@ -5,13 +5,14 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
 
 import marinlinga_gpu as mg
 from bench import graphs
 from bench.noise import with_noise
 from marinlinga_gpu import plot
 from marinlinga_gpu._cli import main
-from marinlinga_gpu._drawing.figure import draw_changes
+from marinlinga_gpu._drawing.figure import draw_changes, draw_figure
 from marinlinga_gpu._gate import admit
 
 from .. import judge
@@ -77,6 +78,31 @@ def test_misfits_over_what_is_kept():
     left, _ = plot.plot_misfits(claws, Figure().subplots(1, 2))
     assert left.get_title() == "Line graph: 3 of 306 vertices; 2 dropped, 1 of them here"
     assert [text.get_text() for text in left.texts] == ["300", "301", "302", "303"]
+
+
+@pytest.mark.parametrize("pivots", [400, 40])
+def test_a_large_root_is_drawn_whole(pivots, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._drawing.layout._MOST_PAIRS", 400 * pivots)
+    edges = np.vstack([graphs.shuffled(graphs.grid(20)), 400 + graphs.star(3)])
+    (ax,) = draw_figure(admit(mg.line_graph(edges)), "auto", "auto", "star")[0].axes
+    links, nodes = ax.collections
+    assert (len(links.get_segments()), len(nodes.get_offsets())) == (763, 404)
+    lengths = np.linalg.norm(np.diff(links.get_segments(), axis=1), axis=2)[:760]
+    assert lengths.max() < 2 * lengths.min()
+    assert pdist(nodes.get_offsets()).min() > lengths.min() / 2
+
+
+def test_faults_in_a_large_root_and_a_root_beyond_any_picture(monkeypatch):
+    graph = admit(with_noise(mg.line_graph(graphs.grid(14)), 0.01)[0])
+    mended, kept = mg.repair(graph), mg.line_subgraph(graph)
+    (ax,) = draw_changes(graph, mended.root, mended).axes
+    assert sum(len(lines.get_segments()) for lines in ax.collections[2:]) == mended.cost > 0
+    (ax,) = draw_changes(graph, kept, None).axes
+    assert len(ax.collections[-1].get_offsets()) == 364 - len(kept.edges) > 0
+    monkeypatch.setattr("marinlinga_gpu._drawing.whole._MOST_NODES", 100)
+    assert "of 364" in draw_changes(graph, mended.root, mended).axes[0].get_title()
+    clean = admit(mg.line_graph(kept))
+    assert draw_figure(clean, "auto", "auto", "star")[0].axes[0].get_title() == "As given"
 
 
 def test_edits_have_a_colour_of_their_own():
