@@ -86,7 +86,8 @@ class Backend(Protocol[LamT]):
         """Write a line graph's indices, from the links at each node, or the arcs that leave it.
 
         By the rule "onward", the first of an arc's two numbers is no node, but the mark of the arcs
-        to leave out. The other rules take no `marks`. A row that `lam` has no room for is skipped.
+        to leave out. With no `marks`, that is the arc itself. A row that `lam` has no room for is
+        skipped.
         """
 
     def number_entries(self, indptr: Array, rows: Array) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from .._graph import HostArray, to_csr
 from .rows import rows_of_entries
-from .threads import over_spans, split_range
 
 
 def adjacency_of(edges: HostArray, n_vertices: int, *, directed: bool = False) -> Any:
@@ -28,8 +27,7 @@ def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
     """The distinct ids in rising order, and `ids` with each replaced by its place among them."""
     if ids.dtype.kind in "iu" and ids.size and ids.min() >= 0 and ids.max() < 4 * ids.size:
         present = np.zeros(int(ids.max()) + 1, bool)
-        spans = split_range(len(ids), 2 * ids.size)
-        over_spans(lambda start, stop: present.__setitem__(ids[start:stop].ravel(), True), spans)
+        present[ids] = True
         distinct = np.flatnonzero(present)
         if distinct[-1] - distinct[0] < len(distinct):
             return distinct, np.subtract(ids, distinct[0], dtype=np.int32, casting="unsafe")

@@ -68,13 +68,12 @@ def plan_for(
         lengths = row_lengths(edges, degrees, passed, listed.kind)
     else:
         if shared is not None and backtracking:
-            originals = unwanted = xp.arange(m, dtype=xp.int32)
-            passed = xp.ones(m, xp.int32)
+            unwanted, passed = xp.arange(m, dtype=xp.int32), 1
         elif not backtracking:
             originals, reverses = _find_reverses(xp, edges, n_nodes, shifts)
             unwanted = reverses if shared is None else originals
             passed = tally(xp, originals, 2 * m)[unwanted]
-        if originals is not None:
+        if shared is not None or not backtracking:
             rule, edges = (
                 ONWARD,
                 side_by_side(xp, unwanted, edges[:, 1 if shared is None else shared]),
@@ -84,7 +83,8 @@ def plan_for(
     indptr = _starts(xp, lengths)
     n_entries, marks = int(indptr[-1]), originals if rule == ONWARD else None  # wait
     # Where passing over would take longer than the rows themselves, parallel links copy one row.
-    copies_rows = rule in (FERMION, ONWARD) and int(passed.sum()) > 2 * (n_entries + m)  # wait
+    copies_rows = rule in (FERMION, ONWARD) and originals is not None
+    copies_rows = copies_rows and int(passed.sum()) > 2 * (n_entries + m)  # wait
     return Plan(edges, at_nodes, rule, marks, indptr, n_entries, originals if copies_rows else None)
 
 

@@ -5,14 +5,17 @@ import importlib
 import pkgutil
 import re
 import runpy
+from contextlib import nullcontext
 
 import pytest
 
 import marinlinga_gpu as mg
 
 from .. import judge
+from ..cuda_emulator import emulated_cupy
 
 PAGES = [judge.ROOT / "README.md", *sorted((judge.ROOT / "docs").glob("*.md"))]
+RECIPES = judge.ROOT / "docs" / "recipes.md"
 
 
 def test_docstring_examples():
@@ -25,20 +28,44 @@ def test_docstring_examples():
     assert sum(result.attempted for result in results) >= 15
 
 
+def run_examples(text, name):
+    """How many there are. All must pass."""
+    assert "```python" not in text, "write it as pycon, so that it runs"
+    blocks = re.findall(r"```pycon\n(.*?)```", text, re.DOTALL)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    runner.run(doctest.DocTestParser().get_doctest("\n".join(blocks), {}, name, None, 0))
+    assert runner.failures == 0
+    return runner.tries
+
+
 def test_code_in_the_manual(monkeypatch, device):
     monkeypatch.chdir(judge.ROOT)
-    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
-    for page in PAGES:
-        blocks = re.findall(r"```pycon\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-        runner.run(doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page.name, None, 0))
-        assert "```python" not in page.read_text("utf-8"), "write it as pycon, so that it runs"
-    assert (runner.failures, runner.tries > 15) == (0, True)
+    pages = (page for page in PAGES if page != RECIPES)
+    assert sum(run_examples(page.read_text("utf-8"), page.name) for page in pages) > 15
+
+
+def recipes():
+    for text in RECIPES.read_text("utf-8").split("\n## ")[1:]:
+        marks = [pytest.mark.torch] * bool(re.search("import torch|from ase", text))
+        marks += [pytest.mark.thorough] * ("import cupy" in text)
+        yield pytest.param(text, id=text.partition("\n")[0], marks=marks)
+
+
+@pytest.mark.parametrize("text", list(recipes()))
+def test_recipes(text, gxx):
+    with emulated_cupy(checking="none") if "cupy" in text else nullcontext():
+        assert run_examples(text, RECIPES.name) >= 5
 
 
 def test_links_in_the_manual():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name}: {file}"
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+                slugs = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+                assert anchor in slugs, f"{page.name}: {file}#{anchor}"
 
 
 def test_every_public_name_is_documented():

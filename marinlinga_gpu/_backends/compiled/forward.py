@@ -24,7 +24,9 @@ class ForwardSteps:
 
     def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, marks: Any, lam: Lam) -> None:
         given = *open_rows(Lam(edges.ravel(), at_nodes.indices)), at_nodes.indptr
-        if rule in (DIRECTED, ONWARD):
+        if rule == ONWARD and marks is None:
+            fill = partial(_copy_others, *given, *lam)
+        elif rule in (DIRECTED, ONWARD):
             marks = marks if rule == ONWARD else np.empty(0, np.int32)
             fill = partial(_copy_rows, *given, marks, *lam)
         else:
@@ -124,6 +126,26 @@ def _copy_rows(
             indices[entry] = other = node_links[place]
             entry += uint64(not len(marks) or marks[other] != unwanted)
             place += uint64(1)
+
+
+@compiled
+def _copy_others(
+    ends: HostArray,
+    node_links: HostArray,
+    node_starts: HostArray,
+    indptr: HostArray,
+    indices: HostArray,
+    first_link: int,
+    last_link: int,
+) -> None:
+    """Each row is the arcs at a node but its own. They rise, so each entry stands alone."""
+    for link in range(first_link, last_link):
+        _load_ahead(ends, node_links, node_starts, 2 * link + 1)
+        place, _ = read_row(node_starts, node_links, ends[2 * link + 1])
+        start, stop = read_row(indptr, indices, link)
+        for k in range(stop - start):
+            this, following = node_links[place + k], node_links[place + k + uint64(1)]
+            indices[start + k] = this if signed(this) < link else following
 
 
 @inlined

@@ -7,7 +7,7 @@ from numpy import uint32, uint64
 
 from ..._base.threads import over_spans, split_range
 from ..._graph import HostArray, Lam, Parts
-from .checks import FAILED, count_fitting_entries, count_meeting_pairs, is_simple
+from .checks import FAILED, count_meeting_entries, count_meeting_pairs, is_simple
 from .first_link import NONE
 from .plumbing.intrinsics import CHUNK, NEAR, lowest_bit, nonzero_bits, store_sums
 from .plumbing.jit import compiled, signed, step
@@ -146,6 +146,7 @@ def _invert_parts(
 
 @step
 def has_root(n: int, k3_triangle: bool, room: Room) -> bool:
+    """For a graph whose rows are canonical."""
     _, _, source, columns, ends, pairs, degrees, near, queue = room
     for link in range(n):
         ends[2 * link] = ends[2 * link + 1] = NONE
@@ -155,5 +156,5 @@ def has_root(n: int, k3_triangle: bool, room: Room) -> bool:
         return False
     for node in range(2 * n):
         degrees[node] = 0
-    counted = count_fitting_entries(source, columns, pairs[:n], no, signed(0), n)
+    counted = count_meeting_entries(source, columns, pairs[:n], no, signed(0), n)
     return counted != FAILED and counted == count_meeting_pairs(ends, degrees)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._graph import RULES, Array, Lam
+from ..._graph import ONWARD, RULES, Array, Lam
 from .entries import rows_of
 from .lam import DeviceLam, survey_canonical
 from .runtime import launch, team_shift
@@ -53,7 +53,8 @@ class KindSteps:
     def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, marks: Array, lam: Lam) -> None:
         n, shift = len(edges), team_shift(len(lam.indices), len(edges))
         lists = *at_nodes, np.int32(1), np.int32(at_nodes.n_links), np.int32(shift)
-        facts = np.int32(n), np.int32(RULES.index(rule)), edges if marks is None else marks
+        marks = self.xp.arange(n * (rule == ONWARD), dtype=np.int32) if marks is None else marks
+        facts = np.int32(n), np.int32(RULES.index(rule)), marks
         indptr = lam.indptr.astype(self.xp.int64, copy=False)
         # Links have 32 bits, even where their rows' offsets, and so the result's type, need more.
         is_wide = lam.indices.itemsize > 4

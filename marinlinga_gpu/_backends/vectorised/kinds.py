@@ -62,7 +62,7 @@ class KindSteps:
             for places, others in entries_of(at_nodes, nodes):
                 links = filled[start + places // sides.shape[1]]
                 if rule == ONWARD:
-                    kept: Any = marks[others] != edges[links, 0]
+                    kept: Any = (others if marks is None else marks[others]) != edges[links, 0]
                 else:
                     kept = ... if rule == DIRECTED else _are_adjacent(edges, links, others, rule)
                 parts.append((links << 32 | others)[kept])
