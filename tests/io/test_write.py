@@ -45,6 +45,7 @@ def path_named(names, is_root):
 @settings(max_examples=150)
 @given(names=st.lists(NAME, min_size=2, max_size=5, unique=True))
 @example(names=["a", "a ", " a", 'a" ,b', "a\rb", "a\nb", ""])
+@example(names=[" -- a\n# directed", ""])
 @example(names=["source", "target", "2", "2.0"])
 def test_any_text_comes_back(format, is_root, names, tmp_path):
     edges, stream = graphs.path(len(names) - (not is_root)), io.BytesIO()

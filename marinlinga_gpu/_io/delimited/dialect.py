@@ -3,6 +3,7 @@
 import re
 from itertools import islice, pairwise
 
+from ..spreadsheet import EXACT_NOTICE
 from ..text.cells import SPACES, TUPLE, Dialect
 from .header import MOST_TITLES, named_columns
 
@@ -16,6 +17,8 @@ _HASH_NAME = re.compile(r"[#%]\w")
 
 
 def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
+    if sample.startswith(EXACT_NOTICE):  # our own, in which a name may hold any lines
+        return Dialect(delimiter or ",")
     if declared := re.match(r'"?sep=(.)"?\n', sample):  # Excel's way of saying it
         return Dialect(delimiter or declared[1], ("#", "%", "sep=", '"sep='))
     every_line = list(filter(str.strip, sample.split("\n")))
