@@ -32,8 +32,8 @@ def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeLis
     arcs = arcs if is_on_device else exact_array(arcs)
     if len(arcs.shape) != 2 or arcs.shape[0] != 2:
         raise InvalidGraphError(f"edge_index must be of shape (2, m), not {arcs.shape}")
-    if arcs.dtype.kind == "O" and all(isinstance(end, float) for end in arcs.flat):
-        arcs = arcs.astype(float)  # so that they must be whole
+    if arcs.dtype.kind == "O" and any(isinstance(end, float) and end % 1 for end in arcs.flat):
+        arcs = arcs.astype(float)  # which is refused, as ids are whole
     listed = admit_edges(arcs.T, kind, is_on_device)
     return listed._replace(once=f"{once}[:, {once}[0] < {once}[1]]")
 

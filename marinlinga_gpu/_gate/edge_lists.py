@@ -14,6 +14,7 @@ from .._root import RootGraph
 from . import admit, device, is_sparse, objects, on_host, pauli, tables, tensors
 from .symmetry import ones_of
 
+_FIRST_TWO = "[row[:2] for row in edges]"
 _AS_ARCS = 'kind="directed" (--kind directed) takes each edge as one arc, from its first node'
 
 
@@ -54,7 +55,7 @@ def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> Edg
         if _is_matrix(source) and set(map(str, source.index)) == set(map(str, source.columns)):
             return _from_matrix(source, kind)
         return _from_names(tables.from_pandas(source), kind)
-    if hasattr(source, "__arrow_c_stream__"):
+    if hasattr(source, "__arrow_c_stream__") and len(getattr(source, "shape", ())) != 1:
         return _from_names(tables.from_arrow(source), kind)
     source = getattr(source, "edges", source)
     if _is_matrix(source):
@@ -101,8 +102,10 @@ def _from_array(source: Any, kind: Kind) -> EdgeList:
     pairs = exact_array(source)
     if not pairs.size and pairs.ndim == 1:
         return EdgeList(np.empty((0, 2), np.int32), kind)
+    if pairs.ndim == 1 and pairs.dtype == object:  # a column of tuples
+        return _from_items(pairs, kind)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise _not_pairs(pairs.shape, "edges.T")
+        raise _not_pairs(pairs.shape, "edges.T", "edges[:, :2]")
     if pairs.dtype.kind not in "biuf":
         return _from_names(tables.from_pairs(pairs.tolist()), kind)
     if (
@@ -122,13 +125,18 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
     array: HostArray = np.empty(0, object)
     with suppress(TypeError, ValueError):
         array = np.asarray(items) if _starts_with_number(items) else array
+    if array.shape == (3, 3) and array.dtype.kind in "iuf" and not np.isin(array, (0, 1)).all():
+        raise InvalidGraphError(
+            f"if these are three edges with weights, pass {_FIRST_TWO}; "
+            "if they are an adjacency matrix, pass numpy.array(edges)"
+        )
     if array.dtype.kind in "biuf" and _is_matrix(array):
         return _from_matrix(array, kind)
     if array.dtype.kind in "iu" and array.shape[1:] == (2,):
         return EdgeList(array, kind, once="[(a, b) for a, b in edges if a < b]")
-    is_columns = len(items) == 2 and all(hasattr(own, "__len__") for own in items)
-    if is_columns and len(items[0]) == len(items[1]) != 2 and not isinstance(items[0], str):
-        raise _not_pairs((2, len(items[0])), "zip(*edges)")
+    widths = {len(row) if isinstance(row, list | tuple | np.ndarray) else 2 for row in items}
+    if len(widths) == 1 and widths != {2}:
+        raise _not_pairs((len(items), *widths), "zip(*edges)", _FIRST_TWO)
     return _from_names(tables.from_pairs(items), kind)
 
 
@@ -137,9 +145,12 @@ def _starts_with_number(items: list[Any]) -> bool:
     return bool(items) and np.asarray(items[0]).dtype.kind in "biuf"
 
 
-def _not_pairs(shape: tuple[int, ...], transposed: str) -> InvalidGraphError:
-    hint = f"; if its columns are the edges, pass {transposed}" * (len(shape) == 2 == shape[0])
-    return InvalidGraphError(f"edges must be an (m, 2) array of nodes, not of shape {shape}{hint}")
+def _not_pairs(shape: tuple[int, ...], transposed: str, first_two: str) -> InvalidGraphError:
+    hints = ""
+    if len(shape) == 2:
+        hints += f"; if each row starts with an edge, pass {first_two}" * (2 < shape[1] <= 4)
+        hints += f"; if its columns are the edges, pass {transposed}" * (shape[0] == 2)
+    return InvalidGraphError(f"edges must be an (m, 2) array of nodes, not of shape {shape}{hints}")
 
 
 def explain_fault(edges: EdgeList) -> InvalidGraphError:

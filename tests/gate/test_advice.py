@@ -102,8 +102,21 @@ def test_columns_that_are_listed_both_ways(form):
 )
 def test_edges_that_are_not_yet_pairs(edges):
     edges = list(map(list, edges)) if isinstance(edges, list) else edges
-    (pairs,) = advice("pass (.*)", mg.line_graph, edges)
+    (pairs,) = advice("pass ([^;]*)$", mg.line_graph, edges)
     assert (mg.line_graph(follow(pairs, edges=edges)).toarray() == OF_PAW).all()
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+@pytest.mark.parametrize("kind", ["simple", "directed"])
+def test_edges_with_weights(count, kind):
+    rows = [(a, b, 2.5) for a, b in PAW[:count]]
+    for edges in [rows] if count == 3 else [rows, np.array(rows)]:
+        (pairs,) = advice("pass ([^;]*)", mg.line_graph, edges, kind=kind)
+        found = mg.line_graph(follow(pairs, edges=edges), kind=kind)
+        assert (found.toarray() == judge_kinds.line_dense(PAW[:count], kind)).all()
+    edges = (5 * judge.matrix_of(PAW[:2], 3).toarray()).tolist()
+    (matrix,) = advice("matrix, pass (.*)", mg.line_graph, edges)
+    assert mg.line_graph(follow(matrix, edges=edges)).nnz == 2
 
 
 def test_a_path_in_place_of_edges(tmp_path):

@@ -49,7 +49,7 @@ def test_takes_any_integer_ids(edges):
         ([("a", "b"), ("b", np.nan)], "edge 1 lacks an endpoint"),
         ([("a", pd.NA)], "edge 0 lacks an endpoint"),
         ([("New York", "b"), ("b", "New York")], "both join nodes 'New York' and b"),
-        ([(0, 1, 2)], r"edge 0 is \(0, 1, 2\), and no pair"),
+        ([(0, 1, 2)], r"not of shape \(1, 3\)"),
         ([(0, 1), (2,)], "edge 1 is"),
         ([(0, [1])], "no pair of hashable"),
         (["ab", "bc"], "edge 0 is 'ab'"),
@@ -119,6 +119,7 @@ def test_it_follows_the_object():
         (lambda: mg.line_graph(nx.Graph(named), kind="directed"), "is undirected"),
         (lambda: mg.line_graph([(0, 1)], backtracking=False), "only for"),
         (lambda: mg.line_edge_index(edges), r"shape \(2, m\)"),
+        (lambda: mg.line_edge_index([[0, 1.5], [1, 0]]), "must be integers"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()
@@ -168,7 +169,7 @@ PAW = [(0, 1), (1, 2), (0, 2), (2, 3)]
 )
 def test_pairs_of_any_names(names):
     pairs = [(names[a], names[b]) for a, b in PAW]
-    for form in pairs, iter(pairs), dict.fromkeys(pairs):
+    for form in pairs, iter(pairs), dict.fromkeys(pairs), pd.Series(pairs):
         assert (mg.line_graph(form) != line_matrix(PAW)).nnz == 0
     assert (mg.line_graph(np.array(list("abcd"))[PAW]) != line_matrix(PAW)).nnz == 0
 
