@@ -20,7 +20,9 @@ def link_counts(edges: HostArray, n_vertices: int, *, directed: bool) -> Any:
     from scipy.sparse import csr_array
 
     places = edges if directed else np.concatenate([edges, edges[:, ::-1]])
-    return csr_array((np.ones(len(places), np.int32), tuple(places.T)), (n_vertices, n_vertices))
+    counts = csr_array((np.ones(len(places), np.int32), tuple(places.T)), (n_vertices, n_vertices))
+    counts.sum_duplicates()  # which SciPy 1.13.0 leaves undone
+    return counts
 
 
 def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
