@@ -172,13 +172,13 @@ def _solve_group(members: list[_Member], task: Task) -> list[Any]:
 
 def _solve_joined(matrix: Any, sizes: HostArray, labels: Any, task: Task) -> Iterable[Any]:
     engine, graph = choose_backend(task.backend, Graph(matrix, kind=task.kind))
-    with engine.running(graph):
-        try:
+    try:
+        with engine.running(graph):
             # Only for a simple root may `compact` leave the rows unchecked.
             lam = engine.compact(replace(graph, kind=FERMION) if task.kind == SIMPLE else graph)
-        except InvalidGraphError:  # repeated entries add up to a NaN
-            return [None] * len(sizes)
-        return solve(engine, graph, lam, sizes, labels, task)
+            return solve(engine, graph, lam, sizes, labels, task)
+    except (InvalidGraphError, MemoryError):  # repeated entries may add up to a NaN
+        return [None] * len(sizes)
 
 
 def solve_downloaded(matrices: Iterable[Any], gpu: Any, task: Task) -> list[Outcome]:

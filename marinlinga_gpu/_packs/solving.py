@@ -103,7 +103,7 @@ def roots_of_parts(
         part_of_node[edges] = np.arange(len(sizes)).repeat(sizes)[:, None]
         edges = np.argsort(np.argsort(part_of_node, kind="stable")).astype(np.int32)[edges]
     # Nodes are numbered part after part.
-    edges.ravel()[:] -= np.minimum.reduceat(edges[:, 0], starts[:-1]).repeat(2 * sizes)
+    edges -= np.minimum.reduceat(edges[:, 0], starts[:-1]).repeat(sizes)[:, None]
     return _split(edges, starts[:-1], starts[1:])
 
 

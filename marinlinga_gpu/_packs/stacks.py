@@ -44,6 +44,13 @@ def judge_stack(source: Any, backend: BackendChoice, kind: Kind) -> HostArray:
 def _solve_pack(cells: Array, task: Task) -> list[Outcome]:
     if len(cells) == 1:
         return [solve_alone(cells[0], task)]
+    with suppress(MemoryError):  # a GPU may be nearly full
+        return _solve_together(cells, task)
+    half = len(cells) // 2
+    return _solve_pack(cells[:half], task) + _solve_pack(cells[half:], task)
+
+
+def _solve_together(cells: Array, task: Task) -> list[Outcome]:
     is_on_device = not isinstance(cells, np.ndarray)
     engine = load_backend(name := resolve_name(task.backend, is_on_device))
     if is_on_device and name != "cupy":

@@ -177,6 +177,15 @@ def test_a_pack_takes_few_launches_and_waits(method, gxx):
     assert device.waits <= 25
 
 
+def test_a_pack_that_does_not_fit_on_the_gpu(device):
+    import cupy
+
+    resident = cupy.asarray(stack := stack_of("simple", 12))
+    device.allocation_limit = 400
+    assert_as_alone(resident, "cupy", stack)
+    assert_as_alone(list(stack), "cupy")
+
+
 def test_many_packs_and_threads(solved_alone):
     stack = small_line_graphs(13_000, 0.002)
     assert len(stack) * lists.dense_work(24) > 2 * lists.room_for("numba").of_pack
