@@ -58,18 +58,37 @@ def invert_many(
     require_choices(k3, method, kind)
     if isinstance(inputs, str | os.PathLike):
         raise TypeError("inputs must be an iterable of graphs or paths, not one path")
-    task, stack = Task(backend, kind, method, k3), as_stack(inputs)
+    if executor is not None and max_pending is not None and max_pending < 1:
+        raise ValueError(f"max_pending must be at least 1, not {max_pending}")
+    task = Task(backend, kind, method, k3)
+    run = partial(_invert_all, task=task, executor=executor, max_pending=max_pending)
+    if isinstance(inputs, list):
+        return _while_it_grows(inputs, run)
+    return run(inputs)
+
+
+def _while_it_grows(inputs: list[Any], run: Callable[[list[Any]], _Outcomes]) -> _Outcomes:
+    """The caller may append to a list on seeing a result, after all of it was read ahead."""
+    taken = 0
+    while taken < len(inputs):
+        newest = inputs[taken:]
+        taken += len(newest)
+        yield from run(newest)
+
+
+def _invert_all(
+    inputs: Any, task: Task, executor: Executor | None, max_pending: int | None
+) -> _Outcomes:
+    stack, backend = as_stack(inputs), task.backend
     if executor is None:
         return _here(inputs if stack is None else stack, task, max_pending and max(max_pending, 1))
-    if max_pending is not None and max_pending < 1:
-        raise ValueError(f"max_pending must be at least 1, not {max_pending}")
     tasks = 2 * (getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
     if max_pending:
         most = max(max_pending // tasks, 1)
         tasks = max_pending // most
     else:
         is_whole = stack is not None or isinstance(inputs, list | tuple)
-        most = -(-len(inputs) // tasks) or 1 if is_whole else 1  # type: ignore[arg-type]
+        most = -(-len(inputs) // tasks) or 1 if is_whole else 1
     if stack is None:
         room = room_for(backend)
         shares = ((_guess_work(source, room) / room.of_pack, source) for source in inputs)

@@ -295,3 +295,14 @@ def test_the_lines_of_a_file(kind, tmp_path, capsys, solved_alone):
         edges if has_root else None for edges, has_root in zip(expected, fits, strict=True)
     ]
     assert not solved_alone
+
+
+@pytest.mark.parametrize("has_executor", [False, True])
+def test_a_list_that_grows_while_it_is_consumed(has_executor):
+    inputs, sizes = [nx.path_graph(1)], []
+    with ThreadPoolExecutor(2) as pool:
+        for root in mg.invert_many(inputs, executor=pool if has_executor else None):
+            sizes.append(len(root.edges))
+            if len(inputs) < 5:
+                inputs.append(nx.path_graph(len(inputs) + 1))
+    assert sizes == [1, 2, 3, 4, 5]
