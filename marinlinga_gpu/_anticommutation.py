@@ -14,6 +14,7 @@ from ._graph import Lam, index_type_for, to_csr
 # and the qubits that double the latter.
 _COST_OF_AN_OVERLAP, _QUBITS_PER_CELL = 3, 100
 _BLOCK_CELLS = 1 << 22
+_EXACT_IN_FLOAT32 = 1 << 24
 
 
 def anticommutation(terms: Any) -> Any:
@@ -46,7 +47,8 @@ def anticommutation(terms: Any) -> Any:
     overlaps = 2 * int(np.dot(*on_qubits))
     require_memory(10 * min(overlaps, n * n // 2), f"the graph of {n:,} Pauli terms")
     if _COST_OF_AN_OVERLAP * overlaps > n * n * (1 + len(used) / _QUBITS_PER_CELL):
-        return _odd_cells(left.astype(np.float32).toarray(), right.astype(np.float32).toarray())
+        exact = np.float32 if left.shape[1] <= _EXACT_IN_FLOAT32 else np.float64
+        return _odd_cells(left.astype(exact).toarray(), right.astype(exact).toarray())
     matrix = left @ right.tocsr()
     matrix.data &= 1  # an overflow keeps the parity
     matrix.eliminate_zeros()
@@ -57,7 +59,8 @@ def anticommutation(terms: Any) -> Any:
 def _odd_cells(left: Any, right: Any) -> Any:
     n, lengths, columns = len(left), [np.zeros(1, int)], []
     for start, stop in row_blocks(n, _BLOCK_CELLS):
-        is_odd = ((left[start:stop] @ right).astype(np.int32) & 1).astype(bool)
+        clashes = left[start:stop] @ right
+        is_odd = (clashes.astype(f"i{clashes.itemsize}") & 1).astype(bool)
         lengths.append(np.count_nonzero(is_odd, axis=1))
         columns.append(np.broadcast_to(np.arange(n, dtype=np.int32), is_odd.shape)[is_odd])
     indptr = np.cumsum(np.concatenate(lengths))
