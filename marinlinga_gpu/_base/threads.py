@@ -8,7 +8,7 @@ from functools import partial
 from itertools import chain, islice, pairwise
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread, current_thread, main_thread
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from .machine import thread_count
 
@@ -65,17 +65,49 @@ def map_ahead(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Itera
     """`map`, with threads at work on the next few items. It starts none for a single item."""
     rest = iter(items)
     first = list(islice(rest, 2))
-    if len(first) < 2 or (threads := thread_count()) == 1:
+    threads = thread_count()
+    if len(first) < 2 or threads == 1:
         yield from map(work, chain(first, rest))
         return
-    from concurrent.futures import ThreadPoolExecutor
-
-    with ThreadPoolExecutor(threads) as pool:
-        futures = (pool.submit(work, item) for item in chain(first, rest))
-        pending = deque(islice(futures, threads + 1))
+    pending: deque[_Errand[_Result]] = deque()
+    try:
+        for item in chain(first, rest):
+            pending.append(_Errand(partial(work, item)))
+            _helpers.offer([pending[-1].run], threads)
+            if len(pending) > threads:
+                yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-            pending.extend(islice(futures, 1))
+    finally:
+        for errand in pending:
+            errand.cancel()
+
+
+class _Errand(Generic[_Result]):
+    """A task for whichever thread comes first. Python's own pools end with the main thread."""
+
+    def __init__(self, task: Callable[[], _Result]) -> None:
+        self._task: Callable[[], _Result] | None = task
+        self._at_work = Lock()
+        self._error: BaseException | None = None
+
+    def run(self) -> None:
+        with self._at_work:
+            task, self._task = self._task, None
+            if task is not None:
+                try:
+                    self._result = task()
+                except BaseException as error:
+                    self._error = error
+
+    def cancel(self) -> None:
+        self._task = None
+
+    def result(self) -> _Result:
+        self.run()
+        if self._error is not None:
+            raise self._error
+        return self._result
 
 
 def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Result:
@@ -108,7 +140,7 @@ def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
 
     locks = [Lock() for _ in range(min(threads, len(tasks)) - 1)]
     try:
-        _helpers.offer([partial(help_out, lock) for lock in locks])
+        _helpers.offer([partial(help_out, lock) for lock in locks], len(locks))
         work()
     finally:
         left.clear()
@@ -131,10 +163,10 @@ class _Helpers:
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._lock, self._count = Lock(), 0
 
-    def offer(self, jobs: Sequence[Callable[[], None]]) -> None:
+    def offer(self, jobs: Sequence[Callable[[], None]], threads: int) -> None:
         with self._lock:
             with suppress(RuntimeError):  # no thread can start, so the caller does more
-                while self._count < len(jobs):
+                while self._count < threads:
                     Thread(target=self._serve, name="marinlinga", daemon=True).start()
                     self._count += 1
             for job in jobs[: self._count]:
