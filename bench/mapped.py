@@ -49,7 +49,7 @@ def past_memory(settings: Settings) -> Iterator[Row]:
 
         build(entries := settings.size(10**9, 4000))
         loaded = partial(mg.invert, mg.read(path))
-        with patch("marinlinga_gpu._io.mapped._MOST_OF_MEMORY", 0):
+        with patch("marinlinga_gpu._io.mapped.fits_in_memory", return_value=False):
             name, rounds = f"{entries:,} entries, mapped and cached", settings.size(3, 1)
             yield compare(name, lambda: mg.invert(mg.read(path)), "in memory", loaded, rounds, 1.3)
         del loaded

@@ -1,6 +1,8 @@
 """The ways in which a call can fail, and the words for them."""
 
 import re
+import sys
+import warnings
 from collections.abc import Collection, Hashable, Sequence
 
 _UNCLEAR = re.compile(r"""\A(-?\Z|['"])|[\s,]""")
@@ -49,6 +51,24 @@ TRY_DIRECTED = 'for the line graph of a directed graph, say kind="directed" (--k
 
 class TooLargeError(InvalidGraphError, MemoryError):
     """The work was refused before it started, because it would not fit in memory."""
+
+
+class MissingReaderError(InvalidGraphError, ImportError):
+    """The file may be sound, but a package that reads it cannot be imported."""
+
+
+def cannot_import(error: ImportError) -> str:
+    package = (error.name or "").partition(".")[0].replace("_", "-")
+    advice = f"; pip install --force-reinstall {package} may mend that" if package else ""
+    return f"the reader of this format cannot be imported ({error}){advice}"
+
+
+def warn(message: str) -> None:
+    """A warning that points at the caller's own line, however deep in the package it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("marinlinga_gpu."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

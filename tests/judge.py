@@ -12,6 +12,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pytest
 import scipy.sparse as sp
 
 ROOT = Path(__file__).parent.parent
@@ -134,3 +135,10 @@ def saved(save, *arguments, **keywords):
     stream = io.BytesIO()
     save(stream, *arguments, **keywords)
     return stream.getvalue()
+
+
+def link(path, target):
+    try:
+        path.symlink_to(target, target_is_directory=Path(path.parent, target).is_dir())
+    except OSError:
+        pytest.skip("this system does not let us make symbolic links")

@@ -12,7 +12,10 @@ from .._graph import Array, HostArray
 
 _Result = TypeVar("_Result")
 
-_INSTALL = 'install the extra for your driver, `pip install ".[cuda12]"` or `".[cuda13]"`'
+_INSTALL = (
+    'install the one for your driver, `pip install "cupy-cuda12x[ctk]>=14.2"` or '
+    '`pip install "cupy-cuda13x[ctk]>=14.2"`'
+)
 _USE_CPU = "or use backend='numba'"
 _OUT_OF_MEMORY, _NOT_INITIALISED, _NO_DEVICE = 2, 3, 100  # cudaError_t, and CUresult too
 _PER_THREAD_STREAM = 2

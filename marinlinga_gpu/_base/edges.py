@@ -41,22 +41,28 @@ def number_ids(ids: HostArray) -> tuple[HostArray, HostArray]:
 def pair_keys(edges: HostArray) -> HostArray:
     """One integer per edge, the same for both of its directions."""
     low, high = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
-    return low.astype(np.int64) << 32 | high
+    return arc_keys(low, high)
 
 
-def is_listed_both_ways(edges: HostArray) -> bool:
-    """Whether each edge comes exactly once in each direction."""
-    tails, heads = edges.astype(np.int64).T
-    forward, backward = np.sort(tails << 32 | heads), np.sort(heads << 32 | tails)
-    return np.array_equal(forward, backward) and not (forward[1:] == forward[:-1]).any()
+def arc_keys(tails: HostArray, heads: HostArray) -> HostArray:
+    return tails.astype(np.int64) << 32 | heads
+
+
+def has_each_reverse(arcs: HostArray) -> bool:
+    """Whether each arc comes as often in the other direction."""
+    tails, heads = arcs.astype(np.int64).T
+    forward, backward = arc_keys(tails, heads), arc_keys(heads, tails)
+    return np.array_equal(np.sort(forward), np.sort(backward))
 
 
 def find_repeat(edges: HostArray, *, directed: bool = False) -> list[int]:
     """The places of two edges that join the same vertices, or an empty list."""
-    keys = edges[:, 0].astype(np.int64) << 32 | edges[:, 1] if directed else pair_keys(edges)
+    keys = arc_keys(*edges.T) if directed else pair_keys(edges)
     rising = np.sort(keys)
     repeated = rising[1:][rising[1:] == rising[:-1]]
-    return np.flatnonzero(keys == repeated[0])[:2].tolist() if len(repeated) else []
+    if not len(repeated):
+        return []
+    return np.flatnonzero(keys == repeated[0])[:2].tolist()
 
 
 def edges_of(canonical: Any, *, directed: bool = False) -> HostArray:

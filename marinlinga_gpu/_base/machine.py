@@ -21,12 +21,17 @@ _NO_MEMORY = (
 )
 
 
+def fits_in_memory(n_bytes: int) -> bool:
+    """A look at the memory is slow, so small sizes pass without one."""
+    return n_bytes <= _ALWAYS_FITS or n_bytes <= available_memory()
+
+
 def require_memory(n_bytes: int, what: str) -> None:
     """Refuse `what` before it starts, rather than have the system kill the process."""
-    if n_bytes > _ALWAYS_FITS and n_bytes > (available := available_memory()):
+    if not fits_in_memory(n_bytes):
         raise TooLargeError(
             f"{what} needs {n_bytes / 1e9:,.1f} GB of memory, "
-            f"and {available / 1e9:,.1f} GB are available"
+            f"and {available_memory() / 1e9:,.1f} GB are available"
         )
 
 

@@ -3,11 +3,12 @@
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 from .._errors import BackendUnavailableError, NotALineGraphError
-from .messages import describe_error, say
+from .messages import describe_error, say, show_as_note
 
 OK, REFUSED, FAILED = 0, 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -55,7 +56,8 @@ def _run(argv: Sequence[str] | None) -> int:
     if getattr(arguments, "threads", None):
         os.environ[THREADS_VARIABLE] = str(arguments.threads)
     module, function = arguments.run.split(":")
-    with short_lived():
+    with short_lived(), warnings.catch_warnings():
+        warnings.showwarning = show_as_note
         return getattr(import_module(f".{module}", __name__), function)(arguments)
 
 

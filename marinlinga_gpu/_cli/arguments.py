@@ -168,7 +168,7 @@ def _add_reading(parser: argparse.ArgumentParser, is_picture: bool = False) -> N
     add("--undirected", action="store_true", help="ignore directions")
     add("--header", action=argparse.BooleanOptionalAction, help="whether row 1 is a header")
     add("--encoding", help="for text that is not UTF-8, such as cp1251")
-    add("--variable", metavar="NAME", help="the matrix or sheet to take from a file of several")
+    add("--variable", metavar="NAME", help="the array, sheet or key to take from a file of several")
     add("--columns", metavar="A,B", type=_columns, help="the endpoints, by name or from 1")
 
 

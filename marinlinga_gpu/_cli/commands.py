@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from .._forward import building
-from .._gate import admit
-from .._gate.edge_lists import admit_edges
+from .._gate.edge_lists import EdgeList
 from .._graph import DIRECTED, SIMPLE, Graph
 from .._io import read_with
-from .._io.atomic import replacing
+from .._io.atomic import real_path, replacing
+from .._io.file_graph import FileGraph
 from .._io.write import WRITERS, Result, Rows, format_of, require_space, save
 from .._io.write.edits import EDIT_WRITERS
 from .._root import Repair, RootGraph
@@ -50,10 +50,12 @@ def invert(arguments: Namespace) -> int:
 def line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
     graph = _read(arguments)
-    listed = admit_edges(graph, None, False)
+    edges, labels = graph._links_as(graph.kind)
+    say(graph._how_read().sentence(graph.n_vertices, len(edges)))
+    listed = EdgeList(edges, graph.kind, graph.labels)
     engine = building.choose("auto", listed)
     plan = building.plan_for(engine, listed, arguments.backtracking)
-    if (labels := graph._links_as(graph.kind)[1]) and len(set(labels)) < len(labels):
+    if labels and len(set(labels)) < len(labels):
         say_note("some links share a name, so their indices name them instead")
         labels = None
     rows = Rows(plan.indptr, lambda: with_progress(building.blocks(engine, plan), plan.n_entries))
@@ -68,11 +70,11 @@ def plot(arguments: Namespace) -> int:
     try:
         from .._drawing.figure import draw_changes, draw_figure, picture_format
     except ModuleNotFoundError as error:
-        raise ValueError(f'plot needs {error.name}: pip install ".[plot]"') from None
+        raise ValueError(f'plot needs {error.name}: pip install "matplotlib>=3.8"') from None
     _check_output(arguments.output, arguments)
     output_format, refusal = picture_format(arguments.output), None
     if not arguments.way_on:
-        graph = admit(_read(arguments), arguments.root)
+        graph = _read_graph(arguments)
         figure, refusal = draw_figure(graph, arguments.picture, arguments.backend, arguments.k3)
     elif arguments.picture == "relabeling":
         raise ValueError(f"--{arguments.way_on} draws a root, so it cannot go with a relabeling")
@@ -89,9 +91,9 @@ def plot(arguments: Namespace) -> int:
 
 
 def _find_root(arguments: Namespace, **choices: Any) -> tuple[Graph, RootGraph, Repair | None]:
-    require_possible(way_on := arguments.way_on, kind := arguments.root)
-    graph = admit(_read(arguments), kind)
-    return graph, *find_root(graph, way_on, arguments.backend, k3=arguments.k3, **choices)
+    require_possible(arguments.way_on, arguments.root)
+    graph = _read_graph(arguments)
+    return graph, *find_root(graph, arguments.way_on, arguments.backend, k3=arguments.k3, **choices)
 
 
 def _say_changes(
@@ -117,7 +119,14 @@ def _say_dropped(graph: Graph, root: RootGraph) -> None:
     say(f"dropped {len(dropped):,} of {n:,} vertices{': ' * bool(names)}{', '.join(names)}")
 
 
-def _read(arguments: Namespace) -> Any:
+def _read_graph(arguments: Namespace) -> Graph:
+    from_file = _read(arguments)
+    graph, n_edges = from_file._counted(arguments.root)
+    say(from_file._how_read().sentence(from_file.n_vertices, n_edges))
+    return graph
+
+
+def _read(arguments: Namespace) -> FileGraph:
     return read_with(arguments.file, reading_options(arguments), say_note, progress_of)
 
 
@@ -136,13 +145,14 @@ def _edits_writer(arguments: Namespace) -> Callable[[Repair, BinaryIO], None] | 
         return None
     if arguments.way_on != REPAIR:
         raise ValueError("--edits saves the edits of a repair; add --repair")
-    if str(path) == "-" or (arguments.output and path.resolve() == arguments.output.resolve()):
+    if str(path) == "-" or (arguments.output and real_path(path) == real_path(arguments.output)):
         raise ValueError("--edits needs a file of its own")
     _check_output(path, arguments)
     return EDIT_WRITERS[format_of(path, "csv", EDIT_WRITERS)]
 
 
 def _check_output(output: Path, arguments: Namespace) -> None:
+    real_path(output)
     if output.is_dir() or not output.parent.is_dir():
         cause = "it is a folder" if output.is_dir() else f"there is no folder {output.parent}"
         raise ValueError(f"cannot write {output}: {cause}")

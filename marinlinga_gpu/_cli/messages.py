@@ -13,6 +13,11 @@ def say_note(message: str) -> None:
     say(f"note: {message}")
 
 
+def show_as_note(message: Warning | str, *place: object, **more: object) -> None:
+    """In place of `warnings.showwarning`: a line of our source means nothing to the user."""
+    say_note(str(message))
+
+
 def describe_error(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._base.device import device_of, on_device
 from .._errors import require_choice
-from .._gate import device, tensors
-from .._gate.arcs import admit_arcs, admit_shifts, arcs_of
+from .._gate import device, pyg, tensors
+from .._gate.arcs import admit_arcs, admit_shifts
 from .._graph import DIRECTED, KINDS, Kind
 from .building import choose, fill, plan_for, require_room
 
@@ -53,10 +53,12 @@ def line_edge_index(
         require_choice("shared", shared, _ENDS)
     if kind != DIRECTED and (shifts is not None or shared):
         raise ValueError(f'{"shared" if shared else "shifts"} is only for kind="directed"')
-    given = arcs_of(edge_index)
+    given, owner = edge_index, ""
+    if pyg.is_graph(edge_index):
+        given, owner = pyg.edge_index_of(edge_index), "data."
     is_on_device = device.is_on_device(given)
     arcs = device.adopt(given) if is_on_device else device.host_values(given)
-    listed = admit_arcs(arcs, kind, is_on_device, "data." * (given is not edge_index))
+    listed = admit_arcs(arcs, kind, is_on_device, owner)
     engine = choose("cupy" if is_on_device else "auto", listed)
     with on_device(device_of(arcs)) if is_on_device else nullcontext():
         if shifts is not None:

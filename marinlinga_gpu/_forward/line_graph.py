@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 from .._backends.protocol import Backend
 from .._base.device import on_device, upload
 from .._base.edges import require_exact, sparse_dtype
-from .._errors import require_choice
+from .._errors import InvalidGraphError, require_choice, warn
 from .._gate.edge_lists import EdgeList, admit_edges
 from .._gate.node_weights import weights_of_ends
 from .._gate.tensors import untraced
@@ -26,7 +26,9 @@ from .._graph import (
 )
 from .building import Plan, choose, fill, plan_for, require_room
 
-_BLOCK_ENTRIES = {True: 1 << 16, False: 1 << 24}  # on the host, what stays in the cache
+_BLOCK_ON_HOST, _BLOCK_ON_DEVICE = 1 << 16, 1 << 24  # the first stays in the cache
+# A float64 holds any sum of two integers up to this.
+_EXACT_IN_FLOAT = 2**52
 
 
 @untraced
@@ -71,27 +73,42 @@ def line_graph(
     listed = admit_edges(edges, kind, backend == "cupy")
     weights = None if node_weights is None else weights_of_ends(node_weights, listed)
     engine = choose(backend, listed)
-    xp, value_type = engine.xp, _value_type(dtype, weights, engine.xp is np)
+    xp = engine.xp
+    if dtype is not None:
+        value_type = _chosen_type(dtype, xp is np)
+    elif weights is not None:
+        value_type = _type_for_weights(weights, xp is np)
+    else:
+        value_type = np.dtype(np.int8 if xp is np else np.float32)
     with _running(xp, listed):
         plan = plan_for(engine, listed, backtracking)
         index_type = np.dtype(index_type_for(plan.n_entries))
-        require_room(
-            xp, plan, index_type.itemsize * (1 + (weights is not None)) + value_type.itemsize
-        )
+        index_arrays = 1 if weights is None else 2
+        require_room(xp, plan, index_arrays * index_type.itemsize + value_type.itemsize)
         lam = fill(engine, plan, xp.empty(plan.n_entries, index_type))
         if weights is None:
             return engine.as_matrix(lam, xp.ones(plan.n_entries, value_type))
+        if weights.dtype.kind in "iu" and value_type.kind in "fc":
+            weights = weights.astype(float)  # whose sums cannot wrap round
         return engine.as_matrix(lam, _weighed(engine, plan, lam, weights, value_type, listed.kind))
 
 
-def _value_type(dtype: DTypeLike | None, weights: HostArray | None, is_on_host: bool) -> Any:
-    if dtype is None and weights is None:
-        return np.dtype(np.int8 if is_on_host else np.float32)
-    if dtype is None and weights is not None:
-        return weights.dtype if is_on_host or weights.dtype.kind in "fc" else np.dtype(float)
-    if (chosen := sparse_dtype(dtype)).char not in "?fdFD" and not is_on_host:
+def _chosen_type(dtype: DTypeLike, is_on_host: bool) -> np.dtype[Any]:
+    chosen = sparse_dtype(dtype)
+    if not is_on_host and chosen.char not in "?fdFD":
         raise ValueError(f"CuPy's sparse matrices hold no {chosen}; pass dtype=float")
     return chosen
+
+
+def _type_for_weights(weights: HostArray, is_on_host: bool) -> np.dtype[Any]:
+    if weights.dtype.kind in "fc" or (is_on_host and weights.dtype.kind == "i"):
+        return weights.dtype
+    largest = max(int(weights.max(initial=0)), -int(weights.min(initial=0)))
+    if largest > _EXACT_IN_FLOAT:
+        if is_on_host:
+            return weights.dtype
+        warn("CuPy's sparse matrices hold no integers, so weights beyond 2^52 may be rounded")
+    return np.dtype(float)
 
 
 def _running(xp: Any, listed: EdgeList) -> AbstractContextManager[object]:
@@ -104,21 +121,42 @@ def _weighed(
     engine: Backend[Any], plan: Plan, lam: Lam, weights: HostArray, dtype: Any, kind: Kind
 ) -> Array:
     """`weights` has those of each edge's two ends."""
-    xp, size = engine.xp, _BLOCK_ENTRIES[engine.xp is np]
+    xp, n_entries = engine.xp, len(lam.indices)
+    size = _BLOCK_ON_HOST if xp is np else _BLOCK_ON_DEVICE
     of_ends = weights if xp is np else upload(xp, weights)
-    rows, values = xp.empty(len(lam.indices), lam.indices.dtype), xp.empty(len(lam.indices), dtype)
+    rows, values = xp.empty(n_entries, lam.indices.dtype), xp.empty(n_entries, dtype)
     engine.number_entries(lam.indptr, rows)
-    first, second = (xp.ascontiguousarray(plan.edges[:, side]) for side in (0, 1))
-    for block in (slice(start, start + size) for start in range(0, len(rows), size)):
-        own, others = rows[block], lam.indices[block]
-        found = of_ends[:, 1][own]
+    firsts = xp.ascontiguousarray(plan.edges[:, 0])
+    seconds = xp.ascontiguousarray(plan.edges[:, 1])
+    for start in range(0, n_entries, size):
+        block = slice(start, start + size)
+        links, others = rows[block], lam.indices[block]
+        found = of_ends[:, 1][links]
         if kind != DIRECTED:
-            a, c, d = first[own], first[others], second[others]
-            at_first = of_ends[:, 0][own]
+            other_ends = firsts[others], seconds[others]
+            at_first = of_ends[:, 0][links]
             if kind == MULTIGRAPH:
-                b = second[own]
-                at_first = at_first + xp.where((b == c) | (b == d), found, weights.dtype.type(0))
-            found = xp.where((a == c) | (a == d), at_first, found)
+                shares_both = _is_either(firsts[links], *other_ends)
+                shares_both &= _is_either(seconds[links], *other_ends)
+                at_first = _exact_sum(at_first, xp.where(shares_both, found, found.dtype.type(0)))
+            found = xp.where(_is_either(firsts[links], *other_ends), at_first, found)
         require_exact(found, dtype, "the weights")
         values[block] = found.astype(dtype, copy=False)
     return values
+
+
+def _is_either(nodes: Array, firsts: Array, seconds: Array) -> Array:
+    return (nodes == firsts) | (nodes == seconds)
+
+
+def _exact_sum(first: Array, second: Array) -> Array:
+    total = first + second
+    if total.dtype.kind in "iu":
+        has_wrapped = (total < first) != (second < 0)
+        if has_wrapped.any():
+            place = has_wrapped.argmax()
+            raise InvalidGraphError(
+                f"parallel edges join nodes of the weights {first[place]} and {second[place]}, "
+                f"whose sum is no {total.dtype}; pass dtype=float"
+            )
+    return total

@@ -14,7 +14,7 @@ import numpy as np
 from .._base.limits import require_square
 from .._errors import InvalidGraphError
 from .._graph import DIRECTED, SIMPLE, Graph, Kind
-from . import dense, device, objects, pauli, sparse, tensors
+from . import dense, device, objects, pauli, pyg, sparse, tensors
 
 
 def admit(source: Any, kind: Kind = SIMPLE) -> Graph:
@@ -40,6 +40,8 @@ def _admit(source: Any, kind: Kind) -> Graph:
         return Graph(sparse.to_checked(source))
     if (graph := objects.convert(source, kind == DIRECTED)) is not None:
         return graph
+    if pyg.is_graph(source):
+        return Graph(pyg.adjacency_of_graph(source))
     if device.is_on_device(source):
         matrix = device.adopt(source)
         require_square(matrix.shape, "" if hasattr(matrix, "tocoo") else _if_edges(matrix.shape))

@@ -4,25 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, warn
 from .._graph import Array, Kind
-from . import device, objects
+from . import device
 from .edge_lists import EdgeList, admit_edges, exact_array
 
 _FARTHEST = 2**31 - 1
-
-
-def arcs_of(source: Any) -> Any:
-    """The `edge_index` of a graph of PyTorch Geometric; or else `source` itself."""
-    if objects.is_a(source, "torch_geometric.data", "HeteroData"):
-        raise InvalidGraphError(
-            "a HeteroData has several types of edge; pass data.to_homogeneous()"
-        )
-    if not objects.is_a(source, "torch_geometric.data", "Data"):
-        return source
-    if source.edge_index is None:
-        raise InvalidGraphError(f"this {type(source).__name__} has no edge_index")
-    return source.edge_index
 
 
 def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeList:
@@ -35,6 +22,13 @@ def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeLis
     if arcs.dtype.kind == "O" and any(isinstance(end, float) and end % 1 for end in arcs.flat):
         arcs = arcs.astype(float)  # which is refused, as ids are whole
     listed = admit_edges(arcs.T, kind, is_on_device)
+    if arcs.size and arcs.dtype.kind in "if":
+        lowest = int(arcs.min())  # wait
+        if lowest < 0:
+            warn(
+                f"{name} holds {lowest}, which is taken as a node; "
+                f"if it is padding, pass {once}[:, ({once} >= 0).all(0)]"
+            )
     return listed._replace(once=f"{once}[:, {once}[0] < {once}[1]]")
 
 

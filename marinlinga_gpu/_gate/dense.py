@@ -1,5 +1,6 @@
 """Dense host input: arrays, nested lists, and whatever converts to an array."""
 
+import math
 from numbers import Number
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from .._errors import InvalidGraphError
 from .._graph import HostArray
+from .names import is_missing
 
 
 def to_array(source: Any) -> HostArray:
@@ -44,12 +46,27 @@ def to_numbers(cells: HostArray) -> HostArray:
         return cells
     numbers = np.zeros(cells.shape)
     for (row, column), cell in np.ndenumerate(cells):
+        if row == column and is_missing(cell):  # which a table of probabilities may leave so
+            cell = np.nan
         if not isinstance(cell, Number | np.bool_) or isinstance(cell, np.timedelta64):
             shown = f"the text {str(cell)!r}" if isinstance(cell, str | bytes) else repr(cell)
             raise InvalidGraphError(f"entry [{row}, {column}] is {shown}, not a number")
-        # A float would overflow on a huge integer, and round a tiny fraction to zero.
-        numbers[row, column] = np.nan if cell != cell else cell != 0
+        numbers[row, column] = _as_float(cell)
     return numbers
+
+
+def _as_float(number: Any) -> float:
+    """Zero only if the number is. One that no float holds becomes infinite, or the least float."""
+    if number != number:
+        return math.nan
+    if number == 0:
+        return 0.0
+    if isinstance(number, complex | np.complexfloating):
+        return math.inf
+    try:
+        return float(number) or math.ulp(0)
+    except OverflowError:
+        return math.inf
 
 
 def _describe_ragged(rows: Any) -> str | None:

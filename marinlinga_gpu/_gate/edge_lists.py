@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.edges import edges_of, find_repeat, is_listed_both_ways
-from .._errors import InvalidGraphError, in_message
+from .._base.edges import find_repeat, has_each_reverse
+from .._errors import InvalidGraphError, in_message, warn
 from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Array, HostArray, Kind
 from .._root import RootGraph
-from . import admit, device, is_sparse, objects, on_host, pauli, tables, tensors
-from .symmetry import ones_of
+from . import admit, device, objects, on_host, pauli, pyg, tables, tensors
+from .frames import ArrowFrame, Frame, Records, is_record
+from .names import find_number_as_text, number_pairs
+from .symmetry import edges_of_matrix
 
 _FIRST_TWO = "[row[:2] for row in edges]"
 _AS_ARCS = 'kind="directed" (--kind directed) takes each edge as one arc, from its first node'
@@ -46,17 +48,20 @@ def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> Edg
         return EdgeList(source.edges, kind or source.kind, once=once)
     if hasattr(type(source), "_links_as"):  # what `read` returns
         kind = kind or source.kind
-        return EdgeList(source._links_as(kind)[0], kind, source.labels)
-    if listed := objects.list_edges(source):
+        return EdgeList(source._links_as(kind).edges, kind, source.labels)
+    listed = objects.list_edges(source)
+    if listed:
         return _from_object(source, listed, kind)
+    if pyg.is_graph(source):
+        return _from_pyg(source, kind)
     _refuse_lookalikes(source)
     kind = kind or SIMPLE
     if objects.is_a(source, "pandas", "DataFrame"):
-        if _is_matrix(source) and set(map(str, source.index)) == set(map(str, source.columns)):
+        if _is_matrix(source) and _has_labels_on_both_sides(source):
             return _from_matrix(source, kind)
-        return _from_names(tables.from_pandas(source), kind)
+        return _from_table(tables.view_of_pandas(source), kind)
     if hasattr(source, "__arrow_c_stream__") and len(getattr(source, "shape", ())) != 1:
-        return _from_names(tables.from_arrow(source), kind)
+        return _from_table(ArrowFrame(source), kind)
     source = getattr(source, "edges", source)
     if _is_matrix(source):
         return _from_matrix(source, kind)
@@ -65,7 +70,9 @@ def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> Edg
         if ids.shape[1:] == (2,) and ids.dtype.kind in "iu":
             return EdgeList(ids, kind)
     source = device.host_values(source)
-    return _from_array(source, kind) if hasattr(source, "shape") else _from_items(source, kind)
+    if hasattr(source, "shape"):
+        return _from_array(source, kind)
+    return _from_items(source, kind)
 
 
 def _refuse_lookalikes(source: Any) -> None:
@@ -81,7 +88,7 @@ def _refuse_lookalikes(source: Any) -> None:
 
 def _is_matrix(source: Any) -> bool:
     """A dense 2 x 2 array is two edges."""
-    if is_sparse(source) or hasattr(source, "tocoo"):
+    if hasattr(source, "tocoo"):
         return True
     if tensors.is_tensor(source) and not tensors.is_dense(source):
         return True
@@ -89,32 +96,57 @@ def _is_matrix(source: Any) -> bool:
     return len(shape) == 2 and shape[0] == shape[1] != 2
 
 
+def _has_labels_on_both_sides(frame: Any) -> bool:
+    """Those that differ by a typo count too, so that the error names it."""
+    side, top = set(map(str, frame.index)), set(map(str, frame.columns))
+    return 2 * len(side & top) >= len(top)
+
+
 def _from_matrix(source: Any, kind: Kind) -> EdgeList:
     graph = on_host(admit(source, kind))
-    return EdgeList(edges_of(ones_of(graph), directed=kind == DIRECTED), kind, graph.labels)
+    return EdgeList(edges_of_matrix(graph), kind, graph.labels)
 
 
-def _from_names(named: tables.Named, kind: Kind) -> EdgeList:
-    return EdgeList(named[0], kind, *named[1:], lists_nodes=False)
+def _from_table(frame: Frame, kind: Kind) -> EdgeList:
+    adjacency = tables.adjacency_in(frame)
+    if adjacency is not None:
+        return _from_matrix(adjacency, kind)
+    (ids, names), each_once = tables.edges_in(frame, kind)
+    return EdgeList(ids, kind, names, each_once, lists_nodes=False)
+
+
+def _from_pairs(pairs: list[Any], kind: Kind) -> EdgeList:
+    ids, names = number_pairs(pairs)
+    twofold = find_number_as_text(names)
+    if twofold is not None:
+        warn(
+            f"{twofold} and {twofold!r} are taken as two nodes; "
+            "if they are one, pass [(str(a), str(b)) for a, b in edges]"
+        )
+    each_once = "list({frozenset(pair): pair for pair in edges}.values())"
+    return EdgeList(ids, kind, names, each_once, lists_nodes=False)
 
 
 def _from_array(source: Any, kind: Kind) -> EdgeList:
     pairs = exact_array(source)
     if not pairs.size and pairs.ndim == 1:
         return EdgeList(np.empty((0, 2), np.int32), kind)
-    if pairs.ndim == 1 and pairs.dtype == object:  # a column of tuples
+    if pairs.ndim == 1 and pairs.dtype.kind in "OV":  # tuples or records
         return _from_items(pairs, kind)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise _not_pairs(pairs.shape, "edges.T", "edges[:, :2]")
     if pairs.dtype.kind not in "biuf":
-        return _from_names(tables.from_pairs(pairs.tolist()), kind)
-    if (
-        pairs.dtype.kind == "f"
-        and not (is_whole := np.isfinite(pairs) & (pairs == pairs.round())).all()
-    ):
+        return _from_pairs(pairs.tolist(), kind)
+    if pairs.dtype.kind == "f":
+        _require_whole(pairs)
+    return EdgeList(pairs, kind)
+
+
+def _require_whole(pairs: HostArray) -> None:
+    is_whole = np.isfinite(pairs) & (pairs == pairs.round())
+    if not is_whole.all():
         row = np.argwhere(~is_whole)[0, 0]
         raise InvalidGraphError(f"edge {row} is {pairs[row].tolist()}; node ids must be integers")
-    return EdgeList(pairs, kind)
 
 
 def _from_items(source: Any, kind: Kind) -> EdgeList:
@@ -122,6 +154,8 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
         items = list(source)
     except TypeError:
         raise InvalidGraphError(f"expected edges or a graph, got {type(source).__name__}") from None
+    if items and _are_records(items):
+        return _from_table(Records(items), kind)
     array: HostArray = np.empty(0, object)
     with suppress(TypeError, ValueError):
         array = np.asarray(items) if _starts_with_number(items) else array
@@ -137,7 +171,14 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
     widths = {len(row) if isinstance(row, list | tuple | np.ndarray) else 2 for row in items}
     if len(widths) == 1 and widths != {2}:
         raise _not_pairs((len(items), *widths), "zip(*edges)", _FIRST_TWO)
-    return _from_names(tables.from_pairs(items), kind)
+    return _from_pairs(items, kind)
+
+
+def _are_records(items: list[Any]) -> bool:
+    """Named tuples may stand among plain ones, and are then pairs like them."""
+    if isinstance(items[0], tuple):
+        return all(map(is_record, items))
+    return is_record(items[0])
 
 
 def _starts_with_number(items: list[Any]) -> bool:
@@ -148,8 +189,10 @@ def _starts_with_number(items: list[Any]) -> bool:
 def _not_pairs(shape: tuple[int, ...], transposed: str, first_two: str) -> InvalidGraphError:
     hints = ""
     if len(shape) == 2:
-        hints += f"; if each row starts with an edge, pass {first_two}" * (2 < shape[1] <= 4)
-        hints += f"; if its columns are the edges, pass {transposed}" * (shape[0] == 2)
+        if 2 < shape[1] <= 4:
+            hints += f"; if each row starts with an edge, pass {first_two}"
+        if shape[0] == 2:
+            hints += f"; if its columns are the edges, pass {transposed}"
     return InvalidGraphError(f"edges must be an (m, 2) array of nodes, not of shape {shape}{hints}")
 
 
@@ -162,7 +205,7 @@ def explain_fault(edges: EdgeList) -> InvalidGraphError:
         return InvalidGraphError(f"edge {loops[0]} is a loop at node {node}")
     first, again = find_repeat(ends)
     a, b = map(edges.name, ids[first])
-    if is_listed_both_ways(ends):
+    if has_each_reverse(ends) and not find_repeat(ends, directed=True):
         advice = f"every edge is listed both ways, and {edges.once} keeps one of each"
     else:
         advice = 'if they are parallel edges, say kind="multigraph" or "fermion"'
@@ -181,6 +224,18 @@ def _from_object(source: Any, listed: objects.Listed, kind: Kind | None) -> Edge
         )
     kind = kind or (DIRECTED if listed.is_directed else _undirected_kind(source, listed.edges))
     return EdgeList(listed.edges, kind, listed.labels, undirected, as_arcs)
+
+
+def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
+    """PyG lists an undirected edge both ways. The column that rises stands for it."""
+    arcs = pyg.arcs_on_host(data)
+    is_undirected = has_each_reverse(arcs)
+    if kind == DIRECTED or not is_undirected:
+        return EdgeList(arcs, kind or DIRECTED)
+    edges = arcs[arcs[:, 0] <= arcs[:, 1]]
+    if kind is None:
+        kind = MULTIGRAPH if find_repeat(edges) else SIMPLE
+    return EdgeList(edges, kind, as_arcs='kind="directed" takes each column as an arc')
 
 
 def _undirected_kind(source: Any, edges: HostArray) -> Kind:

@@ -1,13 +1,15 @@
 """The weights of a root's nodes, by id or by name."""
 
+import sys
 from collections.abc import Mapping
+from itertools import compress
 from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
 
 from .._base.edges import number_ids
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, warn
 from .._graph import HostArray
 from .device import host_values
 from .edge_lists import EdgeList
@@ -16,7 +18,7 @@ _BY_NAME = "pass node_weights as a dict from each node's name"
 
 
 def weights_of_ends(weights: Any, listed: EdgeList) -> HostArray:
-    """`(m, 2)` numbers on the host, of a type that holds their sums."""
+    """`(m, 2)` numbers on the host. Integers have 64 bits, and floats at least 32."""
     nodes, places = number_ids(np.ascontiguousarray(host_values(listed.ids)))
     names = nodes.tolist() if listed.labels is None else [listed.labels[k] for k in nodes.tolist()]
     if isinstance(weights, Mapping) or (hasattr(weights, "iloc") and weights.ndim == 1):
@@ -24,13 +26,34 @@ def weights_of_ends(weights: Any, listed: EdgeList) -> HostArray:
     else:
         values = _by_id(host_values(weights), nodes, names, listed)
     if values.dtype.kind not in "biufc":
-        for name, value in zip(names, values.tolist(), strict=True):
-            if not isinstance(value, Number | np.bool_):
-                raise InvalidGraphError(f"the weight of node {name!r} is {value!r}, not a number")
-        values = np.array(values.tolist())
-        values = values.astype(float) if values.dtype.kind == "O" else values
-    wider = np.promote_types(values.dtype, np.float32 if values.dtype.kind in "fc" else np.int64)
-    return values.astype(wider)[places]
+        values = _as_numbers(values.tolist(), names)
+    if values.dtype.kind in "fc":
+        return values.astype(np.promote_types(values.dtype, np.float32))[places]
+    is_uint64 = values.dtype.kind == "u" and values.itemsize == 8
+    return values.astype(np.uint64 if is_uint64 else np.int64)[places]
+
+
+def _as_numbers(values: list[Any], names: list[Any]) -> HostArray:
+    for name, value in zip(names, values, strict=True):
+        if not isinstance(value, Number | np.bool_):
+            raise InvalidGraphError(f"the weight of node {name!r} is {value!r}, not a number")
+    numbers = np.array(values)
+    if numbers.dtype.kind in "biu":
+        return numbers
+    is_integer = [isinstance(value, Integral) for value in values]
+    if all(is_integer) and 0 <= min(values, default=-1) <= max(values) < 2**64:
+        return np.array(values, np.uint64)
+    for name, value in compress(zip(names, values, strict=True), is_integer):
+        if abs(int(value)) > sys.float_info.max:
+            raise InvalidGraphError(f"the weight of node {name!r} is too large even for a float")
+    for name, value in compress(zip(names, values, strict=True), is_integer):
+        if float(value) != int(value):
+            warn(f"no integer type holds all the weights, so that of node {name!r} is rounded")
+            break
+    if numbers.dtype.kind in "fc":
+        return numbers
+    is_complex = any(isinstance(value, complex) for value in values)
+    return numbers.astype(complex if is_complex else float)
 
 
 def _by_name(weights: Any, names: list[Any]) -> HostArray:

@@ -104,10 +104,18 @@ def _from_dataframe(frame: Any) -> Graph:
     require_square(frame.shape, _IF_A_LIST if frame.shape[1] > 1 else "")
     labels = frame.index.tolist()
     columns = match_columns(labels, frame.columns.tolist())
-    cells = frame.to_numpy()
+    cells = _cells_of(frame)
     if columns != list(range(len(columns))):
         cells = cells[:, columns]
     return Graph(to_numbers(cells), labels)
+
+
+def _cells_of(frame: Any) -> HostArray:
+    """Nullable and Arrow columns would become one Python object for each cell."""
+    is_numpy = all(isinstance(dtype, np.dtype) for dtype in frame.dtypes)
+    if not is_numpy and all(dtype.kind in "biuf" for dtype in frame.dtypes):
+        return frame.astype("Float64").to_numpy(float, na_value=np.nan)
+    return frame.to_numpy()
 
 
 def _from_networkx(graph: Any) -> Graph:

@@ -70,6 +70,17 @@ def canonical_pattern(graph: Graph) -> Lam:
     return pattern_of(graph, _never)
 
 
+def count_entries(matrix: Any) -> int | None:
+    """Those that are not zero; or None if it takes the canonical pattern to tell."""
+    if isinstance(matrix, np.ndarray):
+        blocks = row_blocks(len(matrix), _BLOCK_CELLS)
+        return sum(int(np.count_nonzero(matrix[start:stop] != 0)) for start, stop in blocks)
+    if matrix.format == "coo" or not matrix.has_canonical_format:
+        return None
+    has_no_zero = all(_spans_count(matrix.data[: matrix.nnz]))
+    return int(matrix.nnz) if has_no_zero else None
+
+
 def _never(lam: Lam) -> bool:
     return False
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._graph import DIRECTED, Graph, Kind
 from . import admit, is_sparse, objects, on_host, sparse
@@ -30,9 +31,14 @@ def admit_probabilities(source: Any, kind: Kind) -> Graph:
     if given.dtype.kind == "c":
         raise InvalidGraphError("the matrix is complex, and a probability lies in [0, 1]")
     matrix = csr_array(given.astype(np.float64))
+    rows = row_of_each_entry(matrix.indptr)
+    is_ignored = rows == matrix.indices
+    if kind == DIRECTED:  # whose diagonal has the loops
+        is_ignored &= np.isnan(matrix.data)
+    matrix.data[is_ignored] = 0
     if (is_outside := ~((matrix.data >= 0) & (matrix.data <= 1))).any():
         entry = is_outside.argmax()
-        place = matrix.indptr.searchsorted(entry, "right") - 1, matrix.indices[entry]
+        place = rows[entry], matrix.indices[entry]
         raise InvalidGraphError(
             f"entry [{', '.join(map(graph.shown, place))}] is {matrix.data[entry]}, "
             "and a probability lies in [0, 1]"

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from .._base.edges import edges_of
 from .._base.machine import require_memory
 from .._base.rows import mirrored
-from .._errors import TRY_DIRECTED, InvalidGraphError
-from .._graph import DIRECTED, Graph, Lam, to_csr
-from .pattern import canonical_pattern
+from .._errors import TRY_DIRECTED, InvalidGraphError, warn
+from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Lam, to_csr
+from .pattern import canonical_pattern, is_lopsided
+from .sparse import own_copy
 
 
 def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirrored) -> Lam:
@@ -32,6 +34,16 @@ def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirr
     )
 
 
+def is_one_sided(matrix: Any) -> bool:
+    """For a dense or canonical matrix that is symmetric otherwise, so that any entry tells."""
+    if not isinstance(matrix, np.ndarray):
+        return is_lopsided(Lam(matrix.indptr, matrix.indices[: matrix.nnz]))
+    for row, cells in enumerate(matrix):
+        if cells.any():
+            return not matrix[np.argmax(cells != 0), row]
+    return False
+
+
 def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
     message = f"vertex {graph.shown(vertex)} has a self-loop: its diagonal entry is not zero"
     if (graph.matrix.diagonal() == 2).all():
@@ -45,3 +57,23 @@ def ones_of(graph: Graph) -> Any:
     if graph.kind != DIRECTED and ((ones != ones.T).nnz or ones.diagonal().any()):
         return to_csr(mirror_or_refuse(graph, Lam(ones.indptr, ones.indices)))
     return ones
+
+
+def edges_of_matrix(graph: Graph) -> HostArray:
+    """One edge for each entry, row by row. Values that may count parallel edges get a warning."""
+    edges = edges_of(ones_of(graph), directed=graph.kind == DIRECTED)
+    if graph.kind != SIMPLE and _holds_counts(graph):
+        warn(
+            "each entry of the matrix is taken as one edge, whatever its value; if the values "
+            "count parallel edges, list the edges instead, as a RootGraph does"
+        )
+    return edges
+
+
+def _holds_counts(graph: Graph) -> bool:
+    values = graph.matrix
+    if not isinstance(values, np.ndarray):
+        values = own_copy(values).data
+    if values.dtype.kind not in "iuf":
+        return False
+    return bool(values.max(initial=0) > 1 and (values == values.round()).all())

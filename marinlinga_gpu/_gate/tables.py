@@ -1,104 +1,145 @@
-"""Edges from pairs of names, and from the tables of pandas, polars and Arrow.
+"""What a table in memory holds: the graph that it would hold as a file."""
 
-Each gives `(m, 2)` ids, and the names that they stand for.
-"""
-
-from collections.abc import Iterable, Sequence
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import InvalidGraphError
-from .._graph import HostArray
-from .objects import is_a
+from .._errors import InvalidGraphError, warn
+from .._graph import DIRECTED, Graph, Kind
+from .endpoints import (
+    Columns,
+    Endpoints,
+    as_word,
+    choose_endpoints,
+    columns_by_words,
+    remark_on,
+    stem_of_pair,
+)
+from .frames import Frame, PandasFrame, Records
+from .names import (
+    NamedEdges,
+    as_text,
+    find_number_as_text,
+    is_missing,
+    matched_as_text,
+    remark_on_missing,
+)
+from .objects import match_columns
 
-_ENDS = [("source", "target"), ("src", "dst"), ("from", "to"), ("u", "v"), ("tail", "head")]
-
-# The ids, their names, and how the caller would keep one of each edge that is listed both ways.
-Named = tuple[HostArray, Sequence[Any], str]
-
-
-def from_pairs(pairs: Iterable[Any]) -> Named:
-    numbers: dict[Any, int] = {}
-    ids: list[int] = []
-    for pair in pairs:
-        try:
-            a, b = [] if isinstance(pair, str | bytes) else pair
-            ids += numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers))
-        except (TypeError, ValueError):
-            shown = f"edge {len(ids) // 2} is {pair!r:.60}"
-            raise InvalidGraphError(f"{shown}, and no pair of hashable names") from None
-    for name, number in numbers.items():
-        if name is None or str(name == name) != "True":  # NaN and pandas's NA are no names either
-            raise _lacks_endpoint(ids.index(number) // 2)
-    once = "list({frozenset(pair): pair for pair in edges}.values())"
-    return np.array(ids, np.int32).reshape(-1, 2), list(numbers), once
-
-
-def from_pandas(frame: Any) -> Named:
-    import pandas as pd
-
-    once = "edges.iloc[:, {}]"
-    if named_ends(frame.columns) is None and named_ends(frame.index.names):
-        frame = frame.index.to_frame()  # as OSMnx's, whose columns are attributes
-        once = "edges.index.get_level_values({})"
-    ends = frame.iloc[:, (columns := _ends_among(list(frame.columns)))]
-    # Columns of different types would be rounded to floats together.
-    cells = ends.to_numpy(None if ends.dtypes.iloc[0] == ends.dtypes.iloc[1] else object)
-    ids, names = pd.factorize(cells.ravel())
-    if (ids < 0).any():
-        raise _lacks_endpoint(np.argmax(ids < 0) // 2)
-    return ids.reshape(-1, 2), names.tolist(), f"edges[{' < '.join(map(once.format, columns))}]"
+_SAMPLE_ROWS = 2000
+_TO_CHOOSE = "to take others, name them source and target"
 
 
-def from_arrow(source: Any) -> Named:
-    """Any table that speaks Arrow's stream protocol."""
-    import pyarrow as pa
+class TableEdges(NamedTuple):
+    """`each_once` is the caller's code to keep one of each edge that is listed both ways."""
 
-    try:
-        table = pa.table(source)
-    except (pa.ArrowException, TypeError) as error:
-        raise InvalidGraphError(f"this {type(source).__name__} is no table: {error}") from None
-    columns = _ends_among(table.column_names)
-    once = "edges.filter(edges[:, {}] < edges[:, {}])"
-    if not is_a(source, "polars", "DataFrame"):  # Arrow cannot filter every type of text
-        rows = "zip(*pyarrow.table(edges).select([{}, {}]).to_pydict().values())"
-        once = f"[(a, b) for a, b in {rows} if a < b]"
-    a, b = (_plain(pa, table.column(column)) for column in columns)
-    is_usual = pa.types.is_integer(a.type) or pa.types.is_large_string(a.type)
-    if a.type != b.type or not is_usual or a.null_count or b.null_count:
-        ids, names, _ = from_pairs(zip(a.to_pylist(), b.to_pylist(), strict=True))
-        return ids, names, once.format(*columns)
-    coded = pa.concat_arrays([a, b]).dictionary_encode()
-    ids = np.ascontiguousarray(coded.indices.to_numpy().reshape(2, -1).T)
-    return ids, coded.dictionary.to_pylist(), once.format(*columns)
+    edges: NamedEdges
+    each_once: str
 
 
-def named_ends(names: Any) -> list[int] | None:
-    words = [str(name).lower() for name in names]
-    return next((list(map(words.index, pair)) for pair in _ENDS if set(pair) <= set(words)), None)
+def edges_in(frame: Frame, kind: Kind) -> TableEdges:
+    if len(frame.header) < 2:
+        raise InvalidGraphError(f"a table of edges needs two columns, and this has {frame.header}")
+    columns, _, remark = _endpoints_in(frame, kind)
+    if remark:
+        warn(remark)
+    edges = frame.edges(columns)
+    twofold = find_number_as_text(edges.names)
+    if twofold is not None:
+        warn(f"{twofold} is there as a number and as text, so all names are matched as text")
+        edges = matched_as_text(edges)
+    remark = remark_on_missing(edges.names)
+    if remark:
+        warn(remark)
+    return TableEdges(edges, frame.code_for_each_once(columns))
 
 
-def _ends_among(names: list[Any]) -> list[int]:
-    if columns := named_ends(names) or [0, 1] * (len(names) == 2):
-        return columns
-    raise InvalidGraphError(
-        f"which of the columns {names[:8]} are the endpoints? "
-        "Pass just those two, or name them source and target"
+def view_of_pandas(frame: Any) -> Frame:
+    """Its columns; and its index too, if the endpoints are there, as in OSMnx's frames."""
+    titles = [str(title) for title in frame.columns]
+    levels = [str(name or "") for name in frame.index.names]
+    if columns_by_words(titles):
+        return PandasFrame(frame)
+    if len(titles) == 1 and frame.index.name is not None:
+        return PandasFrame(frame, with_index=True)
+    if not columns_by_words(levels + titles):
+        return PandasFrame(frame)
+    if len(titles) != 2:
+        return PandasFrame(frame, with_index=True)
+    columns = " and ".join(map(repr, titles))
+    index = f"({', '.join(levels)})"
+    if _are_attributes(frame, titles):
+        warn(f"the index {index} is taken for the endpoints, and not the columns {columns}")
+        return PandasFrame(frame, with_index=True)
+    warn(
+        f"the columns {columns} are taken as the endpoints; "
+        f"for the index {index}, pass edges.index.to_frame()"
     )
+    return PandasFrame(frame)
 
 
-def _plain(pa: Any, column: Any) -> Any:
-    """In one piece, with categories spelt out, and with one type for all text."""
-    is_coded = pa.types.is_dictionary(column.type)
-    pieces = [chunk.dictionary if is_coded else chunk for chunk in column.chunks]
-    kind = column.type.value_type if is_coded else column.type
-    kind = pa.large_string() if kind in (pa.string(), pa.string_view()) else kind
-    pieces = [piece.cast(kind) for piece in pieces]
-    if is_coded:
-        pieces = [own.take(chunk.indices) for own, chunk in zip(pieces, column.chunks, strict=True)]
-    return pa.concat_arrays(pieces or [pa.array([], kind)])
+def adjacency_in(frame: Frame) -> Graph | None:
+    """The matrix, if the table is a square of numbers that no list of edges would make."""
+    n, header = frame.n_rows, [str(title) for title in frame.header]
+    if n < 3 or len(header) not in (n, n + 1) or columns_by_words(header):
+        return None
+    columns = [frame.column(place) for place in range(len(header))]
+    labels, values = header[-n:], columns[-n:]
+    if not all(isinstance(cell, Real) for column in values for cell in column):
+        return None
+    cells = np.array(values, float).T
+    if len(header) > n:
+        side = [as_text(cell) for cell in columns[0]]
+        if set(side).isdisjoint(labels):
+            return None
+        return Graph(cells[:, match_columns(side, labels)], list(side))
+    is_joined = cells != 0
+    is_undirected = (is_joined == is_joined.T).all() and not is_joined.trace()
+    if is_undirected or np.isin(cells, (0, 1)).all():
+        return Graph(cells, list(labels))
+    return None
 
 
-def _lacks_endpoint(edge: Any) -> InvalidGraphError:
-    return InvalidGraphError(f"edge {edge} lacks an endpoint")
+def _endpoints_in(frame: Frame, kind: Kind) -> Endpoints:
+    header = [str(title) for title in frame.header]
+    if sorted(map(as_word, header)) == ["head", "tail"]:
+        return _head_and_tail(frame, header, kind)
+    samples = [_sample_of(frame, place) for place in range(len(header))]
+    filled = [place for place, cells in enumerate(samples) if header[place] or any(cells)]
+    first_two: Columns = (filled[0], filled[1]) if len(filled) > 1 else (0, 1)
+    rows = [list(row) for row in zip(*samples, strict=True)]
+    return choose_endpoints(header, rows, first_two, _TO_CHOOSE)
+
+
+def _head_and_tail(frame: Frame, header: list[str], kind: Kind) -> Endpoints:
+    """A frame of just these two has always run from tail to head, where a file goes by place."""
+    columns = (0, 1)
+    if as_word(header[0]) == "head" and not isinstance(frame, Records):
+        columns = (1, 0)
+    if kind != DIRECTED:
+        return Endpoints(columns, True)
+    return Endpoints(columns, True, f"{remark_on(header, columns)}; {_TO_CHOOSE}")
+
+
+def _sample_of(frame: Frame, place: int) -> list[str]:
+    cells = frame.column(place, _SAMPLE_ROWS)
+    return [_as_cell(cell) for cell in cells]
+
+
+def _as_cell(value: Any) -> str:
+    """An attribute, such as a geometry or an array, may be slow to spell out, and is no name."""
+    if not isinstance(value, str | Real | None):
+        return type(value).__name__
+    return "" if is_missing(value) else as_text(value)
+
+
+def _are_attributes(frame: Any, titles: list[str]) -> bool:
+    """Whether the only two columns of a frame, whose index names endpoints, can be none."""
+    first, second = map(as_word, titles)
+    if (first, second) == ("a", "b") or stem_of_pair(first, second) is not None:
+        return False
+    if frame.index.nlevels > 2:  # the third is the key of a parallel edge
+        return True
+    fractions = frame.select_dtypes("floating") % 1
+    return bool(fractions.any(axis=None))

@@ -8,12 +8,18 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO
 
 from .._base.machine import is_lack_of_memory
-from .._errors import InvalidGraphError, TooLargeError, require_choice
+from .._errors import (
+    InvalidGraphError,
+    MissingReaderError,
+    TooLargeError,
+    cannot_import,
+    require_choice,
+)
 from .._graph import KINDS, SIMPLE, Kind
 from .file_graph import FileGraph
 from .formats import READABLE, recognise
 from .options import Options, notes_to, parse_columns
-from .source import Source, open_source
+from .source import Source, name_of, open_source
 
 # Gets the open file, whose position shows how far the reading has come.
 Watcher = Callable[[IO[bytes]], AbstractContextManager[object]]
@@ -42,7 +48,7 @@ def read(
         undirected: Ignore directions, which are otherwise an error unless they are symmetric.
         header: Whether the first row of an edge list or a table is a header.
         encoding: The encoding of text that is neither UTF-8 nor marked.
-        variable: The matrix or sheet to take from a file that holds several.
+        variable: The array, sheet or JSON key to take from a file that holds several.
         columns: The two columns of an edge list that hold the endpoints, by name or from 1.
         kind: As in `invert`. "multigraph" and "fermion" keep parallel edges, and "directed" keeps
             directions and loops too.
@@ -86,7 +92,7 @@ def opened(
         codecs.lookup(options.encoding or "utf-8")
     except LookupError as error:
         raise ValueError(str(error)) from None
-    name = "standard input" if path == "-" else os.fspath(path)
+    name = name_of(path)
     try:
         with (
             open_source(path, options.encoding, is_live) as (source, file),
@@ -99,9 +105,9 @@ def opened(
     except Exception as error:
         if is_lack_of_memory(error):
             raise TooLargeError(f"{name}: there is not enough memory to read it") from None
-        if isinstance(error, ImportError) or (
-            isinstance(error, OSError) and error.errno is not None
-        ):
+        if isinstance(error, ImportError):
+            raise MissingReaderError(f"{name}: {cannot_import(error)}") from error
+        if isinstance(error, OSError) and error.errno is not None:
             raise
         # Other libraries' parsers raise a dozen kinds of error for damaged files.
         cause = str(error) or type(error).__name__

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import zipfile
+from collections.abc import Sequence
 from typing import IO, Any
 
 import numpy as np
@@ -11,15 +12,17 @@ import numpy as np
 from .._base.edges import number_ids
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
+from .._gate.names import remark_on_missing
 from .._gate.sparse import check_range
-from .._graph import DIRECTED, SIMPLE
+from .._graph import DIRECTED, SIMPLE, HostArray
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map
 from .matrix_market import numbered_root
-from .options import Options, require_count
+from .options import Options, note_if, require_count
 from .source import Source
 from .text.names import Names
+from .variables import choose_variable
 
 
 def read_npy(source: Source, options: Options) -> FileGraph:
@@ -27,92 +30,110 @@ def read_npy(source: Source, options: Options) -> FileGraph:
     size = file.seek(0, io.SEEK_END)
     _check_npy(source.rewindable(), size)
     if source.plain_path:
-        return _from_array(np.load(source.plain_path, mmap_mode="r", allow_pickle=False), options)
-    return _from_array(np.load(source.rewindable(), allow_pickle=False), options)
+        return from_array(np.load(source.plain_path, mmap_mode="r", allow_pickle=False), options)
+    return from_array(np.load(source.rewindable(), allow_pickle=False), options)
 
 
 def read_npz(source: Source, options: Options) -> FileGraph:
-    from scipy.sparse import load_npz
-
-    with zipfile.ZipFile(source.rewindable()) as archive:
-        for member in (members := archive.infolist()):
+    with np.load(source.rewindable(), allow_pickle=False) as arrays:
+        archive = arrays.zip
+        for member in archive.infolist():
             with archive.open(member) as stream:
                 _check_npy(stream, member.file_size)
-        matrix: Any = None
-        if source.plain_path and "format.npy" in archive.namelist() and should_map(members):
-            with np.load(source.plain_path, allow_pickle=False) as arrays:
-                matrix = (
-                    None if "edges" in arrays else map_matrix(source.plain_path, archive, arrays)
-                )
-        if not (is_mapped := matrix is not None):
-            size = sum(member.file_size for member in members)
-            require_memory(
-                size, "the file is no uncompressed CSR that could be mapped, and loading it"
-            )
-    with np.load(source.rewindable(), allow_pickle=False) as arrays:
-        if "format" not in arrays:
-            return _from_array(choose_variable(dict(arrays), options.variable), options)
-        matrix = matrix if is_mapped else load_npz(source.rewindable())
-        if stamp.KEY not in arrays:
-            return MatrixGraph(matrix, options, is_mapped=is_mapped)
-        said = arrays[stamp.KIND_KEY].item() if stamp.KIND_KEY in arrays else None
-        kind = stamp.require_known(arrays[stamp.KEY].item(), said)
-        labels = json.loads(arrays["labels_json"].tobytes())
-        if "edges" in arrays and kind != SIMPLE:  # its matrix only counts parallel links
-            check_range("edges", (edges := arrays["edges"]).ravel(), n := matrix.shape[0])
-            require_count("links", len(edges if labels is None else labels), len(edges))
-            return ListedGraph(edges, int(n), options, kind == DIRECTED, labels, kind)
-        if "edges" in arrays:
-            return numbered_root(matrix, labels, options, kind)
-        return MatrixGraph(matrix, options, labels, kind, is_mapped)
+        if "format" in arrays:
+            return _from_scipy(source, arrays, options)
+        _require_room_to_load(archive)
+        variables = dict(arrays)
+    name, remark = choose_variable(variables, options.variable)
+    note_if(remark)
+    return from_array(variables[name], options)._read_as(variable=name)
 
 
-def _from_array(array: Any, options: Options) -> FileGraph:
+def from_array(array: Any, options: Options) -> FileGraph:
     """A matrix; or edges, as `(m, 2)` or `(2, m)`."""
-    is_listed = options.columns is not None or options.format == "edgelist"
-    if array.shape == (2, 2) and not is_listed and options.format != "table":
-        is_listed = array.dtype.kind in "US"
-        if array.dtype.kind in "iu" and array.diagonal().any() and not options.drop_loops:
-            raise InvalidGraphError(
-                "this may be a matrix with a self-loop, or two edges; "
-                "say which with --format table or --format edgelist"
-            )
-    if array.ndim != 2 or not (is_listed or (2 in array.shape and array.shape != (2, 2))):
-        return MatrixGraph(array, options)
-    array = array.T if len(array) == 2 < array.shape[1] and not options.columns else array
-    columns = options.columns or (1, 2)
-    if not all(isinstance(column, int) and column <= array.shape[1] for column in columns):
+    if array.ndim != 2 or not _is_edge_list(array, options):
+        return MatrixGraph(array, options)._read_as(format="a matrix")
+    if options.columns:
+        pairs, labels = _numbered(_chosen_columns(array, options.columns))
+    elif len(array) == 2 < array.shape[1]:
+        pairs, labels = _numbered(np.asarray(array.T))
+    else:
+        pairs, labels = _numbered(_chosen_columns(array, (1, 2)))
+    graph = ListedGraph(pairs, labels, options)
+    return graph._read_as(format="an edge list", columns=options.columns or ())
+
+
+def _from_scipy(source: Source, arrays: Any, options: Options) -> FileGraph:
+    """What `save_npz` writes, and we do too."""
+    from scipy.sparse import load_npz
+
+    is_root = "edges" in arrays
+    matrix = None
+    if source.plain_path and not is_root and should_map(arrays.zip.infolist()):
+        matrix = map_matrix(source.plain_path, arrays.zip, arrays)
+    is_mapped = matrix is not None
+    if matrix is None:
+        _require_room_to_load(arrays.zip)
+        matrix = load_npz(source.rewindable())
+    if stamp.KEY not in arrays:
+        return MatrixGraph(matrix, options, is_mapped=is_mapped)._read_as(format="a sparse matrix")
+
+    said = arrays[stamp.KIND_KEY].item() if stamp.KIND_KEY in arrays else None
+    kind = stamp.require_known(arrays[stamp.KEY].item(), said)
+    labels = json.loads(arrays["labels_json"].tobytes())
+    if not is_root:
+        graph = MatrixGraph(matrix, options, labels, kind, is_mapped)
+        return graph._read_as(format="a sparse matrix")
+    if kind == SIMPLE:
+        return numbered_root(matrix, labels, options, kind)
+    edges, n_nodes = arrays["edges"], int(matrix.shape[0])  # the matrix only counts parallel links
+    check_range("edges", edges.ravel(), n_nodes)
+    if labels is not None:
+        require_count("links", len(labels), len(edges))
+    return ListedGraph(edges, n_nodes, options, kind == DIRECTED, labels, kind)
+
+
+def _require_room_to_load(archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    require_memory(size, "the file is no uncompressed CSR that could be mapped, and loading it")
+
+
+def _is_edge_list(array: HostArray, options: Options) -> bool:
+    if options.columns is not None or options.format == "edgelist":
+        return True
+    if array.shape != (2, 2):
+        return 2 in array.shape
+    if options.format == "table":
+        return False
+    if array.dtype.kind in "iu" and array.diagonal().any() and not options.drop_loops:
         raise InvalidGraphError(
-            f"the array's columns have no names, and run from 1 to {array.shape[1]}"
+            "this may be a matrix with a self-loop, or two edges; "
+            "say which with --format table or --format edgelist"
         )
-    ends = np.asarray(array[:, [int(column) - 1 for column in columns]])
+    return array.dtype.kind in "US"
+
+
+def _chosen_columns(array: HostArray, columns: Sequence[str | int]) -> HostArray:
+    width = array.shape[1]
+    if not all(isinstance(column, int) and column <= width for column in columns):
+        raise InvalidGraphError(f"the array's columns have no names, and run from 1 to {width}")
+    return np.asarray(array[:, [int(column) - 1 for column in columns]])
+
+
+def _numbered(ends: HostArray) -> tuple[HostArray, HostArray | list[str]]:
+    """The edges between vertices from 0, and the names of those."""
     if ends.dtype.kind in "US":
         text = Names()
         text.add(ends.astype(str).ravel().tolist())
-        pairs, labels = text.numbered()
-        return ListedGraph(pairs, labels, options)
+        pairs, names = text.numbered()
+        note_if(remark_on_missing(names))
+        return pairs, names
     if ends.dtype.kind == "f" and (np.abs(ends) < 2**53).all() and (ends == ends.round()).all():
         ends = ends.astype(np.int64)
     if ends.dtype.kind not in "iu":
         raise InvalidGraphError(f"an array of edges must hold integers or text, not {ends.dtype}")
-    ids, pairs = number_ids(ends)
-    return ListedGraph(pairs, ids, options)
-
-
-def choose_variable(variables: dict[str, Any], wanted: str | None) -> Any:
-    """The variable that was asked for, or the only square matrix."""
-    if wanted is not None and wanted in variables:
-        return variables[wanted]
-    square = [
-        name
-        for name, value in variables.items()
-        if np.ndim(value) == 2 and value.shape[0] == value.shape[1] > 1
-    ]
-    if wanted is None and len(choices := square or list(variables)) == 1:
-        return variables[choices[0]]
-    raise InvalidGraphError(
-        f"the file holds {', '.join(variables) or 'nothing'}; name the matrix with --variable"
-    )
+    ids, pairs = number_ids(np.ascontiguousarray(ends))
+    return pairs, ids
 
 
 def _check_npy(stream: IO[bytes], size: int) -> None:

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from .._base.machine import cap_memory, is_lack_of_memory
-from .._errors import InvalidGraphError, TooLargeError
+from .._errors import InvalidGraphError, MissingReaderError, TooLargeError, cannot_import
 
 Convert = Callable[[bytes, str | None], bytes | memoryview]
 _KILLED = 9  # the signal with which a system that is out of memory ends a process
-_REFUSED, _NO_MEMORY = 3, 4
+_REFUSED, _NO_MEMORY, _NO_READER = 3, 4, 5
 
 
 def convert_apart(convert: Convert, data: bytes, variable: str | None, too_large: str) -> bytes:
@@ -31,6 +31,8 @@ def convert_apart(convert: Convert, data: bytes, variable: str | None, too_large
     said = child.stdout.decode(errors="replace")
     if child.returncode == _REFUSED:
         raise InvalidGraphError(said)
+    if child.returncode == _NO_READER:
+        raise MissingReaderError(said)
     if child.returncode in (_NO_MEMORY, -_KILLED) or b"memory" in child.stderr.lower():
         raise TooLargeError(said or f"there is not enough memory to read it{too_large}")
     raise InvalidGraphError("the file is damaged: its parser crashed on it")
@@ -52,6 +54,8 @@ def serve(convert: Convert) -> None:
     except BaseException as error:  # which is what a panic in Rust is
         if is_lack_of_memory(error):
             status = _NO_MEMORY
+        elif isinstance(error, ImportError):
+            status, message = _NO_READER, cannot_import(error)
         else:
             message = f"the file is damaged or truncated: {error}"
     sys.stdout.buffer.write(message.encode(errors="replace"))

@@ -2,29 +2,52 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._base.edges import adjacency_of, edges_of, find_repeat, pair_keys, with_dtype
+from .._base.edges import (
+    adjacency_of,
+    arc_keys,
+    find_repeat,
+    has_each_reverse,
+    pair_keys,
+    with_dtype,
+)
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._errors import TRY_DIRECTED, InvalidGraphError, in_message
 from .._gate import admit
-from .._gate.pattern import canonical_pattern
+from .._gate.pattern import canonical_pattern, count_entries
 from .._gate.sparse import check_range
-from .._gate.symmetry import ones_of, self_loop_error
+from .._gate.symmetry import edges_of_matrix, is_one_sided, ones_of, self_loop_error
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
 from .options import Options
+from .reading import Reading
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
 
 
+class Links(NamedTuple):
+    """A file's edges, with the names of the vertices that `invert` made them from."""
+
+    edges: HostArray
+    names: list[str] | None = None
+
+
+class Counted(NamedTuple):
+    graph: Graph
+    n_edges: int
+
+
 class FileGraph(ABC):
     """A graph from a file, as `read` returns it. `invert` and `line_graph` both take it.
+
+    Its repr says how the file was read: the format, any columns or variable, and the counts.
 
     Attributes:
         n_vertices: The number of vertices.
@@ -37,10 +60,11 @@ class FileGraph(ABC):
     n_vertices: int
     labels: Any
     kind: Kind
+    _reading: tuple[Any, ...] = ()
 
     @cached_property
     def edges(self) -> HostArray:
-        return self._links_as(self.kind)[0]
+        return self._links_as(self.kind).edges
 
     def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
         """The adjacency matrix as a SciPy CSR array of ones: symmetric, unless it is directed.
@@ -53,14 +77,31 @@ class FileGraph(ABC):
     def _pattern_as(self, kind: Kind) -> Any: ...
 
     @abstractmethod
-    def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
-        """The edges, with the names of the vertices that `invert` made them from."""
+    def _links_as(self, kind: Kind) -> Links: ...
 
     @abstractmethod
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph: ...
 
+    @abstractmethod
+    def _counted(self, kind: Kind) -> Counted:
+        """The graph to invert, perhaps without its values; and the number of its edges."""
+
+    def _count_edges(self) -> int:
+        return len(self.edges)
+
+    def _read_as(self, **choices: Any) -> Self:
+        """Keep these fields of a `Reading`."""
+        self._reading = tuple(self._how_read()._replace(**choices))
+        return self
+
+    def _how_read(self) -> Reading:
+        return Reading(*self._reading)
+
     def __repr__(self) -> str:
-        return f"<graph of {self.n_vertices} vertices, from a file>"
+        n_edges = None
+        with suppress(InvalidGraphError):  # a matrix shows some faults only when it is used
+            n_edges = self._count_edges()
+        return f"<FileGraph {self._how_read().sentence(self.n_vertices, n_edges)}>"
 
 
 class ListedGraph(FileGraph):
@@ -113,19 +154,30 @@ class ListedGraph(FileGraph):
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         return Graph(self._pattern_as(kind), self.labels, known_simple=kind != DIRECTED, kind=kind)
 
-    def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
+    def _counted(self, kind: Kind) -> Counted:
+        graph = self._to_graph(kind)
+        entries_per_edge = 1 if kind == DIRECTED else 2
+        return Counted(graph, graph.matrix.nnz // entries_per_edge)
+
+    def _links_as(self, kind: Kind) -> Links:
         self._require_fit(kind)
-        pairs, kept = self._pairs, None
-        if kind == DIRECTED and len(arcs := self._arcs()) > len(pairs):
-            return arcs, None
-        if kind == SIMPLE and find_repeat(pairs):
-            kept = np.sort(np.unique(pair_keys(pairs), return_index=True)[1])
-        elif kind not in (SIMPLE, DIRECTED) and self._is_arc is not None:
-            kept = ~self._is_arc | (pairs[:, 0] < pairs[:, 1])  # two arcs make one edge
-        pairs = pairs if kept is None else pairs[kept]
+        if kind == DIRECTED:
+            arcs = self._arcs()
+            if len(arcs) > len(self._pairs):
+                return Links(arcs)
+        kept = self._rows_kept_as(kind)
         if self._links is None:
-            return pairs, None
-        return _with_links(pairs, self._links if kept is None else self._links[kept])
+            return Links(self._pairs[kept])
+        return _with_links(self._pairs[kept], self._links[kept])
+
+    def _rows_kept_as(self, kind: Kind) -> HostArray | slice:
+        pairs = self._pairs
+        if kind == SIMPLE and find_repeat(pairs):
+            _, first_rows = np.unique(pair_keys(pairs), return_index=True)
+            return np.sort(first_rows)
+        if kind not in (SIMPLE, DIRECTED) and self._is_arc is not None:
+            return ~self._is_arc | (pairs[:, 0] < pairs[:, 1])  # two arcs make one edge
+        return slice(None)
 
     def _arcs(self) -> HostArray:
         """An edge that the file calls undirected leads both ways."""
@@ -157,7 +209,8 @@ class MatrixGraph(FileGraph):
     One that `is_mapped` is not read through here, so its faults show only when it is inverted.
     """
 
-    kind = SIMPLE
+    # Defaults for what earlier releases pickled.
+    kind, _is_mapped = SIMPLE, False
 
     def __init__(
         self,
@@ -173,7 +226,8 @@ class MatrixGraph(FileGraph):
         if labels is not None and len(labels) != self.n_vertices:
             raise InvalidGraphError(f"there are {len(labels)} labels for {self.n_vertices} rows")
         self._graph = graph
-        if is_mapped and not options.drop_loops and not options.undirected:
+        self._is_mapped = is_mapped and not options.drop_loops and not options.undirected
+        if self._is_mapped:
             return
         if is_mapped:
             flag = "--undirected" if options.undirected else "--drop-loops"
@@ -190,8 +244,22 @@ class MatrixGraph(FileGraph):
             ones = ones + ones.T if options.undirected else ones
             graph.matrix = (triu(ones, 1) + tril(ones, -1)).tocsr() if drops else ones
 
-    def _links_as(self, kind: Kind) -> tuple[HostArray, list[str] | None]:
-        return edges_of(self._pattern_as(kind), directed=kind == DIRECTED), None
+    def _counted(self, kind: Kind) -> Counted:
+        graph = self._to_graph(kind)
+        # Counting the values of a mapped file would read it from disk once more.
+        n_entries = graph.matrix.nnz if self._is_mapped else count_entries(graph.matrix)
+        if n_entries is None:
+            graph.matrix = to_csr(canonical_pattern(replace(graph, kind=DIRECTED)))
+            n_entries = graph.matrix.nnz
+        if kind == DIRECTED or is_one_sided(graph.matrix):
+            return Counted(graph, n_entries)
+        return Counted(graph, (n_entries + 1) // 2)
+
+    def _count_edges(self) -> int:
+        return self._counted(self.kind).n_edges
+
+    def _links_as(self, kind: Kind) -> Links:
+        return Links(edges_of_matrix(self._to_graph(kind)))
 
     def _pattern_as(self, kind: Kind) -> Any:
         return ones_of(self._to_graph(kind))
@@ -204,22 +272,24 @@ class MatrixGraph(FileGraph):
         return replace(self._graph, kind=kind)
 
 
-def _with_links(pairs: HostArray, links: HostArray) -> tuple[HostArray, list[str] | None]:
+def _with_links(pairs: HostArray, links: HostArray) -> Links:
     """Links that are just numbered go back to their places, even if the rows were sorted."""
     if links.dtype.kind == "i" and np.array_equal(np.sort(links), np.arange(len(links))):
-        return pairs[np.argsort(links)], None
-    names = list(map(str, links.tolist()))
-    if set(names) == set(map(str, range(len(names)))):
-        return pairs[np.argsort(list(map(int, names)))], None
-    return pairs, names
+        return Links(pairs[np.argsort(links)])
+    names = [str(link) for link in links.tolist()]
+    if set(names) == {str(place) for place in range(len(names))}:
+        places = [int(name) for name in names]
+        return Links(pairs[np.argsort(places)])
+    return Links(pairs, names)
 
 
 def _one_way(pairs: HostArray, is_arc: HostArray) -> HostArray:
-    tails, heads = pairs.astype(np.int64).T
-    forward, backward = tails << 32 | heads, heads << 32 | tails
-    if np.array_equal(np.sort(forward), np.sort(backward)):
+    if has_each_reverse(pairs):
         return np.zeros(len(pairs), bool)
-    return is_arc & ~np.isin(backward, np.concatenate([forward, backward[~is_arc]]))
+    tails, heads = pairs.T
+    forward, backward = arc_keys(tails, heads), arc_keys(heads, tails)
+    present = np.concatenate([forward, backward[~is_arc]])
+    return is_arc & ~np.isin(backward, present)
 
 
 def _no_reverse(tail: str, head: str) -> InvalidGraphError:

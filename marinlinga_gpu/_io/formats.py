@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import InvalidGraphError
 from .options import Options
+from .reading import Reading
 from .source import Source
 
 if TYPE_CHECKING:
@@ -32,7 +33,19 @@ class Format(NamedTuple):
     def read(self, source: Source, options: Options) -> "FileGraph":
         if not self.reader:
             raise InvalidGraphError(f"this is {self.name}, which is not read; {self.convert}")
-        return _load(self.reader)(source, options)
+        graph: FileGraph = _load(self.reader)(source, options)
+        return _described(graph, source, self.name)
+
+
+def _described(graph: "FileGraph", source: Source, format_name: str) -> "FileGraph":
+    """With its file and its format, after the layout that the reader may have found."""
+    layout = graph._how_read().format
+    title = _TITLES.get(format_name)
+    if title is None:
+        return graph._read_as(file=source.name)
+    if layout != Reading().format:
+        title = f"{layout} in {title}"
+    return graph._read_as(file=source.name, format=title)
 
 
 def _load(name: str) -> Any:
@@ -216,6 +229,24 @@ FORMATS = [
     *(Format(name, reader=_DELIMITED) for name in ("edgelist", "table", "tsv")),
 ]
 READABLE = {format.name: format for format in FORMATS if format.reader}
+# Plain rows and columns need none, as their layout says it all.
+_TITLES = {
+    "npy": "NumPy's .npy",
+    "npz": "NumPy's .npz",
+    "mat": "MATLAB's .mat",
+    "parquet": "Parquet",
+    "xlsx": "a spreadsheet",
+    "xls": "a spreadsheet",
+    "graphml": "GraphML",
+    "gexf": "GEXF",
+    "json": "JSON",
+    "mtx": "Matrix Market",
+    "pajek": "Pajek",
+    "gml": "GML",
+    "dimacs": "DIMACS",
+    "sif": "Cytoscape's SIF",
+    "metis": "METIS",
+}
 _ROWS = Format("rows", reader=_DELIMITED)
 
 

@@ -50,9 +50,10 @@ def parse_only_line(lines: Iterator[tuple[int, str]], options: Options) -> FileG
         raise InvalidGraphError(
             "the file holds several graphs; `marinlinga check` and `marinlinga batch` take each"
         )
-    if isinstance(graph, FileGraph):
-        return graph
-    return ListedGraph(np.argwhere(np.triu(graph.matrix)), len(graph.matrix), options, False)
+    if not isinstance(graph, FileGraph):
+        graph = ListedGraph(np.argwhere(np.triu(graph.matrix)), len(graph.matrix), options, False)
+    _, text = first
+    return graph._read_as(format="sparse6" if text.startswith(":") else "graph6")
 
 
 def numbered_lines(source: Source) -> Iterator[tuple[int, str]]:

@@ -3,39 +3,56 @@
 import json
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, Kind
+from .._gate.endpoints import choose_endpoints
+from .._gate.names import as_text, find_number_as_text
+from .._graph import DIRECTED
 from . import stamp
 from .declared import DeclaredGraph
 from .file_graph import FileGraph, MatrixGraph
-from .options import Options
+from .json_neighbours import neighbours_in
+from .options import Options, note, note_if
 from .source import Source
 
 _BYTES_PER_CHARACTER = 12
-_END_KEYS = [("source", "target"), ("from", "to")]
+_SAMPLE_EDGES = 100
+_EDGES, _ADJACENCY, _NEIGHBOURS = "an edge list", "adjacency data", "lists of neighbours"
+_TREE, _CYTOSCAPE = "a tree", "Cytoscape data"
 _UNKNOWN = (
     "this JSON is no graph that can be read ({}); it may be node-link, adjacency, tree or "
     "Cytoscape data, a list of edges, or a dict of neighbours"
 )
 
 
+Ends = tuple[Hashable, Hashable]
+
+
+class _Content(NamedTuple):
+    """`edges` are lists or objects, and `nodes` are names or objects."""
+
+    layout: str
+    nodes: list[Any]
+    edges: list[Any]
+
+
 def read_json(source: Source, options: Options) -> FileGraph:
     data = json.loads(source.text(_BYTES_PER_CHARACTER))
+    key = options.variable if isinstance(data, dict) and options.variable in data else None
+    if key is not None:
+        data = data[key]
     if isinstance(data, list) and _is_matrix(data):
-        return MatrixGraph(data, options)
-    graph = DeclaredGraph()
+        return MatrixGraph(data, options)._read_as(format="a matrix", variable=key)
+    if isinstance(data, list):
+        data = {"edges": data}
     try:
-        is_directed, kind = _collect(
-            {"edges": data} if isinstance(data, list) else data, graph, options
-        )
+        return _graph_in(data, options)._read_as(variable=key)
     except InvalidGraphError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InvalidGraphError(_UNKNOWN.format(cause)) from None
-    return graph.finish(options, is_directed, kind=kind)
 
 
 def _is_matrix(rows: list[Any]) -> bool:
@@ -43,54 +60,87 @@ def _is_matrix(rows: list[Any]) -> bool:
     return is_square and (len(rows) != 2 or rows == [[0, 1], [1, 0]])
 
 
-def _collect(
-    data: dict[str, Any], graph: DeclaredGraph, options: Options
-) -> tuple[bool | None, Kind]:
-    """Add the nodes and edges. Returns whether they are directed, if that is said, and the kind."""
-    is_directed = None if (said := data.get("directed")) not in (0, 1) else bool(said)
-    if isinstance(facts := data.get("options"), dict) and facts.get("type") == "directed":
-        is_directed = True
-    if "elements" in data:
-        data = _from_cytoscape(data["elements"])
-    listed = data.get("edges", data.get("links"))
-    is_adjacency = not isinstance(listed, list) and "children" not in data
-    if "nodes" in data and "adjacency" in data:
-        rows = zip(data["nodes"], data["adjacency"], strict=True)
-        listed = [
-            {**to, "source": node["id"], "target": to["id"]} for node, row in rows for to in row
-        ]
-    elif "children" in data and not isinstance(listed, list):
-        pairs = list(_from_tree(data))
-        for node in data["id"], *(child for _, child in pairs):
-            graph.add_node(_name(node))
-        data, listed = {}, pairs
-    elif not isinstance(listed, list):
-        if not all(isinstance(near, list | dict) for near in data.values()) or "nodes" in data:
-            raise KeyError("edges")
-        # JSON's keys are always text, though the same names may be numbers in the lists.
-        for node in dict.fromkeys(
-            [*data, *(str(_name(b)) for near in data.values() for b in near)]
-        ):
-            graph.add_node(node)
-        data, listed = {}, [(a, str(_name(b))) for a, near in data.items() for b in near]
-
-    facts = dict(data.get("graph") or {})
+def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
+    layout, nodes, edges = _content_of(data)
+    facts = {} if layout in (_TREE, _NEIGHBOURS) else dict(data.get("graph") or {})
     kind = stamp.require_known(facts.get(stamp.KEY, stamp.VERSION), facts.get(stamp.KIND_KEY))
-    ends = [_ends_of(edge, options) for edge in listed]
-    if is_adjacency and not is_directed and (is_directed is not None or options.kind != DIRECTED):
-        is_directed = Counter(ends) == Counter((b, a) for a, b in ends)  # each is at both its ends
-    for node, label in _ids_of(data.get("nodes", []), ends):
+    keys = _keys_of_ends(edges, options)
+    ends = [_ends_of(edge, keys) for edge in edges]
+    if not nodes:
+        ends = _matched_as_text(ends)
+
+    is_directed = _says_directed(data)
+    may_be_arcs = is_directed or (is_directed is None and options.kind == DIRECTED)
+    if layout in (_ADJACENCY, _NEIGHBOURS) and not may_be_arcs:
+        # An edge that is listed at both its ends is two arcs, and not two parallel edges.
+        is_directed = Counter(ends) == Counter((b, a) for a, b in ends)
+
+    graph = DeclaredGraph()
+    for node, label in _ids_of(nodes, ends):
         graph.add_node(node, label)
-    for place, (edge, pair) in enumerate(zip(listed, ends, strict=True)):
+    for place, (edge, pair) in enumerate(zip(edges, ends, strict=True)):
         graph.add_edge(*pair)
         if isinstance(edge, dict) and "link" in edge:
             graph.links[place] = _name(edge["link"])
-    return is_directed, kind
+    columns = keys if layout == _EDGES else ()
+    return graph.finish(options, is_directed, kind=kind)._read_as(format=layout, columns=columns)
 
 
-def _ids_of(
-    nodes: list[Any], ends: list[tuple[Hashable, Hashable]]
-) -> list[tuple[Hashable, str | None]]:
+def _content_of(data: dict[str, Any]) -> _Content:
+    if "elements" in data:
+        return _from_cytoscape(data["elements"])
+    if "nodes" in data and "adjacency" in data:
+        rows = zip(data["nodes"], data["adjacency"], strict=True)
+        edges = [
+            {**to, "source": node["id"], "target": to["id"]} for node, row in rows for to in row
+        ]
+        return _Content(_ADJACENCY, data["nodes"], edges)
+    listed = data.get("edges", data.get("links"))
+    if isinstance(listed, list):
+        return _Content(_EDGES, data.get("nodes", []), listed)
+    if "children" in data:
+        pairs = list(_from_tree(data))
+        return _Content(_TREE, [data["id"], *(child for _, child in pairs)], pairs)
+    if "nodes" in data or not all(isinstance(near, list | dict) for near in data.values()):
+        raise KeyError("edges")
+    pairs = [(a, str(_name(b))) for a, near in neighbours_in(data).items() for b in near]
+    names = dict.fromkeys([*data, *(b for _, b in pairs)])
+    return _Content(_NEIGHBOURS, list(names), pairs)
+
+
+def _says_directed(data: dict[str, Any]) -> bool | None:
+    settings = data.get("options")
+    if isinstance(settings, dict) and settings.get("type") == "directed":
+        return True
+    said = data.get("directed")
+    return bool(said) if said in (0, 1) else None
+
+
+def _keys_of_ends(edges: list[Any], options: Options) -> tuple[str | int, ...]:
+    """For edges that are objects, whose keys are the header of a table."""
+    records = [edge for edge in edges[:_SAMPLE_EDGES] if isinstance(edge, dict)]
+    if not records:
+        return ()
+    if options.columns:
+        return options.columns
+    header = list(dict.fromkeys(key for record in records for key in record))
+    if len(header) < 2 or {"source", "target"} <= set(header):
+        return "source", "target"
+    rows = [[str(record.get(key, "")) for key in header] for record in records]
+    columns, _, remark = choose_endpoints(header, rows, (0, 1), "--columns names others")
+    note_if(remark)
+    return tuple(header[column] for column in columns)
+
+
+def _matched_as_text(ends: list[Ends]) -> list[Ends]:
+    twofold = find_number_as_text(list({end for pair in ends for end in pair}))
+    if twofold is None:
+        return ends
+    note(f"{twofold} is there as a number and as text, so all names are matched as text")
+    return [(as_text(source), as_text(target)) for source, target in ends]
+
+
+def _ids_of(nodes: list[Any], ends: list[Ends]) -> list[tuple[Hashable, str | None]]:
     """Each node's id, and its label if that differs. D3's edges may point to places in the list."""
     names = [_name(_id_of(node, place)) for place, node in enumerate(nodes)]
     used = {end for pair in ends for end in pair}
@@ -109,15 +159,19 @@ def _id_of(node: Any, place: int) -> Any:
     return next((node[key] for key in ("id", "name", "label", "key") if key in node), place)
 
 
-def _ends_of(edge: Any, options: Options) -> tuple[Hashable, Hashable]:
-    if not isinstance(edge, dict):
-        if isinstance(edge, str) or not 2 <= len(edge) <= 3:
-            raise TypeError(f"{json.dumps(edge)[:60]} is no edge")
-        return _name(edge[0]), _name(edge[1])
-    keys = options.columns or next((pair for pair in _END_KEYS if pair[0] in edge), _END_KEYS[0])
-    # Once D3 has run, an end is the whole node.
-    source, target = (edge[key]["id"] if isinstance(edge[key], dict) else edge[key] for key in keys)
-    return _name(source), _name(target)
+def _ends_of(edge: Any, keys: tuple[str | int, ...]) -> Ends:
+    if isinstance(edge, dict):
+        source, target = (edge[key] for key in keys or ("source", "target"))
+        return _name(_node_id(source)), _name(_node_id(target))
+    is_edge = not isinstance(edge, str) and 2 <= len(edge) <= 3
+    if not is_edge or (len(edge) == 3 and all(isinstance(item, list) for item in edge)):
+        raise TypeError(f"{json.dumps(edge)[:60]} is no edge")
+    return _name(edge[0]), _name(edge[1])
+
+
+def _node_id(end: Any) -> Any:
+    """Once D3 has run, an end is the whole node."""
+    return end["id"] if isinstance(end, dict) else end
 
 
 def _name(value: Any) -> Hashable:
@@ -126,7 +180,7 @@ def _name(value: Any) -> Hashable:
     return tuple(map(_name, value)) if isinstance(value, list) else value
 
 
-def _from_cytoscape(elements: Any) -> dict[str, Any]:
+def _from_cytoscape(elements: Any) -> _Content:
     if isinstance(elements, dict):
         elements = [*elements.get("nodes", []), *elements.get("edges", [])]
     items = [element["data"] for element in elements]
@@ -135,7 +189,7 @@ def _from_cytoscape(elements: Any) -> dict[str, Any]:
     # NetworkX writes a node's id as text, and its own value in the edges.
     used = {_name(edge[end]) for edge in edges for end in ("source", "target")}
     key = "id" if used.issubset(node["id"] for node in nodes) else "value"
-    return {"nodes": [{"id": node.get(key, node["id"])} for node in nodes], "edges": edges}
+    return _Content(_CYTOSCAPE, [{"id": node.get(key, node["id"])} for node in nodes], edges)
 
 
 def _from_tree(root: dict[str, Any]) -> Iterator[tuple[Any, Any]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.machine import available_memory
+from .._base.machine import fits_in_memory
 from .._errors import InvalidGraphError
 from .._graph import HostArray
 
@@ -20,11 +20,10 @@ _LOCAL_HEADER = struct.Struct("<26xHH")  # it ends in the lengths of the name an
 def should_map(members: list[zipfile.ZipInfo]) -> bool:
     """A file that fits is loaded, since overwriting a mapped one kills the process."""
     large = [member for member in members if member.filename in ("data.npy", "indices.npy")]
-    return (
-        len(large) == 2
-        and all(member.compress_type == zipfile.ZIP_STORED for member in large)
-        and sum(member.file_size for member in members) > _MOST_OF_MEMORY * available_memory()
-    )
+    if len(large) != 2 or any(member.compress_type != zipfile.ZIP_STORED for member in large):
+        return False
+    size = sum(member.file_size for member in members)
+    return not fits_in_memory(int(size / _MOST_OF_MEMORY))
 
 
 def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:

@@ -1,6 +1,7 @@
 """MATLAB's `.mat`, parsed in a child process: a damaged file can crash SciPy's reader."""
 
 import io
+import json
 import math
 from typing import Any
 
@@ -9,11 +10,12 @@ import numpy as np
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._gate import admit
-from .binary import choose_variable
+from .binary import from_array
 from .child import convert_apart
 from .file_graph import FileGraph, MatrixGraph
-from .options import Options
+from .options import Options, note_if
 from .source import Source
+from .variables import choose_variable, may_be_edges
 
 
 def read_mat(source: Source, options: Options) -> FileGraph:
@@ -21,21 +23,31 @@ def read_mat(source: Source, options: Options) -> FileGraph:
 
     if source.head.startswith(b"MATLAB 7.3"):
         raise InvalidGraphError("MATLAB's v7.3 files are HDF5; save the matrix with -v7")
-    saved = convert_apart(as_numpy_file, source.rewindable().read(), options.variable, "")
+    output = convert_apart(as_numpy_file, source.rewindable().read(), options.variable, "")
+    choice, _, saved = output.partition(b"\n")
+    name, remark = json.loads(choice)
+    note_if(remark)
     load: Any = load_npz if saved.startswith(b"PK") else np.load
-    return MatrixGraph(load(io.BytesIO(saved)), options)
+    array = load(io.BytesIO(saved))
+    if array.shape[0] == array.shape[1]:
+        return MatrixGraph(array, options)._read_as(format="a matrix", variable=name)
+    return from_array(array, options)._read_as(variable=name)
 
 
-def as_numpy_file(data: bytes, variable: str | None) -> memoryview:
-    """The chosen matrix as `.npy` or `.npz`."""
+def as_numpy_file(data: bytes, variable: str | None) -> bytes:
+    """A line of JSON that says which array was chosen, and then that as `.npy` or `.npz`."""
     from scipy.sparse import save_npz
 
-    matrix, converted = admit(choose_variable(_variables(data), variable)).matrix, io.BytesIO()
-    if isinstance(matrix, np.ndarray):
-        np.save(converted, matrix)
+    variables = _variables(data)
+    choice = choose_variable(variables, variable)
+    value, converted = variables[choice.name], io.BytesIO()
+    if not may_be_edges(value):
+        value = admit(value).matrix
+    if isinstance(value, np.ndarray):
+        np.save(converted, value)
     else:
-        save_npz(converted, matrix, compressed=False)
-    return converted.getbuffer()
+        save_npz(converted, value, compressed=False)
+    return json.dumps(choice).encode() + b"\n" + converted.getvalue()
 
 
 def _variables(data: bytes) -> dict[str, Any]:

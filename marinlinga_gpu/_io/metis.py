@@ -8,11 +8,11 @@ import numpy as np
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
+from .._gate.endpoints import is_number
 from .._graph import HostArray
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, require_count
 from .source import Source
-from .text.cells import is_number
 
 _COUNTS = re.compile(r"\s*+(\d{1,18})\s++(\d{1,18})(?:\s++([01]{1,3})(?:\s++(\d{1,3}))?)?\s*+")
 _COMMENT = re.compile(rb"^[ \t]*+%.*\n?", re.MULTILINE)

@@ -52,6 +52,11 @@ def note(message: str) -> None:
     _listener.get()(message)
 
 
+def note_if(message: str | None) -> None:
+    if message is not None:
+        note(message)
+
+
 @contextmanager
 def notes_to(listener: Callable[[str], None]) -> Iterator[None]:
     token = _listener.set(listener)

@@ -24,14 +24,15 @@ _FAR_CELL = "; a sheet is held whole, out to its farthest cell, so delete any st
 def read_spreadsheet(source: Source, options: Options) -> FileGraph:
     text = convert_apart(as_json, source.rewindable().read(), options.variable, _FAR_CELL)
     require_memory(_BYTES_PER_CHARACTER * len(text), "the sheet")
-    has_dates, rows = json.loads(text)
+    name, has_dates, rows = json.loads(text)
     if has_dates:
         note("some cells are dates or times, which a spreadsheet may have made of names")
-    return read_rows(Sample([Row(line, cells) for line, cells in rows if any(cells)]), options)
+    sample = Sample([Row(line, cells) for line, cells in rows if any(cells)])
+    return read_rows(sample, options)._read_as(variable=name)
 
 
 def as_json(data: bytes, variable: str | None) -> bytes:
-    """Whether any name is a date; and each row that is not empty, after its number."""
+    """The sheet's name; whether any name is a date; and each filled row, after its number."""
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -47,7 +48,8 @@ def as_json(data: bytes, variable: str | None) -> bytes:
     cells = sheets[filled[0]].to_python(skip_empty_area=False)
     rows = [(line, row) for line, row in enumerate(cells, 1) if row.count("") < len(row)]
     has_dates = any(not isinstance(c, str | int | float) for _, row in rows for c in row[:2])
-    return json.dumps([has_dates, [(line, [*map(_as_text, row)]) for line, row in rows]]).encode()
+    texts = [(line, [_as_text(cell) for cell in row]) for line, row in rows]
+    return json.dumps([filled[0], has_dates, texts]).encode()
 
 
 def _as_text(cell: object) -> str:

@@ -36,6 +36,7 @@ class Source:
     """An open file, already unpacked. Its content can be read once.
 
     Attributes:
+        name: What to call it in a message.
         head: The first bytes, which reading will give again.
         is_short: Whether those are all.
         suffix: The extension in lower case, less that of any packing.
@@ -46,6 +47,7 @@ class Source:
 
     def __init__(self, stream: Any, name: str, plain_path: Path | None, is_live: bool) -> None:
         self.suffix, self.plain_path = unpacking.suffix_of(name), plain_path
+        self.name = name
         self.zipped_format: str | None = None
         self.encoding: str | None = None
         self.head = stream.readline(SAMPLE_BYTES) if is_live else stream.read(SAMPLE_BYTES)
@@ -159,8 +161,13 @@ def open_source(
             if content is None:
                 break
             source = Source(content, name, None, False)
+        source.name = name_of(path)
         source.encoding = encoding or _marked_encoding(source.head)
         yield source, file
+
+
+def name_of(path: str | os.PathLike[str]) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
 
 
 def _widen_pipe(file: IO[bytes]) -> None:

@@ -175,7 +175,12 @@ def test_help_has_examples(command, capsys):
 
 @pytest.mark.parametrize(("ending", "status"), [("closed pipe", 141), ("Ctrl-C", 130)])
 def test_no_traceback_when_cut_short(ending, status):
-    command = [sys.executable, "-m", "marinlinga_gpu", "check", "-", "--filter", "--backend=numpy"]
+    # A job in the background inherits a Ctrl-C that is ignored.
+    script = """
+import runpy, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+runpy.run_module("marinlinga_gpu", run_name="__main__")"""
+    command = [sys.executable, "-c", script, "check", "-", "--filter", "--backend=numpy"]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(command, cwd=judge.ROOT, **pipes) as process:
         process.stdin.write(b"Bw\n")
@@ -264,7 +269,7 @@ sys.exit("numba" in sys.modules)"""
 def test_dropping_misfits_keeps_each_link_s_own_number(run, suffix):
     scipy.io.mmwrite("g.mtx", nx.to_scipy_sparse_array(nx.Graph([(0, 1), (0, 2), (0, 3), (2, 4)])))
     status, _, err = run("invert", "g.mtx", "--drop-misfits", "-o", f"root.{suffix}")
-    assert (status, err.splitlines()[0]) == (0, "marinlinga: dropped 1 of 5 vertices: 3")
+    assert (status, err.splitlines()[1]) == (0, "marinlinga: dropped 1 of 5 vertices: 3")
     _, out, _ = run("line-graph", f"root.{suffix}", "-o", "back.json")
     with open("back.json") as stream:
         edges = {(str(e["source"]), str(e["target"])) for e in json.load(stream)["edges"]}

@@ -187,3 +187,21 @@ print(pairs.tolist(), rest)
 """
     done = judge.run_python("-c", script)
     assert done.stdout == "[[0, 2], [2, 0]] [True, 3, 0]\n", done.stderr
+
+
+def test_a_pyg_graph_is_inverted_and_built(torch):
+    from torch_geometric.data import Data, HeteroData
+
+    paw = [(0, 1), (0, 2), (1, 2), (2, 3)]
+    arcs = torch.tensor(paw).T
+    data = Data(edge_index=torch.cat([arcs, arcs.flip(0)], 1), num_nodes=5)
+    judge.assert_root(mg.invert(data).edges, judge.matrix_of(paw, 5))
+    assert (mg.line_graph(data) != judge.line_matrix(paw)).nnz == 0
+    one_way = Data(edge_index=arcs, num_nodes=4)
+    assert (mg.line_graph(one_way) != mg.line_graph(paw, kind="directed")).nnz == 0
+    typed = HeteroData()
+    typed["town"].num_nodes = 5
+    typed["town", "road", "town"].edge_index = data.edge_index
+    with pytest.raises(mg.InvalidGraphError, match=r"pass data\.to_homogeneous\(\)"):
+        mg.invert(typed)
+    judge.assert_root(mg.invert(typed.to_homogeneous()).edges, judge.matrix_of(paw, 5))

@@ -15,7 +15,7 @@ EDGES = graphs.shuffled(graphs.gnp(160, 0.8))
 
 @pytest.fixture(autouse=True)
 def _nothing_fits(monkeypatch):
-    monkeypatch.setattr("marinlinga_gpu._io.mapped._MOST_OF_MEMORY", 0)
+    monkeypatch.setattr("marinlinga_gpu._io.mapped.fits_in_memory", lambda size: False)
     monkeypatch.setattr("marinlinga_gpu._gate.pattern._MOST_TO_ALIGN", 0)
     monkeypatch.setattr("marinlinga_gpu._backends.compiled.backend._ENTRIES_TO_STREAM", 1000)
 

@@ -114,7 +114,6 @@ def test_it_follows_the_object():
     assert mg.line_graph(nx.Graph(named)).nnz == 2
     for call, message in [
         (lambda: mg.line_graph(frame), "both join nodes x and y"),
-        (lambda: mg.line_graph(frame.rename(columns=str.title).add_prefix("a")), "which of"),
         (lambda: mg.line_graph(pd.DataFrame([["a", None]])), "edge 0 lacks"),
         (lambda: mg.line_graph(nx.Graph(named), kind="directed"), "is undirected"),
         (lambda: mg.line_graph([(0, 1)], backtracking=False), "only for"),
@@ -146,7 +145,8 @@ def test_ids_are_never_rounded_or_unmasked():
 def test_a_frame_that_is_indexed_by_its_endpoints():
     index = pd.MultiIndex.from_tuples([(7, 8, 0), (8, 9, 0), (5, 6, 0)], names=["u", "v", "key"])
     frame = pd.DataFrame({"length": [1, 2, 3], "lanes": [4, 5, 4]}, index)
-    assert np.argwhere(mg.line_graph(frame).toarray()).tolist() == [[0, 1], [1, 0]]
+    with pytest.warns(UserWarning, match=r"the index \(u, v, key\) is taken"):
+        assert np.argwhere(mg.line_graph(frame).toarray()).tolist() == [[0, 1], [1, 0]]
 
 
 @pytest.mark.parametrize("copies", [3, 40])
@@ -167,6 +167,7 @@ PAW = [(0, 1), (1, 2), (0, 2), (2, 3)]
     [list("abcd"), [1, "1", 1.5, b"1"], [(0, 0), (0, 1), (1, 1), ()], list(map(frozenset, "abcd"))],
     ids=range(4),
 )
+@pytest.mark.filterwarnings("ignore:1 and '1' are taken as two nodes")
 def test_pairs_of_any_names(names):
     pairs = [(names[a], names[b]) for a, b in PAW]
     for form in pairs, iter(pairs), dict.fromkeys(pairs), pd.Series(pairs):
@@ -196,8 +197,8 @@ def test_tables_of_polars_and_arrow(table, names):
     assert mg.line_graph(table({"a": tails, "b": heads})).nnz == 10
     with pytest.raises(mg.InvalidGraphError, match="edge 3 lacks"):
         mg.line_graph(table({"a": tails, "b": [*heads[:3], None]}))
-    with pytest.raises(mg.InvalidGraphError, match="which of the columns"):
-        mg.line_graph(table({"a": tails, "b": heads, "c": heads}))
+    with pytest.warns(UserWarning, match="so 'a' and 'b' are taken"):
+        assert mg.line_graph(table({"a": tails, "b": heads, "c": heads})).nnz == 10
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -219,7 +220,8 @@ def test_two_by_two_is_two_edges_unless_it_is_sparse():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_node_weights(kind, backend, monkeypatch):
-    monkeypatch.setattr("marinlinga_gpu._forward.line_graph._BLOCK_ENTRIES", {True: 99, False: 99})
+    monkeypatch.setattr("marinlinga_gpu._forward.line_graph._BLOCK_ON_HOST", 99)
+    monkeypatch.setattr("marinlinga_gpu._forward.line_graph._BLOCK_ON_DEVICE", 99)
     edges, rng = graphs.shuffled(graphs.gnp(9, 0.6)), np.random.default_rng(0)
     edges = edges if kind == "simple" else rng.permuted(np.vstack([edges, edges[:9]]), axis=1)
     tails, heads = np.eye(9)[edges.T]

@@ -21,7 +21,9 @@ def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError('--scheduler needs Dask: pip install ".[dask]"') from None
+        raise ValueError(
+            '--scheduler needs Dask: pip install "dask[distributed]>=2024.8"'
+        ) from None
     if not jobs:
         return
     # Dask logs a traceback for each thing that it can no longer reach.

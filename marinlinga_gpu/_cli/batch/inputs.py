@@ -19,6 +19,8 @@ _RESULT_STARTS = (b"source,target,link", b"source,target,edit", b'{"line": ', b'
 
 def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
     """Each input once: its real path, and the path by which it was reached."""
+    if Path("-") in given and not os.path.lexists("-"):
+        raise ValueError("a batch cannot read standard input; save it as a file, and name that")
     named = {_real(top): top for top in given if not os.path.isdir(top)}
     found: dict[Path, Path] = {}
     seen: set[Path] = set()

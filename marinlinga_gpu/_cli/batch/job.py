@@ -18,6 +18,7 @@ from ..._io.atomic import replacing
 from ..._io.formats import recognise
 from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
 from ..._io.options import Options
+from ..._io.reading import Reading
 from ..._io.write import WRITERS, Result
 from ..._io.write.edits import EDIT_WRITERS
 from ..._packs.solving import Task
@@ -30,7 +31,7 @@ Record = dict[str, Any]
 _Judged = tuple[RootGraph | None, Repair | None, Record]
 
 # Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
-_READERS = 3
+_READERS = 4
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Job:
         except Exception as error:
             record |= {"status": "error", "message": describe_error(error)}
             # Bad input stays bad. Anything else, such as a full disk, is tried again next time.
-            if isinstance(error, MemoryError) or not isinstance(error, ValueError):
+            if isinstance(error, MemoryError | ImportError) or not isinstance(error, ValueError):
                 record["fingerprint"] = None
         return record | {"seconds": round(time.perf_counter() - started, 4)}
 
@@ -97,13 +98,16 @@ class Job:
         root_file, witness_file, lines_file, edits_file = files
         with opened(self.path, self.options, notes.append) as source:
             if (format := recognise(source, self.options)).name not in ONE_TO_A_LINE:
-                graph: Any = format.read(source, self.options)
+                from_file = format.read(source, self.options)
             elif len(first := list(islice(lines := numbered_lines(source), 2))) > 1:
+                record["read"] = _facts_of(Reading(format="lines of graph6 or sparse6"), None, None)
                 return self._invert_each(chain(first, lines), lines_file, record)
             else:
-                graph = parse_only_line(iter(first), self.options)
-        record["n_links"] = graph.n_vertices
-        root, mended, verdict = self._verdict(self._solve(graph), graph.n_vertices)
+                from_file = parse_only_line(iter(first), self.options)
+        n_vertices = record["n_links"] = from_file.n_vertices
+        graph, n_edges = from_file._counted(self.options.kind)
+        record["read"] = _facts_of(from_file._how_read(), n_vertices, n_edges)
+        root, mended, verdict = self._verdict(self._solve(graph), n_vertices)
         if mended:
             with replacing(edits_file) as stream:
                 EDIT_WRITERS["csv"](mended, stream)
@@ -188,6 +192,16 @@ def result_names(path: Path) -> list[str]:
 
 def json_line(record: Record) -> bytes:
     return json.dumps(record | {stamp.KEY: record.get(stamp.KEY, stamp.VERSION)}).encode() + b"\n"
+
+
+def _facts_of(reading: Reading, n_vertices: int | None, n_edges: int | None) -> Record:
+    return {
+        "format": reading.format,
+        "variable": reading.variable,
+        "columns": list(reading.columns),
+        "n_vertices": n_vertices,
+        "n_edges": n_edges,
+    }
 
 
 def _refused(refusal: NotALineGraphError) -> Record:

@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 
 from ..._base.device import device_is_lost, load_cupy
 from ..._base.machine import THREADS_VARIABLE, thread_count
+from ..._io.atomic import remove_partial_files
 from .job import Job, Record
 
 _ATTEMPTS = 2
@@ -113,6 +114,7 @@ def _start_worker(variables: dict[str, str]) -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
         parent.join()
+        remove_partial_files()
         os._exit(1)
 
     os.environ.update(variables)

@@ -1,20 +1,24 @@
 """Rows and columns: edge lists, adjacency lists and tables, and telling them apart."""
 
+from string import ascii_lowercase
+
 from ..._errors import InvalidGraphError
+from ..._gate.endpoints import as_word, is_number, named_columns, stem_of_pair
 from ..file_graph import FileGraph
 from ..options import Options, line_error, note
 from ..source import Source
 from ..spreadsheet import EXACT_NOTICE
-from ..text.cells import Row, is_number
+from ..text.cells import Row, shown
 from .adjacency import adjacency_graph, is_adjacency_list
 from .edge_list import read_edge_list
-from .header import Layout, find_layout, named_columns
+from .header import Layout, find_layout
 from .sample import Sample, TextSample
 from .table import read_table
 
 _FIXED_DELIMITERS = {"csv": ",", "tsv": "\t"}
 # Two rows of integers that are wider than this are the two sides of many edges.
 _MOST_ATTRIBUTES = 5
+_TITLES = {"id", "name", "node", "vertex", "weight", "value", "type", "label"}
 
 
 def read_delimited(source: Source, options: Options) -> FileGraph:
@@ -33,15 +37,13 @@ def read_rows(sample: Sample, options: Options) -> FileGraph:
             first, second = sample.rows
             pairs = zip(first.cells, second.cells, strict=True)
             sample = Sample([Row(first.line, list(pair)) for pair in pairs])
-            return read_edge_list(sample, Layout(0, (0, 1), [], is_named=True), options)
-        if options.header is None and _is_lone_header(sample):
-            raise line_error(
-                sample.rows[0].line,
-                "the only row looks like a table's header, or prose; "
-                "if it is an edge, say --no-header",
-            )
-        if graph := read_table(sample, options):
-            return graph
+            graph = read_edge_list(sample, Layout(0, (0, 1), [], is_named=True), options)
+            return graph._read_as(format="two rows of endpoints", columns=())
+        if options.header is None and len(sample.rows) == 1:
+            _doubt_only_row(sample.rows[0])
+        table = read_table(sample, options)
+        if table is not None:
+            return table._read_as(format="an adjacency table")
         if not options.header and is_adjacency_list(sample):
             return adjacency_graph(sample, options)
     layout = find_layout(sample.rows, sample.comments, sample.is_spaced, options)
@@ -57,8 +59,18 @@ def _is_edge_index(sample: Sample) -> bool:
     return is_wide and all(map(str.isdecimal, cells)) and len(cells) > 2
 
 
-def _is_lone_header(sample: Sample) -> bool:
-    cells = sample.rows[0].cells
-    if len(sample.rows) > 1 or len(cells) < 3 or not all(cells[1:]) or named_columns(cells):
-        return False
-    return not cells[0] or not any(is_number(cell) or cell[0] in "{(#%" for cell in cells)
+def _doubt_only_row(row: Row) -> None:
+    """Three words or more may be an edge with its labels, or a header with nothing below it."""
+    cells = row.cells
+    if len(cells) < 3 or not all(cells[1:]) or named_columns(cells):
+        return
+    if cells[0] and any(is_number(cell) or cell[0] in "{(#%" for cell in cells):
+        return
+    words = [as_word(cell) for cell in cells]
+    has_titles = not _TITLES.isdisjoint(words) or stem_of_pair(words[0], words[1])
+    is_alphabet = "".join(words) == ascii_lowercase[: len(words)]
+    if has_titles or is_alphabet or not cells[0]:
+        raise line_error(
+            row.line, "the only row looks like a table's header; if it is an edge, say --no-header"
+        )
+    note(f"the only row, {shown(cells)}, is taken as an edge; if it is a header, say --header")

@@ -5,10 +5,12 @@ from itertools import chain, islice
 
 import numpy as np
 
+from ..._base.edges import has_each_reverse
 from ..._errors import InvalidGraphError
-from ..._graph import SIMPLE, HostArray
+from ..._gate.names import remark_on_missing
+from ..._graph import SIMPLE
 from ..file_graph import FileGraph, ListedGraph
-from ..options import Options, note
+from ..options import Options, note, note_if
 from ..source import Source
 from ..text.cells import Row
 from ..text.names import Names
@@ -36,7 +38,7 @@ def read_sif(source: Source, options: Options) -> FileGraph:
 
 def adjacency_graph(sample: Sample, options: Options) -> FileGraph:
     rows = islice(chain(sample.rows, sample.other_rows()), bool(options.header), None)
-    return _graph_of(map(_names_in, rows), options)
+    return _graph_of(map(_names_in, rows), options)._read_as(format="an adjacency list")
 
 
 def is_adjacency_list(sample: Sample) -> bool:
@@ -78,9 +80,7 @@ def _graph_of(lists: Iterable[list[str]], options: Options) -> FileGraph:
     starts = np.cumsum(lengths) - lengths
     pairs = np.column_stack([numbers[starts].repeat(lengths - 1), np.delete(numbers, starts)])
     # An edge that is listed at both its ends is not two parallel ones.
-    is_twice = options.kind != SIMPLE and np.array_equal(_rising(pairs), _rising(pairs[:, ::-1]))
+    is_twice = options.kind != SIMPLE and has_each_reverse(pairs)
+    if isinstance(labels, list):
+        note_if(remark_on_missing(labels))
     return ListedGraph(pairs, labels, options, is_twice or None)
-
-
-def _rising(pairs: HostArray) -> HostArray:
-    return pairs[np.lexsort(pairs.T)]

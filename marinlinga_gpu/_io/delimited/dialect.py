@@ -3,9 +3,10 @@
 import re
 from itertools import islice, pairwise
 
+from ..._gate.endpoints import named_columns
 from ..spreadsheet import EXACT_NOTICE
 from ..text.cells import SPACES, TUPLE, Dialect
-from .header import MOST_TITLES, named_columns
+from .header import MOST_TITLES
 
 _DELIMITERS = "\t;,|"
 _ARROWS = ("<->", "<-->", "-->", "->", "--", "\u2194", "\u2192")

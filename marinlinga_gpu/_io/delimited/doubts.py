@@ -11,11 +11,13 @@ from unicodedata import is_normalized, normalize
 import numpy as np
 
 from ..._errors import InvalidGraphError
+from ..._gate.endpoints import is_number
 from ..._graph import HostArray
 from ..options import line_error, note
-from ..text.cells import Row, is_number, shown
+from ..text.cells import Row, shown
 
 _WHOLE_FLOAT = re.compile(r"(0|-?[1-9][0-9]*+)\.0++")
+_WIDE = 4
 _ADJACENCY = "if each row is a vertex and then its neighbours, say --format adjlist"
 
 
@@ -66,6 +68,23 @@ def doubt_about_columns(
             f"if it numbers the rows, say --columns {second},{third}"
         )
     return None
+
+
+def doubt_about_wide_rows(
+    rows: list[Row], columns: tuple[int, ...], pairs: HostArray
+) -> str | None:
+    """With no header, the first two of many columns are in doubt if they share no name."""
+    if len(pairs) < 2 or np.isin(pairs[:, 0], pairs[:, 1]).any():
+        return None
+    width = min(len(row.cells) for row in rows)
+    has_attributes = any(cell.startswith(("{", "#")) for cell in rows[0].cells)
+    if width < _WIDE or has_attributes:
+        return None
+    first, second = (column + 1 for column in columns[:2])
+    return (
+        f"columns {first} and {second} of {width} are taken as the endpoints, but have no name in "
+        "common; --columns names others"
+    )
 
 
 def doubt_prose(rows: list[Row], pairs: HostArray, names: HostArray | list[str]) -> None:

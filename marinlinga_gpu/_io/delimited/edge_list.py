@@ -7,12 +7,14 @@ import numpy as np
 
 from ..._base.edges import number_ids
 from ..._errors import InvalidGraphError
+from ..._gate.endpoints import is_number
+from ..._gate.names import remark_on_missing
 from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp
 from ..file_graph import FileGraph, ListedGraph
-from ..options import Options, line_error, note
+from ..options import Options, line_error, note, note_if
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, unguard
-from ..text.cells import Row, is_number, shown
+from ..text.cells import Row, shown
 from ..text.names import Names
 from . import doubts
 from .header import Layout
@@ -48,11 +50,14 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
             rows = rows[1:]
         if not layout.is_named and rows and options.format != "edgelist":
             doubt = doubts.doubt_about_columns(rows[:2000], layout.columns, pairs, names)
+            if doubt is None and layout.header is None:
+                doubt = doubts.doubt_about_wide_rows(rows[:2000], layout.columns, pairs)
         if options.format != "edgelist":
             doubt = "; ".join(filter(None, (layout.guess, doubt))) or None
         if isinstance(names, list):
             pairs, names = doubts.merge_whole_floats(pairs, names)
             doubts.doubt_lookalikes(names)
+            note_if(remark_on_missing(names))
     if isinstance(names, list) and GUARD_NOTICE in sample.preamble:
         names = list(map(unguard, names))
 
@@ -69,9 +74,16 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
         # The flag in its own message would only hide a misreading.
         cause = str(error).partition(";")[0]
         raise InvalidGraphError(f"{cause}, and {doubt}; if not, say --format edgelist") from None
-    if doubt:
-        note(doubt)
-    return graph
+    note_if(doubt)
+    return graph._read_as(format="an edge list", columns=_titles_of_columns(layout))
+
+
+def _titles_of_columns(layout: Layout) -> tuple[str | int, ...]:
+    """Their names, or else their positions from 1."""
+    header, ends = layout.header or [], layout.columns[:2]
+    if all(column < len(header) and header[column] for column in ends):
+        return tuple(header[column] for column in ends)
+    return tuple(column + 1 for column in ends)
 
 
 def _says_directed(sample: Sample) -> bool | None:

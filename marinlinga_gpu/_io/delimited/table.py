@@ -7,26 +7,32 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import InvalidGraphError
+from ..._gate.endpoints import is_number, named_columns
 from ..._gate.objects import match_columns
 from ..._graph import DIRECTED, HostArray
 from ..file_graph import FileGraph, MatrixGraph
 from ..options import Options, line_error, note
-from ..text.cells import Row, is_number
-from .header import MOST_TITLES, filled_columns, named_columns, note_title
+from ..text.cells import Row
+from .header import MOST_TITLES, filled_columns, note_title
 from .sample import Sample
 
 _TRUTH = {"true": "1", "false": "0"}
 # What people put where a vertex meets itself.
 _NO_VALUE = {"na", "n/a", "nan", "null", "-", "--", "\u2013", "\u2014"}
-# Only a small table can be in doubt, and need its values.
+# In a larger table, zeros and ones take a byte each.
 _SMALL = 64
 # A narrower table fits in a sample.
 _WIDE = 32
 _ADVICE = "(it was read as an adjacency table, as most of its cells are 0 or 1)"
+_IF_EDGES = "if the rows are edges and no adjacency table, say --format edgelist"
 _EITHER = (
     "this may be an adjacency table or an edge list; "
     "say which with --format table or --format edgelist"
 )
+
+
+class _Mislabelled(InvalidGraphError):
+    """A square of numbers that is clearly a table, but whose two sets of labels differ."""
 
 
 class _Table(NamedTuple):
@@ -62,6 +68,8 @@ def read_table(sample: Sample, options: Options) -> FileGraph | None:
     try:
         table = _parse(rows, options.header)
     except InvalidGraphError as error:
+        if isinstance(error, _Mislabelled):
+            raise InvalidGraphError(f"{error}; {_IF_EDGES}") from None
         if not is_declared and not _is_broken_table(rows):
             return None
         raise InvalidGraphError(f"{error} {_ADVICE}") from None
@@ -162,7 +170,12 @@ def _parse(rows: list[Row], header: bool | None) -> _Table:
     order, is_by_place = list(range(len(body))), False
     columns = top.cells[len(top.cells) - n :] if header else []
     if header and labels and len(labels) == n == len(columns):
-        order, is_by_place = _match_labels(labels, columns)
+        try:
+            order, is_by_place = _match_labels(labels, columns)
+        except InvalidGraphError as error:
+            if _is_clearly_table(body, labels, columns):
+                raise _Mislabelled(str(error)) from None
+            raise
         labels = columns if is_by_place and not _counts_up(columns) else labels
     values = [_values(row, n, has_side, blank, own) for row, own in zip(body, order, strict=True)]
     if len(body) != n:
@@ -187,6 +200,16 @@ def _match_labels(side: list[str], top: list[str]) -> tuple[list[int], bool]:
     return match_columns(side, top), False
 
 
+def _is_clearly_table(body: list[Row], side: list[str], top: list[str]) -> bool:
+    """Whether it holds only values, and either those are symmetric or half its labels agree."""
+    values = [row.cells[1:] for row in body]
+    if not all(_is_value(cell) or not cell for row in values for cell in row):
+        return False
+    agreed = {label for label in set(side) & set(top) if not is_number(label)}
+    is_symmetric = values == [list(column) for column in zip(*values, strict=False)]
+    return 2 * len(agreed) >= len(top) or (is_symmetric and len(top) > 2)
+
+
 def _counts_up(labels: list[str]) -> bool:
     """As R's V1, V2 do, or the numbers of rows."""
     stem = labels[0][:-1]
@@ -197,7 +220,8 @@ def _is_title(row: Row, below: Row, width: int) -> bool:
     if all(_is_value(cell) for cell in row.cells[len(row.cells) > 1 :]) and any(row.cells[1:]):
         return len(row.cells) < width - 1 and not _is_value(row.cells[0])
     is_above_header = not all(map(_is_value, filter(None, below.cells[1:]))) or not below.cells[0]
-    is_lone = sum(map(bool, row.cells)) == 1 and bool(row.cells[0])
+    # In a table of one vertex, the header too has just a later cell.
+    is_lone = sum(map(bool, row.cells)) == 1 and (bool(row.cells[0]) or width > 2)
     is_text = not all(map(_is_value, row.cells))
     return is_text and (is_lone or is_above_header or len(row.cells) not in (width - 1, width))
 
@@ -243,4 +267,7 @@ def _values(row: Row, n: int, has_side: bool, blank: str, own: int) -> HostArray
         raise line_error(
             row.line, f"column {column + 1 + has_side} is {cells[column][:60]!r}, not a number"
         )
-    return np.fromiter(map(values.__getitem__, cells), float if n <= _SMALL else bool, n)
+    is_binary = set(values.values()) <= {0, 1}
+    return np.fromiter(
+        map(values.__getitem__, cells), bool if is_binary and n > _SMALL else float, n
+    )

@@ -11,7 +11,6 @@ from ..options import line_error
 SPACES = " "
 _LONGEST_QUOTE = 1 << 17
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)?")
-_NUMBER = re.compile(r"[+-]?+(\d++\.?+\d*+|\.\d++)([eE][+-]?+\d++)?+")
 _QUOTED = r'"((?:[^"{0}]++|"")*+)"'
 # Brackets up to four deep, as in the names of an iterated line graph.
 _TUPLE = r"\((?:[^()\r\n]++)?+\)"
@@ -49,10 +48,6 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     starts_quoted: bool = False
-
-
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
 
 
 def shown(cells: list[str]) -> str:

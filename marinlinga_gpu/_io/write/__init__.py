@@ -4,7 +4,6 @@ import errno
 import os
 import shutil
 import stat
-import warnings
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
@@ -13,12 +12,13 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._backends.choice import simple_lam
-from ..._errors import InvalidGraphError, require_choice
-from ..._gate import admit, is_sparse, on_host
+from ..._errors import InvalidGraphError, require_choice, warn
+from ..._gate import admit, on_host
 from ..._graph import DIRECTED, KINDS, SIMPLE, Kind
 from ..._root import Repair, RootGraph
 from ..atomic import replacing
 from ..file_graph import FileGraph
+from .losses import what_is_lost
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
 from .result import Result, Rows
@@ -64,9 +64,8 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
     result = Result.of_matrix(simple_lam(admitted), admitted.labels, admitted.kind)
     if result.labels and len(set(result.labels)) < len(result.labels):
         raise InvalidGraphError("two vertices have the same name, and would be read back as one")
-    values = admitted.matrix.data if is_sparse(admitted.matrix) else admitted.matrix
-    if np.count_nonzero(values) > np.count_nonzero(values == 1):
-        warnings.warn("only the edges are saved; scipy.io.mmwrite keeps values too", stacklevel=2)
+    for loss in what_is_lost(graph, admitted, result.n_edges):
+        warn(loss)
     save(result, format, Path(path))
 
 

@@ -1,11 +1,13 @@
 """Writing the formats that list nodes and then edges: JSON and GraphML."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 
+from ..._errors import warn
 from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp
 from .result import Result
@@ -15,6 +17,7 @@ _NODES_PER_WRITE = 1 << 16
 _IN_XML = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\t": "&#9;"}
 )
+_NOT_IN_XML = "\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
 _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 
 
@@ -40,8 +43,8 @@ def write_json(result: Result, stream: BinaryIO) -> None:
 
 
 def write_graphml(result: Result, stream: BinaryIO) -> None:
+    result.refuse_characters(_NOT_IN_XML, "GraphML")
     of_nodes = result.ends[1] if result.ends else None
-    result.refuse_characters("\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff", "GraphML", of_nodes)
     facts = stamp.for_kind(result.kind)
     keys: list[tuple[str, str, Any]] = [("graph", key, [value]) for key, value in facts.items()]
     keys += [("node", end, of_nodes or [0]) for end in ("source", "target") if result.ends]
@@ -55,15 +58,39 @@ def write_graphml(result: Result, stream: BinaryIO) -> None:
     stream.write("\n".join([*head, ""]).encode())
 
     names = _spelt(result.labels, _escaped)
-    node = f'<node id="%s">{_data("source")}{_data("target")}</node>\n'
-    for columns in _nodes(result, names, _escaped):
-        stream.write(joined(node if result.ends else '<node id="%s"/>\n', *columns))
+    _write_graphml_nodes(result, names, stream)
     has_ids = result.is_root and result.kind != SIMPLE  # which keep parallel edges apart
     edge = "<edge" + ' id="%d"' * has_ids + ' source="%s" target="%s">'
     edge += _data("link") * result.is_root + _data("index") + "</edge>\n"
     for places, columns in _edges(result, names):
         stream.write(joined(edge, *[places] * has_ids, *columns, places))
     stream.write(b"</graph>\n</graphml>\n")
+
+
+def _write_graphml_nodes(result: Result, names: HostArray | None, stream: BinaryIO) -> None:
+    if not result.ends:
+        for (ids,) in _nodes(result, names, _escaped):
+            stream.write(joined('<node id="%s"/>\n', ids))
+        return
+    unfit = _unfit_for_xml(result.ends[1] or [])
+    if unfit:
+        warn(
+            f"GraphML cannot hold a character in {min(unfit)[:60]!a}, so that name and any like "
+            "it are left out as a source or a target; .json keeps them"
+        )
+    for ids, sources, targets in _nodes(result, names, _escaped):
+        ends = _data_of_ends("source", sources, unfit), _data_of_ends("target", targets, unfit)
+        stream.write(joined('<node id="%s">%s%s</node>\n', ids, *ends))
+
+
+def _unfit_for_xml(names: Sequence[Any]) -> set[str]:
+    pattern = re.compile(f"[{_NOT_IN_XML}]")
+    return {_escaped(name) for name in names if pattern.search(str(name))}
+
+
+def _data_of_ends(key: str, names: HostArray, unfit: set[str]) -> list[str]:
+    element = _data(key)
+    return ["" if name in unfit else element % name for name in names.tolist()]
 
 
 def _data(key: str) -> str:

@@ -68,12 +68,12 @@ class Result:
                 edges = block[start : start + _EDGES_PER_WRITE]
                 yield range(done, done := done + len(edges)), edges
 
-    def refuse_characters(self, characters: str, format: str, *more: Sequence[Any] | None) -> None:
+    def refuse_characters(self, characters: str, format: str) -> None:
         pattern = re.compile(f"[{characters}]")
-        for names in filter(None, [self.labels, *more]):
-            if pattern.search("".join(map(str, names))):
-                name = next(filter(pattern.search, map(str, names)))
-                raise ValueError(f"{format} cannot hold a character in {name[:60]!a}; write .json")
+        names = [str(label) for label in self.labels or ()]
+        if pattern.search("".join(names)):
+            name = next(filter(pattern.search, names))
+            raise ValueError(f"{format} cannot hold a character in {name[:60]!a}; write .json")
 
     def _of_rows(self) -> Iterator[HostArray]:
         assert isinstance(self.content, Rows)
