@@ -79,7 +79,7 @@ def _filter_block(
 ) -> Iterator[tuple[int, int, str]]:
     if backend == "numba" and options.kind == SIMPLE:
         load_backend(backend)
-        from .._backends.compiled.jobs.stream import sift
+        from .compiled.sifting import sift
 
         refused, others = sift(block)
     else:

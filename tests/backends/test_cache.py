@@ -15,18 +15,18 @@ print(loop(1))"""
 
 @pytest.fixture
 def run(tmp_path):
-    """Runs a small loop, in a copy of the package, whose step is in another file."""
+    """Runs a small loop, in a copy of the package, whose step is in another folder."""
     package = tmp_path / "marinlinga_gpu"
     shutil.copytree(judge.ROOT / package.name, package, ignore=shutil.ignore_patterns("__pyc*"))
     folder = package / "_backends" / "compiled"
     (folder / "probe.py").write_text(
-        "from .plumbing.jit import compiled\n"
-        "from .part import part\nloop = compiled(lambda x: part(x))"
+        "from ..._base.compiled.jit import compiled\n"
+        "from ..._repair.compiled.part import part\nloop = compiled(lambda x: part(x))"
     )
 
     def run(addend, prelude=""):
-        step = f"from .plumbing.jit import inlined\npart = inlined(lambda x: x + {addend})"
-        (folder / "part.py").write_text(step)
+        step = f"from ..._base.compiled.jit import inlined\npart = inlined(lambda x: x + {addend})"
+        (package / "_repair" / "compiled" / "part.py").write_text(step)
         variables = {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         done = judge.run_python("-B", "-c", prelude + SCRIPT, cwd=tmp_path, **variables)
         assert done.returncode == 0, done.stderr

@@ -236,7 +236,7 @@ def test_undirected_keeps_the_order_of_a_roots_links(suffix, run, tmp_path):
 
 @pytest.mark.parametrize("encode", [nx.to_graph6_bytes, nx.to_sparse6_bytes])
 def test_the_compiled_filter_agrees_with_the_judge(encode, run, monkeypatch):
-    monkeypatch.setattr("marinlinga_gpu._backends.compiled.jobs.stream._WORK_PER_BYTE", 1000)
+    monkeypatch.setattr("marinlinga_gpu._cli.compiled.sifting._WORK_PER_BYTE", 1000)
     every = nx.graph_atlas_g()
     for n in range(8, 70):
         every.append(line := nx.Graph(judge.line_matrix(graphs.random_graph(16, n, n))))

@@ -12,8 +12,8 @@ import scipy.sparse as sp
 import marinlinga_gpu as mg
 from bench import graphs
 from bench.noise import fewest_edits, with_noise
-from marinlinga_gpu._backends.compiled.jobs import repairing
 from marinlinga_gpu._cli import main
+from marinlinga_gpu._repair import course as repairing
 
 from .. import judge_kinds
 

@@ -2,9 +2,9 @@
 
 from numpy import uint32, uint64
 
+from ..._base.compiled.intrinsics import LANES, all_meet_once, prefetch
+from ..._base.compiled.jit import compiled, inlined, signed
 from ..._graph import HostArray
-from .plumbing.intrinsics import LANES, all_meet_once, prefetch
-from .plumbing.jit import compiled, inlined, signed
 from .rows import move_on, read_row, row_span, seek
 
 FAILED = -1

@@ -2,8 +2,8 @@
 
 from numpy import uint64
 
+from ..._base.compiled.jit import inlined, signed
 from ..._graph import HostArray
-from .plumbing.jit import inlined, signed
 from .rows import read_row
 
 NONE = -1

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
+from ..._base.compiled.intrinsics import RUN, copy_run, prefetch
+from ..._base.compiled.jit import compiled, inlined, signed
 from ..._base.threads import interruptibly, over_spans, split_range
 from ..._graph import DIRECTED, FERMION, ONWARD, HostArray, Lam
-from .plumbing.intrinsics import RUN, copy_run, prefetch
-from .plumbing.jit import compiled, inlined, signed
 from .rows import open_rows, read_row
 
 _AHEAD = 8

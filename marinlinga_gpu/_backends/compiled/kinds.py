@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy import uint32, uint64
 
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import compiled, signed
 from ..._base.machine import require_memory
 from ..._base.threads import interruptibly, over_spans, split_range
 from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
 from .checks import scrambled
-from .plumbing.intrinsics import prefetch
-from .plumbing.jit import compiled, signed
 from .rows import open_rows, read_row
 
 _AHEAD, _HALF = 32, uint64(32)

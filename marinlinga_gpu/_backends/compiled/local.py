@@ -5,10 +5,10 @@ A name is `2 * f` or `2 * f + 1`, for the endnode's lowest link f. docs/algorith
 
 from numpy import uint64
 
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import compiled, inlined, signed, step
 from ..._graph import HostArray
 from .first_link import NONE
-from .plumbing.intrinsics import prefetch
-from .plumbing.jit import compiled, inlined, signed, step
 from .rows import lowest_neighbour, move_on, row_span, seek
 
 # A star leaves at most six links next to exactly two of its three: those, and three across.

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 from numpy import uint64
 
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import compiled
 from ..._base.machine import require_memory, thread_count
 from ..._base.threads import interruptibly, over_spans
 from ..._graph import HostArray, Lam, index_type_for
-from .plumbing.intrinsics import prefetch
-from .plumbing.jit import compiled
 from .rows import open_rows, read_row
 
 _AHEAD = 16

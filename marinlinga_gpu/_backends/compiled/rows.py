@@ -8,9 +8,16 @@ Indices are unsigned: Numba then adds no test for negative ones, and one compari
 import numpy as np
 from numpy import uint64
 
+from ..._base.compiled.intrinsics import (
+    CHUNK,
+    NEAR,
+    bits_at_least,
+    lowest_bit,
+    nonzero_bits,
+    prefetch,
+)
+from ..._base.compiled.jit import inlined, signed
 from ..._graph import HostArray, Lam
-from .plumbing.intrinsics import CHUNK, NEAR, bits_at_least, lowest_bit, nonzero_bits, prefetch
-from .plumbing.jit import inlined, signed
 
 # A longer row keeps the memory busy by itself, and may turn out not to be followed.
 _PREFETCHED_PAIRS = 64

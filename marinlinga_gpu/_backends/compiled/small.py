@@ -5,12 +5,12 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy import uint32, uint64
 
+from ..._base.compiled.intrinsics import CHUNK, NEAR, lowest_bit, nonzero_bits, store_sums
+from ..._base.compiled.jit import compiled, signed, step
 from ..._base.threads import over_spans, split_range
 from ..._graph import HostArray, Lam, Parts
 from .checks import FAILED, count_meeting_entries, count_meeting_pairs, is_simple
 from .first_link import NONE
-from .plumbing.intrinsics import CHUNK, NEAR, lowest_bit, nonzero_bits, store_sums
-from .plumbing.jit import compiled, signed, step
 from .rows import open_rows
 from .sweep import sweep
 

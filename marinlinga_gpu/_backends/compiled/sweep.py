@@ -2,10 +2,10 @@
 
 from numpy import uint64
 
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import compiled, inlined, signed
 from ..._graph import HostArray
 from .first_link import NONE, queue_first_level
-from .plumbing.intrinsics import prefetch
-from .plumbing.jit import compiled, inlined, signed
 from .rows import prefetch_pairs, prefetch_row, read_row
 
 # How far along the queue each stage of loading runs ahead. Each needs the stage before it.

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ._backends.choice import is_quicker_uncompiled, load_backend, simple_lam
-from ._errors import require_choice
-from ._gate import admit, on_host
-from ._gate.packs import starts_of
-from ._gate.tensors import untraced
-from ._gate.weights import heaviest_first
-from ._graph import (
+from .._backends.choice import is_quicker_uncompiled, load_backend, simple_lam
+from .._errors import require_choice
+from .._gate import admit, on_host
+from .._gate.packs import starts_of
+from .._gate.tensors import untraced
+from .._gate.weights import heaviest_first
+from .._graph import (
     DIRECTED,
     FERMION,
     MULTIGRAPH,
@@ -23,9 +23,9 @@ from ._graph import (
     Kind,
     to_csr,
 )
-from ._invert import invert, is_line_graph
-from ._packs.solving import Task, roots_of_parts
-from ._root import RootGraph
+from .._invert import invert, is_line_graph
+from .._packs.solving import Task, roots_of_parts
+from .._root import RootGraph
 
 _KINDS = SIMPLE, MULTIGRAPH, FERMION
 # The growing root takes seconds to compile, which a process's first small graphs do not repay.
@@ -112,7 +112,7 @@ def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:
 def _split(graph: Graph, order: HostArray, most_parts: int) -> tuple[HostArray, Any, HostArray]:
     """The vertices that fit, part by part; the matrix within the parts; and each one's part."""
     engine, as_simple = load_backend("numba"), replace(graph, kind=SIMPLE)
-    from ._backends.compiled.jobs.first_fit import first_fit, within_parts
+    from .compiled.first_fit import first_fit, within_parts
 
     lam = engine.compact(as_simple)  # which leaves a dense matrix in place
     lam = lam if graph.known_simple else engine.mend(as_simple, lam)

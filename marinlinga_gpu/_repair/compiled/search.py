@@ -5,10 +5,10 @@ Each loop stops once `facts[WORK]`, which counts entries read, reaches a limit.
 
 from numpy import uint64
 
-from ...._graph import HostArray
-from ..first_link import NONE
-from ..plumbing.intrinsics import prefetch
-from ..plumbing.jit import compiled, inlined, signed, step
+from ..._backends.compiled.first_link import NONE
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import compiled, inlined, signed, step
+from ..._graph import HostArray
 from .placing import (
     DEGREE,
     FIRST,

@@ -7,10 +7,10 @@ nodes, and only a component of up to four nodes has a second root to try.
 import numpy as np
 from numpy import uint64
 
-from ...._graph import HostArray
-from ..first_link import NONE
-from ..plumbing.intrinsics import prefetch
-from ..plumbing.jit import inlined, signed, step
+from ..._backends.compiled.first_link import NONE
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import inlined, signed, step
+from ..._graph import HostArray
 
 # A root is one array of pairs, as each further array would add seven arguments to every call.
 Root = HostArray

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from numpy import uint64
 
-from ...._graph import HostArray
-from ..first_link import NONE
-from ..plumbing.jit import inlined, signed, step
+from ..._backends.compiled.first_link import NONE
+from ..._base.compiled.jit import inlined, signed, step
+from ..._graph import HostArray
 
 ONE = 1 << 20  # certainty, as whole numbers make every sum exact
 # The columns of `nodes`, of `chain` and of `options`.

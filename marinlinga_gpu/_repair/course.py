@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from ...._base.machine import require_memory
-from ...._base.threads import over_spans, split_range
-from ...._graph import DIRECTED, MULTIGRAPH, HostArray, Lam
-from ..first_link import NONE
-from . import proof, search
-from .placing import FLIP, GAINED, HAS_PARALLELS, HEAD, N_FACTS, ONE, WAITING, WORK, Draft
+from .._backends.compiled.first_link import NONE
+from .._base.machine import require_memory
+from .._base.threads import over_spans, split_range
+from .._graph import DIRECTED, MULTIGRAPH, HostArray, Lam
+from .compiled import proof, search
+from .compiled.placing import FLIP, GAINED, HAS_PARALLELS, HEAD, N_FACTS, ONE, WAITING, WORK, Draft
 
 # Work counts entries read. Each call does little enough of it for Ctrl-C to be heard.
 _WORK_PER_CALL, _TRIES_PER_CALL = 1 << 22, 1 << 16

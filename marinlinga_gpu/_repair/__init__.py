@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ._backends.choice import load_backend, simple_lam
-from ._base.edges import pair_keys
-from ._base.machine import require_memory
-from ._errors import TooLargeError, require_choice
-from ._gate import admit, on_host
-from ._gate.probabilities import admit_probabilities
-from ._gate.tensors import untraced
-from ._graph import (
+from .._backends.choice import load_backend, simple_lam
+from .._base.edges import pair_keys
+from .._base.machine import require_memory
+from .._errors import TooLargeError, require_choice
+from .._gate import admit, on_host
+from .._gate.probabilities import admit_probabilities
+from .._gate.tensors import untraced
+from .._graph import (
     DIRECTED,
     FERMION,
     MULTIGRAPH,
@@ -25,11 +25,11 @@ from ._graph import (
     Lam,
     to_csr,
 )
-from ._invert import root_or_lam
-from ._kinds.arrays import lowest_with_key
-from ._kinds.directed import read_arcs
-from ._kinds.twins import mergers
-from ._root import Repair, RootGraph
+from .._invert import root_or_lam
+from .._kinds.arrays import lowest_with_key
+from .._kinds.directed import read_arcs
+from .._kinds.twins import mergers
+from .._root import Repair, RootGraph
 
 _KINDS = SIMPLE, MULTIGRAPH, DIRECTED
 _MOST_LINKS = 2**28  # the search numbers up to six nodes for each in 32 bits
@@ -91,7 +91,7 @@ def repair_graph(
 
 def _search(lam: Lam, weights: Any, kind: Kind) -> tuple[HostArray, list[tuple[int, ...]]]:
     guess, n = _first_guess(lam, kind), lam.n_links
-    from ._backends.compiled.jobs.repairing import find_edits
+    from .course import find_edits
 
     if kind == DIRECTED:
         lam = _pattern(_rows_beside_columns(to_csr(lam)))

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from ...._base.machine import require_memory
-from ...._base.threads import interruptibly
-from ...._graph import FERMION, SIMPLE, HostArray, Lam, index_type_for
-from ..first_link import NONE
-from ..plumbing.intrinsics import prefetch
-from ..plumbing.jit import compiled, inlined, signed
-from ..rows import open_rows, prefetch_row, read_row, serial_work
+from ..._backends.compiled.first_link import NONE
+from ..._backends.compiled.rows import open_rows, prefetch_row, read_row, serial_work
+from ..._base.compiled.intrinsics import prefetch
+from ..._base.compiled.jit import compiled, inlined, signed
+from ..._base.machine import require_memory
+from ..._base.threads import interruptibly
+from ..._graph import FERMION, SIMPLE, HostArray, Lam, index_type_for
 from .growing import FIRST_LINK, Root, add_beside, empty_root, number_next_link, prefetch_link
 from .growing_twins import MET, SIZE, add_among_twins, is_isolated
 

@@ -84,8 +84,9 @@ class _Store:
 
 @cache
 def _sources() -> str:
-    """Compiled code may take steps and constants only from `compiled/` and its folders."""
-    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    """Compiled code may take steps and constants only from the folders named `compiled`."""
+    package = Path(__file__).parents[2]
+    files = sorted(package.glob("*/compiled/*.py"))
     return _digest(*(_digest(file.read_bytes()) for file in files)).hex()[:16]
 
 

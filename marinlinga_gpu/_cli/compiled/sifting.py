@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from numpy import uint64
 
-from ...._base.threads import over_spans, split_range
-from ...._graph import HostArray
-from ..plumbing.intrinsics import lowest_bit
-from ..plumbing.jit import compiled, inlined, signed
-from ..small import Room, has_root, room_for
+from ..._backends.compiled.small import Room, has_root, room_for
+from ..._base.compiled.intrinsics import lowest_bit
+from ..._base.compiled.jit import compiled, inlined, signed
+from ..._base.threads import over_spans, split_range
+from ..._graph import HostArray
 
 _MOST_VERTICES = 62  # whose number fits in one character
 _LOWEST, _HIGHEST, _NEWLINE, _COLON = b"?~\n:"

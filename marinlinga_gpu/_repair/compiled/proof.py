@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from numpy import uint64
 
-from ...._graph import HostArray
-from ..first_link import NONE
-from ..plumbing.intrinsics import lowest_bit
-from ..plumbing.jit import compiled, inlined, signed, step
+from ..._backends.compiled.first_link import NONE
+from ..._base.compiled.intrinsics import lowest_bit
+from ..._base.compiled.jit import compiled, inlined, signed, step
+from ..._graph import HostArray
 from .placing import FLIP, HAS_PARALLELS, ONE, Draft, ends_of, is_at, meets, random_below
 from .search import random_neighbour
 

@@ -4,9 +4,9 @@ A new vertex never makes twins of older ones. It joins a set, or starts its own;
 that it meets only in part splits in two, which takes a second link with the same neighbours.
 """
 
-from ...._graph import HostArray
-from ..first_link import NONE
-from ..plumbing.jit import inlined, signed, step
+from ..._backends.compiled.first_link import NONE
+from ..._base.compiled.jit import inlined, signed, step
+from ..._graph import HostArray
 from .growing import (
     Root,
     add_beside,

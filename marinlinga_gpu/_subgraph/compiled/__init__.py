@@ -1,0 +1,1 @@
+"""The loops that grow a root, one link at a time."""
