@@ -10,6 +10,7 @@ from .peers import PEERS
 from .timing import Row
 
 _BLUE, _RED = "#1f77b4", "#d62728"
+_REAL_NAMES = {"USAir97.net": "US airports", "out.opsahl-powergrid": "US power grid"}
 
 
 def draw_all(results: dict[str, list[Row]], folder: Path) -> None:
@@ -79,16 +80,22 @@ def _differences(figure: Figure, rows: list[Row]) -> None:
 
 def _recovery(figure: Figure, rows: list[Row]) -> None:
     names = list(dict.fromkeys(row["name"] for row in rows))
+    noises = list(dict.fromkeys(row["noise"] for row in rows))
     panels = figure.subplots(1, len(names), squeeze=False, sharey=True)[0]
     for ax, name in zip(panels, names, strict=True):
-        own = [row for row in rows if row["name"] == name]
-        for call, colour in ("repair", _BLUE), ("line_subgraph", _RED):
-            shares = [[100 * row[key] for row in own] for key in ("noise", call)]
-            ax.plot(*shares, "o-", color=colour, markersize=4, label=call)
-        ax.set(title=name, xlabel="wrong adjacencies, %", ylim=(0, 102))
+        for price, colour in ("auto", _BLUE), ("1", _RED):
+            for noise, style in zip(noises, ["o-", "o--"], strict=True):
+                own = [row for row in rows if (row["name"], row["noise"]) == (name, noise)]
+                shares = [100 * row["share"] for row in own]
+                rights = [100 * row[price] for row in own]
+                label = f"remove_cost={price}; {noise}"
+                ax.plot(shares, rights, style, color=colour, markersize=3, label=label)
+        ax.set_title(_REAL_NAMES.get(name, name.capitalize()), fontsize=9)
+        ax.set(xlabel="missing adjacencies, %", ylim=(0, 102))
         ax.spines[["top", "right"]].set_visible(False)
     panels[0].set_ylabel("links that come back right, %")
-    panels[0].legend(frameon=False)
+    legend = panels[0].get_legend_handles_labels()
+    figure.legend(*legend, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
 
 
 _CHARTS: dict[str, Callable[[Figure, list[Row]], None]] = {

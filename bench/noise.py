@@ -6,28 +6,67 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, triu
+from scipy.special import expit, logit
+
+import marinlinga_gpu as mg
 
 
 def with_noise(matrix: Any, share: float, seed: int = 0, directed: bool = False) -> tuple[Any, int]:
     """Half missing and half spurious, as a share of the adjacencies; and how many are wrong."""
+    return lopsided(matrix, share / 2, share / 2, seed, directed)
+
+
+def lopsided(
+    matrix: Any, missing: float, spurious: float, seed: int = 0, directed: bool = False
+) -> tuple[Any, int]:
+    """With these shares of the adjacencies left out and made up; and how many are wrong."""
     rng, n = np.random.default_rng(seed), matrix.shape[0]
     entries = matrix.tocoo() if directed else triu(matrix, format="coo")
     keys = np.sort(entries.row.astype(np.int64) * n + entries.col)
-    half = round(share * len(keys) / 2)
-    pairs = rng.integers(n, size=(4 * half + 50, 2))
-    pairs = pairs if directed else np.sort(pairs[pairs[:, 0] != pairs[:, 1]])
-    new = np.unique(pairs[:, 0] * n + pairs[:, 1])
-    new = rng.permutation(new[keys.take(keys.searchsorted(new), mode="clip") != new])[:half]
-    keys = np.concatenate([np.delete(keys, rng.choice(len(keys), half, replace=False)), new])
-    places = tuple(axis.astype(np.int32) for axis in np.divmod(keys, n))
-    noisy = csr_array((np.ones(len(keys), np.int8), places), (n, n))
-    return noisy if directed else noisy + noisy.T, half + len(new)
+    n_missing, n_spurious = round(missing * len(keys)), round(spurious * len(keys))
+    pairs = rng.integers(n, size=(4 * n_spurious + 50, 2))
+    if not directed:
+        pairs = np.sort(pairs[pairs[:, 0] != pairs[:, 1]])
+    drawn = np.unique(pairs[:, 0] * n + pairs[:, 1])
+    is_new = keys.take(keys.searchsorted(drawn), mode="clip") != drawn
+    made_up = rng.permutation(drawn[is_new])[:n_spurious]
+    kept = np.delete(keys, rng.choice(len(keys), n_missing, replace=False))
+    rows, columns = np.divmod(np.concatenate([kept, made_up]), n)
+    places = rows.astype(np.int32), columns.astype(np.int32)
+    noisy = csr_array((np.ones(len(rows), np.int8), places), (n, n))
+    if not directed:
+        noisy = noisy + noisy.T
+    return noisy, n_missing + len(made_up)
 
 
-def fewest_edits(dense: NDArray[Any], kind: str) -> int:
-    """By the Hamming distance to every labelled line graph of that size."""
-    wrong = _line_graphs(len(dense), kind) ^ _as_bits(dense[None] != 0, kind)
-    return int(np.unpackbits(wrong.view(np.uint8)).reshape(len(wrong), -1).sum(axis=1).min())
+def calibrated_scores(matrix: Any, deviations: float, seed: int = 0) -> NDArray[Any]:
+    """The exact posteriors of a classifier whose two classes are normal, and so far apart."""
+    is_adjacent = matrix.toarray() != 0
+    n = len(is_adjacent)
+    base_rate = is_adjacent.sum() / (n * (n - 1))
+    scores = np.random.default_rng(seed).normal(deviations * is_adjacent)
+    log_ratios = deviations * (scores - deviations / 2)
+    upper = np.triu(expit(log_ratios + logit(base_rate)), 1)
+    return upper + upper.T
+
+
+def rows_right(root: mg.RootGraph, truth: Any, n_rows: int = 0) -> float:
+    """The share of `n_rows`, or of all, that the root's line graph has as `truth` does."""
+    wrong = np.diff((mg.line_graph(root) != truth).tocsr().indptr)
+    return np.count_nonzero(wrong == 0) / (n_rows or len(wrong))
+
+
+def least_cost(dense: NDArray[Any], kind: str, price: float = 1) -> float:
+    """By comparing it with every labelled line graph of that size."""
+    line_graphs, given = _line_graphs(len(dense), kind), _as_bits(dense[None] != 0, kind)
+    costs = _count_bits(line_graphs & ~given).astype(float)
+    removed = _count_bits(given & ~line_graphs)
+    costs[removed > 0] += price * removed[removed > 0]
+    return float(costs.min())
+
+
+def _count_bits(words: NDArray[Any]) -> NDArray[Any]:
+    return np.unpackbits(words.view(np.uint8)).reshape(len(words), -1).sum(axis=1)
 
 
 def _as_bits(stack: NDArray[Any], kind: str) -> NDArray[Any]:

@@ -1,9 +1,9 @@
-"""How good repairs are, how long they take, and how much of a network they bring back."""
+"""How good repairs are, and how long they take."""
 
+import math
 import time
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -12,12 +12,11 @@ import marinlinga_gpu as mg
 
 from . import graphs
 from .networks import networks
-from .noise import fewest_edits, with_noise
+from .noise import least_cost, lopsided, rows_right, with_noise
 from .timing import Row, Settings, compare, peak_bytes, verdict
 
 # Between the leaves of a large hub, a wrong pair is in no claw, and witnesses are scarce.
 _LARGE_HUB, _BOUND, _BOUND_AT_A_HUB = 1000, 0.97, 0.85
-_MOST_PANELS = 2
 
 
 def quality(settings: Settings) -> Iterator[Row]:
@@ -43,17 +42,26 @@ def quality(settings: Settings) -> Iterator[Row]:
             yield {"name": f"{name}, {share:.0%}", **facts, "target": verdict(is_met)}
 
     clean = mg.line_graph(graphs.shuffled(dense))
-    right = _rows_right(mg.repair(with_noise(clean, 0.2)[0]).root, clean)
+    right = rows_right(mg.repair(with_noise(clean, 0.2)[0]).root, clean)
     yield {"name": "dense random root, 20%", "rows right": right, "target": verdict(right == 1)}
 
     size = settings.size(7, 5)
     small = [nx.to_numpy_array(graph) for graph in nx.graph_atlas_g() if len(graph) == size]
     for kind in "simple", "multigraph":
-        exact = sum(
-            mg.repair(cells, kind=kind).cost == fewest_edits(cells, kind) for cells in small
-        )
+        exact = sum(mg.repair(cells, kind=kind).cost == least_cost(cells, kind) for cells in small)
         name = f"all {len(small):,} graphs on {size} vertices, {kind}"
         yield {"name": name, "minimal": exact, "target": verdict(exact >= 0.99 * len(small))}
+    yield from _at_other_prices(settings.size(6, 4))
+
+
+def _at_other_prices(size: int) -> Iterator[Row]:
+    small = [nx.to_numpy_array(graph) for graph in nx.graph_atlas_g() if len(graph) == size]
+    for price in 0.25, 3, math.inf:
+        costs = [mg.repair(cells, remove_cost=price).cost for cells in small]
+        least = [least_cost(cells, "simple", price) for cells in small]
+        exact = int(np.equal(costs, least).sum())
+        name = f"all {len(small):,} graphs on {size} vertices, at the price {price}"
+        yield {"name": name, "minimal": exact, "target": verdict(exact >= 0.95 * len(small))}
 
 
 def speed(settings: Settings) -> Iterator[Row]:
@@ -77,22 +85,26 @@ def speed(settings: Settings) -> Iterator[Row]:
         yield {"name": f"a random graph of {size:,} vertices, far from any line graph", **facts}
 
 
-def recovery(settings: Settings) -> Iterator[Row]:
-    """The share of the vertices whose neighbours come back exactly, as the noise grows."""
-    real = list(networks(settings))[:_MOST_PANELS]
-    for name, edges in real or [("karate club", np.array(nx.karate_club_graph().edges))]:
+def choosing(settings: Settings) -> Iterator[Row]:
+    """What it costs to choose the price. Heavy noise takes long, and is timed once."""
+    n = settings.size(200_000, 400)
+    for name, edges in [
+        ("sparse random root", graphs.random_graph(n // 4, n)),
+        ("grid root", graphs.grid(int((n / 2) ** 0.5))),
+    ]:
         clean = mg.line_graph(graphs.shuffled(edges))
-        for share in (0, 0.05) if settings.quick else (0, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3):
-            noisy, n = with_noise(clean, share)[0], clean.shape[0]
-            kept = mg.line_subgraph(noisy)
-            yield {
-                "name": name,
-                "noise": share,
-                "repair": _rows_right(mg.repair(noisy).root, clean),
-                "line_subgraph": _rows_right(kept, clean[kept.vertices][:, kept.vertices], n),
-            }
-
-
-def _rows_right(root: mg.RootGraph, truth: Any, n: int = 0) -> float:
-    wrong = np.diff((mg.line_graph(root) != truth).tocsr().indptr)
-    return np.count_nonzero(wrong == 0) / (n or len(wrong))
+        ours = partial(mg.repair, clean, remove_cost="auto")
+        yardstick = partial(mg.invert, clean, "numba")
+        yield compare(f"{name}, clean", ours, "invert", yardstick, settings.rounds, 1.5)
+        for missing, spurious in (0.0005, 0.0005), (0.01, 0.01), (0.3, 0), (0.3, 0.3):
+            noisy, _ = lopsided(clean, missing, spurious)
+            ours = partial(mg.repair, noisy, remove_cost="auto")
+            title = f"{name}, {missing:.2%} missing and {spurious:.2%} spurious"
+            is_light = missing < 0.1
+            rounds = settings.size(5, 1) if is_light else 1
+            yield compare(
+                title, ours, "the price 1", partial(mg.repair, noisy), rounds, 3, is_light
+            )
+        noisy, _ = lopsided(clean, 0.01, 0.01)
+        peak = peak_bytes(partial(mg.repair, noisy, remove_cost="auto"))
+        yield {"name": name, "bytes per link": peak / len(edges)}

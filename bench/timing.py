@@ -59,10 +59,12 @@ def compare(
     yardstick: Callable[[], object],
     rounds: int,
     at_most: float | None = None,
+    warms_up: bool = True,
 ) -> Row:
     """Warm both up, then take turns, so that a slow moment of the machine hits both."""
-    ours()
-    yardstick()
+    if warms_up:
+        ours()
+        yardstick()
     pairs = [(seconds(ours), seconds(yardstick)) for _ in range(rounds)]
     ratios = [own / other for own, other in pairs]
     return {

@@ -1,6 +1,6 @@
 """The pipeline: gate, compact, find the root by either method, verify."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._backends.choice import choose_backend
 from ._backends.protocol import Backend, LamT
@@ -23,6 +23,14 @@ from ._graph import (
 )
 from ._kinds import directed, twins
 from ._root import RootGraph
+
+
+class Choices(NamedTuple):
+    """The arguments of `invert` that an operation passes on for its result."""
+
+    backend: BackendChoice
+    k3: K3 = "star"
+    method: Method = "sweep"
 
 
 @untraced
@@ -94,13 +102,11 @@ def has_root(source: Any, backend: BackendChoice, kind: Kind) -> bool:
         return _find_root(engine, graph, None, False)[0] is not None
 
 
-def root_or_lam(
-    graph: Graph, backend: BackendChoice, k3: K3 = "star", method: Method = "sweep"
-) -> tuple[RootGraph | None, Any]:
+def root_or_lam(graph: Graph, choices: Choices) -> tuple[RootGraph | None, Any]:
     """What `invert` gives, or None with no witness; and the backend's mended LAM."""
-    engine, graph = choose_backend(backend, graph)
+    engine, graph = choose_backend(choices.backend, graph)
     with engine.running(graph):
-        edges, lam = _find_root(engine, graph, method, k3 == "triangle")
+        edges, lam = _find_root(engine, graph, choices.method, choices.k3 == "triangle")
         if edges is None:
             return None, lam
         return RootGraph(engine.download(edges), graph.labels, engine.name, kind=graph.kind), lam

@@ -98,10 +98,12 @@ class Repair:
         root: The root of the input with the edits made, checked against every entry of that.
         added, removed: Sorted `(k, 2)` int32 arrays of input vertices, the lower first unless the
             graph is directed.
-        cost: The number of edits. With probabilities, each counts for |2p - 1|.
+        cost: That of the edits: 1 for each addition, and `remove_cost` for each removal. With
+            probabilities, each pair has a cost of its own.
         witnesses: Vertex sets as in `NotALineGraphError`. None has a root, and no two share a pair.
-        lower_bound: Their number, or with probabilities the sum of each one's cheapest pair. No
-            repair is cheaper, so if it equals `cost`, this one is minimal.
+        lower_bound: The sum of each one's cheapest edit. No repair is cheaper, so if it equals
+            `cost`, this one is minimal.
+        remove_cost: The price that was used, as given or as "auto" chose it.
     """
 
     root: RootGraph
@@ -110,7 +112,12 @@ class Repair:
     cost: float
     witnesses: list[tuple[int, ...]]
     lower_bound: float
+    # Results that were pickled before it existed take the class's default.
+    remove_cost: float = field(default=1, kw_only=True)
 
     def __repr__(self) -> str:
         edits = f"{len(self.added)} added, {len(self.removed)} removed"
-        return f"Repair({edits}, cost={self.cost:.10g}, lower_bound={self.lower_bound:.10g})"
+        costs = f"cost={self.cost:.10g}, lower_bound={self.lower_bound:.10g}"
+        if self.remove_cost == 1:
+            return f"Repair({edits}, {costs})"
+        return f"Repair({edits}, {costs}, remove_cost={self.remove_cost:.10g})"

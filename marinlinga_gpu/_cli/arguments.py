@@ -1,7 +1,6 @@
 """The command's arguments and help."""
 
 import argparse
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from .._backends.choice import BACKEND_CHOICES
 from .._graph import K3_CHOICES, KINDS, METHODS, SIMPLE
 from .._io.formats import READABLE
 from .._io.options import Options, parse_columns
+from .._repair.prices import AUTO, Price, admit_price
 from .ways_on import DROP, REPAIR
 
 _PICTURES = "root", "relabeling", "auto"
@@ -38,7 +38,7 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        added.set_defaults(run=run)
+        added.set_defaults(run=run, way_on=None, probabilities=False)
         return added
 
     invert = command(
@@ -48,6 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
         "marinlinga invert L.mtx",
         "marinlinga invert turns.csv --kind directed",
         "marinlinga invert noisy.csv --repair --edits edits.csv",
+        "marinlinga invert scores.csv --repair --probabilities --remove-cost auto",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
     _add_file(invert, f"a {_OUTPUTS} file (default: CSV on standard output)")
@@ -130,8 +131,18 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def reading_options(arguments: argparse.Namespace) -> Options:
-    given = vars(arguments) | {"kind": arguments.root}
-    return Options(*(given[field.name] for field in fields(Options)))
+    return Options(
+        format=arguments.format,
+        drop_loops=arguments.drop_loops,
+        undirected=arguments.undirected,
+        header=arguments.header,
+        encoding=arguments.encoding,
+        variable=arguments.variable,
+        columns=arguments.columns,
+        kind=arguments.root,
+        probabilities=arguments.probabilities,
+        is_for_repair=arguments.way_on == REPAIR,
+    )
 
 
 def _add_file(parser: argparse.ArgumentParser, output: str = "", is_picture: bool = False) -> None:
@@ -169,7 +180,12 @@ def _add_reading(parser: argparse.ArgumentParser, is_picture: bool = False) -> N
     add("--header", action=argparse.BooleanOptionalAction, help="whether row 1 is a header")
     add("--encoding", help="for text that is not UTF-8, such as cp1251")
     add("--variable", metavar="NAME", help="the array, sheet or key to take from a file of several")
-    add("--columns", metavar="A,B", type=_columns, help="the endpoints, by name or from 1")
+    add(
+        "--columns",
+        metavar="A,B",
+        type=_columns,
+        help="the endpoints, by name or from 1; with --probabilities, a third names their column",
+    )
 
 
 def _add_inverting(
@@ -196,6 +212,18 @@ def _add_ways_on(parser: argparse.ArgumentParser, shown: str = "") -> None:
         (DROP, "leave out the vertices that do not fit those before them"),
     ]:
         add(f"--{way}", dest="way_on", action="store_const", const=way, help=effect + shown)
+    parser.add_argument(
+        "--remove-cost",
+        metavar="PRICE",
+        type=_price,
+        help="for --repair: the price of removing an edge, where adding one costs 1; "
+        "a positive number, inf to only add, or auto to choose it from the input (default: 1)",
+    )
+    parser.add_argument(
+        "--probabilities",
+        action="store_true",
+        help="for --repair: the matrix's values, or an edge list's third column, lie in [0, 1]",
+    )
 
 
 def _add_threads(parser: argparse.ArgumentParser) -> None:
@@ -207,6 +235,13 @@ def _columns(text: str) -> object:
         return parse_columns(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _price(text: str) -> Price:
+    try:
+        return admit_price(text if text == AUTO else float(text))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no positive number, inf or auto") from None
 
 
 def _positive(text: str) -> int:

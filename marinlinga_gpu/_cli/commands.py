@@ -5,41 +5,43 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from .._forward import building
 from .._gate.edge_lists import EdgeList
-from .._graph import DIRECTED, SIMPLE, Graph
+from .._graph import DIRECTED, SIMPLE, Graph, Method
+from .._invert import Choices
 from .._io import read_with
 from .._io.atomic import real_path, replacing
 from .._io.file_graph import FileGraph
 from .._io.write import WRITERS, Result, Rows, format_of, require_space, save
 from .._io.write.edits import EDIT_WRITERS
-from .._root import Repair, RootGraph
-from .._subgraph import dropped_by
+from .._root import Repair
 from . import OK
 from .arguments import reading_options
 from .messages import say, say_note
-from .progress import progress_of, with_progress
-from .ways_on import DROP, REPAIR, find_root, require_possible
-
-_MOST_ON_A_TERMINAL = 100
+from .progress import progress_of, stages_shown, with_progress
+from .reports import say_changes
+from .ways_on import REPAIR, Found, WayOn, chosen_way_on, find_root
 
 
 def invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
     write_edits = _edits_writer(arguments)
+    way_on = chosen_way_on(arguments)
     started = time.perf_counter()
-    graph, root, mended = _find_root(arguments, method=arguments.method)
-    # If either file cannot be written, neither takes its place.
-    with replacing(arguments.edits) if write_edits else nullcontext() as stream:
-        if write_edits and mended and stream:
-            write_edits(mended, stream)
+    graph, found = _find_root(arguments, way_on, arguments.method)
+    root = found.root
+    with ExitStack() as unfinished:
+        if write_edits and found.mended:
+            # If either file cannot be written, neither takes its place.
+            stream = unfinished.enter_context(replacing(arguments.edits))
+            write_edits(found.mended, stream)
             stream.flush()
         _write(Result.of_root(root), output_format, arguments)
-    _say_changes(arguments, graph, root, mended)
+    say_changes(graph, way_on, found)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
         f"({root.backend}, {time.perf_counter() - started:.2f} s)"
@@ -73,15 +75,16 @@ def plot(arguments: Namespace) -> int:
         raise ValueError(f'plot needs {error.name}: pip install "matplotlib>=3.8"') from None
     _check_output(arguments.output, arguments)
     output_format, refusal = picture_format(arguments.output), None
-    if not arguments.way_on:
+    way_on = chosen_way_on(arguments)
+    if not way_on.name:
         graph = _read_graph(arguments)
         figure, refusal = draw_figure(graph, arguments.picture, arguments.backend, arguments.k3)
     elif arguments.picture == "relabeling":
         raise ValueError(f"--{arguments.way_on} draws a root, so it cannot go with a relabeling")
     else:
-        graph, root, mended = _find_root(arguments)
-        _say_changes(arguments, graph, root, mended)
-        figure = draw_changes(graph, root, mended)
+        graph, found = _find_root(arguments, way_on, "sweep")
+        say_changes(graph, way_on, found)
+        figure = draw_changes(graph, found.root, found.mended)
     with replacing(arguments.output) as stream:
         figure.savefig(stream, format=output_format, dpi=130)
     say(f"wrote {arguments.output}")
@@ -90,33 +93,12 @@ def plot(arguments: Namespace) -> int:
     return OK
 
 
-def _find_root(arguments: Namespace, **choices: Any) -> tuple[Graph, RootGraph, Repair | None]:
-    require_possible(arguments.way_on, arguments.root)
+def _find_root(arguments: Namespace, way_on: WayOn, method: Method) -> tuple[Graph, Found]:
     graph = _read_graph(arguments)
-    return graph, *find_root(graph, arguments.way_on, arguments.backend, k3=arguments.k3, **choices)
-
-
-def _say_changes(
-    arguments: Namespace, graph: Graph, root: RootGraph, mended: Repair | None
-) -> None:
-    if arguments.way_on == DROP:
-        _say_dropped(graph, root)
-    elif mended and not mended.cost:
-        say("it is a line graph already, and needs no edit")
-    elif mended:
-        is_minimal = mended.cost == mended.lower_bound
-        say(
-            f"added {len(mended.added):,} and removed {len(mended.removed):,} edges; any repair "
-            f"needs at least {mended.lower_bound:,}{', so this one is minimal' * is_minimal}"
+    with stages_shown() as tell:
+        return graph, find_root(
+            graph, way_on, Choices(arguments.backend, arguments.k3, method), tell
         )
-
-
-def _say_dropped(graph: Graph, root: RootGraph) -> None:
-    dropped = dropped_by(root, n := graph.matrix.shape[0])
-    names = list(map(graph.shown, dropped[: _MOST_ON_A_TERMINAL if sys.stderr.isatty() else n]))
-    if len(names) < len(dropped):
-        names.append("... (2>FILE lists them all)")
-    say(f"dropped {len(dropped):,} of {n:,} vertices{': ' * bool(names)}{', '.join(names)}")
 
 
 def _read_graph(arguments: Namespace) -> Graph:

@@ -1,27 +1,51 @@
 """What `--repair` and `--drop-misfits` do to a graph that may have no root."""
 
-from typing import Any
+from argparse import Namespace
+from collections.abc import Callable
+from typing import NamedTuple
 
-from .._graph import BackendChoice, Graph, Kind
-from .._invert import invert
+from .._graph import Graph
+from .._invert import Choices, invert
 from .._repair import repair_graph, require_repairable
+from .._repair.prices import Price
 from .._root import Repair, RootGraph
 from .._subgraph import drop_misfits, require_droppable
 
 REPAIR, DROP = "repair", "drop-misfits"
 
 
-def require_possible(way_on: str | None, kind: Kind) -> None:
-    if way_on:
-        (require_repairable if way_on == REPAIR else require_droppable)(kind)
+class WayOn(NamedTuple):
+    """`name` is that of the flag, if one was given."""
+
+    name: str | None = None
+    price: Price = 1
+    has_scores: bool = False
+
+
+class Found(NamedTuple):
+    root: RootGraph
+    mended: Repair | None = None
+
+
+def chosen_way_on(arguments: Namespace) -> WayOn:
+    if arguments.way_on == REPAIR:
+        require_repairable(arguments.root)
+        return WayOn(REPAIR, arguments.remove_cost or 1, arguments.probabilities)
+    if arguments.remove_cost is not None:
+        raise ValueError("--remove-cost is the price in a repair; add --repair")
+    if arguments.probabilities:
+        raise ValueError("--probabilities are for a repair; add --repair")
+    if arguments.way_on == DROP:
+        require_droppable(arguments.root)
+    return WayOn(arguments.way_on)
 
 
 def find_root(
-    graph: Graph, way_on: str | None, backend: BackendChoice, **choices: Any
-) -> tuple[RootGraph, Repair | None]:
-    if way_on == REPAIR:
-        mended = repair_graph(graph, backend, **choices)
-        return mended.root, mended
-    if way_on == DROP:
-        return drop_misfits(graph, None, graph.kind, backend, **choices), None
-    return invert(graph, backend, kind=graph.kind, **choices), None
+    graph: Graph, way_on: WayOn, choices: Choices, tell: Callable[[str], None] = lambda stage: None
+) -> Found:
+    if way_on.name == REPAIR:
+        mended = repair_graph(graph, way_on.price, way_on.has_scores, choices, tell)
+        return Found(mended.root, mended)
+    if way_on.name == DROP:
+        return Found(drop_misfits(graph, None, graph.kind, choices))
+    return Found(invert(graph, choices.backend, choices.k3, method=choices.method, kind=graph.kind))

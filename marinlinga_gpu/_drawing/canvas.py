@@ -62,8 +62,8 @@ def draw_arrows(ax: Axes, curves: HostArray, colours: Any, size: float) -> None:
         ax.add_patch(FancyArrowPatch(curve[0], curve[1], color=tuple(colour), **look))
 
 
-def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: Any) -> None:
-    ax.scatter(positions[:, 0], positions[:, 1], area, color=colour, linewidths=0, zorder=3)
+def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: Any, zorder: int = 3) -> None:
+    ax.scatter(positions[:, 0], positions[:, 1], area, color=colour, linewidths=0, zorder=zorder)
 
 
 def draw_labels(ax: Axes, positions: HostArray, labels: Sequence[Hashable], size: float) -> None:

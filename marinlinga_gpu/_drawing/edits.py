@@ -8,8 +8,10 @@ from scipy.sparse.csgraph import breadth_first_order
 from .._backends.choice import simple_lam
 from .._graph import Graph, HostArray, to_csr
 from .._root import Repair
-from .canvas import RED
+from .canvas import INK, RED, draw_dots
 from .root import MOST_LINKS, nearest_links
+
+_FADED_LINES, _FADED_DOTS = 0.25, 0.35
 
 
 def links_near_edits(graph: Graph, mended: Repair) -> HostArray:
@@ -23,13 +25,20 @@ def links_near_edits(graph: Graph, mended: Repair) -> HostArray:
 
 def draw_edits(mended: Repair, ax: Axes, links: HostArray, at: HostArray) -> None:
     """The rising `links` have been drawn `at` these places."""
-    width = np.clip(10 / np.sqrt(mended.cost + 1), 0.3, 2.2)
+    for collection in ax.collections:  # among strong colours, red would not stand out
+        is_lines = isinstance(collection, LineCollection)
+        collection.set_alpha(_FADED_LINES if is_lines else _FADED_DOTS)
+    n_edits = len(mended.added) + len(mended.removed)
+    width = np.clip(16 / np.sqrt(n_edits + 1), 0.4, 2.8)
+    edited = np.isin(links, np.concatenate([mended.added, mended.removed]))
+    draw_dots(ax, at[edited], INK, 5 * width**2, zorder=4)
     for pairs, edit, style in (mended.added, "added", "-"), (mended.removed, "removed", "--"):
         here = pairs[np.isin(pairs, links).all(axis=1)]
-        rest = "" if len(here) == len(pairs) else f", {len(here):,} of them here"
-        lines = LineCollection(list(at[links.searchsorted(here)]), colors=RED, linestyles=style)
-        lines.set(
-            linewidth=width, zorder=3.5, capstyle="round", label=f"{len(pairs):,} {edit}{rest}"
-        )
+        label = f"{len(pairs):,} {edit}"
+        if len(here) < len(pairs):
+            label += f", {len(here):,} of them here"
+        ends = at[links.searchsorted(here)]
+        lines = LineCollection(list(ends), colors=RED, linestyles=style, label=label)
+        lines.set(linewidth=width, zorder=3.5, capstyle="round")
         ax.add_collection(lines)
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)

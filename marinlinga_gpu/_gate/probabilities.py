@@ -6,57 +6,86 @@ import numpy as np
 
 from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
-from .._graph import DIRECTED, Graph, Kind
+from .._graph import DIRECTED, Graph, HostArray, Kind
 from . import admit, is_sparse, objects, on_host, sparse
 
 # A model's or a correlation's two halves differ by rounding.
-_ROUNDING = 1e-5
+ROUNDING = 1e-5
+IN_RANGE = "a probability lies in [0, 1]"
+TO_AVERAGE = "read its file with --undirected (undirected=True)"
 
 
-def admit_probabilities(source: Any, kind: Kind) -> Graph:
+def has_probabilities(source: Any) -> bool:
+    """Whether it is a file that was read with them."""
+    return hasattr(type(source), "_probabilities_as")
+
+
+def admit_probabilities(source: Any, kind: Kind, averages: bool = False) -> Graph:
     """Canonical float64 CSR on the host. Unless directed, it is symmetric with no diagonal."""
-    from scipy.sparse import csr_array, tril, triu
-
+    if has_probabilities(source):
+        return source._probabilities_as(kind)
     if objects.list_edges(source):
         raise InvalidGraphError(
             "a graph object's weights are not read; for probabilities, pass its weighted matrix, "
             "such as networkx.to_scipy_sparse_array(G)"
         )
     graph = on_host(admit(source, kind))
-    given = sparse.own_copy(graph.matrix) if is_sparse(graph.matrix) else graph.matrix
-    if hasattr(type(source), "_to_graph") and given.dtype.kind != "f":
+    is_from_file = hasattr(type(source), "_to_graph")
+    if is_from_file and graph.matrix.dtype.kind != "f":
         raise InvalidGraphError(
-            "this file's values were not kept; for probabilities, load the matrix, and pass that"
+            "this file's values were not kept; read it with probabilities=True to keep them"
         )
-    if given.dtype.kind == "c":
-        raise InvalidGraphError("the matrix is complex, and a probability lies in [0, 1]")
-    matrix = csr_array(given.astype(np.float64))
-    rows = row_of_each_entry(matrix.indptr)
-    is_ignored = rows == matrix.indices
-    if kind == DIRECTED:  # whose diagonal has the loops
-        is_ignored &= np.isnan(matrix.data)
-    matrix.data[is_ignored] = 0
-    if (is_outside := ~((matrix.data >= 0) & (matrix.data <= 1))).any():
-        entry = is_outside.argmax()
-        place = rows[entry], matrix.indices[entry]
-        raise InvalidGraphError(
-            f"entry [{', '.join(map(graph.shown, place))}] is {matrix.data[entry]}, "
-            "and a probability lies in [0, 1]"
-        )
+    matrix = checked_probabilities(graph)
     if kind != DIRECTED:
-        above, below = triu(matrix, 1, "csr"), tril(matrix, -1, "csr").T.tocsr()
-        if above.nnz and below.nnz:
-            _require_equal(graph, abs(above - below).tocoo())
-            above, below = above / 2, below / 2
-        matrix = (above + below + (above + below).T).tocsr()
+        matrix = _symmetric(graph, matrix, averages)
     matrix.sort_indices()
     return Graph(matrix, graph.labels, kind=kind)
 
 
+def checked_probabilities(graph: Graph) -> Any:
+    """A float64 CSR copy. Of the diagonal, it keeps only the loops of a directed graph."""
+    from scipy.sparse import csr_array
+
+    given = sparse.own_copy(graph.matrix) if is_sparse(graph.matrix) else graph.matrix
+    if given.dtype.kind == "c":
+        raise InvalidGraphError(f"the matrix is complex, and {IN_RANGE}")
+    matrix = csr_array(given.astype(np.float64))
+    rows = row_of_each_entry(matrix.indptr)
+    is_ignored = rows == matrix.indices
+    if graph.kind == DIRECTED:
+        is_ignored &= np.isnan(matrix.data)
+    matrix.data[is_ignored] = 0
+    is_sound = is_probability(matrix.data)
+    if not is_sound.all():
+        entry = is_sound.argmin()
+        row, column = graph.shown(rows[entry]), graph.shown(matrix.indices[entry])
+        raise InvalidGraphError(f"entry [{row}, {column}] is {matrix.data[entry]}, and {IN_RANGE}")
+    return matrix
+
+
+def is_probability(values: HostArray) -> HostArray:
+    return (values >= 0) & (values <= 1)
+
+
+def _symmetric(graph: Graph, matrix: Any, averages: bool) -> Any:
+    from scipy.sparse import tril, triu
+
+    above = triu(matrix, 1, "csr")
+    below = tril(matrix, -1, "csr").T.tocsr()
+    upper = above + below
+    if above.nnz and below.nnz:
+        if not averages:
+            _require_equal(graph, abs(above - below).tocoo())
+        upper = upper / 2
+    return (upper + upper.T).tocsr()
+
+
 def _require_equal(graph: Graph, gaps: Any) -> None:
-    if gaps.nnz and gaps.data.max() > _ROUNDING:
-        a, b = (graph.shown(axis[gaps.data.argmax()]) for axis in (gaps.row, gaps.col))
-        raise InvalidGraphError(
-            f"the probabilities [{a}, {b}] and [{b}, {a}] differ by {gaps.data.max():.3g}; "
-            f"to average them, pass (A + A.T) / 2; {TRY_DIRECTED}"
-        )
+    if not gaps.nnz or gaps.data.max() <= ROUNDING:
+        return
+    entry = gaps.data.argmax()
+    a, b = graph.shown(gaps.row[entry]), graph.shown(gaps.col[entry])
+    raise InvalidGraphError(
+        f"the probabilities [{a}, {b}] and [{b}, {a}] differ by {gaps.data[entry]:.3g}; "
+        f"to average them, pass (A + A.T) / 2, or {TO_AVERAGE}; {TRY_DIRECTED}"
+    )

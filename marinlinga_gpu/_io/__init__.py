@@ -36,8 +36,9 @@ def read(
     variable: str | None = None,
     columns: Sequence[str | int] | str | None = None,
     kind: Kind = SIMPLE,
+    probabilities: bool = False,
 ) -> FileGraph:
-    """Read a graph, with its labels, for `invert` or `line_graph`.
+    """Read a graph, with its labels, for `invert`, `repair` or `line_graph`.
 
     Whatever is skipped or assumed, such as a title line, is reported as a warning.
 
@@ -49,16 +50,20 @@ def read(
         header: Whether the first row of an edge list or a table is a header.
         encoding: The encoding of text that is neither UTF-8 nor marked.
         variable: The array, sheet or JSON key to take from a file that holds several.
-        columns: The two columns of an edge list that hold the endpoints, by name or from 1.
+        columns: The two columns of an edge list that hold the endpoints, by name or from 1. A
+            third holds the probabilities.
         kind: As in `invert`. "multigraph" and "fermion" keep parallel edges, and "directed" keeps
             directions and loops too.
+        probabilities: Keep the values of a matrix, or of an edge list's third column, for `repair`.
+            They lie in [0, 1], and the diagonal is ignored unless the graph is directed.
 
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
     """
     notes: list[str] = []
+    chosen = parse_columns(columns)
     options = Options(
-        format, drop_loops, undirected, header, encoding, variable, parse_columns(columns), kind
+        format, drop_loops, undirected, header, encoding, variable, chosen, kind, probabilities
     )
     graph = read_with(path, options, notes.append)
     for note in notes:

@@ -13,6 +13,7 @@ from .._base.edges import number_ids
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
 from .._gate.names import remark_on_missing
+from .._gate.probabilities import IN_RANGE, is_probability
 from .._gate.sparse import check_range
 from .._graph import DIRECTED, SIMPLE, HostArray
 from . import stamp
@@ -20,6 +21,7 @@ from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map
 from .matrix_market import numbered_root
 from .options import Options, note_if, require_count
+from .scored import ScoredList
 from .source import Source
 from .text.names import Names
 from .variables import choose_variable
@@ -53,6 +55,8 @@ def from_array(array: Any, options: Options) -> FileGraph:
     """A matrix; or edges, as `(m, 2)` or `(2, m)`."""
     if array.ndim != 2 or not _is_edge_list(array, options):
         return MatrixGraph(array, options)._read_as(format="a matrix")
+    if options.probabilities:
+        return _with_scores(array, options)
     if options.columns:
         pairs, labels = _numbered(_chosen_columns(array, options.columns))
     elif len(array) == 2 < array.shape[1]:
@@ -61,6 +65,19 @@ def from_array(array: Any, options: Options) -> FileGraph:
         pairs, labels = _numbered(_chosen_columns(array, (1, 2)))
     graph = ListedGraph(pairs, labels, options)
     return graph._read_as(format="an edge list", columns=options.columns or ())
+
+
+def _with_scores(array: HostArray, options: Options) -> FileGraph:
+    columns = (*(options.columns or (1, 2)), 3)[:3]
+    pairs, labels = _numbered(_chosen_columns(array, columns[:2]))
+    values = _chosen_columns(array, columns[2:]).ravel().astype(float)
+    pairs = pairs.reshape(-1, 2)
+    is_sound = is_probability(values) | (pairs[:, 0] == pairs[:, 1])
+    if not is_sound.all():
+        row = is_sound.argmin()
+        raise InvalidGraphError(f"row {row} has the value {values[row]}, and {IN_RANGE}")
+    graph = ScoredList(pairs, values, labels, options, None)
+    return graph._read_as(format="an edge list", columns=columns)
 
 
 def _from_scipy(source: Source, arrays: Any, options: Options) -> FileGraph:
@@ -101,6 +118,8 @@ def _require_room_to_load(archive: zipfile.ZipFile) -> None:
 def _is_edge_list(array: HostArray, options: Options) -> bool:
     if options.columns is not None or options.format == "edgelist":
         return True
+    if options.probabilities:
+        return array.shape[0] != array.shape[1]
     if array.shape != (2, 2):
         return 2 in array.shape
     if options.format == "table":

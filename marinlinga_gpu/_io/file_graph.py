@@ -26,7 +26,7 @@ from .._gate.pattern import canonical_pattern, count_entries
 from .._gate.sparse import check_range
 from .._gate.symmetry import edges_of_matrix, is_one_sided, ones_of, self_loop_error
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
-from .options import Options
+from .options import Options, note_if_probabilities
 from .reading import Reading
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
@@ -227,8 +227,11 @@ class MatrixGraph(FileGraph):
             raise InvalidGraphError(f"there are {len(labels)} labels for {self.n_vertices} rows")
         self._graph = graph
         self._is_mapped = is_mapped and not options.drop_loops and not options.undirected
-        if self._is_mapped:
+        if self._is_mapped or options.probabilities:
             return
+        if options.is_for_repair and not is_mapped:
+            is_dense = isinstance(graph.matrix, np.ndarray)
+            note_if_probabilities(graph.matrix if is_dense else graph.matrix.tocoo().data)
         if is_mapped:
             flag = "--undirected" if options.undirected else "--drop-loops"
             require_memory(20 * len(graph.matrix.data), f"{flag}, which copies the matrix,")

@@ -7,15 +7,14 @@ claims is tried as rows and columns, and it must then look like a list or a tabl
 import re
 from collections.abc import Callable
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from .._errors import InvalidGraphError
+from .file_graph import FileGraph
 from .options import Options
 from .reading import Reading
+from .scored import with_probabilities
 from .source import Source
-
-if TYPE_CHECKING:
-    from .file_graph import FileGraph
 
 _Test = Callable[[Source], object]
 _START = 4096  # characters in which a text format must show itself
@@ -30,14 +29,16 @@ class Format(NamedTuple):
     reader: str = ""
     convert: str = ""
 
-    def read(self, source: Source, options: Options) -> "FileGraph":
+    def read(self, source: Source, options: Options) -> FileGraph:
         if not self.reader:
             raise InvalidGraphError(f"this is {self.name}, which is not read; {self.convert}")
         graph: FileGraph = _load(self.reader)(source, options)
+        if options.probabilities:
+            graph = with_probabilities(graph, options)
         return _described(graph, source, self.name)
 
 
-def _described(graph: "FileGraph", source: Source, format_name: str) -> "FileGraph":
+def _described(graph: FileGraph, source: Source, format_name: str) -> FileGraph:
     """With its file and its format, after the layout that the reader may have found."""
     layout = graph._how_read().format
     title = _TITLES.get(format_name)

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .._errors import InvalidGraphError
@@ -11,10 +12,13 @@ from .._gate.names import as_text, find_number_as_text
 from .._graph import DIRECTED
 from . import stamp
 from .declared import DeclaredGraph
+from .delimited import read_rows
+from .delimited.sample import Sample
 from .file_graph import FileGraph, MatrixGraph
 from .json_neighbours import neighbours_in
 from .options import Options, note, note_if
 from .source import Source
+from .text.cells import Row
 
 _BYTES_PER_CHARACTER = 12
 _SAMPLE_EDGES = 100
@@ -62,6 +66,8 @@ def _is_matrix(rows: list[Any]) -> bool:
 
 def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
     layout, nodes, edges = _content_of(data)
+    if options.probabilities and layout == _EDGES and not nodes:
+        return _with_scores(edges, options)
     facts = {} if layout in (_TREE, _NEIGHBOURS) else dict(data.get("graph") or {})
     kind = stamp.require_known(facts.get(stamp.KEY, stamp.VERSION), facts.get(stamp.KIND_KEY))
     keys = _keys_of_ends(edges, options)
@@ -84,6 +90,18 @@ def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
             graph.links[place] = _name(edge["link"])
     columns = keys if layout == _EDGES else ()
     return graph.finish(options, is_directed, kind=kind)._read_as(format=layout, columns=columns)
+
+
+def _with_scores(edges: list[Any], options: Options) -> FileGraph:
+    """As the same rows in a CSV file. The keys of records are its header."""
+    has_header = any(isinstance(edge, dict) for edge in edges)
+    if has_header:
+        header = list(dict.fromkeys(key for edge in edges for key in edge))
+        edges = [header, *([edge.get(key) for key in header] for edge in edges)]
+    rows = []
+    for line, edge in enumerate(edges, 1):
+        rows.append(Row(line, ["" if cell is None else as_text(cell) for cell in edge]))
+    return read_rows(Sample(rows), replace(options, format="edgelist", header=has_header))
 
 
 def _content_of(data: dict[str, Any]) -> _Content:
@@ -122,7 +140,7 @@ def _keys_of_ends(edges: list[Any], options: Options) -> tuple[str | int, ...]:
     if not records:
         return ()
     if options.columns:
-        return options.columns
+        return options.columns[:2]
     header = list(dict.fromkeys(key for record in records for key in record))
     if len(header) < 2 or {"source", "target"} <= set(header):
         return "source", "target"

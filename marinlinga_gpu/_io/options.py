@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import SupportsIndex, cast
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, SIMPLE, Kind
+from .._graph import DIRECTED, SIMPLE, HostArray, Kind
 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read`."""
+    """The arguments of `read`. One that `is_for_repair` points out values like probabilities."""
 
     format: str | None = None
     drop_loops: bool = False
@@ -19,8 +20,17 @@ class Options:
     header: bool | None = None
     encoding: str | None = None
     variable: str | None = None
-    columns: tuple[str | int, str | int] | None = None
+    columns: tuple[str | int, ...] | None = None
     kind: Kind = SIMPLE
+    probabilities: bool = False
+    is_for_repair: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.columns or ()) == 3 and not self.probabilities:
+            raise ValueError(
+                "columns must be two different names, or positions from 1; "
+                "a third is for --probabilities (probabilities=True)"
+            )
 
     def kind_for(self, stamped: Kind) -> Kind:
         """A file that was written with a kind keeps it, unless the caller says otherwise."""
@@ -28,19 +38,27 @@ class Options:
         return self.kind if is_overruled else stamped
 
 
-def parse_columns(columns: object) -> tuple[str | int, str | int] | None:
-    """Two names, or positions from 1, given as a pair or as the text `A,B`."""
+def parse_columns(columns: object) -> tuple[str | int, ...] | None:
+    """Two or three names, or positions from 1, given as a sequence or as the text `A,B`."""
     if columns is None:
         return None
     if isinstance(columns, str):
         cells = [cell.strip() for cell in columns.split(",")]
-        columns = cells if "0" in cells else [int(c) if c.isdecimal() else c for c in cells]
-    if isinstance(columns, tuple | list) and len(columns) == 2:
-        first, second = (c.__index__() if hasattr(c, "__index__") else c for c in columns)
-        are_sound = (c >= 1 if isinstance(c, int) else isinstance(c, str) for c in (first, second))
-        if all(are_sound) and first != second:
-            return first, second
+        are_names = "0" in cells  # as pandas gives them
+        columns = [cell if are_names or not cell.isdecimal() else int(cell) for cell in cells]
+    if isinstance(columns, tuple | list) and len(columns) in (2, 3):
+        chosen = tuple(map(_as_column, columns))
+        if None not in chosen and len(set(chosen)) == len(chosen):
+            return cast(tuple[str | int, ...], chosen)
     raise ValueError(f"columns must be two different names, or positions from 1, not {columns!r}")
+
+
+def _as_column(column: object) -> str | int | None:
+    if isinstance(column, str):
+        return column
+    if isinstance(column, SupportsIndex) and column.__index__() >= 1:
+        return column.__index__()
+    return None
 
 
 # Per thread, since a Dask worker reads several files at once.
@@ -55,6 +73,16 @@ def note(message: str) -> None:
 def note_if(message: str | None) -> None:
     if message is not None:
         note(message)
+
+
+def note_if_probabilities(values: HostArray) -> None:
+    if values.dtype.kind != "f" or ((values < 0) | (values > 1)).any():
+        return
+    if ((values > 0) & (values < 1)).any():
+        note(
+            "values between 0 and 1 count as edges like any other; "
+            "if they are probabilities, say --probabilities"
+        )
 
 
 @contextmanager

@@ -1,52 +1,47 @@
 """The root of a graph that is only nearly a line graph."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 
 from .._backends.choice import load_backend, simple_lam
-from .._base.edges import pair_keys
+from .._base.edges import adjacency_of
 from .._base.machine import require_memory
 from .._errors import TooLargeError, require_choice
 from .._gate import admit, on_host
-from .._gate.probabilities import admit_probabilities
+from .._gate.probabilities import admit_probabilities, has_probabilities
 from .._gate.tensors import untraced
-from .._graph import (
-    DIRECTED,
-    FERMION,
-    MULTIGRAPH,
-    SIMPLE,
-    BackendChoice,
-    Graph,
-    HostArray,
-    Kind,
-    Lam,
-    to_csr,
-)
-from .._invert import root_or_lam
-from .._kinds.arrays import lowest_with_key
-from .._kinds.directed import read_arcs
-from .._kinds.twins import mergers
+from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, Lam, to_csr
+from .._invert import Choices, root_or_lam
 from .._root import Repair, RootGraph
+from .prices import Price, Scores, admit_price, cost_at, scores_of
 
 _KINDS = SIMPLE, MULTIGRAPH, DIRECTED
 _MOST_LINKS = 2**28  # the search numbers up to six nodes for each in 32 bits
 
 
 @untraced
-def repair(A: Any, *, kind: Kind = SIMPLE, probabilities: bool = False) -> Repair:
+def repair(
+    A: Any, *, kind: Kind = SIMPLE, probabilities: bool = False, remove_cost: Price = 1
+) -> Repair:
     """Add and remove few adjacencies, so that `A` has a root. Every vertex is kept.
 
-    Finding the fewest is NP-hard, so the result comes with a proven `lower_bound`. The work is
-    sequential and near to linear, and runs compiled on the host, wherever `A` is.
+    Finding the cheapest edits is NP-hard, so the result comes with a proven `lower_bound`. The work
+    is sequential and near to linear, and runs compiled on the host, wherever `A` is.
 
     Args:
         A: Anything that `invert` takes.
         kind: "simple", "multigraph" or "directed".
-        probabilities: Whether `A` is a matrix of values in [0, 1]. Edits then count from the
-            matrix rounded at one half, and each costs |2p - 1|.
+        probabilities: Whether `A` is a matrix of values in [0, 1]. At the price r, a pair counts as
+            adjacent above 1 / (1 + r), and editing it costs |r p - (1 - p)|. A file that was read
+            with `probabilities=True` needs no such flag here.
+        remove_cost: The price of removing an adjacency, where adding one costs 1: a positive
+            number, `math.inf` to only add, or "auto" to choose it from the input. With
+            probabilities, "auto" weighs each pair by its log-odds against the mean of all.
 
     Raises:
         InvalidGraphError: `A` is malformed.
@@ -55,14 +50,14 @@ def repair(A: Any, *, kind: Kind = SIMPLE, probabilities: bool = False) -> Repai
     >>> mended = repair(claw)
     >>> mended.cost, mended.lower_bound, mended.witnesses
     (1, 1, [(0, 1, 2, 3)])
+    >>> repair(claw, remove_cost=0.5)
+    Repair(0 added, 1 removed, cost=0.5, lower_bound=0.5, remove_cost=0.5)
     """
     require_repairable(kind)
-    if not probabilities:
-        return repair_graph(admit(A, kind), "numba")
-    graph = admit_probabilities(A, kind)
-    found = repair_graph(replace(graph, matrix=graph.matrix > 0.5), "numba", graph.matrix)
-    cost = _costs(graph.matrix, np.concatenate([found.added, found.removed])).sum()
-    return replace(found, cost=float(cost), lower_bound=_bound(graph, found.witnesses, cost))
+    price = admit_price(remove_cost)
+    has_scores = probabilities or has_probabilities(A)
+    graph = admit_probabilities(A, kind) if has_scores else admit(A, kind)
+    return repair_graph(graph, price, has_scores, Choices("numba"))
 
 
 def require_repairable(kind: Kind) -> None:
@@ -72,105 +67,78 @@ def require_repairable(kind: Kind) -> None:
 
 
 def repair_graph(
-    graph: Graph, backend: BackendChoice, weights: Any = None, **choices: Any
+    graph: Graph,
+    price: Price,
+    has_scores: bool,
+    choices: Choices,
+    tell: Callable[[str], None] = lambda stage: None,
 ) -> Repair:
-    """`repair`, with the result inverted by this backend and these choices."""
-    root, lam = root_or_lam(graph := on_host(graph), backend, **choices)
+    """`repair`, with the result inverted by these choices. `tell` hears of each stage."""
+    if not has_scores:
+        return _repair(on_host(graph), price, None, choices, tell)
+    scores = scores_of(graph, price)
+    rounded = replace(graph, matrix=scores.adjacencies())
+    if scores.price == math.inf:  # only pairs with no chance at all are edited, and each costs 1
+        return _repair(rounded, price, None, choices, tell)
+    mended = _repair(rounded, scores.price, scores, choices, tell)
+    cost = float(scores.costs(np.concatenate([mended.added, mended.removed])).sum())
+    bound = _sum_of_cheapest_pairs(scores, mended.witnesses, graph.kind)
+    if math.isclose(bound, cost, rel_tol=1e-12):  # the same costs, summed in another order
+        bound = cost
+    return replace(mended, cost=cost, lower_bound=bound)
+
+
+def _repair(
+    graph: Graph, price: Price, scores: Scores | None, choices: Choices, tell: Callable[[str], None]
+) -> Repair:
+    root, lam = root_or_lam(graph, choices)
     if root is not None:
-        return Repair(root, np.empty((0, 2), np.int32), np.empty((0, 2), np.int32), 0, [], 0)
-    lam = lam if isinstance(lam, Lam) else simple_lam(graph)
-    if (n := lam.n_links) > _MOST_LINKS:
-        raise TooLargeError(f"{n:,} vertices are more than the {_MOST_LINKS:,} that a repair takes")
+        no_pairs = np.empty((0, 2), np.int32)
+        used = 1 if isinstance(price, str) else price
+        return Repair(root, no_pairs, no_pairs.copy(), 0, [], 0, remove_cost=used)
+    if not isinstance(lam, Lam):
+        lam = simple_lam(graph)
+    if lam.n_links > _MOST_LINKS:
+        raise TooLargeError(
+            f"{lam.n_links:,} vertices are more than the {_MOST_LINKS:,} that a repair takes"
+        )
     require_memory(6 * len(lam.indices), "a repair, which copies the matrix,")
-    edits, witnesses = _search(lam, weights, graph.kind)
-    edits = edits[np.argsort(edits[:, 0].astype(np.int64) << 32 | edits[:, 1])]
-    added, removed = (edits[edits[:, 2] == is_added, :2] for is_added in (1, 0))
-    root = _root_after(graph, lam, edits, backend, choices)
-    return Repair(root, added, removed, len(edits), witnesses, len(witnesses))
+    load_backend("numba")  # which says what is wrong, if Numba cannot be imported
+    from .problem import solve
 
-
-def _search(lam: Lam, weights: Any, kind: Kind) -> tuple[HostArray, list[tuple[int, ...]]]:
-    guess, n = _first_guess(lam, kind), lam.n_links
-    from .course import find_edits
-
-    if kind == DIRECTED:
-        lam = _pattern(_rows_beside_columns(to_csr(lam)))
-        weights = None if weights is None else _rows_beside_columns(weights)
-    weighted = None if weights is None else (_pattern(weights), weights.data)
-    edits, sets = find_edits(lam, weighted, guess, kind)
-    if kind == DIRECTED:
-        edits[:, 1] -= n
-        return edits, _as_conflicts(to_csr(lam), np.sort(sets[:, :4]), n)
-    sets, sizes = np.sort(sets.view(np.uint32)), (sets >= 0).sum(axis=1)
-    by_size = (zip(*sets[sizes == size, :size].T.tolist(), strict=True) for size in range(4, 9))
-    return edits, sorted(witness for group in by_size for witness in group)
-
-
-def _first_guess(lam: Lam, kind: Kind) -> HostArray:
-    """What the local method or the rows suggest, which is right away from the noise."""
-    engine = load_backend("numba")
-    if kind == DIRECTED:
-        tails, heads = read_arcs(engine, lam).edges.T
-        nodes = np.concatenate([2 * heads, 2 * tails + 1])
-        return np.column_stack([nodes, np.full_like(nodes, -1)])
-    merged = next(mergers(engine, lam, kind)) if kind == MULTIGRAPH else None
-    edges = engine.number_nodes(engine.name_endnodes(merged.lam if merged else lam, False))
-    is_parallel = lowest_with_key(np, pair_keys(edges)) != np.arange(len(edges))
-    edges[is_parallel | (edges[:, 0] == edges[:, 1]) | (edges.min(axis=1) < 0)] = -1
-    return edges[merged.places] if merged else edges
-
-
-def _rows_beside_columns(matrix: Any) -> Any:
-    from scipy.sparse import block_array
-
-    return block_array([[None, matrix], [matrix.T, None]], format="csr").sorted_indices()
-
-
-def _pattern(matrix: Any) -> Lam:
-    return Lam(matrix.indptr, matrix.indices)
-
-
-def _as_conflicts(matrix: Any, sets: HostArray, n: int) -> list[tuple[int, ...]]:
-    """Two rows and two columns, in the order that leaves `[i, l]` as the zero."""
-    if not len(sets):
-        return []
-    cells = [matrix[sets[:, row], sets[:, column]] for row in (0, 1) for column in (2, 3)]
-    row, column = np.divmod(np.argmin(cells, axis=0), 2)
-    ordered = np.take_along_axis(sets, np.column_stack([row, 1 - row, 3 - column, 2 + column]), 1)
-    return sorted(map(tuple, (ordered - [0, 0, n, n]).tolist()))
+    added, removed, witnesses, used = solve(lam, graph.kind, price, scores, tell)
+    tell("verifying")
+    root = _root_after(graph, lam, added, removed, choices)
+    cost = cost_at(used, len(added), len(removed))
+    # Each witness has a pair to add and a pair to remove, and needs one edit.
+    bound = min(used, 1) * len(witnesses)
+    return Repair(root, added, removed, cost, witnesses, bound, remove_cost=used)
 
 
 def _root_after(
-    graph: Graph, lam: Lam, edits: HostArray, backend: BackendChoice, choices: dict[str, Any]
+    graph: Graph, lam: Lam, added: HostArray, removed: HostArray, choices: Choices
 ) -> RootGraph:
     """The input with the edits made is inverted and verified like any other."""
-    from scipy.sparse import csr_array
-
-    shape, signs = (lam.n_links,) * 2, (2 * edits[:, 2] - 1).astype(np.int8)
-    change = csr_array((signs, (edits[:, 0], edits[:, 1])), shape)
-    edited = to_csr(lam) + (change if graph.kind == DIRECTED else change + change.T)
-    root, _ = root_or_lam(Graph(edited, graph.labels, kind=graph.kind), backend, **choices)
+    is_directed = graph.kind == DIRECTED
+    additions = adjacency_of(added, lam.n_links, directed=is_directed)
+    removals = adjacency_of(removed, lam.n_links, directed=is_directed)
+    edited = to_csr(lam) + (additions - removals)
+    root, _ = root_or_lam(Graph(edited, graph.labels, kind=graph.kind), choices)
     if root is None:
         raise RuntimeError("the repaired graph has no root; please report it as a bug")
     return root
 
 
-def _costs(matrix: Any, pairs: HostArray) -> HostArray:
-    return abs(2 * matrix[pairs[:, 0], pairs[:, 1]] - 1) if len(pairs) else np.zeros(0)
-
-
-def _bound(graph: Graph, witnesses: list[tuple[int, ...]], cost: float) -> float:
-    """The sum of each witness's cheapest pair."""
+def _sum_of_cheapest_pairs(scores: Scores, witnesses: list[tuple[int, ...]], kind: Kind) -> float:
     if not witnesses:
         return 0.0
-    is_directed = graph.kind == DIRECTED
-    pairs = [
-        [(row, column) for row in own[:2] for column in own[2:]]
-        if is_directed
-        else list(combinations(own, 2))
-        for own in witnesses
-    ]
-    costs = _costs(graph.matrix, np.concatenate(pairs))
-    bound = np.minimum.reduceat(costs, np.cumsum([0, *map(len, pairs[:-1])])).sum()
-    # The same costs in another order may round differently.
-    return float(cost if np.isclose(bound, cost, 1e-12, 0) else bound)
+    pairs: list[tuple[int, int]] = []
+    starts = []
+    for witness in witnesses:
+        starts.append(len(pairs))
+        if kind == DIRECTED:
+            pairs.extend(product(witness[:2], witness[2:]))
+        else:
+            pairs.extend(combinations(witness, 2))
+    cheapest = np.minimum.reduceat(scores.costs(np.array(pairs)), starts)
+    return float(cheapest.sum())

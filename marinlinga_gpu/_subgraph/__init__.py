@@ -17,13 +17,12 @@ from .._graph import (
     FERMION,
     MULTIGRAPH,
     SIMPLE,
-    BackendChoice,
     Graph,
     HostArray,
     Kind,
     to_csr,
 )
-from .._invert import invert, is_line_graph
+from .._invert import Choices, invert, is_line_graph
 from .._packs.solving import Task, roots_of_parts
 from .._root import RootGraph
 
@@ -58,7 +57,7 @@ def line_subgraph(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> RootGr
     >>> line_subgraph(claw, [0, 1, 1, 1]).vertices.tolist()
     [1, 2, 3]
     """
-    return drop_misfits(A, weights, kind, "numba")
+    return drop_misfits(A, weights, kind, Choices("numba"))
 
 
 @untraced
@@ -79,17 +78,16 @@ def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[
     ]
 
 
-def drop_misfits(
-    A: Any, weights: Any, kind: Kind, backend: BackendChoice, **choices: Any
-) -> RootGraph:
-    """`line_subgraph`, with what it keeps inverted by this backend and these choices."""
+def drop_misfits(A: Any, weights: Any, kind: Kind, choices: Choices) -> RootGraph:
+    """`line_subgraph`, with what it keeps inverted by these choices."""
     graph, order = _admit(A, weights, kind)
     is_early = len(order) <= _FEW_VERTICES and next(_small_calls) < _CALLS_BEFORE_COMPILING
-    if is_early or is_quicker_uncompiled(backend, graph, calls=len(order)):
+    if is_early or is_quicker_uncompiled(choices.backend, graph, calls=len(order)):
         vertices, matrix = _keep_by_asking(graph, order)
     else:
         vertices, matrix, _ = _split(graph, order, 1)
-    return _of_vertices(invert(matrix, backend, kind=kind, **choices), vertices, graph)
+    root = invert(matrix, choices.backend, choices.k3, method=choices.method, kind=kind)
+    return _of_vertices(root, vertices, graph)
 
 
 def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:

@@ -11,9 +11,8 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
-from bench.noise import fewest_edits, with_noise
+from bench.noise import least_cost, with_noise
 from marinlinga_gpu._cli import main
-from marinlinga_gpu._repair import course as repairing
 
 from .. import judge_kinds
 
@@ -63,7 +62,7 @@ def test_small_graphs_get_the_true_minimum(kind):
     for cells in small:
         assert_sound(found := mg.repair(cells, kind=kind), cells, kind)
         assert found.cost == len(found.added) + len(found.removed)
-        fewest = fewest_edits(cells, kind)
+        fewest = least_cost(cells, kind)
         assert len(found.witnesses) == found.lower_bound <= fewest
         costs.add(found.cost)
         excess.append(found.cost - fewest)
@@ -94,8 +93,8 @@ def test_a_dense_root_comes_back_from_heavy_noise():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_work_that_is_cut_into_many_calls(kind, monkeypatch):
-    monkeypatch.setattr(repairing, "_WORK_PER_CALL", 500)
-    monkeypatch.setattr(repairing, "_TRIES_PER_CALL", 256)
+    monkeypatch.setattr("marinlinga_gpu._repair.fit._WORK_PER_CALL", 500)
+    monkeypatch.setattr("marinlinga_gpu._repair.witnesses._TRIES_PER_CALL", 256)
     monkeypatch.setattr("marinlinga_gpu._base.threads._LEAST_TO_SPLIT", 1000)
     monkeypatch.setattr("marinlinga_gpu._base.threads._ITEMS_PER_TASK", 500)
     _, noisy, planted = noisy_line_graph(kind, 0.05)
@@ -106,7 +105,7 @@ def test_work_that_is_cut_into_many_calls(kind, monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("graph", [nx.gnp_random_graph(40, 0.5, 0), nx.star_graph(300)], ids=str)
 def test_far_from_any_line_graph(kind, graph, monkeypatch):
-    monkeypatch.setattr(repairing, "_FREE_WORK", 1 << 16)
+    monkeypatch.setattr("marinlinga_gpu._repair.fit._FREE_WORK", 1 << 16)
     matrix = nx.to_scipy_sparse_array(graph)
     assert_sound(mg.repair(matrix, kind=kind), matrix, kind)
 

@@ -15,7 +15,7 @@ from ..._io.atomic import PARTIAL_PATTERN
 from .. import FAILED, OK, REFUSED
 from ..arguments import reading_options
 from ..messages import say
-from ..ways_on import require_possible
+from ..ways_on import chosen_way_on
 from .cluster import run_on_dask
 from .inputs import find_inputs
 from .job import Job
@@ -26,7 +26,7 @@ _WORK_PER_BYTE = 100  # a file may be compressed, or hold a graph in each few by
 
 
 def run(arguments: Namespace) -> int:
-    require_possible(arguments.way_on, arguments.root)
+    way_on, options = chosen_way_on(arguments), reading_options(arguments)
     out = Path(os.path.realpath(arguments.out))
     inputs = find_inputs(arguments.inputs, out)
     backend = resolve_name(arguments.backend, work=partial(_work_in, inputs))
@@ -39,9 +39,9 @@ def run(arguments: Namespace) -> int:
             out,
             backend,
             arguments.k3,
-            reading_options(arguments),
+            options,
             arguments.method,
-            arguments.way_on,
+            way_on,
         )
         for path, shown in inputs.items()
     ]

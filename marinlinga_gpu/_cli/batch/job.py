@@ -12,26 +12,29 @@ from typing import Any
 
 from ..._errors import InvalidGraphError, NotALineGraphError
 from ..._gate import admit
-from ..._graph import K3, BackendChoice, Method
+from ..._graph import K3, BackendChoice, Graph, Method
+from ..._invert import Choices
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
 from ..._io.formats import recognise
 from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
 from ..._io.options import Options
 from ..._io.reading import Reading
+from ..._io.scored import no_probabilities
 from ..._io.write import WRITERS, Result
-from ..._io.write.edits import EDIT_WRITERS
+from ..._io.write.edits import EDIT_WRITERS, costs_of
 from ..._packs.solving import Task
 from ..._root import Repair, RootGraph
 from ..lines import Line, with_outcomes
 from ..messages import describe_error
-from ..ways_on import DROP, find_root
+from ..ways_on import DROP, WayOn, find_root
 
 Record = dict[str, Any]
 _Judged = tuple[RootGraph | None, Repair | None, Record]
 
 # Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
 _READERS = 4
+_NO_WAY_ON = WayOn()
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Job:
     k3: K3
     options: Options
     method: Method = "sweep"
-    way_on: str | None = None
+    way_on: WayOn = _NO_WAY_ON
 
     def is_done(self, record: Record | None) -> bool:
         """Whether `record` came from this file, options and readers, and its result is there."""
@@ -99,6 +102,8 @@ class Job:
         with opened(self.path, self.options, notes.append) as source:
             if (format := recognise(source, self.options)).name not in ONE_TO_A_LINE:
                 from_file = format.read(source, self.options)
+            elif self.options.probabilities:
+                raise no_probabilities()
             elif len(first := list(islice(lines := numbered_lines(source), 2))) > 1:
                 record["read"] = _facts_of(Reading(format="lines of graph6 or sparse6"), None, None)
                 return self._invert_each(chain(first, lines), lines_file, record)
@@ -132,14 +137,14 @@ class Job:
 
     def _listed(self, root: RootGraph | None, mended: Repair | None) -> Record:
         arrays = {"edges": root.edges} if root else {}
-        if root and self.way_on == DROP:
+        if root and self.way_on.name == DROP:
             arrays["vertices"] = root.vertices
         if mended:
             arrays |= {"added": mended.added, "removed": mended.removed}
         return {key: array.tolist() for key, array in arrays.items()}
 
     def _verdicts(self, lines: Iterable[Line]) -> Iterator[tuple[int, _Judged]]:
-        if not self.way_on:
+        if not self.way_on.name:
             task = Task(self.backend, self.options.kind, self.method, self.k3)
             for outcome, (number, _) in with_outcomes(lines, self.options, task):
                 yield number, self._verdict(outcome, 0)
@@ -151,10 +156,10 @@ class Job:
             except InvalidGraphError as error:
                 yield number, self._verdict(error, 0)
 
-    def _solve(self, graph: Any) -> RootGraph | Repair | NotALineGraphError:
-        graph, choices = admit(graph, self.options.kind), {"k3": self.k3, "method": self.method}
+    def _solve(self, graph: Graph) -> RootGraph | Repair | NotALineGraphError:
+        choices = Choices(self.backend, self.k3, self.method)
         try:
-            root, mended = find_root(graph, self.way_on, self.backend, **choices)
+            root, mended = find_root(graph, self.way_on, choices)
         except NotALineGraphError as refusal:
             return refusal
         return mended or root
@@ -169,18 +174,18 @@ class Job:
         mended = outcome if isinstance(outcome, Repair) else None
         root = mended.root if mended else outcome
         verdict: Record = {"status": "ok", "n_nodes": root.n_nodes}
-        if self.way_on == DROP:
+        if self.way_on.name == DROP:
             verdict["dropped"] = n_vertices - len(root.edges)
         if mended:
-            verdict |= {"cost": mended.cost, "lower_bound": mended.lower_bound}
+            verdict |= costs_of(mended)
         return root, mended, verdict
 
     def _fingerprint(self) -> list[Any]:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
-        options = json.dumps([self.k3, self.method, *astuple(self.options)])
-        return [status.st_size, *times, options, *filter(None, [self.way_on])]
+        options = json.dumps([self.k3, self.method, *astuple(self.options), *self.way_on])
+        return [status.st_size, *times, options]
 
 
 def result_names(path: Path) -> list[str]:

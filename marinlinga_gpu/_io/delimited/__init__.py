@@ -32,7 +32,7 @@ def read_rows(sample: Sample, options: Options) -> FileGraph:
     if not sample.rows:
         raise InvalidGraphError("the file holds no rows")
     if options.format != "edgelist" and not options.columns and not sample.dialect.arrow:
-        if _is_edge_index(sample):
+        if _is_edge_index(sample) and not options.probabilities:
             note("took the two rows as the sources and the targets of the edges")
             first, second = sample.rows
             pairs = zip(first.cells, second.cells, strict=True)
@@ -44,7 +44,7 @@ def read_rows(sample: Sample, options: Options) -> FileGraph:
         table = read_table(sample, options)
         if table is not None:
             return table._read_as(format="an adjacency table")
-        if not options.header and is_adjacency_list(sample):
+        if not options.header and not options.probabilities and is_adjacency_list(sample):
             return adjacency_graph(sample, options)
     layout = find_layout(sample.rows, sample.comments, sample.is_spaced, options)
     return read_edge_list(sample, layout, options)

@@ -13,12 +13,14 @@ from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp
 from ..file_graph import FileGraph, ListedGraph
 from ..options import Options, line_error, note, note_if
+from ..scored import ScoredList
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, unguard
 from ..text.cells import Row, shown
 from ..text.names import Names
 from . import doubts
 from .header import Layout
 from .sample import Sample, TextSample
+from .scores import Scores, doubt_scores, with_score_column
 
 _DIRECTED = re.compile(r"^(# *+directed\b|% *+asym\b)", re.IGNORECASE | re.MULTILINE)
 _UNDIRECTED = re.compile(r"^(# *+undirected\b|% *+sym\b)", re.IGNORECASE | re.MULTILINE)
@@ -29,8 +31,14 @@ _ONE_WAY = ("->", "-->", "\u2192")
 
 
 def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGraph:
-    body = _Body(sample, layout)
-    body.take_rows(rows := sample.rows[layout.start :])
+    rows, scores = sample.rows[layout.start :], None
+    if options.probabilities:
+        layout = with_score_column(layout, rows, options)
+        scores = Scores(layout.columns, options)
+    elif options.is_for_repair:
+        doubt_scores(layout, rows)
+    body = _Body(sample, layout, scores)
+    body.take_rows(rows)
     sample.read_rest(layout.columns, body.take_rows, body.take_arrays)
     if body.last and sample.is_cut_short() and len(body.last.cells) < body.narrowest_before_last:
         raise line_error(
@@ -43,7 +51,7 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
         if not layout.is_named and options.format != "edgelist":
             doubts.doubt_prose(rows[:100], pairs, names)
         _check_top(sample, layout, pairs, names)
-        is_open = options.header is None and layout.header is None
+        is_open = options.header is None and layout.header is None and scores is None
         if is_open and doubts.is_count_line(rows[0], pairs, names):
             assert isinstance(names, np.ndarray)
             names, pairs = number_ids(names[pairs[1:]])
@@ -66,8 +74,12 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
     if rows and (layout.header or [])[3:] == [stamp.KIND_KEY]:
         kind = stamp.require_known(stamp.WITH_KIND, "".join(rows[0].cells[3:4]))
         is_arc = kind == DIRECTED
+    graph: FileGraph
     try:
-        graph = ListedGraph(pairs, names, options, is_arc, body.links(), kind)
+        if scores is None:
+            graph = ListedGraph(pairs, names, options, is_arc, body.links(), kind)
+        else:
+            graph = ScoredList(pairs, scores.values(), names, options, is_arc)
     except InvalidGraphError as error:
         if doubt is None or isinstance(error, MemoryError):
             raise
@@ -75,15 +87,16 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
         cause = str(error).partition(";")[0]
         raise InvalidGraphError(f"{cause}, and {doubt}; if not, say --format edgelist") from None
     note_if(doubt)
-    return graph._read_as(format="an edge list", columns=_titles_of_columns(layout))
+    return graph._read_as(format="an edge list", columns=_titles_of_columns(layout, options))
 
 
-def _titles_of_columns(layout: Layout) -> tuple[str | int, ...]:
+def _titles_of_columns(layout: Layout, options: Options) -> tuple[str | int, ...]:
     """Their names, or else their positions from 1."""
-    header, ends = layout.header or [], layout.columns[:2]
-    if all(column < len(header) and header[column] for column in ends):
-        return tuple(header[column] for column in ends)
-    return tuple(column + 1 for column in ends)
+    header = layout.header or []
+    columns = layout.columns if options.probabilities else layout.columns[:2]
+    if all(column < len(header) and header[column] for column in columns):
+        return tuple(header[column] for column in columns)
+    return tuple(column + 1 for column in columns)
 
 
 def _says_directed(sample: Sample) -> bool | None:
@@ -95,19 +108,23 @@ def _says_directed(sample: Sample) -> bool | None:
 class _Body:
     """Checks rows, and collects their names."""
 
-    def __init__(self, sample: Sample, layout: Layout) -> None:
+    def __init__(self, sample: Sample, layout: Layout, scores: Scores | None) -> None:
         self._columns, self._is_spaced = layout.columns, sample.is_spaced
         self._is_arrowed = bool(sample.dialect.arrow) and not sample.is_spaced
         self._narrowest = min((len(row.cells) for row in sample.rows[layout.start :]), default=0)
         self.is_exact = sample.preamble.startswith(EXACT_NOTICE)
         self._is_typed = isinstance(sample, TextSample) and not self.is_exact
-        self.ends, self._links = Names(), Names() if len(layout.columns) == 3 else None
+        self.ends, self._scores = Names(), scores
+        has_links = len(layout.columns) == 3 and scores is None
+        self._links = Names() if has_links else None
         self.last: Row | None = None
         self.narrowest_before_last = 0
 
     def take_rows(self, rows: list[Row]) -> None:
         for row in rows:
             self._check(row)
+        if self._scores:
+            self._scores.add_rows(rows)
         self.ends.add([row.cells[column] for row in rows for column in self._columns[:2]])
         if self._links and all(len(row.cells) > 2 for row in rows):
             self._links.add([row.cells[2] for row in rows])
@@ -115,6 +132,8 @@ class _Body:
             self._links = None
 
     def take_arrays(self, first: Row, arrays: list[Any]) -> bool:
+        if self._scores and not self._scores.add_column(arrays[2]):
+            return False
         self._check(first)
         self._check(first)  # as the row before the last is as wide
         self.ends.add_columns(arrays[:2])

@@ -30,7 +30,7 @@ class Layout(NamedTuple):
 
     Attributes:
         start: The index of the first row of edges.
-        columns: Those of source, target and perhaps link.
+        columns: Those of source and target, and perhaps of the link or the probability.
         header: The header's cells, by column.
         is_named: Whether the caller or the header chose the columns.
         unless_it_recurs: The error to raise if neither name of the first edge appears again.
@@ -48,6 +48,7 @@ class Layout(NamedTuple):
 def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Options) -> Layout:
     order = _column_order(rows, options)
     usual = order[0], order[1]
+    given = tuple(order[: len(options.columns or usual)])
     table = [[row.cells[k] for k in order if k < len(row.cells)] for row in rows]
     may_be_header = options.header is not False
 
@@ -74,7 +75,7 @@ def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Opt
             if options.header is None and (options.columns or not named_columns(header)):
                 note(f"took line {row.line} as a header: {', '.join(row.cells)[:60]!r}")
             if _are_positions(options.columns):
-                return Layout(index + 1, usual, header, is_named=True)
+                return Layout(index + 1, given, header, is_named=True)
             return _under_header(index, header, below, usual)
 
         doubt = None
@@ -85,13 +86,13 @@ def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Opt
         above = _columns_in_comment(comments, row, spaced, options)
         is_named = bool(above) or _are_positions(options.columns)
         if not above or set(above) == set(usual):
-            return Layout(index, usual, None, is_named, doubt)
+            return Layout(index, given, None, is_named, doubt)
         if not options.columns:
             taken = f"columns {above[0] + 1} and {above[1] + 1}"
             note(f"took {taken} as the endpoints, as a comment says; {_TO_CHOOSE}")
         return Layout(index, above, None, is_named, doubt)
     _require_no_names(options, rows, comments, spaced)
-    return Layout(index, usual)
+    return Layout(index, given)
 
 
 def _column_order(rows: list[Row], options: Options) -> list[int]:

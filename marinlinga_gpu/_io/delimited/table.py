@@ -9,6 +9,7 @@ import numpy as np
 from ..._errors import InvalidGraphError
 from ..._gate.endpoints import is_number, named_columns
 from ..._gate.objects import match_columns
+from ..._gate.probabilities import is_probability
 from ..._graph import DIRECTED, HostArray
 from ..file_graph import FileGraph, MatrixGraph
 from ..options import Options, line_error, note
@@ -86,6 +87,8 @@ def _is_meant_as_table(table: _Table, rows: list[Row], options: Options) -> bool
     cells, n = table.cells, len(table.cells)
     if n < 2:
         return not cells.any() and (width == 1 or not rows[-2:][0].cells[0])
+    if options.probabilities and n > 2 and is_probability(cells).all():
+        return True
     joined = cells != 0
     is_undirected = (joined == joined.T).all() or not (
         np.triu(joined).any() & np.tril(joined).any()

@@ -1,6 +1,8 @@
 """Writing the edits of a repair, by the names of their vertices."""
 
 import json
+import math
+from collections.abc import Sequence
 from typing import BinaryIO
 
 from ..._root import Repair
@@ -11,27 +13,36 @@ from .rows import NOT_IN_CSV, as_cell
 HEADER = "source,target,edit\n"
 
 
+def costs_of(mended: Repair) -> dict[str, float | str]:
+    """For JSON, which has no number for infinity."""
+    price = "inf" if mended.remove_cost == math.inf else mended.remove_cost
+    return {"cost": mended.cost, "lower_bound": mended.lower_bound, "remove_cost": price}
+
+
 def _write_csv(mended: Repair, stream: BinaryIO) -> None:
-    (result := Result.of_root(mended.root)).refuse_characters(NOT_IN_CSV, "CSV")
+    result = Result.of_root(mended.root)
+    result.refuse_characters(NOT_IN_CSV, "CSV")
     stream.write(HEADER.encode())
-    for edit, pairs in _named(mended, result).items():
+    for edit, pairs in _named(mended, result.names).items():
         stream.writelines(f"{as_cell(a)},{as_cell(b)},{edit}\n".encode() for a, b in pairs)
 
 
 def _write_json(mended: Repair, stream: BinaryIO) -> None:
-    names = (result := Result.of_root(mended.root)).names
-    proof = {
-        "cost": mended.cost,
-        "lower_bound": mended.lower_bound,
+    names = Result.of_root(mended.root).names
+    document = {
+        **_named(mended, names),
+        **costs_of(mended),
         "witnesses": [[names[vertex] for vertex in witness] for witness in mended.witnesses],
+        **stamp.for_kind(mended.root.kind),
     }
-    document = _named(mended, result) | proof | stamp.for_kind(mended.root.kind)
     stream.write(json.dumps(document).encode() + b"\n")
 
 
-def _named(mended: Repair, result: Result) -> dict[str, list[tuple[object, object]]]:
-    names, edits = result.names, {"added": mended.added, "removed": mended.removed}
-    return {edit: [(names[a], names[b]) for a, b in own.tolist()] for edit, own in edits.items()}
+def _named(mended: Repair, names: Sequence[object]) -> dict[str, list[tuple[object, object]]]:
+    return {
+        "added": [(names[a], names[b]) for a, b in mended.added.tolist()],
+        "removed": [(names[a], names[b]) for a, b in mended.removed.tolist()],
+    }
 
 
 EDIT_WRITERS = {"csv": _write_csv, "json": _write_json}

@@ -1,0 +1,135 @@
+"""Files whose values are probabilities: a matrix of them, or edges with one each."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .._base.edges import arc_keys, edges_of, with_dtype
+from .._errors import TRY_DIRECTED, InvalidGraphError
+from .._gate.probabilities import (
+    ROUNDING,
+    TO_AVERAGE,
+    admit_probabilities,
+    checked_probabilities,
+)
+from .._gate.symmetry import ones_of
+from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind
+from .file_graph import Counted, FileGraph, Links, MatrixGraph
+from .options import Options
+
+
+class ScoredGraph(FileGraph):
+    """For `repair`. To any other function, each pair with a probability above 0 is an edge."""
+
+    def __init__(self, n_vertices: int, labels: list[Hashable] | None, options: Options) -> None:
+        self.n_vertices, self.labels, self.kind = n_vertices, labels, options.kind
+        self._averages, self._drops_loops = options.undirected, options.drop_loops
+
+    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
+        """The probabilities as a SciPy CSR array."""
+        return with_dtype(self._probabilities_as(self.kind).matrix, dtype)
+
+    @abstractmethod
+    def _matrix_as(self, kind: Kind) -> Any: ...
+
+    def _probabilities_as(self, kind: Kind) -> Graph:
+        is_directed = kind == DIRECTED and not self._averages
+        read_as: Kind = DIRECTED if is_directed else SIMPLE
+        given = Graph(self._matrix_as(read_as), self.labels)
+        graph = admit_probabilities(given, read_as, self._averages)
+        if self._drops_loops and is_directed:
+            entries = graph.matrix.tocoo()
+            graph.matrix.data[entries.row == entries.col] = 0
+        graph.matrix.eliminate_zeros()
+        return replace(graph, kind=kind)
+
+    def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
+        return self._probabilities_as(kind)
+
+    def _pattern_as(self, kind: Kind) -> Any:
+        return ones_of(self._to_graph(kind))
+
+    def _links_as(self, kind: Kind) -> Links:
+        return Links(edges_of(self._to_graph(kind).matrix, directed=kind == DIRECTED))
+
+    def _counted(self, kind: Kind) -> Counted:
+        graph = self._to_graph(kind)
+        entries_per_edge = 1 if kind == DIRECTED else 2
+        return Counted(graph, graph.matrix.nnz // entries_per_edge)
+
+
+class ScoredMatrix(ScoredGraph):
+    def __init__(self, source: MatrixGraph, options: Options) -> None:
+        super().__init__(source.n_vertices, source.labels, options)
+        self.kind, self._reading = source.kind, source._reading
+        self._matrix = source._graph.matrix
+        checked_probabilities(replace(source._graph, kind=self.kind))
+
+    def _matrix_as(self, kind: Kind) -> Any:
+        return self._matrix
+
+
+class ScoredList(ScoredGraph):
+    """`is_arc` is what the file says of all its pairs, or None if it is silent."""
+
+    def __init__(
+        self,
+        pairs: HostArray,
+        values: HostArray,
+        names: HostArray | list[str],
+        options: Options,
+        is_arc: bool | None,
+    ) -> None:
+        super().__init__(len(names), [str(name) for name in names], options)
+        self._pairs, self._values, self._is_arc = pairs, values, is_arc
+
+    def _matrix_as(self, kind: Kind) -> Any:
+        from scipy.sparse import csr_array
+
+        pairs, values = self._pairs, self._values
+        if kind != DIRECTED:
+            pairs = np.sort(pairs)
+        elif self._is_arc is False:
+            pairs, values = np.concatenate([pairs, pairs[:, ::-1]]), np.tile(values, 2)
+        keys = arc_keys(pairs[:, 0], pairs[:, 1])
+        _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+        if not self._averages:
+            self._require_agreement(pairs, values, values[firsts][places], kind)
+        means = np.bincount(places, values) / np.bincount(places)
+        rows, columns = pairs[firsts].T
+        return csr_array((means, (rows, columns)), (self.n_vertices, self.n_vertices))
+
+    def _require_agreement(
+        self, pairs: HostArray, values: HostArray, first_values: HostArray, kind: Kind
+    ) -> None:
+        differs = abs(values - first_values) > ROUNDING
+        if not differs.any():
+            return
+        row = differs.argmax()
+        a, b = map(Graph(None, self.labels).shown, pairs[row])
+        advice = "delete one"
+        if kind != DIRECTED:
+            advice = f"to average them, {TO_AVERAGE}; {TRY_DIRECTED}"
+        raise InvalidGraphError(
+            f"the pair {a}, {b} has the probabilities {first_values[row]} and {values[row]}; "
+            f"{advice}"
+        )
+
+
+def with_probabilities(graph: FileGraph, options: Options) -> ScoredGraph:
+    """What any reader made of a file that should hold them."""
+    if isinstance(graph, MatrixGraph):
+        return ScoredMatrix(graph, options)
+    if not isinstance(graph, ScoredGraph):
+        raise no_probabilities()
+    return graph
+
+
+def no_probabilities() -> InvalidGraphError:
+    return InvalidGraphError(
+        "probabilities are read only from a matrix, or from the third column of an edge list"
+    )

@@ -1,0 +1,40 @@
+"""How well a root explains the input: the length of a description of it, and of the noise."""
+
+from math import lgamma, log
+
+import numpy as np
+from scipy.special import gammaln
+
+from .._base.edges import arc_keys
+from .._graph import DIRECTED, HostArray
+from .fit import Fit
+
+
+def description_length(fit: Fit, ends: HostArray) -> float:
+    """In nats: the root, then which of its pairs are missing, then the spurious ones."""
+    n = len(ends)
+    all_pairs = (n // 2) ** 2 if fit.kind == DIRECTED else n * (n - 1) // 2
+    in_root = int(fit.count_met(ends).sum()) // 2
+    in_input = len(fit.lam.indices) // 2
+    in_both = int(fit.count_kept(ends).sum()) // 2
+    missing = _log_choose(in_root, in_root - in_both)
+    spurious = _log_choose(all_pairs - in_root, in_input - in_both)
+    return _length_of_root(fit, ends) + missing + spurious
+
+
+def _length_of_root(fit: Fit, ends: HostArray) -> float:
+    """The ways to deal the ends out to nodes of these degrees, less a constant; and the degrees."""
+    degrees = np.bincount(ends[ends >= 0], minlength=len(fit.draft.nodes))
+    shapes = degrees
+    if fit.kind == DIRECTED:
+        shapes = arc_keys(degrees[0::2], degrees[1::2])
+    shapes = shapes[shapes > 0]
+    _, alike = np.unique(shapes, return_counts=True)
+    with_degree = np.bincount(degrees)
+    orders_at_nodes = with_degree @ gammaln(np.arange(len(with_degree)) + 1)
+    orders_of_nodes = gammaln(alike + 1).sum()
+    return float(len(alike) * log(len(shapes)) - orders_at_nodes - orders_of_nodes)
+
+
+def _log_choose(total: int, chosen: int) -> float:
+    return lgamma(total + 1) - lgamma(chosen + 1) - lgamma(total - chosen + 1)

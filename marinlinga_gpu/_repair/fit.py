@@ -1,0 +1,233 @@
+"""A draft of a root, and the steps that improve it. Each is cut up so that Ctrl-C is heard."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._backends.compiled.first_link import NONE
+from .._base.edges import pair_keys
+from .._base.machine import require_memory
+from .._base.threads import over_spans, split_range
+from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam
+from .._kinds.arrays import lowest_with_key
+from .compiled import counting, search
+from .compiled.draft import (
+    ADD,
+    FLIP,
+    GAINED,
+    HAS_PARALLELS,
+    HEAD,
+    N_FACTS,
+    ONE,
+    REMOVE,
+    WAITING,
+    WORK,
+    Draft,
+)
+
+# Work counts entries read.
+_WORK_PER_CALL, _WORK_PER_LINK = 1 << 22, 8
+# Any step may take this much, besides its passes over the input.
+_FREE_WORK = 1 << 22
+_MOST_DESCENTS, _SHAKES_PER_EDIT = 6, 24
+# With its part of the proof, and of the edited matrix.
+_BYTES_PER_EDIT = 300
+_FEW_EDITS, _VERY_DEAR, _AS_GOOD_AS_INFINITE = 32, 32, 1e30
+
+
+class Listed(NamedTuple):
+    """The pairs with a probability. Joining one earns its bonus, in the price of an addition."""
+
+    pairs: Lam
+    bonuses: HostArray
+
+
+class Fit:
+    """`lam` is symmetric. For a directed root, it joins the rows to the columns.
+
+    `price` is that of the dearest removal, where an addition with no bonus costs 1.
+    """
+
+    def __init__(self, lam: Lam, listed: Listed | None, kind: Kind, price: float) -> None:
+        self.lam, self.kind = lam, kind
+        self.has_bonuses = listed is not None
+        n = lam.n_links
+        require_memory(120 * n, f"repairing {n:,} links")
+        facts = np.zeros(N_FACTS, np.int64)
+        facts[FLIP] = kind == DIRECTED
+        facts[HAS_PARALLELS] = kind == MULTIGRAPH
+        rows = listed_rows = _in_one_type(lam)
+        bonuses = np.empty(0, np.int32)
+        if listed is not None:
+            listed_rows = _in_one_type(listed.pairs)
+            halves = np.rint(listed.bonuses * (ONE / 2 / max(price, 1)))
+            bonuses = 2 * halves.astype(np.int32)
+        longest_row = np.diff(listed_rows.indptr).max()
+        self.draft = Draft(
+            *rows,
+            *listed_rows,
+            bonuses=bonuses,
+            ends=np.empty(2 * n, np.int32),
+            chain=np.empty((2 * n, 2), np.int32),
+            nodes=np.empty((2 * (3 * n // 2 + 2), 3), np.int32),
+            options=np.empty((2 * longest_row + 1, 4), np.int64),
+            queue=np.empty(n, np.int32),
+            flags=np.zeros(n, np.uint8),
+            journal=np.empty((n, 3), np.int32),
+            facts=facts,
+        )
+        self._work_per_pass = len(listed_rows.indices) + _WORK_PER_LINK * n
+        self._standings = np.empty(n, np.uint8)
+        self.set_price(price)
+
+    def set_price(self, price: float) -> None:
+        self.price = price
+        self.draft.facts[ADD] = max(round(ONE / max(price, 1)), 1)
+        self.draft.facts[REMOVE] = max(round(ONE * min(price, 1)), 1)
+
+    def ends(self) -> HostArray:
+        return self.draft.ends.reshape(-1, 2).copy()
+
+    def place(self, ends: HostArray) -> None:
+        """Start from these ends, which have no parallel links unless the kind has them.
+
+        All that follows depends only on them and the price, and not on any earlier search.
+        """
+        self.draft.facts[WORK:] = 0
+        self.draft.ends[:] = ends.ravel()
+        self.draft.nodes[:] = 0
+        for start in range(0, ends.size, _WORK_PER_CALL):
+            search.attach_all(self.draft, start, min(start + _WORK_PER_CALL, ends.size))
+
+    @property
+    def edits_saved(self) -> float:
+        """A running total, in edits of the cheaper sort."""
+        facts = self.draft.facts
+        return facts[GAINED] / min(facts[ADD], facts[REMOVE])
+
+    def descend(self, passes: int) -> None:
+        """Move links until none gains."""
+        limit = self._limit(passes)
+        self._note_standings()
+        # A move wakes only the link's neighbours, though it changes more than their gains.
+        for turn in range(_MOST_DESCENTS):
+            saved_before = self.edits_saved
+            self._visit(np.flatnonzero(self._standings >= counting.MAY_MOVE), limit)
+            if turn and self.edits_saved == saved_before:
+                return
+            self._note_standings()
+
+    def descend_from(self, links: HostArray, passes: int) -> None:
+        """Visit only these distinct links, and the neighbours of those that move."""
+        self._visit(links, self._limit(passes))
+
+    def shake(self, edits: HostArray, passes: int) -> None:
+        facts, limit = self.draft.facts, self._limit(passes)
+        edits = np.random.default_rng(facts[WORK]).permutation(edits)  # time may not do for all
+        for _ in range(_SHAKES_PER_EDIT):
+            done = 0
+            while done < len(edits) and facts[WORK] < limit:
+                done += search.shake(self.draft, edits[done:], facts[WORK] + _WORK_PER_CALL)
+
+    def edits(self) -> HostArray:
+        """After `descend`: rows of two links, and whether their pair is added."""
+        return self.edits_of(np.flatnonzero(self._standings != counting.FITS))
+
+    def misfits(self) -> HostArray:
+        """The links that are in a wrong pair."""
+        self._note_standings()
+        return np.flatnonzero(self._standings != counting.FITS)
+
+    def edits_of(self, misfits: HostArray) -> HostArray:
+        if self.price > 1:
+            self._require_room_for_edits()
+        n = self.lam.n_links
+        links_per_call = 1 + _WORK_PER_CALL * n // (8 * len(self.lam.indices) + n)
+        parts = [np.empty((0, 3), np.int32)]
+        for start in range(0, len(misfits), links_per_call):
+            parts.append(self._list_edits(misfits[start : start + links_per_call]))
+        return np.concatenate(parts)
+
+    def dear_and_doubtful(self, edits: HostArray) -> HostArray:
+        """Those of the dearer sort. Of many, only those at a link that may have another place."""
+        dearer = edits[edits[:, 2] == (self.price < 1)]
+        if len(dearer) <= _FEW_EDITS or self.price > _VERY_DEAR:
+            return dearer
+        is_loose = self._standings[dearer[:, :2]] == counting.LOOSE
+        return dearer[is_loose.any(axis=1)]
+
+    def _require_room_for_edits(self) -> None:
+        """A high price can make one clique of a large graph."""
+        n_pairs = int(self.count_met(self.ends()).sum()) // 2
+        n_added = max(n_pairs - len(self.lam.indices) // 2, 0)
+        what = f"at this price the repair adds {n_added:,} edges or more, and listing them"
+        require_memory(_BYTES_PER_EDIT * n_added, what)
+
+    def costs(self, ends: HostArray) -> HostArray:
+        """For each link, that of its edits in such a root; with bonuses, less a constant.
+
+        The loops round the price, and this does not.
+        """
+        met = self.count_met(ends)
+        if self.has_bonuses:
+            return float(self.draft.facts[ADD]) * met - self._bonuses(ends)
+        kept = self.count_kept(ends)
+        removed = np.diff(self.lam.indptr) - kept
+        return met - kept + min(self.price, _AS_GOOD_AS_INFINITE) * removed.astype(float)
+
+    def count_kept(self, ends: HostArray) -> HostArray:
+        """With no bonuses: for each link, its neighbours in both the input and such a root."""
+        return self._bonuses(ends) // (self.draft.facts[ADD] + self.draft.facts[REMOVE])
+
+    def count_met(self, ends: HostArray) -> HostArray:
+        """For each link, its neighbours in such a root."""
+        firsts, seconds = ends.T
+        degrees = np.bincount(ends[ends != NONE], minlength=len(self.draft.nodes))
+        if self.kind == DIRECTED:
+            return degrees[firsts ^ 1]
+        copies: HostArray | int = 1
+        if self.kind == MULTIGRAPH:
+            originals = lowest_with_key(np, pair_keys(ends))
+            copies = np.bincount(originals)[originals]
+        return degrees[firsts] + degrees[seconds] - copies - 1
+
+    def _bonuses(self, ends: HostArray) -> HostArray:
+        sums = np.empty(len(ends), np.int64)
+        add_up = partial(counting.sum_bonuses, self.draft, ends.ravel(), sums)
+        over_spans(add_up, split_range(len(ends), len(self.draft.listed_indices)))
+        return sums
+
+    def _limit(self, passes: int) -> int:
+        return self.draft.facts[WORK] + passes * self._work_per_pass + _FREE_WORK
+
+    def _note_standings(self) -> None:
+        note = partial(counting.note_standings, self.draft, self._standings)
+        over_spans(note, split_range(self.lam.n_links, len(self.lam.indices)))
+
+    def _visit(self, links: HostArray, limit: int) -> None:
+        draft, facts = self.draft, self.draft.facts
+        draft.queue[: len(links)] = links
+        draft.flags[links] = search.QUEUED
+        facts[HEAD], facts[WAITING] = 0, len(links)
+        while facts[WAITING] and facts[WORK] < limit:
+            search.descend(draft, facts[WORK] + _WORK_PER_CALL, False)
+        draft.flags[:] = 0
+        facts[WAITING] = 0
+
+    def _list_edits(self, links: HostArray) -> HostArray:
+        edits = np.empty((8 * len(links), 3), np.int32)
+        count = counting.list_edits(self.draft, links, edits)
+        if count > len(edits):
+            edits = np.empty((count, 3), np.int32)
+            counting.list_edits(self.draft, links, edits)
+        return edits[:count]
+
+
+def _in_one_type(lam: Lam) -> Lam:
+    """So that the loops are compiled once."""
+    indptr = np.asarray(lam.indptr, np.int64).view()
+    indices = np.asarray(lam.indices, np.int32).view()
+    indptr.setflags(write=False)
+    indices.setflags(write=False)
+    return Lam(indptr, indices)
