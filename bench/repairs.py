@@ -96,7 +96,7 @@ def choosing(settings: Settings) -> Iterator[Row]:
         ours = partial(mg.repair, clean, remove_cost="auto")
         yardstick = partial(mg.invert, clean, "numba")
         yield compare(f"{name}, clean", ours, "invert", yardstick, settings.rounds, 1.5)
-        for missing, spurious in (0.0005, 0.0005), (0.01, 0.01), (0.3, 0), (0.3, 0.3):
+        for missing, spurious in (0.0005, 0.0005), (0.01, 0.01), (0.03, 0.03), (0.3, 0), (0.3, 0.3):
             noisy, _ = lopsided(clean, missing, spurious)
             ours = partial(mg.repair, noisy, remove_cost="auto")
             title = f"{name}, {missing:.2%} missing and {spurious:.2%} spurious"

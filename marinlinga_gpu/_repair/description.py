@@ -1,6 +1,7 @@
 """How well a root explains the input: the length of a description of it, and of the noise."""
 
 from math import lgamma, log
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
@@ -10,15 +11,28 @@ from .._graph import DIRECTED, HostArray
 from .fit import Fit
 
 
+class Pairs(NamedTuple):
+    """How many are adjacent in a root's line graph; and how many the input lacks, and adds."""
+
+    in_root: int
+    missing: int
+    spurious: int
+
+
+def count_pairs(fit: Fit, ends: HostArray) -> Pairs:
+    in_root = int(fit.count_met(ends).sum()) // 2
+    in_input = len(fit.lam.indices) // 2
+    in_both = int(fit.count_kept(ends).sum()) // 2
+    return Pairs(in_root, in_root - in_both, in_input - in_both)
+
+
 def description_length(fit: Fit, ends: HostArray) -> float:
     """In nats: the root, then which of its pairs are missing, then the spurious ones."""
     n = len(ends)
     all_pairs = (n // 2) ** 2 if fit.kind == DIRECTED else n * (n - 1) // 2
-    in_root = int(fit.count_met(ends).sum()) // 2
-    in_input = len(fit.lam.indices) // 2
-    in_both = int(fit.count_kept(ends).sum()) // 2
-    missing = _log_choose(in_root, in_root - in_both)
-    spurious = _log_choose(all_pairs - in_root, in_input - in_both)
+    pairs = count_pairs(fit, ends)
+    missing = _log_choose(pairs.in_root, pairs.missing)
+    spurious = _log_choose(all_pairs - pairs.in_root, pairs.spurious)
     return _length_of_root(fit, ends) + missing + spurious
 
 

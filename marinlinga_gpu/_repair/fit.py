@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._backends.compiled.first_link import NONE
+from .._base.arrays import lowest_with_key
 from .._base.edges import pair_keys
 from .._base.machine import require_memory
 from .._base.threads import over_spans, split_range
 from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam
-from .._kinds.arrays import lowest_with_key
 from .compiled import counting, search
 from .compiled.draft import (
     ADD,

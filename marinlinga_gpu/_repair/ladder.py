@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph import HostArray
-from .description import description_length
+from .description import count_pairs, description_length
 from .fit import Fit
 
-_DEARER: tuple[float, ...] = 2, 3, 4, 6, 8, 12, 16, 32
+_DEARER: tuple[float, ...] = 1.5, 2, 3, 4, 6, 8, 12, 16, 32
 _CHEAPER = 0.5, 0.25
 _PASSES_TO_DESCEND, _PASSES_TO_SHAKE = 10, 2
+_SHAKES_FOR_A_SHARE = 3
 # So many prices in a row may fail to do better.
 _PATIENCE = 2
 
@@ -41,20 +42,28 @@ def choose_rung(fit: Fit, tell: Callable[[str], None]) -> Rung:
     start, misfits = fit.ends(), fit.misfits()
     best = Rung(1, start)
     shortest = description_length(fit, start)
-    by_chance = math.sqrt(len(start)) / 4  # about what the luck of a search is worth
+    # About what the luck of a search is worth, and what polishing the root would gain anyway.
+    margin = math.sqrt(len(start)) / 3 + len(start) / 200
     for prices in _DEARER, _CHEAPER:
+        if prices is _CHEAPER and not _is_mostly_spurious(fit, best):
+            break
         failures = 0
         for rung in _climb(fit, start, misfits, prices, tell):
             failures += 1
             if not np.array_equal(rung.ends, best.ends):
                 length = description_length(fit, rung.ends)
-                if length < shortest - by_chance:
+                if length < shortest - margin:
                     best, shortest, failures = rung, length, 0
+                elif length > shortest + margin and best.price != 1:
+                    break  # past the best price, where searches grow long
             if failures == _PATIENCE:
                 break
-        if best.price != 1:
-            break
     return best
+
+
+def _is_mostly_spurious(fit: Fit, rung: Rung) -> bool:
+    pairs = count_pairs(fit, rung.ends)
+    return rung.price < 2 and pairs.spurious > 2 * pairs.missing
 
 
 def _climb(
@@ -71,8 +80,13 @@ def _climb(
         fit.set_price(price)
         fit.descend_from(misfits, _PASSES_TO_DESCEND)
         n_moved = np.count_nonzero(fit.ends() != start)
-        if n_moved:  # light noise, which moves few, then costs little
+        n_shakes = n_moved
+        if price > 1:  # where few links move, a descent alone shows whether the price suits
+            n_shakes = min(n_moved, _SHAKES_FOR_A_SHARE * n_moved**2 // len(start))
+        if n_moved:
             misfits = fit.misfits()
+        if n_shakes:
             dearer = fit.dear_and_doubtful(fit.edits_of(misfits))
-            fit.shake(dearer[:: 1 + len(dearer) // n_moved], _PASSES_TO_SHAKE)
+            stride = 1 + len(dearer) // n_shakes
+            fit.shake(dearer[::stride], _PASSES_TO_SHAKE)
         yield Rung(price, fit.ends())

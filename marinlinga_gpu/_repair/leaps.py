@@ -5,9 +5,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from .._backends.compiled.first_link import NONE
+from .._base.arrays import lowest_with_key
 from .._base.edges import number_ids, pair_keys
 from .._graph import DIRECTED, SIMPLE, HostArray, to_csr
-from .._kinds.arrays import lowest_with_key
 from .fit import Fit
 
 _CHEAPER, _PASSES = 4, 10

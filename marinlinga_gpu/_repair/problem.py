@@ -8,9 +8,9 @@ from scipy.sparse import block_array
 
 from .._backends.choice import load_backend
 from .._backends.compiled.first_link import NONE
+from .._base.arrays import lowest_with_key
 from .._base.edges import arc_keys, pair_keys
 from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam, to_csr
-from .._kinds.arrays import lowest_with_key
 from .._kinds.directed import read_arcs
 from .._kinds.twins import mergers
 from .course import search

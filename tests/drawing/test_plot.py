@@ -96,7 +96,7 @@ def test_faults_in_a_large_root_and_a_root_beyond_any_picture(monkeypatch):
     graph = admit(with_noise(mg.line_graph(graphs.grid(14)), 0.01)[0])
     mended, kept = mg.repair(graph), mg.line_subgraph(graph)
     (ax,) = draw_changes(graph, mended.root, mended).axes
-    assert sum(len(lines.get_segments()) for lines in ax.collections[2:]) == mended.cost > 0
+    assert sum(len(lines.get_segments()) for lines in ax.collections[-2:]) == mended.cost > 0
     (ax,) = draw_changes(graph, kept, None).axes
     assert len(ax.collections[-1].get_offsets()) == 364 - len(kept.edges) > 0
     monkeypatch.setattr("marinlinga_gpu._drawing.whole._MOST_NODES", 100)

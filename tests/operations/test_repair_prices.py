@@ -160,3 +160,12 @@ def test_a_repair_that_was_pickled_with_no_price():
     found = mg.repair(nx.star_graph(3))
     del found.__dict__["remove_cost"]
     assert pickle.loads(pickle.dumps(found)).remove_cost == 1
+
+
+def test_light_even_noise_on_a_large_grid_gets_no_cheap_price():
+    """A cheap price would go on to cut true links, which a descent alone does not show."""
+    truth = mg.line_graph(graphs.shuffled(graphs.grid(100)))
+    noisy, _ = lopsided(truth, 0.006, 0.006)
+    mended = mg.repair(noisy, remove_cost="auto")
+    assert mended.remove_cost >= 1
+    assert rows_right(mended.root, truth) > 0.99
