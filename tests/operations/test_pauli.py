@@ -13,12 +13,16 @@ TERMS = list(dict.fromkeys(["IIII", *TERMS]))
 
 
 def by_matrices(terms):
-    products = [reduce(np.kron, [MATRICES[letter] for letter in term]) for term in terms]
+    products = [reduce(np.kron, [MATRICES[letter] for letter in term], 1) for term in terms]
     return [[int(np.allclose(a @ b, -b @ a)) for b in products] for a in products]
 
 
 def numbered(term, step=1, between=" "):
     return between.join(f"{letter}{step * k}" for k, letter in enumerate(term) if letter != "I")
+
+
+def word(term, qubits):
+    return dict(zip(qubits, term, strict=True))
 
 
 @pytest.fixture(params=[0, 10**9], ids=["sparse", "dense"])
@@ -34,6 +38,9 @@ def test_every_spelling(either_product):
         np.array(TERMS),
         (f"-i{term.replace('I', '_')} " for term in TERMS),
         [numbered(term, 10**15, "*") for term in TERMS],
+        [word(term, ["a", (0, 1), None, 2.5]) for term in TERMS],
+        [word(term, range(4)) if k % 2 else term for k, term in enumerate(TERMS)],
+        [word(term, np.arange(4)) if k % 2 else numbered(term) for k, term in enumerate(TERMS)],
         [numbered(term) if k % 2 else term for k, term in enumerate(TERMS)],
     ]:
         matrix = mg.anticommutation(terms)
@@ -63,6 +70,8 @@ def test_a_long_chain_is_a_path():
         (["X0 Y00"], "names a qubit twice"),
         (["X0 Y"], "write it as XXIZ or X0 Y3"),
         ([("XX", 0.5)], r"term 0 is \('XX', 0.5\): that is no Pauli string"),
+        ([{"a": "X"}, {"a": "XY"}], "term 1 is {'a': 'XY'}: 'XY' is not I, X, Y or Z"),
+        ([{"XX": 0.5}], "term 0 .* 0.5 is not I, X, Y or Z"),
         ("XXIZ", "expected a list"),
         (7, "expected a list"),
     ],
@@ -121,3 +130,44 @@ def test_stim():
     theirs = [[int(not a.commutes(b)) for b in terms] for a in terms]
     assert mg.anticommutation(map(str, terms)).toarray().tolist() == theirs
     assert mg.anticommutation(terms[1]).shape == (1, 1)
+
+
+@pytest.mark.quantum
+def test_pennylane():
+    import pennylane as qml
+
+    words = [qml.pauli.PauliWord(word(term, ["a", 7, "aux", 0])) for term in TERMS]
+    operators = [own.operation() for own in words]
+    weights = np.linspace(1, 2, len(words))
+    sentence = qml.pauli.PauliSentence(dict(zip(words, weights, strict=True)))
+    hamiltonian = qml.Hamiltonian(weights, operators)
+    for terms in words, operators, sentence, hamiltonian, qml.sum(*operators), 2 * hamiltonian:
+        assert_pointed_to_it(terms)
+    for one_term in words[5], qml.X(0) @ qml.Z(1), qml.Y(0):
+        assert mg.anticommutation(one_term).shape == (1, 1)
+
+    repeats = qml.Hamiltonian([1, 0, 3], [qml.X(0), qml.Z(0), qml.X(0)])
+    assert mg.anticommutation(repeats).toarray().tolist() == by_matrices("XZX")
+    nested = qml.Hamiltonian([1, 2], [qml.X(0) + qml.Y(1), qml.Z(0)])
+    assert mg.anticommutation(nested).toarray().tolist() == by_matrices(["XI", "IY", "ZI"])
+    with pytest.raises(mg.InvalidGraphError, match=r"term 0 .* a sum of 2"):
+        mg.anticommutation(nested.terms()[1])
+    opaque = qml.Hermitian([[1, 1], [1, -1]], 0)
+    with pytest.raises(mg.InvalidGraphError, match=r"(?s)no pauli_rep; pennylane\.pauli_decompose"):
+        mg.anticommutation(opaque)
+    assert mg.anticommutation(qml.pauli_decompose(opaque.matrix())).nnz == 2
+
+
+@pytest.mark.quantum
+def test_cirq():
+    import cirq
+
+    qubits = [cirq.GridQubit(0, 1), cirq.LineQubit(0), cirq.NamedQubit("a"), cirq.LineQubit(9)]
+    strings = [cirq.PauliString(word(term, qubits), coefficient=-0.5) for term in TERMS]
+    with_mappings = [strings[0], *(word(term, qubits) for term in TERMS[1:])]
+    for terms in strings, cirq.PauliSum.from_pauli_strings(strings), with_mappings:
+        assert_pointed_to_it(terms)
+    assert mg.anticommutation(strings[5]).shape == (1, 1)
+    assert mg.anticommutation([cirq.X(qubits[0]), cirq.Z(qubits[0])]).nnz == 2
+    with pytest.raises(mg.InvalidGraphError, match=r"term 1 .* which of Cirq's qubits"):
+        mg.anticommutation([cirq.X(qubits[1]), "Z0"])
