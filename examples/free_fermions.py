@@ -1,73 +1,239 @@
-"""Map Pauli terms to free fermions, or split them into parts that each have such a map.
+"""The spectrum of a spin Hamiltonian, from the root of its terms' anticommutation graph.
 
 A term becomes i times a pair of Majorana modes, the endnodes of its edge in the root. Two pairs
-anticommute exactly when they share one mode, so the terms' anticommutation graph must be a line
-graph of the kind "fermion".
+anticommute exactly when they share one mode, so the graph must have a root of the kind "fermion".
+The method is that of Chapman and Flammia, Quantum 4, 278 (2020):
+
+- Some products of terms commute with every term. A *sector* gives each of them a sign.
+- Those that are multiples of the identity have the same sign in every sector.
+- Flipping the signs of terms leads from one sector to another.
+- In a sector, each level is a sum of plus or minus each energy of a single particle.
+
+Here a set of terms or of qubits is an integer, with a bit for each member.
 """
 
+import re
+from collections.abc import Sequence
 from functools import reduce
-from itertools import product
-from typing import Any, Literal
+from itertools import combinations
+from operator import xor
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse.csgraph import connected_components
 
 import marinlinga_gpu as mg
 
-PAULI = {
-    "I": [[1, 0], [0, 1]],
-    "X": [[0, 1], [1, 0]],
-    "Y": [[0, -1j], [1j, 0]],
-    "Z": [[1, 0], [0, -1]],
-}
+Array = NDArray[Any]
 
 
-def solve(title: str, terms: list[str], k3: Literal["star", "triangle"] = "star") -> None:
-    print(f"{title}:")
-    try:
-        root = mg.invert(mg.anticommutation(terms), k3=k3, kind="fermion")
-    except mg.NotALineGraphError as refusal:
-        print(f"  no such map, because of {', '.join(terms[v] for v in refusal.witness)}")
-        return
-    for term, (a, b) in zip(terms, root.edges.tolist(), strict=True):
-        print(f"  {term} -> modes {a}, {b}")
+class Pauli(NamedTuple):
+    """`sign` times a letter on each qubit: X on those in `x`, Z on those in `z`, and Y on both."""
+
+    sign: int
+    x: int
+    z: int
+    n_qubits: int
 
 
-def qubit_levels(terms: list[str], weights: Any) -> Any:
-    """The eigenvalues of the Hamiltonian itself: 2^n of them, for n qubits."""
-    matrices = [reduce(np.kron, [np.array(PAULI[letter]) for letter in term]) for term in terms]
-    return np.linalg.eigvalsh(np.tensordot(weights, matrices, 1))
+def spectrum(terms: Sequence[str], coefficients: ArrayLike) -> Array:
+    """All 2^n levels of the sum of the terms times their real coefficients, in rising order.
 
+    Terms are written as "XXIZ" or as "X0 Y3". Time and memory follow the number of levels.
 
-def fermion_levels(root: mg.RootGraph, weights: Any) -> Any:
-    """The eigenvalues of its Majorana form, from a matrix with only one row for each mode.
-
-    The product of the terms around a cycle of the root is conserved, and its sign picks a sector.
-    Trying each sign of each term covers all sectors.
+    Raises:
+        NotALineGraphError: The terms have no map to free fermions.
     """
-    levels: list[Any] = []
-    for signs in product((1, -1), repeat=len(weights)):
-        hopping = np.zeros((root.n_nodes, root.n_nodes))
-        np.add.at(hopping, tuple(root.edges.T), weights * signs)
-        energies = np.linalg.eigvalsh(1j * (hopping - hopping.T))[(root.n_nodes + 1) // 2 :]
-        levels += list(np.array(list(product((1, -1), repeat=len(energies)))) @ energies)
-    return np.array(levels)
+    graph = mg.anticommutation(terms)
+    root = mg.invert(graph, kind="fermion")
+    paulis = [parse(term) for term in terms]
+    weights = real_coefficients(coefficients, len(terms)) * [pauli.sign for pauli in paulis]
+    n_qubits = max((pauli.n_qubits for pauli in paulis), default=0)
+
+    # A dependent term is a product of earlier ones, up to a factor. That fixes its sign.
+    identities = dependencies([pauli.x << n_qubits | pauli.z for pauli in paulis])
+    for term, product in identities.items():
+        members = members_of(product)
+        of_paulis = phase_of_paulis([paulis[member] for member in members])
+        of_modes = phase_of_modes(root.edges[members])
+        if of_paulis != of_modes:
+            weights[term] *= -1
+
+    conserved = dependencies([as_set(np.flatnonzero(row)) for row in graph.toarray()])
+    flips = [flip_with_dependents(term, identities) for term in conserved if term not in identities]
+
+    # There is a row for each sector. Components add their levels independently.
+    levels = np.zeros((2 ** len(flips), 1))
+    for own in terms_of_each_component(root):
+        own_levels = levels_in_each_sector(root.edges, weights, own, flips)
+        sums = levels[:, :, None] + own_levels[:, None, :]
+        levels = sums.reshape(len(levels), -1)
+    multiplicity = 2**n_qubits // levels.size
+    return np.sort(levels, axis=None).repeat(multiplicity)
 
 
-def split(title: str, hamiltonian: dict[str, float]) -> None:
-    terms, weights = list(hamiltonian), np.array(list(hamiltonian.values()))
-    solve(title, terms)
-    for root in mg.line_partition(mg.anticommutation(terms), abs(weights), kind="fermion"):
-        part, own = [terms[vertex] for vertex in root.vertices], weights[root.vertices]
-        # Each level must be a free-fermion one. Relations among the terms can rule others out.
-        gaps = abs(qubit_levels(part, own)[:, None] - fermion_levels(root, own)).min(axis=1)
-        assert gaps.max() < 1e-9
-        print(f"  {' '.join(part)}: {root.n_nodes} modes give all {len(gaps)} levels")
+def parse(term: str) -> Pauli:
+    if not isinstance(term, str) or "i" in term:
+        raise ValueError(f'{term!r} is no Hermitian term in the form "XXIZ" or "X0 Y3"')
+    letters = {int(qubit): letter for letter, qubit in re.findall(r"([IXYZ])(\d+)", term)}
+    if not letters:
+        letters = dict(enumerate(re.findall("[IXYZ_]", term)))
+    return Pauli(
+        sign=-1 if "-" in term else 1,
+        x=as_set([qubit for qubit, letter in letters.items() if letter in "XY"]),
+        z=as_set([qubit for qubit, letter in letters.items() if letter in "YZ"]),
+        n_qubits=max(letters, default=-1) + 1,
+    )
 
 
-solve("Ising chain in a transverse field", ["ZII", "XXI", "IZI", "IXX", "IIZ"])
-# XYZ is a multiple of the identity, and so is the product around a triangle of modes. Around a
-# star it is not, so the default root would miss that relation.
-solve("One spin", ["X", "Y", "Z"], k3="triangle")
-bonds = ["XXII", "IXXI", "IIXX", "YYII", "IYYI", "IIYY", "ZZII", "IZZI", "IIZZ"]
-couplings = dict(zip(bonds, [1.0, 1.1, 0.9, -0.7, -0.8, -0.6, 0.3, 0.4, 0.2], strict=True))
-split("XYZ chain in a field", couplings | {"ZIII": 0.5, "IZII": 0.45, "IIZI": 0.55, "IIIZ": 0.35})
+def real_coefficients(coefficients: ArrayLike, n_terms: int) -> Array:
+    values = np.real_if_close(coefficients)
+    if values.shape != (n_terms,) or np.iscomplexobj(values):
+        raise ValueError(f"expected a real coefficient for each of the {n_terms} terms")
+    return values.astype(float)
+
+
+def as_set(members: Any) -> int:
+    return sum(1 << int(member) for member in members)
+
+
+def members_of(bits: int) -> list[int]:
+    return [member for member in range(bits.bit_length()) if bits >> member & 1]
+
+
+def dependencies(rows: list[int]) -> dict[int, int]:
+    """For each row that is a sum of earlier ones over GF(2): the set of it and those rows.
+
+    This is Gaussian elimination, so each set has no other dependent row.
+    """
+    pivots: dict[int, tuple[int, int]] = {}
+    found = {}
+    for place, row in enumerate(rows):
+        summed = 1 << place
+        while row.bit_length() in pivots:
+            pivot, summed_in_pivot = pivots[row.bit_length()]
+            row ^= pivot
+            summed ^= summed_in_pivot
+        if row:
+            pivots[row.bit_length()] = row, summed
+        else:
+            found[place] = summed
+    return found
+
+
+def phase_of_paulis(paulis: list[Pauli]) -> int:
+    """Their product is the identity times i to this power. Y is iXZ, and ZX is -XZ."""
+    power = z_so_far = 0
+    for pauli in paulis:
+        power += (pauli.x & pauli.z).bit_count()
+        power += 2 * (z_so_far & pauli.x).bit_count()
+        z_so_far ^= pauli.z
+    return power % 4
+
+
+def phase_of_modes(edges: Array) -> int:
+    """The same for these pairs of modes, where each component has the parity 1.
+
+    Sorting the modes costs a sign for each swap, and then equal modes cancel. Any that are left
+    fill whole components. The parity of one with 2k modes is i^k times their product.
+    """
+    modes = edges.ravel()
+    swaps = sum(first > second for first, second in combinations(modes.tolist(), 2))
+    n_left = np.count_nonzero(np.bincount(modes) % 2)
+    return int(len(edges) + 2 * swaps - n_left // 2) % 4
+
+
+def flip_with_dependents(term: int, identities: dict[int, int]) -> int:
+    """The terms whose signs must flip with this one's, so that the identities keep theirs."""
+    dependents = [other for other, product in identities.items() if product >> term & 1]
+    return as_set([term, *dependents])
+
+
+def terms_of_each_component(root: mg.RootGraph) -> list[Array]:
+    _, component_of_mode = connected_components(root.to_scipy())
+    component_of_term = component_of_mode[root.edges[:, 0]]
+    return [np.flatnonzero(component_of_term == own) for own in np.unique(component_of_term)]
+
+
+def levels_in_each_sector(edges: Array, weights: Array, own: Array, flips: list[int]) -> Array:
+    """For the component with these terms. Sectors that give them the same signs share a row."""
+    own_flips = [flip & as_set(own) for flip in flips]
+    repeated = dependencies(own_flips)
+    signed_weights = weights[None, own]
+    row_of_sector = np.zeros(1, int)
+    row_of_flip: list[int] = []
+    for place, flip in enumerate(own_flips):
+        if place in repeated:
+            earlier = members_of(repeated[place])[:-1]
+            row = reduce(xor, [row_of_flip[other] for other in earlier], 0)
+        else:
+            row = len(signed_weights)
+            signs = np.where(np.isin(own, members_of(flip)), -1, 1)
+            signed_weights = np.vstack([signed_weights, signed_weights * signs])
+        row_of_flip.append(row)
+        row_of_sector = np.append(row_of_sector, row_of_sector ^ row)
+    own_edges = edges[own] - edges[own].min()  # a component's modes are consecutive
+    return levels_of_modes(own_edges, signed_weights)[row_of_sector]
+
+
+def levels_of_modes(edges: Array, signed_weights: Array) -> Array:
+    """Those of one component, for each row of weights. An even component has the parity 1."""
+    n_modes = edges.max() + 1
+    n_particles = n_modes // 2
+    hopping = np.zeros((len(signed_weights), n_modes, n_modes))
+    for (a, b), weight in zip(edges, signed_weights.T, strict=True):
+        hopping[:, a, b] += weight
+        hopping[:, b, a] -= weight
+    values, vectors = np.linalg.eigh(1j * hopping)
+    energies = values[:, -n_particles:]
+
+    levels = np.zeros((len(hopping), 1))
+    parities = np.ones(1)
+    for energy in energies.T:
+        levels = np.hstack([levels + energy[:, None], levels - energy[:, None]])
+        parities = np.append(parities, -parities)
+    if n_modes % 2:
+        return levels
+    signs = signs_of_pfaffians(vectors[:, :, -n_particles:])
+    return levels[parities == signs[:, None]].reshape(len(levels), -1)
+
+
+def signs_of_pfaffians(particles: Array) -> Array:
+    """That of the rotation to the particles' modes. If an energy is zero, either sign will do."""
+    count, n_modes, _ = particles.shape
+    rotations = np.empty((count, n_modes, n_modes))
+    rotations[:, :, 0::2] = particles.imag
+    rotations[:, :, 1::2] = particles.real
+    return np.where(np.linalg.det(rotations) < 0, -1, 1)
+
+
+def show(title: str, hamiltonian: dict[str, float]) -> None:
+    """The ground energy; or if there is no map to free fermions, that of each part that has one."""
+    terms = list(hamiltonian)
+    weights = np.array(list(hamiltonian.values()))
+    try:
+        levels = spectrum(terms, weights)
+    except mg.NotALineGraphError as refusal:
+        culprits = ", ".join(terms[vertex] for vertex in refusal.witness)
+        print(f"{title}: no such map, because of {culprits}")
+        for part in mg.line_partition(mg.anticommutation(terms), abs(weights), kind="fermion"):
+            own = {terms[vertex]: weights[vertex] for vertex in part.vertices}
+            show(f"  its part {' '.join(own)}", own)
+    else:
+        print(f"{title}: {len(levels):,} levels, from {levels[0]:.4f}")
+
+
+def main() -> None:
+    bonds = {f"X{spin} X{spin + 1}": 1.0 for spin in range(19)}
+    fields = {f"Z{spin}": 1.0 for spin in range(20)}
+    show("Ising chain of 20 spins in a transverse field", bonds | fields)
+
+    couplings = {"XXII": 1.0, "IXXI": 1.1, "IIXX": 0.9, "YYII": -0.7, "IYYI": -0.8, "IIYY": -0.6}
+    couplings |= {"ZZII": 0.3, "IZZI": 0.4, "IIZZ": 0.2}
+    fields = {"ZIII": 0.5, "IZII": 0.45, "IIZI": 0.55, "IIIZ": 0.35}
+    show("XYZ chain in a field", couplings | fields)
+
+
+if __name__ == "__main__":
+    main()

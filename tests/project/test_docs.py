@@ -80,16 +80,16 @@ def test_every_public_name_is_documented():
         ("kagome", "72 honeycomb sites\ndegrees: {3} shortest cycle: 6\n"),
         (
             "free_fermions",
-            "One spin:\n  X -> modes 0, 1\n  Y -> modes 0, 2\n  Z -> modes 1, 2\n"
-            "XYZ chain in a field:\n"
-            "  no such map, because of XXII, IIXX, YYII, IYYI, IZZI, ZIII\n"
-            "  XXII IXXI IIXX YYII IYYI IIYY ZIII IZII IIZI IIIZ: 8 modes give all 16 levels\n"
-            "  ZZII IZZI IIZZ: 2 modes give all 16 levels\n",
+            "Ising chain of 20 spins in a transverse field: 1,048,576 levels, from -25.1078\n"
+            "XYZ chain in a field: no such map, because of XXII, IIXX, YYII, IYYI, IZZI, ZIII\n"
+            "  its part XXII IXXI IIXX YYII IYYI IIYY ZIII IZII IIZI IIIZ: "
+            "16 levels, from -4.2703\n"
+            "  its part ZZII IZZI IIZZ: 16 levels, from -0.9000\n",
         ),
     ],
 )
 def test_examples(example, expected, capsys):
-    runpy.run_path(str(judge.ROOT / "examples" / f"{example}.py"))
+    runpy.run_path(str(judge.ROOT / "examples" / f"{example}.py"), run_name="__main__")
     assert capsys.readouterr().out.endswith(expected)
 
 
