@@ -1,5 +1,6 @@
 """What a GPU would have to do for `invert`, counted under the emulator. These are not speeds."""
 
+import math
 import statistics
 import time
 from collections.abc import Iterator
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._cli.doctor.speed import on_gpu
+from marinlinga_gpu._backends.cuda.runtime import BLOCK, team_shift
+from marinlinga_gpu._cli.doctor.gpu import on_gpu
 from marinlinga_gpu._graph import METHODS, Method
 from tests.cuda_emulator import emulated_cupy
 
 from .cases import CASES, HONEYCOMB, HUB, QUICK_SCALE, Case, check_root
-from .graphs import small_line_graphs
+from .graphs import random_graph, small_line_graphs
 from .timing import Row, Settings, seconds, verdict
 
 _WIDE = {"launches": 80, "waits": 20, "bytes down per link": 16, "host time / numba": 0.1}
@@ -49,6 +51,22 @@ def counts(settings: Settings) -> Iterator[Row]:
         missed = [name for name, limit in limits.items() if row[name] > limit]
         yield row | {"targets": f"MISSED for {', '.join(missed)}" if missed else "met"}
     yield from _pack_counts(settings)
+    for n in 8, 24, 100:
+        accesses = warp_accesses_per_row(n)
+        name = f"a stack of graphs of {n} vertices"
+        yield {"name": name, "warp accesses per row": accesses, "target": verdict(accesses <= 8)}
+
+
+def warp_accesses_per_row(n: int) -> float:
+    """Of the two kernels that compact a resident bool stack."""
+    roots = (random_graph(max(n // 2, 6), n, seed) for seed in range(64))
+    stack = np.array([mg.line_graph(root, backend="numpy").toarray() != 0 for root in roots])
+    with emulated_cupy(checking="traffic") as device:
+        if not mg.is_line_graph(on_gpu(stack)).all():
+            raise AssertionError("a line graph was refused")
+    counts = device.warp_accesses
+    names = [name for name in counts if name.startswith(("row_sums", "compact_rows"))]
+    return sum(counts[name] for name in names) / (len(stack) * n)
 
 
 def _pack_counts(settings: Settings) -> Iterator[Row]:
@@ -113,16 +131,25 @@ def _traffic(case: Case, method: Method, scale: float) -> Row:
 
 
 def _matvec_sectors(device: Any, matrix: Any) -> int:
+    device.reset()
+    matvec(matrix, np.ones(matrix.shape[0]))
+    return device.kernels.total()
+
+
+def matvec(matrix: Any, vector: Any) -> Any:
+    """By `matvec.cu`, for float64 CSR or dense bool on the device."""
     import cupy
 
     n = matrix.shape[0]
     if isinstance(matrix, cupy.ndarray):
-        name, arrays, x = "dense_matvec", [matrix.view(np.uint8)], cupy.ones(n, np.uint8)
+        name, arrays = "dense_matvec", [matrix.view(np.uint8)]
+        x, n_entries = cupy.asarray(vector.astype(np.uint8)), matrix.size
     else:
         name, arrays = "sparse_matvec", [matrix.indptr, matrix.indices, matrix.data]
-        x = cupy.ones(n)
+        x, n_entries = cupy.asarray(vector), len(matrix.data)
     source = Path(__file__).with_name("matvec.cu").read_text("utf-8")
     kernel = cupy.RawModule(code=source, name_expressions=[name]).get_function(name)
-    device.reset()
-    kernel((-(-n // 8),), (256,), (*arrays, np.int32(n), x, cupy.empty(n)))
-    return device.sectors
+    shift, y = team_shift(n_entries, n), cupy.empty(n)
+    blocks = math.ceil((n << shift) / BLOCK)
+    kernel((blocks,), (BLOCK,), (*arrays, np.int32(n), np.int32(shift), x, y))
+    return y

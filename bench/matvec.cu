@@ -1,30 +1,43 @@
-// The yardstick for memory traffic: y = A x with a warp for each row, as in the textbooks.
+// The yardstick for memory traffic: y = A x, with a team of 2^shift lanes for each row.
 
-__device__ inline void store_warp_sum(double sum, double* y) {
-    for (int step = 16; step; step /= 2) {
-        sum += __longlong_as_double(__shfl_xor_sync(~0u, __double_as_longlong(sum), step));
+struct Team {
+    long long row;
+    int size, lane;
+
+    __device__ explicit Team(int shift)
+        : row(((long long)blockIdx.x * blockDim.x + threadIdx.x) >> shift),
+          size(1 << shift),
+          lane((int)threadIdx.x % size) {}
+
+    __device__ void store_sum(double sum, double* y) const {
+        const unsigned mask = (~0u >> (32 - size)) << (threadIdx.x % 32 - lane);
+        for (int step = size / 2; step; step /= 2) {
+            sum += __longlong_as_double(__shfl_xor_sync(mask, __double_as_longlong(sum), step));
+        }
+        if (lane == 0) y[row] = sum;
     }
-    if (threadIdx.x % 32 == 0) *y = sum;
-}
+};
 
 __global__ void sparse_matvec(const int* indptr, const int* indices, const double* values, int n,
-                              const double* x, double* y) {
-    const long long row = ((long long)blockIdx.x * blockDim.x + threadIdx.x) / 32;
-    if (row >= n) return;
+                              int shift, const double* x, double* y) {
+    const Team team(shift);
+    if (team.row >= n) return;
+    const int start = indptr[team.row], stop = indptr[team.row + 1];
     double sum = 0;
-    for (int entry = indptr[row] + (int)threadIdx.x % 32; entry < indptr[row + 1]; entry += 32) {
+    for (int entry = start + team.lane; entry < stop; entry += team.size) {
         sum += values[entry] * x[indices[entry]];
     }
-    store_warp_sum(sum, y + row);
+    team.store_sum(sum, y);
 }
 
 // The vector is of bytes too, or it would be most of the traffic.
-__global__ void dense_matvec(const unsigned char* cells, int n, const unsigned char* x, double* y) {
-    const long long row = ((long long)blockIdx.x * blockDim.x + threadIdx.x) / 32;
-    if (row >= n) return;
+__global__ void dense_matvec(const unsigned char* cells, int n, int shift, const unsigned char* x,
+                             double* y) {
+    const Team team(shift);
+    if (team.row >= n) return;
     double sum = 0;
-    for (int column = (int)threadIdx.x % 32; column < n; column += 32) {
-        sum += cells[row * n + column] * x[column];
+    for (int column = team.lane; column < n; column += team.size) {
+        sum += cells[team.row * n + column] * x[column];
     }
-    store_warp_sum(sum, y + row);
+    team.store_sum(sum, y);
 }

@@ -57,7 +57,7 @@ class Graph:
     """A square matrix with the names of its vertices. Its arrays may be the caller's own.
 
     Attributes:
-        matrix: A dense array or a sparse matrix.
+        matrix: A dense array or a sparse matrix; or None for a stack on a GPU, which has its LAM.
         labels: The vertices' names, if they have any.
         on_device: Whether the matrix is CuPy's.
         known_simple: Whether it was built symmetric and without loops, and needs no diagnosis.

@@ -48,6 +48,16 @@ def device(gxx):
         yield emulation
 
 
+@pytest.fixture
+def no_cusparse(device, monkeypatch):
+    """As in the real CuPy, it is making a sparse matrix that fails."""
+
+    def fail(*arguments, **keywords):
+        raise ImportError('Failure finding "libnvJitLink.so.13"')
+
+    monkeypatch.setattr("tests.cuda_emulator.sparse._Sparse.__init__", fail)
+
+
 def _set_up(request):
     if request.param == "emulated":
         request.getfixturevalue("device")

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
@@ -68,6 +69,19 @@ def on_device(device: Any) -> Iterator[Any]:
         ) from None
     except cp.cuda.compiler.CompileException as error:
         raise cannot_compile(error) from error
+
+
+@contextmanager
+def with_cusparse() -> Iterator[Any]:
+    """Yield `cupyx.scipy.sparse`. It loads cuSPARSE only when it makes its first matrix."""
+    try:
+        yield import_module("cupyx.scipy.sparse")
+    except ImportError as error:
+        cause = str(error).partition("\n")[0]
+        raise BackendUnavailableError(
+            f"sparse matrices on a GPU need cuSPARSE, which CuPy cannot load ({cause}); "
+            f"{_INSTALL}, or keep them on the host"
+        ) from error
 
 
 def _is_out_of_device_memory(cp: Any, error: Exception) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.device import device_of, load_cupy, on_device, upload
+from .._base.device import device_of, load_cupy, on_device, upload, with_cusparse
 from .._errors import InvalidGraphError
 from .._graph import Array, HostArray
 from . import tensors
@@ -32,13 +32,16 @@ def adopt(source: Any) -> Any:
     """A CuPy array or a CSR, CSC or COO matrix, on the same device. Arrays are not copied."""
     cp = load_cupy()
     if tensors.is_tensor(source):
-        from cupyx.scipy import sparse
-
         with on_device(cp.cuda.Device(source.device.index)):
-            return tensors.convert(source, cp.from_dlpack, sparse)
+            if tensors.is_dense(source):
+                return tensors.convert(source, cp.from_dlpack, None)
+            with with_cusparse() as sparse:
+                return tensors.convert(source, cp.from_dlpack, sparse)
     if hasattr(source, "tocoo"):
-        with on_device(device_of(source)):
-            return source if source.format in _SPARSE_ARRAYS else source.tocoo()
+        if source.format in _SPARSE_ARRAYS:
+            return source
+        with on_device(device_of(source)), with_cusparse():
+            return source.tocoo()
     try:
         array = _share(cp, source)
     except (BufferError, TypeError, ValueError) as error:

@@ -11,7 +11,7 @@ from .._backends.choice import load_backend, resolve_name
 from .._errors import InvalidGraphError
 from .._gate import device, is_sparse
 from .._gate.packs import as_stack
-from .._graph import Array, BackendChoice, Graph, HostArray, Kind
+from .._graph import Array, BackendChoice, Graph, HostArray, Kind, to_csr
 from .lists import dense_work, in_packs, room_for, solve_downloaded
 from .solving import Outcome, Task, solve, solve_alone, solve_left_over
 
@@ -60,8 +60,8 @@ def _solve_together(cells: Array, task: Task) -> list[Outcome]:
             if is_on_device:
                 return solve_downloaded(device.download(cells), cells.device, task)
             return list(in_packs(cells, task))
-        rows = engine.rows(lam)
-        matrix = engine.as_matrix(rows, engine.xp.ones(len(rows.indices), bool))
+        # CuPy's sparse matrices would need cuSPARSE.
+        matrix = None if name == "cupy" else to_csr(engine.rows(lam))
         graph = Graph(matrix, on_device=name == "cupy", kind=task.kind)
         sizes, labels = np.full(len(cells), cells.shape[1]), [None] * len(cells)
         outcomes = solve(engine, graph, lam, sizes, labels, task)

@@ -5,11 +5,12 @@ import pytest
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
-from bench import graphs
+from bench import gpu_costs, graphs
 from marinlinga_gpu._backends.cuda import search
 from marinlinga_gpu._backends.cuda.backend import CupyBackend
 from marinlinga_gpu._backends.cuda.dense import compact_block
 from marinlinga_gpu._base.order import check_order
+from marinlinga_gpu._cli.doctor.speed import on_gpu
 from marinlinga_gpu._gate import admit
 
 from ..cuda_emulator import emulated_cupy
@@ -141,3 +142,16 @@ def test_checking_an_order_takes_no_histogram(device):
     assert device.peak_bytes < 20 * 10**6
     cupy.bincount(order)
     assert device.peak_bytes > 10**9
+
+
+@pytest.mark.parametrize("n", [8, 24, 100])
+def test_narrow_rows_do_not_each_take_a_warp(n, gxx):
+    assert 0 < gpu_costs.warp_accesses_per_row(n) <= 8
+
+
+@pytest.mark.parametrize("edges", [graphs.path(70), graphs.grid(9), graphs.star(90)], ids=len)
+def test_the_yardstick_multiplies(edges, device):
+    host = mg.line_graph(edges, dtype=float)
+    vector = np.arange(len(edges)) % 7.0
+    for matrix in host, host.toarray() != 0:
+        assert gpu_costs.matvec(on_gpu(matrix), vector).tolist() == (host @ vector).tolist()

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
+from bench import graphs
 from marinlinga_gpu._backends.cuda import runtime
 from marinlinga_gpu._cli.batch import job, workers
 from marinlinga_gpu._io.options import Options
@@ -133,3 +134,15 @@ def test_says_what_is_missing(monkeypatch):
         assert_unavailable("no NVIDIA driver")
     monkeypatch.setitem(sys.modules, "cupy", None)
     assert_unavailable("CuPy is not installed.*cuda12")
+
+
+def test_only_sparse_matrices_on_the_device_need_cusparse(no_cusparse):
+    import cupy
+
+    stack = graphs.small_line_graphs(20, 0.3)
+    stack[3, 0, 0] = True  # a loop, which is looked into on the host
+    expected = list(map(type, mg.invert_many(stack, "numpy")))
+    assert list(map(type, mg.invert_many(cupy.asarray(stack)))) == expected
+    assert mg.invert(mg.line_graph(graphs.path(5)), "cupy").n_nodes == 6
+    with pytest.raises(mg.BackendUnavailableError, match="need cuSPARSE"):
+        mg.line_graph(graphs.path(5), backend="cupy")

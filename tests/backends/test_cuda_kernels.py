@@ -57,6 +57,12 @@ def compare_row_kernels(cupy, lam):
         assert has_root == (found is not None and kernels.verify(uploaded, found))
         assert not has_root or found.tolist() == expected.tolist()
 
+    for link in np.flatnonzero(np.diff(lam.indptr) > 1)[[0, -1]]:
+        start = lam.indptr[link]
+        for first_two in lam.indices[[start + 1, start]], lam.indices[[start, start]]:
+            broken = Lam(lam.indptr, lam.indices.copy())
+            broken.indices[start : start + 2] = first_two
+            assert survey(cupy, Lam(*map(cupy.asarray, broken))) == NOT_CANONICAL
     huge = 2**32 if lam.indices.itemsize == 8 else n
     for entry, wrong in (0, -1), (-1, n), (-1, lam.indices[-1] + huge):
         broken = Lam(lam.indptr, lam.indices.copy())
@@ -85,7 +91,7 @@ def compare_kind_kernels(cupy, lam, uploaded):
 def compare_value_kernels(cupy, dtype):
     rng = np.random.default_rng(0)
     choices = [0, -0.0, 0, 1, 1e-45, -2.5, np.inf, np.nan] if dtype.kind in "fc" else [0, 0, 1]
-    for width in 1, 3, 64, 601:
+    for width in 1, 3, 64, 128 // dtype.itemsize, 128 // dtype.itemsize + 1, 601:
         whole = rng.choice(choices, (10, width)).astype(dtype)
         if dtype.kind == "c":
             whole.imag = rng.choice(choices, whole.shape)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.device import device_of, load_cupy, on_device, upload
+from ..._base.device import device_of, load_cupy, on_device, upload, with_cusparse
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import DIRECTED, Array, BackendName, Graph, HostArray, Lam
+from ..._graph import DIRECTED, Array, BackendName, Graph, HostArray, Lam, to_csr
 from ..choice import host_backend
 from . import entries
 from .dense import compact_dense, compact_stack
@@ -53,7 +53,9 @@ class CupyBackend(KindSteps):
         cp = self.xp
         sides = entries.rows_of(cp, lam.indptr, len(lam.indices)), lam.indices
         if not entries.is_one_sided(*sides):
-            mirror_or_refuse(on_host(graph), lam.to_host())  # refuses
+            rows = lam.to_host()
+            given = Graph(to_csr(rows)) if graph.matrix is None else on_host(graph)
+            mirror_or_refuse(given, rows)  # refuses
         keys = cp.concatenate([entries.keys_of(cp, *sides), entries.keys_of(cp, *sides[::-1])])
         keys.sort()  # wait
         return survey_canonical(cp, entries.lam_of(cp, keys, lam.n_links))
@@ -119,9 +121,9 @@ class CupyBackend(KindSteps):
         return array.get()  # wait
 
     def as_matrix(self, rows: Lam, values: Array) -> Any:
-        from cupyx.scipy.sparse import csr_array
-
-        return csr_array((values, rows.indices, rows.indptr), shape=(rows.n_links,) * 2)  # wait
+        shape = rows.n_links, rows.n_links
+        with with_cusparse() as sparse:
+            return sparse.csr_array((values, rows.indices, rows.indptr), shape=shape)  # wait
 
     def is_mirrored(self, lam: DeviceLam) -> bool:
         if lam.is_lopsided:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.arrays import lowest_with_key
 from ..._graph import ONWARD, RULES, Array, Lam
 from .entries import rows_of
 from .lam import DeviceLam, survey_canonical
@@ -21,6 +22,9 @@ class KindSteps:
         facts = np.uint64(1 + (salt << 32)), np.int32(with_diagonal)
         lam.for_rows(self.xp, "hash_rows", lam.n_links, *facts, hashes)
         return hashes
+
+    def lowest_with_hash(self, hashes: Array) -> Array:
+        return lowest_with_key(self.xp, hashes)
 
     def restrict(self, lam: DeviceLam, kept: Array, places: Array) -> DeviceLam:
         cp, count = self.xp, len(kept)

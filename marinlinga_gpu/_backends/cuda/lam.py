@@ -1,7 +1,8 @@
 """A canonical LAM on the device, and the survey that admits one."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,17 @@ from .runtime import TILE, WARP, launch, striding, team_shift
 from .values import as_words
 
 NOT_CANONICAL, BROKEN_INDPTR = 1, 2
+
+
+class _Report(NamedTuple):
+    """As in `kernels/checks.cu`."""
+
+    fault: int
+    entries: int
+    short_rows: int
+    short_entries: int
+    is_lopsided: int
+    falls: int
 
 
 @dataclass(frozen=True)
@@ -41,7 +53,7 @@ class DeviceLam:
         return self.indptr, self.indices.view(np.int32), stride, np.int32(self.n_links)
 
     def for_entries(self, cp: Any, kernel: str, *arguments: Any) -> None:
-        threads = -(-len(self.indices) // TILE) * WARP
+        threads = math.ceil(len(self.indices) / TILE) * WARP
         launch(cp, kernel, threads, *self.arguments, self.tile_rows, *arguments)
 
     def for_rows(self, cp: Any, kernel: str, rows: int, *arguments: Any) -> None:
@@ -50,30 +62,39 @@ class DeviceLam:
 
     def to_host(self) -> Lam:
         index_type = index_type_for(len(self.indices))
-        arrays = self.indptr, self.indices
-        return Lam(*(array.astype(index_type, copy=False).get() for array in arrays))  # wait
+        indptr = self.indptr.astype(index_type, copy=False).get()  # wait
+        indices = self.indices.astype(index_type, copy=False).get()  # wait
+        return Lam(indptr, indices)
 
 
 def survey(cp: Any, stored: Lam, values: Array | None = None) -> DeviceLam | int:
     """The LAM on these very indices if they are canonical and all values count; else the fault."""
-    given, indices = (_as_index_vector(cp, array) for array in stored)
+    given = _as_index_vector(cp, stored.indptr)
+    indices = _as_index_vector(cp, stored.indices)
     n, count = stored.n_links, len(indices)
-    lam = DeviceLam(cp.empty(n + 1, cp.int64), indices, cp.empty(-(-count // TILE) + 1, cp.int32))
-    report = cp.zeros(5, cp.uint64)
-    arguments = given, np.int32(n), np.int64(count), lam.indptr, lam.tile_rows, report
-    threads = striding(max(n + 1, len(lam.tile_rows)))
+    tile_rows = cp.empty(math.ceil(count / TILE) + 1, cp.int32)
+    lam = DeviceLam(cp.empty(n + 1, cp.int64), indices, tile_rows)
+    report = cp.zeros(len(_Report._fields), cp.uint64)
+    arguments = given, np.int32(n), np.int64(count), lam.indptr, tile_rows, report
+    threads = striding(max(n + 1, len(tile_rows)))
     launch(cp, "survey_rows", threads, *arguments, dtype=given.dtype)
-    lam.for_entries(cp, "check_canonical", report)
+    launch(cp, "check_canonical", striding(max(n, count)), *lam.arguments, report)
     if values is not None:
         cells = as_words(cp, values)
         arguments = *cells, np.int64(count), report
         launch(cp, "check_values", striding(count), *arguments, dtype=cells.words.dtype)
-    fault, entries, short_rows, short_entries, is_lopsided = report.tolist()  # wait
-    if fault:
-        return fault
-    # Long rows have no say, so a hub does not idle the others' lanes.
-    facts = team_shift(short_entries, short_rows), short_entries < entries, bool(is_lopsided)
-    return DeviceLam(lam.indptr, indices[:entries], lam.tile_rows, *facts)
+    found = _Report(*report.tolist())  # wait
+    if found.fault or found.falls:
+        return found.fault or NOT_CANONICAL
+    return DeviceLam(
+        lam.indptr,
+        indices[: found.entries],
+        tile_rows,
+        # Long rows have no say, so a hub does not idle the others' lanes.
+        team_shift=team_shift(found.short_entries, found.short_rows),
+        has_long_rows=found.short_entries < found.entries,
+        is_lopsided=bool(found.is_lopsided),
+    )
 
 
 def survey_canonical(cp: Any, canonical: Lam) -> DeviceLam:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.device import device_of, on_device
+from ..._base.device import device_of, on_device, with_cusparse
 from ..._base.order import check_order, permute_dense
 from ..._gate.device import adopt, beside, host_values, is_on_device
 from ..._graph import Array, Graph, index_type_for
@@ -26,8 +26,6 @@ def permute_on_device(graph: Graph, order: Any) -> Any:
 
 
 def _permute_sparse(cp: Any, graph: Graph, order: Array) -> Any:
-    from cupyx.scipy.sparse import csr_array
-
     keys, values = canonical_entries(cp, graph)
     rows, columns = keys >> 32, columns_of(cp, keys)
     if is_one_sided(rows, columns):
@@ -39,4 +37,5 @@ def _permute_sparse(cp: Any, graph: Graph, order: Array) -> Any:
     lam = lam_of(cp, keys[by_key], len(order))
     index_type = index_type_for(len(keys))
     arrays = values[by_key], lam.indices.astype(index_type), lam.indptr.astype(index_type)
-    return csr_array(arrays, shape=graph.matrix.shape)  # wait
+    with with_cusparse() as sparse:
+        return sparse.csr_array(arrays, shape=graph.matrix.shape)  # wait

@@ -8,7 +8,7 @@ from typing import Any
 from ..._base.device import cannot_compile
 
 BLOCK, WARP_SHIFT, WARP, TILE = 256, 5, 32, 256
-NARROW_WORK = 16384
+NARROW_WORK = 4096
 # Enough to fill the largest GPUs. Kernels that stride over their work get no more.
 MOST_BLOCKS = 1024
 

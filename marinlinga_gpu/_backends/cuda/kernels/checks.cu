@@ -3,7 +3,7 @@
 #include "lam.cuh"
 
 // The survey's report, which starts as zeros.
-enum { FAULT, ENTRIES, SHORT_ROWS, SHORT_ENTRIES, IS_LOPSIDED };
+enum { FAULT, ENTRIES, SHORT_ROWS, SHORT_ENTRIES, IS_LOPSIDED, FALLS };
 constexpr u64 NOT_CANONICAL = 1, BROKEN_INDPTR = 2;
 
 // Checks `given` and copies it to 64 bits, finds where each tile starts, and counts the short rows.
@@ -28,20 +28,35 @@ __global__ void survey_rows(const Offset* __restrict__ given, int n, i64 stored,
     }
 }
 
-// Indices are in range, and rise along each row.
-__global__ void check_canonical(LAM_PARAMETERS, const int* tile_rows, u64* report) {
-    if (load_relaxed(&report[FAULT])) return;
+// Indices are in range, and rise along each row. They rise exactly if each fall is at the start of
+// a row, so FALLS counts all of them, less those at the starts. No entry needs to know its row.
+//
+// It cannot share a pass with `check_endnodes`: the kernels that find the endnodes come between the
+// two, and are safe only on rows that have passed.
+__global__ void check_canonical(LAM_PARAMETERS, u64* report) {
+    if (load_relaxed(&report[FAULT]) == BROKEN_INDPTR) return;
     const Lam lam = LAM;
-    for_entries(lam, tile_rows, [&](int link, i64 entry) {
+    const i64 entries = indptr[n];
+    u64 falls = 0;
+    bool is_in_range = true;
+    for (i64 entry = thread_index(); entry < entries; entry += grid_threads()) {
         const int other = lam.column(entry);
-        const int previous = entry > indptr[link] ? lam.column(entry - 1) : NONE;
-        if (other <= previous || other < 0 || other >= n ||
-            (stride == 2 && indices[2 * entry + 1])) {
-            raise_to(&report[FAULT], NOT_CANONICAL);
-        } else if ((entry == 0 || entry == indptr[n] - 1) && !lam.row(other).length) {
+        const bool is_link = 0 <= other && other < n && (stride == 1 || !indices[2 * entry + 1]);
+        is_in_range &= is_link;
+        falls += entry > 0 && other <= lam.column(entry - 1);
+        const bool is_at_an_end = entry == 0 || entry == entries - 1;
+        if (is_at_an_end && is_link && !lam.row(other).length) {
             raise_to(&report[IS_LOPSIDED], 1);  // as every one-sided LAM is
         }
-    });
+    }
+    for (i64 link = thread_index(); link < n; link += grid_threads()) {
+        const i64 start = indptr[link];
+        if (0 < start && start < indptr[link + 1]) {
+            falls -= lam.column(start) <= lam.column(start - 1);
+        }
+    }
+    if (!is_in_range) raise_to(&report[FAULT], NOT_CANONICAL);
+    add_from_warp(&report[FALLS], falls);
 }
 
 // Each entry is off the diagonal, and has its mirror image.

@@ -20,7 +20,16 @@ struct Row {
         }
         return {words, stride, low};
     }
-    __device__ bool holds(int link) const { return at_or(below(link).length, NONE) == link; }
+    // The number of steps depends only on the length, so lanes that search one row stay together.
+    __device__ bool holds(int link) const {
+        int low = 0;
+        for (int left = length; left > 1;) {
+            const int half = left / 2;
+            low += (*this)[low + half] <= link ? half : 0;
+            left -= half;
+        }
+        return at_or(low, NONE) == link;
+    }
 };
 
 // Of a 64-bit index only the lower half is read, with a stride of 2. So one instance of each kernel

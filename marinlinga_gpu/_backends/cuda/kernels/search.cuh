@@ -21,7 +21,7 @@ struct Level {
     int head, tail, long_rows, work;
 };
 // One block takes a level with up to this much work: that costs less than three launches.
-constexpr int NARROW_WORK = 16384;
+constexpr int NARROW_WORK = 4096;
 
 __device__ inline void add_work(Level* level, u64 work) {
     const Team warp(WARP_SHIFT);

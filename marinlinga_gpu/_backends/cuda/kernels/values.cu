@@ -86,26 +86,79 @@ struct DenseRow {
     }
 };
 
-// A warp counts the non-zero cells of each row. `occupied` gets a bit for each chunk that has one,
-// in `steps` words for each row, so that compaction reads no other chunk.
+// A narrow row is all for one thread, which `steps == 0` says. A wide one gets a warp, in `steps`.
+
+template <typename Word>
+__device__ int count_alone(DenseRow<Word> row, bool* saw_nan) {
+    int sum = 0;
+    for (int chunk = 0; row.first_word(chunk) < row.length; ++chunk) {
+        sum += __popc(row.nonzero_bits(chunk, saw_nan));
+    }
+    return sum;
+}
+
+// `occupied` gets a bit for each chunk with a non-zero cell, so that compaction reads no other.
+template <typename Word>
+__device__ int count_in_warp(DenseRow<Word> row, int steps, unsigned* occupied, bool* saw_nan) {
+    const Team warp(WARP_SHIFT);
+    int sum = 0;
+    for (int step = 0; step < steps; ++step) {
+        const unsigned bits = row.nonzero_bits(step * WARP + warp.lane, saw_nan);
+        const unsigned chunks = warp.ballot(bits != 0);
+        if (!warp.lane) occupied[step] = chunks;
+        sum += __popc(bits);
+    }
+    return warp.sum(sum);
+}
+
+// Counts the non-zero cells of each row.
 template <typename Word>
 __global__ void row_sums(CELL_PARAMETERS, int rows, int width, int steps,
                          unsigned* __restrict__ occupied, int* __restrict__ sums, u64* has_nan) {
-    const i64 number = thread_index() / WARP;
+    const int lanes = steps ? WARP : 1;
+    const i64 number = steps ? thread_index() / WARP : thread_index();
     if (number >= rows) return;
-    const Team warp(WARP_SHIFT);
     const DenseRow<Word> row(CELLS, number, width);
-    int sum = 0;
+    bool saw_nan = false;
+    const int sum = steps ? count_in_warp(row, steps, occupied + number * steps, &saw_nan)
+                          : count_alone(row, &saw_nan);
+    if (threadIdx.x % lanes == 0) sums[number] = sum;
+    if (saw_nan) raise_to(has_nan, 1);
+}
+
+template <typename Word>
+__device__ void write_columns(DenseRow<Word> row, int chunk, unsigned bits, int* columns) {
+    for (; bits; bits &= bits - 1) {
+        const int word = row.first_word(chunk) + __ffs(bits) - 1;
+        *columns++ = word >> (row.cells.parts - 1);
+    }
+}
+
+template <typename Word>
+__device__ void compact_alone(DenseRow<Word> row, int* columns) {
+    bool saw_nan = false;
+    for (int chunk = 0; row.first_word(chunk) < row.length; ++chunk) {
+        const unsigned bits = row.nonzero_bits(chunk, &saw_nan);
+        write_columns(row, chunk, bits, columns);
+        columns += __popc(bits);
+    }
+}
+
+template <typename Word>
+__device__ void compact_in_warp(DenseRow<Word> row, int steps, const unsigned* occupied,
+                                int* columns) {
+    const Team warp(WARP_SHIFT);
     bool saw_nan = false;
     for (int step = 0; step < steps; ++step) {
-        const unsigned bits = row.nonzero_bits(step * WARP + warp.lane, &saw_nan);
-        const unsigned chunks = warp.ballot(bits != 0);
-        if (!warp.lane) occupied[number * steps + step] = chunks;
-        sum += __popc(bits);
+        const unsigned chunks = occupied[step];
+        if (!chunks) continue;
+        const int chunk = step * WARP + warp.lane;
+        const bool is_occupied = (chunks >> warp.lane) & 1;
+        const unsigned bits = is_occupied ? row.nonzero_bits(chunk, &saw_nan) : 0;
+        const int running = warp_running_sum(__popc(bits));
+        write_columns(row, chunk, bits, columns + running - __popc(bits));
+        columns += warp.from_lane(running, WARP - 1);
     }
-    sum = warp.sum(sum);
-    if (!warp.lane) sums[number] = sum;
-    if (saw_nan) raise_to(has_nan, 1);
 }
 
 // Writes each row's non-zero columns in order. `row_ends` is the running total of the sums.
@@ -113,23 +166,12 @@ template <typename Word>
 __global__ void compact_rows(CELL_PARAMETERS, int rows, int width, int steps,
                              const unsigned* __restrict__ occupied,
                              const i64* __restrict__ row_ends, int* __restrict__ columns) {
-    const i64 number = thread_index() / WARP;
+    const i64 number = steps ? thread_index() / WARP : thread_index();
     if (number >= rows) return;
-    const Team warp(WARP_SHIFT);
     const DenseRow<Word> row(CELLS, number, width);
-    i64 written = number ? row_ends[number - 1] : 0;
-    bool saw_nan = false;
-    for (int step = 0; step < steps; ++step) {
-        const unsigned chunks = occupied[number * steps + step];
-        if (!chunks) continue;
-        const int chunk = step * WARP + warp.lane;
-        unsigned bits = chunks >> warp.lane & 1 ? row.nonzero_bits(chunk, &saw_nan) : 0;
-        const int running = warp_running_sum(__popc(bits));
-        for (i64 entry = written + running - __popc(bits); bits; bits &= bits - 1) {
-            columns[entry++] = (row.first_word(chunk) + __ffs(bits) - 1) >> (parts - 1);
-        }
-        written += warp.from_lane(running, WARP - 1);
-    }
+    int* own_columns = columns + (number ? row_ends[number - 1] : 0);
+    if (steps) compact_in_warp(row, steps, occupied + number * steps, own_columns);
+    else compact_alone(row, own_columns);
 }
 
 // Float32 is added as double and rounded, which gives the same sum. Subnormals cross by their bits.
