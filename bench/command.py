@@ -16,11 +16,26 @@ import numpy as np
 import marinlinga_gpu as mg
 
 from . import graphs
-from .timing import Row, Settings, compare
+from .timing import Row, Settings, compare, seconds
 
 _EXAMPLE = Path(__file__).parent.parent / "examples" / "karate-line-graph.mtx"
-_CLAW = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
-_PATH = [[0, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 0]]
+# L is the line graph of a path, and N is that with one wrong pair.
+_SET_UP = (
+    "import numpy as np, marinlinga_gpu as mg; "
+    "edges = np.arange(1000)[:, None] + [0, 1]; "
+    "L = mg.line_graph(edges, backend='numpy'); "
+    "N = L.tolil(); N[5, 50] = N[50, 5] = 1; N = N.tocsr()"
+)
+_FIRST_CALLS = [
+    "mg.line_graph(edges)",
+    "mg.invert(L)",
+    "mg.invert(L, method='local')",
+    "mg.invert(L, kind='multigraph')",
+    "mg.is_line_graph(N)",
+    "list(mg.invert_many(np.zeros((9, 4, 4))))",
+    "mg.line_subgraph(N)",
+    "mg.repair(N, remove_cost='auto')",
+]
 
 
 def start_and_read(settings: Settings) -> Iterator[Row]:
@@ -34,14 +49,12 @@ def start_and_read(settings: Settings) -> Iterator[Row]:
         first_command = partial(cold, "-m", "marinlinga_gpu", "invert", _EXAMPLE)
         name, bare = "the first command, empty cache", partial(_python, "-c", "import scipy.io")
         yield compare(name, first_command, "import scipy.io", bare, settings.rounds, 1.5)
-        subgraph, inversion = (
-            partial(cold, "-c", f"import marinlinga_gpu as mg; mg.{call}({cells})")
-            for call, cells in (("line_subgraph", _CLAW), ("invert", _PATH))
-        )
         if not settings.quick:
-            yield compare(
-                "the first line_subgraph", subgraph, "the first invert", inversion, 3, 1.2
-            )
+            for call in _FIRST_CALLS:
+                first_call = partial(cold, "-c", f"{_SET_UP}; {call}")
+                yield {"name": f"the first {call}", "seconds": seconds(first_call)}
+            doctor = partial(cold, "-m", "marinlinga_gpu", "doctor")
+            yield {"name": "the first doctor", "seconds": seconds(doctor)}
         yield from _stream(Path(folder, "graphs.g6"), settings)
 
         lines = settings.size(10**6, 4000)

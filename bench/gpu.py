@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from marinlinga_gpu._backends.cuda.backend import CupyBackend
-from marinlinga_gpu._cli.doctor.speed import median_ms, on_gpu, speeds
+from marinlinga_gpu._cli.doctor.gpu import on_gpu
+from marinlinga_gpu._cli.doctor.speed import median_ms, speeds
 from marinlinga_gpu._gate import admit
 
 from .cases import CASES, QUICK_SCALE

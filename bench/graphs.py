@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marinlinga_gpu._cli.doctor.samples import grid as grid
+from marinlinga_gpu._cli.doctor.samples import path as path
 from marinlinga_gpu._cli.doctor.samples import random_graph as random_graph
 from marinlinga_gpu._cli.doctor.samples import shuffled as shuffled
 from marinlinga_gpu._cli.doctor.samples import small_line_graphs as small_line_graphs
@@ -38,10 +39,6 @@ def with_hub(edges: Edges, degree: int, seed: int = 0) -> Edges:
     hub = edges.max() + 1
     spokes = np.random.default_rng(seed).choice(hub, degree, replace=False)
     return np.concatenate([edges, np.column_stack([spokes, np.full(degree, hub)])])
-
-
-def path(edges: int) -> Edges:
-    return np.column_stack([np.arange(edges), np.arange(1, edges + 1)])
 
 
 def star(edges: int) -> Edges:

@@ -20,14 +20,15 @@ def inverse(settings: Settings) -> Iterator[Row]:
     doubled = graphs.shuffled(np.concatenate([edges[: n - n // 10], edges[: n // 10]]))
     arcs = rng.integers(n // 16, size=(n, 2))  # as many entries as the simple one has
     for kind, root, at_most in (
-        (MULTIGRAPH, doubled, 4),
-        (FERMION, doubled, 4),
+        (MULTIGRAPH, doubled, 2.5),
+        (FERMION, doubled, 2.5),
         (DIRECTED, arcs, 1.5),
+        (DIRECTED, np.concatenate([edges, edges[:, ::-1]]), 2),
     ):
         matrix = mg.line_graph(root, kind=kind).astype(float)
         ours = partial(mg.invert, matrix, settings.backend, kind=kind)
         check_root(ours(), matrix)
-        name = f"{kind}, {n:,} links, {matrix.nnz:,} entries"
+        name = f"{kind}, {len(root):,} links, {matrix.nnz:,} entries"
         yield compare(name, ours, "a simple root", simple, settings.size(7, 1), at_most)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._cli.doctor.samples import essence
 from marinlinga_gpu._graph import BackendChoice
 
 from .graphs import small_line_graphs
@@ -26,7 +27,7 @@ def against_a_loop(settings: Settings) -> Iterator[Row]:
         def loop() -> list[Any]:
             return [_or_refusal(mg.invert, graph, settings.backend) for graph in inputs]
 
-        if list(map(_essence, ours())) != list(map(_essence, loop())):
+        if essence(ours()) != essence(loop()):
             raise AssertionError("a pack and a loop disagree")
         return compare(name, ours, "a loop over invert", loop, rounds, speedup and 1 / speedup)
 
@@ -61,7 +62,3 @@ def _or_refusal(call: Callable[..., Any], *arguments: Any) -> Any:
         return call(*arguments)
     except mg.NotALineGraphError as refusal:
         return refusal.with_traceback(None)
-
-
-def _essence(outcome: Any) -> object:
-    return outcome.edges.tolist() if isinstance(outcome, mg.RootGraph) else str(outcome)

@@ -18,9 +18,10 @@ import marinlinga_gpu as mg
 
 from . import graphs
 from .cases import CASES, QUICK_SCALE
-from .timing import Row, Settings, compare, verdict
+from .timing import Row, Settings, compare
 
-_SPEEDUP = 1.3
+# Two runs of the same code differ by about this much.
+_NO_SLOWER = 1.05
 
 
 def against_a_commit(settings: Settings) -> Iterator[Row]:
@@ -35,14 +36,10 @@ def against_a_commit(settings: Settings) -> Iterator[Row]:
             ours, theirs = (partial(own.invert, matrix, settings.backend) for own in (mg, earlier))
             if not np.array_equal(ours().edges, theirs().edges):
                 raise AssertionError("the two commits give different edges")
-            yield (row := compare(name, ours, settings.commit, theirs, 2 * settings.rounds - 1, 1))
+            row = compare(name, ours, settings.commit, theirs, 2 * settings.rounds - 1, _NO_SLOWER)
+            yield row
             ratios.append(row["ratio"])
-    speedup = 1 / statistics.geometric_mean(ratios)
-    yield {
-        "name": "geometric mean",
-        "times faster": speedup,
-        "target": verdict(speedup >= _SPEEDUP),
-    }
+    yield {"name": "geometric mean", "times the commit": statistics.geometric_mean(ratios)}
 
 
 def load_commit(commit: str, folder: Path) -> Any:

@@ -57,7 +57,32 @@ def against_networkx(settings: Settings) -> Iterator[Row]:
 
 
 def refusals(settings: Settings) -> Iterator[Row]:
-    """The cost of a refusal with its witness, against a valid input of the same size."""
+    """The cost of a "no", against inverting a valid input of the same size."""
+    yield from _one_wrong_pair(settings)
+    yield from _other_refusals(settings)
+
+
+def _one_wrong_pair(settings: Settings) -> Iterator[Row]:
+    """A pair in the last row is the worst case, as verification meets it last."""
+    sparse, dense = settings.size(10**6, 2000), settings.size(10**5, 1000)
+    for shape, edges in [
+        ("sparse root", graphs.random_graph(sparse // 4, sparse)),
+        ("dense root", graphs.random_graph(settings.size(1000, 100), dense)),
+    ]:
+        valid, n = mg.line_graph(graphs.shuffled(edges), dtype=float), len(edges)
+        yardstick = partial(mg.invert, valid, settings.backend)
+        for change, other in ("added", n // 2), ("removed", valid.indices[-1]):
+            broken = _toggled(valid, other, n - 1)
+            verdict = partial(mg.is_line_graph, broken, settings.backend)
+            if verdict():
+                raise AssertionError("a graph with no root was accepted")
+            refusal = partial(_refuse, broken, settings.backend)
+            for work, ours, at_most in ("verdict", verdict, 2), ("witness", refusal, 5):
+                name = f"{shape}, edge {change}, {work}"
+                yield compare(name, ours, "a valid input", yardstick, settings.rounds, at_most)
+
+
+def _other_refusals(settings: Settings) -> Iterator[Row]:
     n, clique = settings.size(10**6, 2000), settings.size(4000, 60)
     wide = mg.line_graph(graphs.shuffled(graphs.random_graph(n // 4, n)))
     grid = mg.line_graph(graphs.shuffled(graphs.grid(int((n / 2) ** 0.5))))
@@ -66,8 +91,6 @@ def refusals(settings: Settings) -> Iterator[Row]:
     pairs = graphs.random_graph(n, wide.nnz // 2).astype(np.int32)
     random = csr_array((np.ones(len(pairs), np.int8), tuple(pairs.T)), shape=wide.shape)
     for name, valid, broken in [
-        ("random root, edge added", wide, _toggled(wide, n // 2, n - 1)),
-        ("random root, edge removed", wide, _toggled(wide, n - 1, wide.indices[-1])),
         ("grid root, edge added", grid, _toggled(grid, n // 2, grid.shape[0] - 1)),
         ("clique, edge removed", full, holed),
         ("dense clique, edge removed", full.toarray(), holed.toarray()),

@@ -21,7 +21,7 @@ class Settings:
     samples: int
     time_limit: float
     networks: Path | None = None
-    commit: str = "68492bd"
+    commit: str = "bfe1707"
 
     @property
     def rounds(self) -> int:

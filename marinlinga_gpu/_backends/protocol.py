@@ -70,6 +70,9 @@ class Backend(Protocol[LamT]):
     def hash_rows(self, lam: LamT, salt: int, with_diagonal: bool) -> Array:
         """For each row, the sum of a 64-bit hash of its columns. Backends need not agree."""
 
+    def lowest_with_hash(self, hashes: Array) -> Array:
+        """For each place, the lowest that has the same hash."""
+
     def restrict(self, lam: LamT, kept: Array, places: Array) -> LamT:
         """The LAM among the `kept` links, which rise. `places` has their places, and else -1."""
 

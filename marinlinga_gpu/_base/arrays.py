@@ -16,28 +16,31 @@ def tally(xp: Any, items: Array, n: int) -> Array:
     return counts
 
 
-def lowest_with_same(xp: Any, groups: Array, n_groups: int) -> Array:
-    """For each item, the lowest place that has the same group."""
+def lowest_in_groups(xp: Any, groups: Array, n_groups: int) -> Array:
+    """For each group, the lowest place that has it, or else the number of places."""
     lowest = xp.full(n_groups, len(groups), xp.int32)
     xp.minimum.at(lowest, groups, xp.arange(len(groups), dtype=xp.int32))
-    return lowest[groups]
+    return lowest
 
 
 def lowest_with_key(xp: Any, keys: Array) -> Array:
-    """The same for integers of any size, with no sort.
+    """For each place, the lowest that has the same integer, with no sort.
 
     Keys fall into slots, and those that equal their slot's first are settled. The rest fall anew.
     """
-    lowest, places = xp.empty(len(keys), xp.int32), xp.arange(len(keys), dtype=xp.int32)
+    lowest = xp.empty(len(keys), xp.int32)
+    places = xp.arange(len(keys), dtype=xp.int32)
     keys = keys.astype(xp.uint64, copy=False)
     while len(keys):
-        keys, bits = keys * _GOLDEN, len(keys).bit_length()  # which keeps different keys apart
+        # Both steps keep different keys apart.
+        keys = keys * _GOLDEN
         keys ^= keys >> np.uint64(32)
-        slots = (keys >> np.uint64(64 - bits)).astype(xp.int32)
-        first = lowest_with_same(xp, slots, 1 << bits)
+        slot_bits = len(keys).bit_length()
+        slots = (keys >> np.uint64(64 - slot_bits)).astype(xp.int32)
+        first = lowest_in_groups(xp, slots, 1 << slot_bits)[slots]
         lowest[places] = places[first]
-        left = xp.flatnonzero(keys[first] != keys)  # wait
-        keys, places = keys[left], places[left]
+        unsettled = xp.flatnonzero(keys[first] != keys)  # wait
+        keys, places = keys[unsettled], places[unsettled]
     return lowest
 
 

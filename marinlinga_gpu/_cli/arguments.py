@@ -122,7 +122,7 @@ def build_parser() -> argparse.ArgumentParser:
     doctor = command(
         "doctor",
         "doctor:run",
-        "show versions and test each backend",
+        "show versions, test each backend, and compile every operation",
         "marinlinga doctor",
         "marinlinga doctor --speed > report.md",
     )

@@ -8,13 +8,13 @@ import numpy as np
 
 from .._backends.choice import load_backend, resolve_name
 from .._backends.protocol import Backend
+from .._base.arrays import lowest_with_key, side_by_side, tally
 from .._base.device import upload
 from .._base.edges import number_ids
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._gate.edge_lists import EdgeList, explain_fault
 from .._graph import DIRECTED, FERMION, ONWARD, SIMPLE, Array, BackendChoice, Lam, index_type_for
-from .._kinds.arrays import lowest_with_key, side_by_side, tally
 from .._kinds.twins import row_lengths
 
 _WORK_PER_EDGE = 200  # in the command; rows may be long

@@ -6,8 +6,8 @@ A node is named by the lowest arc that leaves it, so a row's first column names 
 from typing import NamedTuple
 
 from .._backends.protocol import Backend, LamT
+from .._base.arrays import lowest_in_groups, side_by_side, tally
 from .._graph import DIRECTED, Array
-from .arrays import lowest_with_same, side_by_side, tally
 
 
 class Reading(NamedTuple):
@@ -15,7 +15,7 @@ class Reading(NamedTuple):
 
     Attributes:
         edges: The tail and the head of each arc.
-        leaders: For each row, the lowest with the same first column.
+        leaders: For each column, the lowest row that starts with it, or n.
         holders: For each column, the lowest leader that holds it, or n.
     """
 
@@ -26,34 +26,44 @@ class Reading(NamedTuple):
 
 def find_root(engine: Backend[LamT], lam: LamT) -> Array | None:
     edges = read_arcs(engine, lam).edges
-    return None if misfits(engine, lam, edges).any() else edges  # wait
+    if misfits(engine, lam, edges).any():  # wait
+        return None
+    return edges
 
 
 def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
     """Nodes are numbered by the lowest arc that leaves each; then come the sinks, by their arcs."""
-    xp, (indptr, indices) = engine.xp, engine.rows(lam)
-    links = xp.arange(n := len(indptr) - 1, dtype=xp.int32)
-    sinks = xp.flatnonzero(is_sink := indptr[1:] == indptr[:-1])  # wait
-    # A sink's name is n, and it leads nothing.
-    firsts = xp.full(n + 1, n, xp.int32)
-    if len(indices):
-        firsts[:n] = indices[xp.where(is_sink, 0, indptr[:-1])]
-        firsts[sinks] = n
-    leaders = lowest_with_same(xp, firsts[:n], n + 1)
-    chosen = xp.flatnonzero(leaders == links)  # wait
-    holders = engine.lowest_holders(lam, chosen)
-    tails = xp.where(holders == n, links, firsts[holders])
+    xp = engine.xp
+    indptr, indices = engine.rows(lam)
+    n = len(indptr) - 1
+    sinks = xp.flatnonzero(indptr[1:] == indptr[:-1])  # wait
 
-    is_name = xp.zeros(n + 1, bool)
-    is_name[:n], is_name[firsts[chosen]], is_name[n] = holders == n, True, True
+    # A sink's name is n, and it leads nothing.
+    head_names = xp.full(n, n, xp.int32)
+    if len(indices):
+        head_names[:] = indices.take(xp.minimum(indptr[:-1], len(indices) - 1))
+        head_names[sinks] = n
+    leaders = lowest_in_groups(xp, head_names, n + 1)[:n]
+    is_head = leaders < n
+    holders = engine.lowest_holders(lam, xp.sort(leaders[is_head]))  # wait
+    # An arc that no row holds leaves a node of its own.
+    sources = xp.flatnonzero(holders == n)  # wait
+
+    is_name = xp.ones(n + 1, bool)
+    is_name[:n] = is_head
+    is_name[sources] = True
     numbers = xp.cumsum(is_name, dtype=xp.int32) - 1
-    heads = numbers[firsts[:n]]
-    heads[sinks] += xp.arange(len(sinks), dtype=xp.int32)
-    return Reading(side_by_side(xp, numbers[tails], heads), leaders, holders)
+    heads = numbers.take(head_names)
+    tails = heads.take(xp.minimum(holders, n - 1))
+    tails[sources] = numbers[sources]
+    edges = side_by_side(xp, tails, heads)
+    edges[sinks, 1] += xp.arange(len(sinks), dtype=xp.int32)
+    return Reading(edges, leaders, holders)
 
 
 def misfits(engine: Backend[LamT], lam: LamT, edges: Array) -> Array:
     """For each arc, whether its row is not exactly the arcs that start where it ends."""
-    indptr, leaving = engine.rows(lam).indptr, tally(engine.xp, edges[:, 0], edges.size)
-    is_wrong_length = indptr[1:] - indptr[:-1] != leaving[edges[:, 1]]
+    indptr = engine.rows(lam).indptr
+    leaving = tally(engine.xp, edges[:, 0], edges.size)
+    is_wrong_length = indptr[1:] - indptr[:-1] != leaving.take(edges[:, 1])
     return is_wrong_length | engine.has_stray(lam, edges, DIRECTED)

@@ -8,8 +8,8 @@ from itertools import count
 from typing import Generic, NamedTuple
 
 from .._backends.protocol import Backend, LamT
+from .._base.arrays import tally
 from .._graph import MULTIGRAPH, Array, Graph, Kind
-from .arrays import lowest_with_key, tally
 
 
 class Merged(NamedTuple, Generic[LamT]):
@@ -53,19 +53,19 @@ def mergers(
         hashes = engine.hash_rows(lam, salt, kind == MULTIGRAPH)
         if parts is not None:  # the empty rows of different parts are no twins
             hashes += xp.asarray(parts).astype(xp.uint64)
-        lowest = lowest_with_key(xp, hashes)
+        lowest = engine.lowest_with_hash(hashes)
         is_kept = lowest == xp.arange(n, dtype=xp.int32)
         kept, places = xp.flatnonzero(is_kept), xp.cumsum(is_kept, dtype=xp.int32) - 1  # wait
         if len(kept) == n:
             yield Merged(lam, kept, places)
         else:
             rest = engine.restrict(lam, kept, xp.where(is_kept, places, -1).astype(xp.int32))
-            yield Merged(rest, kept, places[lowest])
+            yield Merged(rest, kept, places.take(lowest))
 
 
 def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -> Array:
     """In the line graph of links that each come in so many `copies`."""
-    at_either_end = degrees[edges[:, 0]] + degrees[edges[:, 1]]
+    at_either_end = degrees.take(edges[:, 0]) + degrees.take(edges[:, 1])
     return at_either_end - copies - (1 if kind == MULTIGRAPH else copies)
 
 
@@ -81,10 +81,12 @@ def misfits(
     copies: Array = 1
     if places is not None:
         # Gathering both endnodes as one word is several times quicker.
-        edges = distinct.ravel().view(xp.int64)[places].view(xp.int32).reshape(-1, 2)
+        edges = distinct.ravel().view(xp.int64).take(places).view(xp.int32).reshape(-1, 2)
         copies = tally(xp, places, len(distinct))
     lengths = row_lengths(distinct, tally(xp, edges.ravel(), distinct.size), copies, kind)
-    is_wrong_length = indptr[1:] - indptr[:-1] != (lengths if places is None else lengths[places])
+    is_wrong_length = indptr[1:] - indptr[:-1] != (
+        lengths if places is None else lengths.take(places)
+    )
     return is_wrong_length | engine.has_stray(lam, edges, kind), edges
 
 

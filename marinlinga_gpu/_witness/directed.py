@@ -11,7 +11,8 @@ from .._kinds.directed import misfits, read_arcs
 def explain_conflict(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
     reading = read_arcs(engine, lam)
     link = int(misfits(engine, lam, reading.edges).argmax())  # wait
-    row, other = engine.neighbours(lam, link), int(reading.leaders[link])  # wait
+    row = engine.neighbours(lam, link)
+    other = int(reading.leaders[int(row[0])])  # wait
     if np.array_equal(row, engine.neighbours(lam, other)):
         # Then a leader with another first column holds one of these too.
         start = int(engine.rows(lam).indptr[link])  # wait

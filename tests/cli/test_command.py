@@ -196,8 +196,23 @@ runpy.run_module("marinlinga_gpu", run_name="__main__")"""
         assert b"Error" not in process.stderr.read()
 
 
+@pytest.fixture
+def no_warm_up(monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.compile_every_operation", lambda: None)
+
+
 @pytest.mark.thorough
-def test_doctor(run, device, monkeypatch):
+def test_doctor_without_cusparse(run, no_cusparse, no_warm_up, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS", 400)
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed._MOST_ROUNDS", 1)
+    status, out, _ = run("doctor", "--speed")
+    assert (status, out.count(": ok\n")) == (0, 3)
+    assert "- cuSPARSE: unavailable: " in out
+    assert out.count("| cupy | the GPU |") == 1  # the stack
+
+
+@pytest.mark.thorough
+def test_doctor(run, device, no_warm_up, monkeypatch):
     status, out, _ = run("doctor")
     assert (status, out.count(": ok\n")) == (0, 3)
     launched = {instance.partition("<")[0] for instance in device.kernels}
@@ -208,7 +223,7 @@ def test_doctor(run, device, monkeypatch):
     assert (status, "numba: MISMATCH" in out, "|" in out) == (1, True, False)
 
 
-def test_doctor_times_each_backend(run, cupy, monkeypatch):
+def test_doctor_times_each_backend(run, cupy, no_warm_up, monkeypatch):
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.failures", lambda backend: [])
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS", 400)
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed._MOST_ROUNDS", 1)

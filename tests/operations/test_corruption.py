@@ -86,3 +86,21 @@ test_corrupted_input("numba")
 """
     done = judge.run_python("-c", script, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("fault", ["one-sided", "moved", "crossed", "loop"])
+def test_a_large_matrix_that_is_not_symmetric_gets_no_verdict(fault):
+    matrix = mg.line_graph(graphs.shuffled(graphs.random_graph(20_000, 80_000)))
+    assert matrix.nnz > compiled._ENTRIES_TO_STREAM
+    last = matrix.shape[0] - 1
+    first_of_last = int(matrix.indices[matrix.indptr[last]])
+    changes = {
+        "one-sided": [(5, last, 1)],
+        "moved": [(last, first_of_last, -1), (last, last - 1, 1)],
+        "crossed": [(5, last, 1), (last - 1, 6, 1)],  # as many above the diagonal as below
+        "loop": [(last, last, 1)],
+    }
+    rows, columns, steps = zip(*changes[fault], strict=True)
+    broken = matrix + sp.csr_array((steps, (rows, columns)), shape=matrix.shape)
+    with pytest.raises(mg.InvalidGraphError, match=r"not symmetric|diagonal"):
+        mg.is_line_graph(broken, "numba")

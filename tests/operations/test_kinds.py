@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
+from marinlinga_gpu._backends.choice import load_backend
 from marinlinga_gpu._backends.vectorised.backend import NumpyBackend
 from marinlinga_gpu._cli import main
 
@@ -223,3 +224,11 @@ def test_the_other_commands(kind, tmp_path, capsys, monkeypatch):
     if kind == "directed":
         for root, status in ("simple", 2), (kind, 0):
             assert main(["batch", "L.npy", "--out", "out", "--kind", root]) == status
+
+
+@pytest.mark.parametrize("n", [1, 64, 65, 5000])
+def test_equal_hashes_are_found(n):
+    hashes = np.random.default_rng(n).integers(n // 2 + 1, size=n).astype(np.uint64) << 40
+    _, firsts, groups = np.unique(hashes, return_index=True, return_inverse=True)
+    for name in "numba", "numpy":
+        assert load_backend(name).lowest_with_hash(hashes).tolist() == firsts[groups].tolist()

@@ -1,5 +1,6 @@
 """The numba backend: sets up the arrays for the compiled loops, and spreads them over threads."""
 
+import secrets
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate, pairwise
@@ -42,8 +43,8 @@ _SHORT_ROW, _LONG_ROW = 4, 256
 _LONG_SWEEP = 100
 # So small an input is quickly converted, which spares compiling the loops for its own type.
 _FEW_LINKS = 256
-# Comparing entries with their mirror images would read a file this large from disk many times.
-_ENTRIES_TO_STREAM = 1 << 28
+# Beyond the cache, looking up each entry's mirror image takes several times as long as inverting.
+_ENTRIES_TO_STREAM = 1 << 20
 _CACHED_LINKS, _SAMPLED_ROWS, _NEARBY_LINKS = 1 << 16, 63, 256
 
 
@@ -146,20 +147,32 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         count_expected = partial(checks.count_meeting_pairs, ends, np.zeros(2 * n, np.int32))
         if n <= _FEW_LINKS or len(spans := _spans(lam)) == 1:
             return count_entries(0, n) == count_expected() != checks.FAILED
+        counts: list[int] = []
+
+        def count_unless_failed(first_link: int, last_link: int) -> int:
+            if checks.FAILED not in counts:
+                counts.append(count_entries(first_link, last_link))
+            return 0
+
         serial = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
-        expected, *counts = over_spans(count_entries, spans, serial)
+        expected, *_ = over_spans(count_unless_failed, spans, serial)
         return checks.FAILED not in counts and sum(counts) == expected
 
     def first_misfit(self, lam: HostLam, names: HostArray) -> int | None:
         ends, degrees = names.ravel(), np.zeros(names.size, np.int32)
         interruptibly(partial(checks.count_meeting_pairs, ends, degrees), 2 * names.size)
 
-        def search(first_link: int, last_link: int) -> int:
-            pairs = ends.view(np.uint64)
-            return checks.find_misfit_row(*open_rows(lam), pairs, degrees, first_link, last_link)
+        pairs, misfits = ends.view(np.uint64), list[int]()
 
-        found = over_spans(search, _spans(lam))
-        return next((link for link in found if link != checks.FAILED), None)
+        def search(first_link: int, last_link: int) -> None:
+            if misfits and min(misfits) < first_link:
+                return
+            link = checks.find_misfit_row(*open_rows(lam), pairs, degrees, first_link, last_link)
+            if link != checks.FAILED:
+                misfits.append(link)
+
+        over_spans(search, _spans(lam))
+        return min(misfits, default=None)
 
 
 def _with_checks(run_sweep: Callable[[], bool], lam: Presumed) -> bool:
@@ -190,14 +203,26 @@ def _is_orderly(lam: HostLam) -> bool:
 
 
 def _is_canonical(lam: Lam) -> bool:
+    if isinstance(lam, Presumed) and lam.is_known_canonical:
+        return True
     return all(over_spans(partial(checks.is_canonical, *open_rows(lam)), _spans(lam)))
 
 
 def _is_simple(lam: HostLam) -> bool:
-    n = _n_links(lam)
     if isinstance(lam, Lam) and len(lam.indices) >= _ENTRIES_TO_STREAM:
-        sums = over_spans(partial(checks.sum_asymmetry, *open_rows(lam)), _spans(lam))
-        return all(is_sound for is_sound, _ in sums) and sum(own for _, own in sums) % 2**64 == 0
+        return _is_canonical(lam) and _hashes_cancel(lam)
+    return _matches_its_mirror(lam)
+
+
+def _hashes_cancel(lam: Lam) -> bool:
+    add_up = partial(checks.sum_asymmetry, *open_rows(lam), secrets.randbits(62))
+    sums = over_spans(add_up, _spans(lam))
+    has_no_loop = all(has_none for has_none, _ in sums)
+    return has_no_loop and sum(own for _, own in sums) % 2**64 == 0
+
+
+def _matches_its_mirror(lam: HostLam) -> bool:
+    n = _n_links(lam)
     cursor = np.zeros(n, np.uint32)
     # Each task looks into all earlier rows, so only long rows make many tasks worthwhile.
     tasks = min(len(_spans(lam)), max(thread_count(), _size(lam) // (_LONG_ROW * n + 1)))

@@ -65,7 +65,7 @@ def count_fitting_entries(
             if start < stop:
                 falls -= uint64(columns[start]) < least  # a new row may start lower
                 least = uint64(columns[stop - uint64(1)]) + uint64(1)
-                if not _all_meet(columns, start, stop, pairs, pairs[uint64(link)], ahead):
+                if not all_meet(columns, start, stop, pairs, pairs[uint64(link)], ahead):
                     return FAILED
             start, link = stop, link + 1
         if falls:
@@ -87,7 +87,7 @@ def count_meeting_entries(
     for link in range(uint64(first_link), uint64(last_link)):
         stop = uint64(indptr[link + uint64(1)])
         ahead = uint64(_AHEAD * (is_scattered & (signed(stop) <= last_ahead)))
-        if not _all_meet(indices, start, stop, pairs, pairs[link], ahead):
+        if not all_meet(indices, start, stop, pairs, pairs[link], ahead):
             return FAILED
         start = stop
     return signed(start - uint64(indptr[first_link]))
@@ -107,7 +107,7 @@ def find_misfit_row(
         start, stop = read_row(source, columns, link)
         expected = degrees[pairs[link] >> _HALF] + degrees[uint32(pairs[link])] - 2
         ahead = uint64(_AHEAD * (signed(stop) + _AHEAD <= len(columns)))
-        if signed(stop - start) != expected or not _all_meet(
+        if signed(stop - start) != expected or not all_meet(
             columns, start, stop, pairs, pairs[link], ahead
         ):
             return link
@@ -127,7 +127,7 @@ def _count_falls(columns: HostArray, start: uint64, stop: uint64, n: int) -> int
 
 
 @inlined
-def _all_meet(
+def all_meet(
     columns: HostArray, start: uint64, stop: uint64, pairs: HostArray, own: uint64, ahead: uint64
 ) -> bool:
     """Whether these links, which are in range, each share exactly one endnode with `own`."""
@@ -181,26 +181,23 @@ def is_canonical(indptr: HostArray, indices: HostArray, first_link: int, last_li
 
 @compiled
 def sum_asymmetry(
-    indptr: HostArray, indices: HostArray, first_link: int, last_link: int
+    indptr: HostArray, indices: HostArray, salt: int, first_link: int, last_link: int
 ) -> tuple[bool, uint64]:
-    """Whether these rows are canonical and have no loop; and a sum of hashes of their entries.
+    """Whether these rows have no loop; and a sum of hashes of their entries, which are in range.
 
     An entry cancels its mirror image, so the sum over a symmetric LAM is zero. That of any other is
-    zero only by a chance of 2^-64, and then the witness that follows is still a true one.
+    zero only by a chance of about 2^-64 in the salt. The witness that follows is true even then.
     """
     total, has_loop = uint64(0), False
     for link in range(first_link, last_link):
         start, stop = read_row(indptr, indices, link)
         for entry in range(start, stop):
             other = signed(indices[entry])
-            bits = scrambled(min(link, other) << 32 | max(link, other))
-            total, has_loop = (
-                total + bits if link < other else total - bits,
-                has_loop | (link == other),
-            )
-        if has_loop or _count_falls(indices, start, stop, len(indptr) - 1):
-            return False, total
-    return True, total
+            pair = (min(link, other) << 32) + max(link, other)
+            bits = scrambled(pair + salt)
+            total += bits if link < other else -bits
+            has_loop |= link == other
+    return not has_loop, total
 
 
 @inlined

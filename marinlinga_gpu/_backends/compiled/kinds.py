@@ -11,10 +11,12 @@ from ..._base.compiled.jit import compiled, signed
 from ..._base.machine import require_memory
 from ..._base.threads import interruptibly, over_spans, split_range
 from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
-from .checks import scrambled
+from .checks import all_meet, scrambled
 from .rows import open_rows, read_row
 
-_AHEAD, _HALF = 32, uint64(32)
+_AHEAD = 32
+_HALF = uint64(32)
+_EMPTY = -1
 
 
 class KindSteps:
@@ -23,6 +25,13 @@ class KindSteps:
         work = partial(_hash_rows, *open_rows(lam), 1 + (salt << 32), with_diagonal, hashes)
         over_spans(work, split_range(lam.n_links, len(lam.indices)))
         return hashes
+
+    def lowest_with_hash(self, hashes: HostArray) -> HostArray:
+        lowest = np.empty(len(hashes), np.int32)
+        n_slots = 1 << (3 * len(hashes) // 2).bit_length()
+        table = np.full(n_slots, _EMPTY, np.int32)
+        interruptibly(partial(_find_lowest, hashes, table, lowest), 8 * len(hashes))
+        return lowest
 
     def restrict(self, lam: Any, kept: HostArray, places: HostArray) -> Lam:
         given, spans = (*open_rows(lam), kept), split_range(len(kept), len(lam.indices))
@@ -70,6 +79,22 @@ def _hash_rows(
 
 
 @compiled
+def _find_lowest(hashes: HostArray, table: HostArray, lowest: HostArray) -> None:
+    """`table` has a power of two of empty slots, and more than there are hashes."""
+    mask = uint64(len(table) - 1)
+    for place in range(len(hashes)):
+        if place + 2 * _AHEAD < len(hashes):
+            prefetch(table, scrambled(hashes[place + 2 * _AHEAD]) & mask)
+            prefetch(hashes, table[scrambled(hashes[place + _AHEAD]) & mask])
+        slot = scrambled(hashes[place]) & mask
+        while table[slot] != _EMPTY and hashes[table[slot]] != hashes[place]:
+            slot = (slot + uint64(1)) & mask
+        if table[slot] == _EMPTY:
+            table[slot] = place
+        lowest[place] = table[slot]
+
+
+@compiled
 def _count_kept(
     indptr: HostArray,
     indices: HostArray,
@@ -99,13 +124,16 @@ def _copy_kept(
     last: int,
 ) -> None:
     final = uint64(len(indices) - 1)
+    written, end = uint64(new_indptr[first]), uint64(new_indptr[last])
     for place in range(first, last):
-        entry, _ = read_row(indptr, indices, kept[place])
-        written, stop = read_row(new_indptr, new_indices, place)
-        while written < stop:
+        entry, stop = read_row(indptr, indices, kept[place])
+        while entry < stop and written < end:
             prefetch(places, indices[min(entry + uint64(_AHEAD), final)])
-            new_indices[written] = column = places[indices[entry]]
-            written, entry = written + uint64(column >= 0), entry + uint64(1)
+            # A dropped column is overwritten by the next, which is quicker than a branch.
+            column = places[indices[entry]]
+            new_indices[written] = column
+            written += uint64(column >= 0)
+            entry += uint64(1)
 
 
 @compiled
@@ -128,12 +156,15 @@ def _flag_strays(
     first_link: int,
     last_link: int,
 ) -> None:
-    final = uint64(len(indices) - 1)
     for link in range(first_link, last_link):
         entry, stop = read_row(indptr, indices, link)
-        a, b = uint32(pairs[uint64(link)]), uint32(pairs[uint64(link)] >> _HALF)
+        own = pairs[uint64(link)]
+        ahead = uint64(_AHEAD * (signed(stop) + _AHEAD <= len(indices)))
+        if all_meet(indices, entry, stop, pairs, own, ahead):
+            flags[uint64(link)] = False
+            continue
+        a, b = uint32(own), uint32(own >> _HALF)
         while entry < stop:
-            prefetch(pairs, indices[min(entry + uint64(_AHEAD), final)])
             other = indices[entry]
             c, d = uint32(pairs[other]), uint32(pairs[other] >> _HALF)
             at_a, at_b = (a == c) | (a == d), (b == c) | (b == d)
@@ -155,8 +186,11 @@ def _flag_wrong_turns(
 ) -> None:
     final = uint64(len(indices) - 1)
     for link in range(first_link, last_link):
-        (entry, stop), head = read_row(indptr, indices, link), heads[uint64(link)]
-        while entry < stop and tails[indices[entry]] == head:
+        entry, stop = read_row(indptr, indices, link)
+        head = heads[uint64(link)]
+        is_wrong = False
+        while entry < stop:
             prefetch(tails, indices[min(entry + uint64(_AHEAD), final)])
+            is_wrong |= tails[indices[entry]] != head
             entry += uint64(1)
-        flags[uint64(link)] = entry < stop
+        flags[uint64(link)] = is_wrong

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.arrays import lowest_with_key
 from ..._base.rows import row_of_each_entry
 from ..._graph import DIRECTED, MULTIGRAPH, ONWARD, HostArray, Lam, index_type_for
 from .rows import all_entries, entries_of
@@ -22,6 +23,9 @@ class KindSteps:
         for rows, columns in all_entries(lam):
             np.add.at(hashes, rows, of_link[columns])
         return hashes
+
+    def lowest_with_hash(self, hashes: HostArray) -> HostArray:
+        return lowest_with_key(np, hashes)
 
     def restrict(self, lam: Lam, kept: HostArray, places: HostArray) -> Lam:
         indptr = np.zeros(len(kept) + 1, index_type_for(len(lam.indices)))

@@ -28,6 +28,10 @@ def cache_for(loop: Callable[..., Any]) -> Any:
         return _NoCache()
 
 
+def can_keep_code() -> bool:
+    return not isinstance(cache_for(can_keep_code), _NoCache)
+
+
 @cache
 def _tell_of_compiling() -> None:
     """Once. The command passes this on to whoever is waiting."""

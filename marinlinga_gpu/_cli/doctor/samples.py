@@ -1,8 +1,14 @@
 """Inputs for the self-test and the timings. The benchmark draws on them too."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..._graph import HostArray
+from ..._root import RootGraph
+
+_SMALL_NODES = 12
+_SMALL_LINKS = 24
 
 
 def shuffled(edges: HostArray, seed: int = 0) -> HostArray:
@@ -11,9 +17,18 @@ def shuffled(edges: HostArray, seed: int = 0) -> HostArray:
 
 
 def random_graph(nodes: int, edges: int, seed: int = 0) -> HostArray:
-    pairs = np.random.default_rng(seed).choice(nodes * (nodes - 1) // 2, edges, replace=False)
-    high = ((1 + np.sqrt(1 + 8 * pairs)) // 2).astype(np.int64)
-    return np.column_stack([pairs - high * (high - 1) // 2, high])
+    """Pairs are drawn by their place in a lower triangle."""
+    n_pairs = nodes * (nodes - 1) // 2
+    places = np.random.default_rng(seed).choice(n_pairs, edges, replace=False)
+    high = (1 + np.sqrt(1 + 8 * places)) // 2
+    high = high.astype(np.int64)
+    low = places - high * (high - 1) // 2
+    return np.column_stack([low, high])
+
+
+def path(links: int) -> HostArray:
+    nodes = np.arange(links + 1)
+    return np.column_stack([nodes[:-1], nodes[1:]])
 
 
 def grid(side: int) -> HostArray:
@@ -26,12 +41,30 @@ def grid(side: int) -> HostArray:
 def small_line_graphs(count: int, refused: float = 0, seed: int = 0) -> HostArray:
     """A bool stack, from roots of 24 links on 12 nodes. That share has a claw put in."""
     rng = np.random.default_rng(seed)
-    pairs = np.argwhere(np.tri(12, k=-1))
-    a, b = pairs[rng.random((count, len(pairs))).argsort()[:, :24]].transpose(2, 0, 1)[..., None]
-    c, d = a.transpose(0, 2, 1), b.transpose(0, 2, 1)
-    stack = ((a == c) | (a == d)) != ((b == c) | (b == d))
+    pairs = np.argwhere(np.tri(_SMALL_NODES, k=-1))
+    orders = rng.random((count, len(pairs))).argsort()
+    edges = pairs[orders[:, :_SMALL_LINKS]]
+    # The ends of each row's link are a and b, and those of each column's are c and d.
+    a, b = edges[:, :, None, 0], edges[:, :, None, 1]
+    c, d = edges[:, None, :, 0], edges[:, None, :, 1]
+    meet_at_a = (a == c) | (a == d)
+    meet_at_b = (b == c) | (b == d)
+    stack = meet_at_a != meet_at_b
+
     claw = np.zeros((4, 4), bool)
     claw[0, 1:] = claw[1:, 0] = True
     for graph in np.flatnonzero(rng.random(count) < refused):
-        stack[graph][np.ix_(*[rng.choice(24, 4, replace=False)] * 2)] = claw
+        links = rng.choice(_SMALL_LINKS, 4, replace=False)
+        stack[graph][np.ix_(links, links)] = claw
     return stack
+
+
+def essence(outcomes: Iterable[RootGraph | Exception]) -> list[object]:
+    """What two ways of inverting the same inputs must agree on."""
+    found: list[object] = []
+    for outcome in outcomes:
+        if isinstance(outcome, RootGraph):
+            found.append(outcome.edges.tolist())
+        else:
+            found.append(str(outcome))
+    return found

@@ -8,55 +8,85 @@ import numpy as np
 
 import marinlinga_gpu as mg
 
-from ..._graph import KINDS, METHODS, BackendChoice
-from .samples import grid, random_graph, shuffled, small_line_graphs
-from .speed import on_gpu
+from ..._base.device import with_cusparse
+from ..._graph import KINDS, METHODS, SIMPLE, BackendChoice
+from .gpu import on_gpu, why_no_cusparse
+from .samples import essence, grid, path, random_graph, shuffled, small_line_graphs
+
+_MOST_DENSE_LINKS = 999
 
 
 def failures(backend: BackendChoice) -> Iterator[str]:
     """The name of each check that fails."""
+    yield from _wrong_simple_roots(backend)
+    # Only a GPU has code of its own for these, and it builds them as sparse matrices.
+    if backend == "cupy" and not why_no_cusparse():
+        yield from _wrong_other_kinds(backend)
+    yield from _wrong_packs(backend)
+
+
+def _wrong_simple_roots(backend: BackendChoice) -> Iterator[str]:
     roots = {
         "a dense graph": random_graph(40, 600),
         "a sparse graph": random_graph(1500, 6000),  # whose levels are too wide for one block
         "small components": random_graph(600, 360),
         "a grid": grid(20),
-        "a long path": np.column_stack([np.arange(1500), np.arange(1, 1501)]),
+        "a long path": path(1500),
     }
     for (title, edges), method in product(roots.items(), METHODS):
         matrix = mg.line_graph(shuffled(edges), backend="numpy").astype(bool)
         expected = mg.invert(matrix, "numpy", method=method).edges
-        if (mg.line_graph(expected, backend="numpy") != matrix).nnz:
+        if _differ(mg.line_graph(expected, backend="numpy"), matrix):
             yield f"the root of {title}, {method}"
         for name, form in _forms(matrix, backend).items():
-            if not np.array_equal(mg.invert(form, backend, method=method).edges, expected):
+            found = mg.invert(form, backend, method=method).edges
+            if not np.array_equal(found, expected):
                 yield f"{title}, {name}, {method}"
 
-    # Only a GPU has code of its own for these, and Numba would take long to compile them.
-    for kind in KINDS[1:] if backend == "cupy" else ():
-        built = mg.line_graph(edges := grid(9).repeat(2, axis=0), kind=kind, backend=backend)
+
+def _wrong_other_kinds(backend: BackendChoice) -> Iterator[str]:
+    edges = grid(9).repeat(2, axis=0)
+    for kind in KINDS:
+        if kind == SIMPLE:
+            continue
+        built = mg.line_graph(edges, kind=kind, backend=backend)
         rebuilt = mg.line_graph(mg.invert(built, kind=kind), backend="numpy")
-        if (rebuilt != mg.line_graph(edges, kind=kind, backend="numpy")).nnz:
+        if _differ(rebuilt, mg.line_graph(edges, kind=kind, backend="numpy")):
             yield f"a {kind} root"
 
+
+def _wrong_packs(backend: BackendChoice) -> Iterator[str]:
     spoilt = mg.line_graph(grid(9), backend="numpy").toarray()
     spoilt[50, 99] = spoilt[99, 50] = 1
-    for title, inputs in ("a refusal", [spoilt]), ("a stack", small_line_graphs(50, 0.2)):
-        one_by_one = _essence(mg.invert_many(iter(inputs), "numpy"))
-        if _essence(mg.invert_many(inputs, backend)) != one_by_one:
+    samples: dict[str, Any] = {"a refusal": [spoilt], "a stack": small_line_graphs(50, 0.2)}
+    for title, inputs in samples.items():
+        one_by_one = essence(mg.invert_many(iter(inputs), "numpy"))
+        together = essence(mg.invert_many(inputs, backend))
+        if together != one_by_one:
             yield title
 
 
 def _forms(matrix: Any, backend: BackendChoice) -> dict[str, Any]:
-    forms = {"sparse": matrix} | ({"dense": matrix.toarray()} if matrix.shape[0] < 1000 else {})
-    if backend == "cupy":
-        from cupyx.scipy.sparse import coo_array
-
-        forms |= {f"{name} on the GPU": on_gpu(form) for name, form in forms.items()}
-        halves = np.full(2 * matrix.nnz, 0.5, np.float32), *np.tile(matrix.nonzero(), 2)
-        values, rows, columns = map(on_gpu, halves)
-        forms["repeated entries"] = coo_array((values, (rows, columns)), shape=matrix.shape)
+    forms = {"sparse": matrix}
+    if matrix.shape[0] <= _MOST_DENSE_LINKS:
+        forms["dense"] = matrix.toarray()
+    if backend != "cupy":
+        return forms
+    if "dense" in forms:
+        forms["dense on the GPU"] = on_gpu(forms["dense"])
+    if not why_no_cusparse():
+        forms["sparse on the GPU"] = on_gpu(matrix)
+        forms["repeated entries"] = _in_halves_on_gpu(matrix)
     return forms
 
 
-def _essence(outcomes: Any) -> list[object]:
-    return [own.edges.tolist() if isinstance(own, mg.RootGraph) else str(own) for own in outcomes]
+def _in_halves_on_gpu(matrix: Any) -> Any:
+    rows, columns = np.tile(matrix.nonzero(), 2)
+    halves = np.full(len(rows), 0.5, np.float32)
+    places = on_gpu(rows), on_gpu(columns)
+    with with_cusparse() as sparse:
+        return sparse.coo_array((on_gpu(halves), places), shape=matrix.shape)
+
+
+def _differ(first: Any, second: Any) -> bool:
+    return bool((first != second).nnz)

@@ -12,26 +12,23 @@ import marinlinga_gpu as mg
 
 from ..._base.device import load_cupy
 from ..._gate.packs import rows_of_cells
-from ..._graph import METHODS, BackendChoice, Method, to_csr
+from ..._graph import METHODS, BackendChoice, HostArray, Method, to_csr
+from .gpu import on_gpu, why_no_cusparse
 from .samples import grid, random_graph, shuffled, small_line_graphs
 
 LINKS = 10**6
-_SECONDS_EACH, _MOST_ROUNDS = 0.5, 11
+_SECONDS_EACH = 0.5
+_MOST_ROUNDS = 11
 _COLUMNS = "Input", "Backend", "Input is on", "`sweep`, ms", "`local`, ms", "`A @ x`, ms"
 
 
 def print_speeds() -> None:
-    side, count = int((LINKS / 2) ** 0.5), LINKS // 50
-    inputs = {
-        f"Random root, {LINKS:,} links": lambda: _csr_of(shuffled(random_graph(LINKS // 4, LINKS))),
-        f"{side} x {side} grid": lambda: _csr_of(grid(side)),
-        f"Stack of {count:,} graphs of 24 vertices": lambda: small_line_graphs(count),
-    }
-    print(f"\n| {' | '.join(_COLUMNS)} |\n|{' --- |' * len(_COLUMNS)}")
-    for title, make in inputs.items():
-        for row in speeds(make(), mg.available_backends()):
-            cells = (f"{own:,.2f}" if isinstance(own, float) else own for own in row.values())
-            print(f"| {title} | {' | '.join(cells)} |", flush=True)
+    print()
+    _print_row(_COLUMNS)
+    _print_row(["---"] * len(_COLUMNS))
+    for title, source in _inputs():
+        for row in speeds(source, mg.available_backends()):
+            _print_row([title, *row.values()])
     print(
         "\nEach time is a warm median, and includes all checks and the download of the result. "
         "With the input on the host, `cupy` uploads it too, to the current GPU. `A @ x` is SciPy's "
@@ -41,12 +38,12 @@ def print_speeds() -> None:
 
 def speeds(host: Any, backends: Sequence[BackendChoice]) -> Iterator[dict[str, Any]]:
     """A row of times in ms for each backend and place. `host` is a matrix or a stack."""
-    expected = {
-        method: _roots(host, "numba" if "numba" in backends else "numpy", method)
-        for method in METHODS
-    }
+    trusted: BackendChoice = "numba" if "numba" in backends else "numpy"
+    expected = {method: _roots(host, trusted, method) for method in METHODS}
     for backend in backends:
-        places = {"the host": host} | ({"the GPU": on_gpu(host)} if backend == "cupy" else {})
+        places = {"the host": host}
+        if backend == "cupy" and (isinstance(host, np.ndarray) or not why_no_cusparse()):
+            places["the GPU"] = on_gpu(host)
         product = _time_product(host, backend)
         for place, source in places.items():
             row: dict[str, Any] = {"backend": backend, "input on": place}
@@ -55,12 +52,14 @@ def speeds(host: Any, backends: Sequence[BackendChoice]) -> Iterator[dict[str, A
                 found, row[method] = median_ms(partial(_roots, source, backend, method))
                 if not all(map(np.array_equal, found, expected[method])):
                     raise RuntimeError(f"{backend} gives another root; please report it as a bug")
-            yield row | {"A @ x": product}
+            row["A @ x"] = product
+            yield row
 
 
 def median_ms(work: Callable[[], Any]) -> tuple[Any, float]:
     """What a first call gave, and the time of those after it."""
-    result, times = work(), list[float]()
+    result = work()
+    times: list[float] = []
     while len(times) < _MOST_ROUNDS and sum(times) < _SECONDS_EACH:
         started = time.perf_counter()
         work()
@@ -68,40 +67,57 @@ def median_ms(work: Callable[[], Any]) -> tuple[Any, float]:
     return result, 1e3 * statistics.median(times)
 
 
-def on_gpu(matrix: Any) -> Any:
-    if isinstance(matrix, np.ndarray):
-        return load_cupy().asarray(matrix)
-    from cupyx.scipy.sparse import csr_array
-
-    return csr_array(matrix)
-
-
-def _csr_of(edges: Any) -> Any:
-    return mg.line_graph(edges).astype(float)
+def _inputs() -> Iterator[tuple[str, Any]]:
+    edges = shuffled(random_graph(LINKS // 4, LINKS))
+    yield f"Random root, {LINKS:,} links", mg.line_graph(edges, dtype=float)
+    side = int((LINKS / 2) ** 0.5)
+    yield f"{side} x {side} grid", mg.line_graph(grid(side), dtype=float)
+    count = LINKS // 50
+    yield f"Stack of {count:,} graphs of 24 vertices", small_line_graphs(count)
 
 
-def _roots(source: Any, backend: BackendChoice, method: Method) -> list[Any]:
-    outcomes = mg.invert_many(
-        source if len(source.shape) == 3 else [source], backend, method=method
-    )
-    return [_edges_of(outcome) for outcome in outcomes]
+def _print_row(values: Sequence[str | float]) -> None:
+    cells = [value if isinstance(value, str) else f"{value:,.2f}" for value in values]
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def _edges_of(outcome: Any) -> Any:
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome.edges
+def _roots(source: Any, backend: BackendChoice, method: Method) -> list[HostArray]:
+    is_stack = len(source.shape) == 3
+    inputs = source if is_stack else [source]
+    roots = []
+    for outcome in mg.invert_many(inputs, backend, method=method):
+        if isinstance(outcome, Exception):
+            raise outcome
+        roots.append(outcome.edges)
+    return roots
 
 
 def _time_product(host: Any, backend: BackendChoice) -> float | str:
     if isinstance(host, np.ndarray):
-        sizes = np.full(len(host) if host.ndim == 3 else 1, host.shape[1])
-        host = to_csr(rows_of_cells(host.ravel(), sizes)).astype(float)
+        host = _side_by_side(host)
     vector = np.ones(host.shape[0])
     if backend != "cupy":
-        return median_ms(lambda: host @ vector)[1]
-    matrix, vector, gpu = on_gpu(host), on_gpu(vector), load_cupy().cuda.Device()
+        _, milliseconds = median_ms(lambda: host @ vector)
+        return milliseconds
     try:
-        return median_ms(lambda: (matrix @ vector, gpu.synchronize()))[1]  # wait
+        return _time_product_on_gpu(on_gpu(host), on_gpu(vector))
     except (ImportError, RuntimeError) as error:  # it needs cuSPARSE, and we do not
         return f"failed: {type(error).__name__}"
+
+
+def _time_product_on_gpu(matrix: Any, vector: Any) -> float:
+    gpu = load_cupy().cuda.Device()
+
+    def multiply() -> None:
+        matrix @ vector
+        gpu.synchronize()  # wait
+
+    _, milliseconds = median_ms(multiply)
+    return milliseconds
+
+
+def _side_by_side(cells: HostArray) -> Any:
+    """A dense matrix or a stack, as one float64 CSR matrix."""
+    n = cells.shape[-1]
+    sizes = np.full(cells.size // (n * n), n)
+    return to_csr(rows_of_cells(cells.ravel(), sizes)).astype(float)
