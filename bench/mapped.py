@@ -1,7 +1,6 @@
 """Line graphs that do not fit in memory: through the command, by way of a file."""
 
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -66,6 +65,8 @@ def past_memory(settings: Settings) -> Iterator[Row]:
 
 
 def _command(cap: int | None, *arguments: str | Path) -> None:
+    import resource  # which Windows lacks
+
     limit = partial(resource.setrlimit, resource.RLIMIT_DATA, (cap, cap)) if cap else None
     command = [sys.executable, "-m", "marinlinga_gpu", *arguments]
     subprocess.run(command, check=True, stderr=subprocess.DEVNULL, preexec_fn=limit)

@@ -142,3 +142,8 @@ def link(path, target):
         path.symlink_to(target, target_is_directory=Path(path.parent, target).is_dir())
     except OSError:
         pytest.skip("this system does not let us make symbolic links")
+
+
+def require_ulimit():
+    if sys.platform != "linux":
+        pytest.skip("only Linux enforces these limits on a process")

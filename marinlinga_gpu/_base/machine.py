@@ -1,24 +1,39 @@
 """The memory and cores that this process may use."""
 
+import math
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from .._errors import TooLargeError
 
 THREADS_VARIABLE = "MARINLINGA_THREADS"
 _ALWAYS_FITS = 1 << 26
-_PROC, _CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
-_MEMORY_FILES = [
-    ("memory.max", "memory.current", ""),
-    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
-]
-_CACHED = ("active_file", "inactive_file")
-_NO_MEMORY = (
-    *("out of memory", "allocate memory", "bad_alloc", "map segment"),
-    *("start new thread", "launch worker thread"),
+_PROC = Path("/proc")
+_CGROUPS = Path("/sys/fs/cgroup")
+_SIGNS_OF_NO_MEMORY = (
+    "out of memory",
+    "allocate memory",
+    "bad_alloc",
+    "map segment",
+    "start new thread",
+    "launch worker thread",
 )
+
+
+class _MemoryFiles(NamedTuple):
+    """Those of a control group, and the prefix of the keys in its `memory.stat`."""
+
+    cap: str
+    used: str
+    prefix: str
+
+
+_VERSION_2 = _MemoryFiles("memory.max", "memory.current", "")
+_VERSION_1 = _MemoryFiles("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
 
 
 def fits_in_memory(n_bytes: int) -> bool:
@@ -37,29 +52,15 @@ def require_memory(n_bytes: int, what: str) -> None:
 
 def is_lack_of_memory(error: BaseException) -> bool:
     """Libraries report it in many ways. Under a cap on addresses, even a thread may not start."""
-    return isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _NO_MEMORY)
+    message = str(error).lower()
+    return isinstance(error, MemoryError) or any(sign in message for sign in _SIGNS_OF_NO_MEMORY)
 
 
 def available_memory() -> int:
     """The least that the machine, `ulimit` and each control group above this process leave."""
-    limits = [1 << 46]
-    if hasattr(os, "sysconf"):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    if (free := _number_after("MemAvailable:", _PROC / "meminfo")) is not None:
-        limits.append(1024 * free)
-    with suppress(ImportError):
-        import resource
+    import psutil
 
-        for limit, used in (resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:"):
-            if (cap := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
-                limits.append(cap - 1024 * (_number_after(used, _PROC / "self/status") or 0))
-    for group in _control_groups("memory"):
-        for cap_file, used_file, prefix in _MEMORY_FILES:
-            if (group_cap := "".join(_words(group / cap_file))).isdecimal():
-                # Cached files count as used, but make way.
-                cached = (_number_after(prefix + key, group / "memory.stat") for key in _CACHED)
-                in_use = int("".join(_words(group / used_file)) or 0) - sum(filter(None, cached))
-                limits.append(int(group_cap) - max(in_use, 0))
+    limits = [psutil.virtual_memory().available, *_left_by_ulimit(), *_left_by_control_groups()]
     return max(min(limits), 0)
 
 
@@ -68,47 +69,92 @@ def cap_memory() -> None:
     with suppress(ImportError, ValueError, OSError):
         import resource
 
-        used = 1024 * (_number_after("VmData:", _PROC / "self/status") or 0)
-        hard = resource.getrlimit(resource.RLIMIT_DATA)[1]
-        resource.setrlimit(resource.RLIMIT_DATA, (used + available_memory(), hard))
+        _, hard_cap = resource.getrlimit(resource.RLIMIT_DATA)
+        cap = _own_memory("data") + available_memory()
+        resource.setrlimit(resource.RLIMIT_DATA, (cap, hard_cap))
 
 
 def thread_count() -> int:
     """The threads that one call may use."""
-    if setting := os.environ.get(THREADS_VARIABLE):
+    setting = os.environ.get(THREADS_VARIABLE)
+    if setting:
         if not setting.isdecimal() or int(setting) < 1:
             raise ValueError(f"{THREADS_VARIABLE} must be a positive integer, not {setting!r}")
         return int(setting)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, *_cpu_quotas(os.getpid()), 1 << 16)
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
+    return min([cores, *_cpu_quotas(os.getpid())])
+
+
+def _left_by_ulimit() -> Iterator[int]:
+    try:
+        import resource
+    except ImportError:  # Windows has no such limits
+        return
+    for limit, measure in (resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data"):
+        cap, _ = resource.getrlimit(limit)
+        if cap != resource.RLIM_INFINITY:
+            yield cap - _own_memory(measure)
+
+
+def _own_memory(measure: str) -> int:
+    import psutil
+
+    return getattr(psutil.Process().memory_info(), measure, 0)
+
+
+def _left_by_control_groups() -> Iterator[int]:
+    for group in _control_groups("memory"):
+        for files in _VERSION_2, _VERSION_1:
+            cap = _text(group / files.cap)
+            if cap.isdecimal():
+                yield int(cap) - _used_by(group, files)
+
+
+def _used_by(group: Path, files: _MemoryFiles) -> int:
+    """Cached files count as used, but make way."""
+    used = int(_text(group / files.used) or 0)
+    for line in _text(group / "memory.stat").splitlines():
+        key, _, value = line.partition(" ")
+        if key in (f"{files.prefix}active_file", f"{files.prefix}inactive_file"):
+            used -= int(value)
+    return max(used, 0)
 
 
 @cache
 def _cpu_quotas(process: int) -> list[int]:
-    files = ("cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
-    quotas = ([w for file in files for w in _words(g / file)] for g in _control_groups("cpu"))
-    return [-(-int(q[0]) // int(q[1])) for q in quotas if len(q) == 2 and q[0].isdecimal()]
+    """In cores. They are cached for each process, as a child may be in another group."""
+    quotas = []
+    for group in _control_groups("cpu"):
+        words = []
+        for file in "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us":
+            words += _text(group / file).split()
+        if len(words) == 2 and words[0].isdecimal():
+            quota, period = map(int, words)
+            quotas.append(math.ceil(quota / period))
+    return quotas
 
 
 def _control_groups(controller: str) -> set[Path]:
     """The folders of this process's groups and all above them, in version 1 and version 2."""
     folders = {_CGROUPS, _CGROUPS / controller}
-    with suppress(OSError):
-        for line in os.fsdecode((_PROC / "self/cgroup").read_bytes()).splitlines():
-            _, controllers, path = line.split(":", 2)
-            if not controllers or controller in controllers.split(","):
-                top, own = _CGROUPS / (controllers and controller), Path(path.lstrip("/"))
-                folders.update(top / group for group in (own, *own.parents))
+    for line in _text(_PROC / "self/cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers:
+            top = _CGROUPS
+        elif controller in controllers.split(","):
+            top = _CGROUPS / controller
+        else:
+            continue
+        own = Path(path.lstrip("/"))
+        folders.update(top / group for group in (own, *own.parents))
     return folders
 
 
-def _number_after(key: str, path: Path) -> int | None:
-    words = _words(path)
-    return int(words[words.index(key) + 1]) if key in words else None
-
-
-def _words(path: Path) -> list[str]:
+def _text(path: Path) -> str:
     try:
-        return path.read_text(errors="replace").split()
+        return os.fsdecode(path.read_bytes()).strip()
     except OSError:
-        return []
+        return ""

@@ -20,6 +20,7 @@ _LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 20, 1 << 18
 # Ctrl-C is heard between tasks.
 _MOST_ITEMS_PER_TASK, _LONG_STEP = 1 << 25, 1 << 26
 _IDLE_SECONDS = 1.0
+_SECONDS_TO_HEAR_CTRL_C = 0.1
 
 
 def split_range(length: int, items: int) -> list[tuple[int, int]]:
@@ -44,7 +45,7 @@ def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
     """Run a step that cannot be split. If it is long, Ctrl-C ends the wait for it."""
     if items < _LONG_STEP or current_thread() is not main_thread():
         return task()
-    from concurrent.futures import Future
+    from concurrent.futures import Future, wait
 
     future: Future[_Result] = Future()
 
@@ -58,6 +59,8 @@ def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
         Thread(target=run, name="marinlinga", daemon=True).start()
     except RuntimeError:  # no thread can start
         return task()
+    while not future.done():  # on Windows, Ctrl-C does not end a wait that has no limit
+        wait([future], _SECONDS_TO_HEAR_CTRL_C)
     return future.result()
 
 

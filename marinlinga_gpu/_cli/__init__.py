@@ -1,5 +1,6 @@
 """The `marinlinga` command: runs a subcommand, and turns its failures into messages."""
 
+import errno
 import logging
 import os
 import sys
@@ -15,8 +16,9 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    logger, handler = logging.getLogger("marinlinga_gpu"), logging.StreamHandler()
+    handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("marinlinga: %(message)s"))
+    logger = logging.getLogger("marinlinga_gpu")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
@@ -26,16 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except NotALineGraphError as refusal:
         say(str(refusal))
         return REFUSED
-    except BrokenPipeError:
-        _abandon_stdout()
-        return _PIPE_CLOSED
     except (ValueError, OSError, MemoryError, BackendUnavailableError) as error:
-        say(f"error: {describe_error(error)}")
-        try:
-            sys.stdout.flush()
-        except OSError:
-            _abandon_stdout()
-        return FAILED
+        return _report(error)
     except KeyboardInterrupt:
         say("interrupted")
         return _INTERRUPTED
@@ -55,12 +49,36 @@ def _run(argv: Sequence[str] | None) -> int:
     arguments = build_parser().parse_args(argv)
     if getattr(arguments, "threads", None):
         os.environ[THREADS_VARIABLE] = str(arguments.threads)
-    module, function = arguments.run.split(":")
+    module_name, function_name = arguments.run.split(":")
     with short_lived(), warnings.catch_warnings():
         warnings.showwarning = show_as_note
-        return getattr(import_module(f".{module}", __name__), function)(arguments)
+        module = import_module(f".{module_name}", __name__)
+        subcommand = getattr(module, function_name)
+        return subcommand(arguments)
+
+
+def _report(error: Exception) -> int:
+    if _is_closed_pipe(error):
+        _abandon_stdout()
+        return _PIPE_CLOSED
+    say(f"error: {describe_error(error)}")
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _abandon_stdout()
+    return FAILED
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows calls writing to one an invalid argument, as it does a bad name for a file."""
+    if isinstance(error, BrokenPipeError):
+        return True
+    if sys.platform != "win32" or not isinstance(error, OSError):
+        return False
+    return error.errno == errno.EINVAL and error.filename is None
 
 
 def _abandon_stdout() -> None:
     """Python flushes standard output again at exit, and would complain a second time."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, sys.stdout.fileno())

@@ -57,5 +57,7 @@ def test_a_changed_step_and_a_damaged_file_are_compiled_anew(run, tmp_path):
     ids=["full", "read-only"],
 )
 def test_a_cache_that_cannot_be_written(prelude, run, tmp_path):
+    if "resource" in prelude:
+        judge.require_ulimit()
     assert run(1, prelude) == (2, True)
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]

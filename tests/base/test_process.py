@@ -102,13 +102,14 @@ def test_long_steps_on_a_thread_of_their_own(large, monkeypatch):
 )
 def test_ctrl_c_and_exit_wait_for_no_thread(call):
     script = f"""
-import signal, threading
+import signal, threading, time
 from marinlinga_gpu._base.threads import interruptibly, over_spans
 
 def forever():
     if threading.current_thread() is not threading.main_thread():
-        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-    threading.Event().wait()
+        signal.raise_signal(signal.SIGINT)
+    while True:
+        time.sleep(0.01)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:

@@ -1,6 +1,5 @@
 import json
 import os
-import signal
 import subprocess
 import sys
 import threading
@@ -129,7 +128,7 @@ def test_a_full_disk_is_tried_again(tmp_path, monkeypatch):
 
 class Fatal(job.Job):
     def run(self):
-        os.kill(os.getpid(), signal.SIGKILL)
+        psutil.Process().kill()
 
 
 def test_an_input_that_kills_its_worker_stops_no_other(tmp_path):
@@ -176,7 +175,7 @@ def test_on_a_dask_cluster_that_loses_a_worker(tmp_path):
 
         def kill_a_worker():
             wait_for_records(out, 2)
-            os.kill(victim, signal.SIGKILL)
+            psutil.Process(victim).kill()
             records_at_death.append((out / "summary.jsonl").read_text().count("\n"))
 
         killer = threading.Thread(target=kill_a_worker)
@@ -217,13 +216,23 @@ def statuses(out):
     return {os.path.basename(r["input"]): r["status"] for r in records_in(out)}
 
 
+def test_patterns_that_the_shell_left_alone(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "a.txt", "b.txt", "c.csv", "[c].csv":
+        (tmp_path / name).write_text("1 2\n2 3\n")
+    assert batch("*.txt", "[c].csv", "--out", "out", "--jobs", 1) == 0
+    assert statuses(tmp_path / "out") == {"a.txt": "ok", "b.txt": "ok", "[c].csv": "ok"}
+    assert batch("*.mtx", "--out", "none", "--jobs", 1) == 2
+
+
 def test_every_file_gets_a_record_but_results_do_not(tmp_path, monkeypatch):
     for name in "d/run-202401011200.csv", "d/gone.csv", "d/shut/x.csv", "elsewhere/linked.csv":
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text("source,target,link\n0,1,0\n")
-    (d := tmp_path / "d").joinpath("link").symlink_to(tmp_path / "elsewhere")
-    (d / "again").symlink_to(d)
-    (d / "itself").symlink_to("itself")
+    d = tmp_path / "d"
+    judge.link(d / "link", tmp_path / "elsewhere")
+    judge.link(d / "again", d)
+    judge.link(d / "itself", "itself")
     scandir = os.scandir
 
     def refuse_one(path):  # permissions would not stop root

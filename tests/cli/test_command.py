@@ -126,10 +126,12 @@ def test_formulas_stay_text(run, tmp_path):
 )
 def test_mistakes_get_a_message(arguments, message, run, tmp_path):
     (tmp_path / "g.csv").write_text("1,2\n3,4\n")
-    (tmp_path / "alias.csv").symlink_to("g.csv")
+    if "alias" in arguments:
+        judge.link(tmp_path / "alias.csv", "g.csv")
+    before = sorted(tmp_path.iterdir())
     status, _, err = run(*arguments.split())
     assert (status, message in err, "Traceback" in err) == (2, True, False)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["alias.csv", "g.csv"]
+    assert sorted(tmp_path.iterdir()) == before
     assert (tmp_path / "g.csv").read_text() == "1,2\n3,4\n"
 
 
@@ -175,6 +177,8 @@ def test_help_has_examples(command, capsys):
 
 @pytest.mark.parametrize(("ending", "status"), [("closed pipe", 141), ("Ctrl-C", 130)])
 def test_no_traceback_when_cut_short(ending, status):
+    if ending == "Ctrl-C" and sys.platform == "win32":
+        pytest.skip("Windows can send Ctrl-C only to a whole console")
     # A job in the background inherits a Ctrl-C that is ignored.
     script = """
 import runpy, signal

@@ -2,6 +2,7 @@
 
 import gzip
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,7 +22,14 @@ def repeated(unit, megabytes):
     return gzip.compress(unit * (MEGABYTE // len(unit))) * megabytes
 
 
+def test_the_machines_free_memory_counts(monkeypatch):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=10**8))
+    with pytest.raises(MemoryError, match=r"0\.1 GB are available"):
+        mg.line_graph([(0, leaf) for leaf in range(1, 10_000)])
+
+
 def test_under_a_cap_on_addresses(tmp_path):
+    judge.require_ulimit()
     bombs = {
         "a.net": b"*Vertices 100000000\n",
         "b.s6": b":~~?J????\n",

@@ -4,8 +4,6 @@ import bz2
 import io
 import json
 import lzma
-import os
-import pty
 import tarfile
 import time
 import warnings
@@ -237,6 +235,7 @@ def test_a_sheet_cannot_end_the_process(read, tmp_path):
     assert_edges(read(sheet(edge)), ["12"])
     with pytest.raises(mg.InvalidGraphError, match="damaged"):
         read(sheet(edge.replace('"2"', '"two"')))
+    judge.require_ulimit()
     (tmp_path / "far.ods").write_bytes(sheet(edge, gap, far, "</table:table-row>"))
     script = "import resource as r; r.setrlimit(r.RLIMIT_AS, (2 << 30,) * 2)\n"
     script += "from marinlinga_gpu._cli import main; exit(main())"
@@ -280,15 +279,14 @@ def test_a_small_file_imports_no_heavy_parser(tmp_path):
 
 def test_a_long_read_shows_progress_on_a_terminal(tmp_path, monkeypatch):
     (tmp_path / "g").write_bytes(bytes(1000))
-    screen, terminal = pty.openpty()
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
-    with open(terminal, "w") as stderr, (tmp_path / "g").open("rb", 0) as file:
-        os.set_blocking(screen, False)
-        pytest.importorskip("termios").tcsetwinsize(terminal, (24, 80))
-        monkeypatch.setattr("sys.stderr", stderr)
+    monkeypatch.setattr("sys.stderr", terminal)
+    deadline = time.monotonic() + 60
+    with (tmp_path / "g").open("rb", 0) as file:
         file.read(250)
         with progress.progress_of(file):
-            time.sleep(0.05)
-        time.sleep(0.05)
-        assert b"reading:  25%" in os.read(screen, 1000)
-    os.close(screen)
+            while "reading:  25%" not in terminal.getvalue():
+                assert time.monotonic() < deadline
+                time.sleep(0.01)

@@ -1,5 +1,6 @@
 """Finding a batch's inputs. docs/command.md has the rules for what is left out."""
 
+import glob
 import json
 import os
 import re
@@ -8,35 +9,46 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..._io import stamp
+from ..._io.write import edits
 from ..messages import say
 from .job import result_names
 from .summary import SUMMARY_NAME
 
 # A digest of digits alone may be a date.
 _RESULT_NAME = re.compile(r"-(?!\d{12})[0-9a-f]{12}\.(csv|jsonl|witness\.json|edits\.csv)\Z")
-_RESULT_STARTS = (b"source,target,link", b"source,target,edit", b'{"line": ', b'{"message": ')
+_EDITS_START = edits.HEADER.strip().encode()
+_RESULT_STARTS = (b"source,target,link", _EDITS_START, b'{"line": ', b'{"message": ')
 
 
 def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
     """Each input once: its real path, and the path by which it was reached."""
     if Path("-") in given and not os.path.lexists("-"):
         raise ValueError("a batch cannot read standard input; save it as a file, and name that")
-    named = {_real(top): top for top in given if not os.path.isdir(top)}
+    tops = [top for pattern in given for top in _expanded(pattern)]
+    named: dict[Path, Path] = {}
     found: dict[Path, Path] = {}
     seen: set[Path] = set()
-    for top in given:
-        for path in _files_under(top, out, seen) if os.path.isdir(top) else [top]:
-            found.setdefault(_real(path), path)
+    for top in tops:
+        if os.path.isdir(top):
+            for path in _files_under(top, out, seen):
+                found.setdefault(_real(path), path)
+        else:
+            named[_real(top)] = top
+            found.setdefault(_real(top), top)
 
     at_risk = {out / name for path in found for name in (SUMMARY_NAME, *result_names(path))}
     for real in at_risk.intersection(named):
         raise ValueError(f"{named[real]} is an input, but the batch may overwrite it; change --out")
-    results = {folder: _results_in(folder) for folder in {path.parent for path in found}}
+    folders = {path.parent for path in found}
+    results = {folder: _results_in(folder) for folder in folders}
 
     def is_result(path: Path) -> bool:
+        if path in named:
+            return False
         listed = results[path.parent]
-        is_ours = path in at_risk or (listed and (path.name in listed or _looks_like_result(path)))
-        return bool(is_ours) and path not in named
+        if path in at_risk or path.name in listed:
+            return True
+        return bool(listed) and _looks_like_result(path)
 
     inputs = {real: path for real, path in found.items() if not is_result(real)}
     if len(inputs) < len(found):
@@ -44,6 +56,16 @@ def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
     if not inputs:
         raise ValueError(f"there are no files in {', '.join(map(str, given))}")
     return inputs
+
+
+def _expanded(pattern: Path) -> list[Path]:
+    """As a Unix shell would, for the shells of Windows. A name that exists is no pattern."""
+    if os.path.lexists(pattern):
+        return [pattern]
+    matches = sorted(glob.glob(str(pattern)))
+    if not matches:
+        return [pattern]
+    return [Path(match) for match in matches]
 
 
 def _real(path: Path | str) -> Path:
@@ -58,16 +80,20 @@ def _files_under(top: Path, out: Path, seen: set[Path]) -> Iterator[Path]:
             folders.clear()
             continue
         seen.add(_real(folder))
-        visible = (name for name in folders if not name.startswith("."))
-        folders[:] = sorted(name for name in visible if _real(Path(folder, name)) != out)
-        yield from (Path(folder, name) for name in sorted(files) if not name.startswith("."))
+        folders[:] = [name for name in _visible(folders) if _real(Path(folder, name)) != out]
+        yield from (Path(folder, name) for name in _visible(files))
     yield from (Path(error.filename) for error in unreadable)
+
+
+def _visible(names: list[str]) -> list[str]:
+    return sorted(name for name in names if not name.startswith("."))
 
 
 def _results_in(folder: Path) -> set[str]:
     """The names of a batch's summary in this folder, and of the results that it lists."""
     names = set()
-    if os.path.isfile(summary := folder / SUMMARY_NAME):
+    summary = folder / SUMMARY_NAME
+    if os.path.isfile(summary):
         with suppress(OSError, ValueError), summary.open("rb") as stream:
             for record in map(json.loads, stream):
                 if not isinstance(record, dict) or stamp.KEY not in record:
