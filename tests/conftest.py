@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -38,8 +39,8 @@ def _default_settings(monkeypatch):
 
 @pytest.fixture
 def gxx():
-    if not shutil.which("g++"):
-        pytest.skip("the emulator needs g++")
+    if sys.platform != "linux" or not shutil.which("g++"):
+        pytest.skip("the emulator needs Linux and g++")
 
 
 @pytest.fixture

@@ -9,3 +9,18 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: pip install -q -e ".[test]"
+      - run: marinlinga invert examples/karate-line-graph.mtx
+      - run: pytest -q -n 2

@@ -44,6 +44,12 @@ def test_code_in_the_manual(monkeypatch, device):
     assert sum(run_examples(page.read_text("utf-8"), page.name) for page in pages) > 15
 
 
+def test_the_readmes_first_block_needs_no_gpu():
+    first = re.search(r"```pycon\n.*?```", PAGES[0].read_text("utf-8"), re.DOTALL)[0]
+    assert "cupy" not in first
+    assert run_examples(first, "README.md") >= 3
+
+
 def recipes():
     for text in RECIPES.read_text("utf-8").split("\n## ")[1:]:
         marks = [pytest.mark.torch] * bool(re.search("import torch|from ase", text))
