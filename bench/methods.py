@@ -10,7 +10,7 @@ import marinlinga_gpu as mg
 from marinlinga_gpu._base import machine, threads
 
 from .cases import CASES, HUB, QUICK_SCALE, check_root
-from .timing import Row, Settings, compare, peak_bytes, seconds
+from .timing import Row, Settings, compare, peak_bytes, seconds, verdict
 
 _AT_MOST = {"path": 1 / 3, "small components": 1 / 2, "sparse random root": 2}
 _UNSHARED_AT_MOST, _BYTES_PER_LINK_AT_MOST = 0.15, 64
@@ -29,7 +29,7 @@ def local_against_sweep(settings: Settings) -> Iterator[Row]:
             per_link = peak_bytes(local) / matrix.shape[0]
             is_met = unshared <= _UNSHARED_AT_MOST and per_link <= _BYTES_PER_LINK_AT_MOST
             facts = {"share that threads do not split": unshared, "bytes per link": per_link}
-            yield {"name": f"{case.name}, local", **facts, "targets": "met" if is_met else "MISSED"}
+            yield {"name": f"{case.name}, local", **facts, "targets": verdict(is_met)}
 
 
 def _unshared(work: Callable[[], object]) -> float:

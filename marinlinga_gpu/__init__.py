@@ -45,7 +45,7 @@ _HOMES = {
     "available_backends": "_backends.choice",
     "invert": "_invert",
     "invert_many": "_many",
-    "is_line_graph": "_invert",
+    "is_line_graph": "_verdicts",
     "line_edge_index": "_forward.edge_index",
     "line_graph": "_forward.line_graph",
     "line_partition": "_subgraph",
@@ -64,7 +64,7 @@ if _TYPE_CHECKING:
     from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
     from ._forward.edge_index import line_edge_index
     from ._forward.line_graph import line_graph
-    from ._invert import invert, is_line_graph
+    from ._invert import invert
     from ._io import read
     from ._io.file_graph import FileGraph
     from ._io.write import write
@@ -73,6 +73,7 @@ if _TYPE_CHECKING:
     from ._repair import repair
     from ._root import Repair, RootGraph
     from ._subgraph import line_partition, line_subgraph
+    from ._verdicts import is_line_graph
 else:
 
     def __getattr__(name: str) -> object:
@@ -80,7 +81,8 @@ else:
             return _import_module(".plot", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        home = _import_module(f".{_HOMES[name]}", __name__)
+        globals()[name] = getattr(home, name)
         return globals()[name]
 
     def __dir__() -> list[str]:

@@ -59,15 +59,19 @@ class MissingReaderError(InvalidGraphError, ImportError):
 
 def cannot_import(error: ImportError) -> str:
     package = (error.name or "").partition(".")[0].replace("_", "-")
-    advice = f"; pip install --force-reinstall {package} may mend that" if package else ""
-    return f"the reader of this format cannot be imported ({error}){advice}"
+    message = f"the reader of this format cannot be imported ({error})"
+    if package:
+        message += f"; pip install --force-reinstall {package} may mend that"
+    return message
 
 
 def warn(message: str) -> None:
     """A warning that points at the caller's own line, however deep in the package it arises."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("marinlinga_gpu."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)
 
 
@@ -79,11 +83,16 @@ def require_choice(what: str, value: object, choices: Collection[str]) -> None:
 def ways_on(kind: str) -> str:
     """The end of a refusal's message."""
     call = "(A)" if kind == "simple" else f'(A, kind="{kind}")'
-    ways = [f"repair{call} (--repair) changes a few edges"] * (kind != "fermion")
-    ways += [f"line_subgraph{call} (--drop-misfits) leaves out vertices"] * (kind != "directed")
+    ways = []
+    if kind != "fermion":
+        ways.append(f"repair{call} (--repair) changes a few edges")
+    if kind != "directed":
+        ways.append(f"line_subgraph{call} (--drop-misfits) leaves out vertices")
     return f"; to get a root anyway, {', or '.join(ways)}"
 
 
 def in_message(name: Hashable) -> str:
     """In quotes, if it would not be plain where the name starts and ends."""
-    return repr(str(name)) if isinstance(name, str) and _UNCLEAR.search(name) else str(name)
+    if isinstance(name, str) and _UNCLEAR.search(name):
+        return repr(str(name))
+    return str(name)

@@ -49,7 +49,7 @@ class Parts(NamedTuple):
 
     fits: HostArray
     is_refused: HostArray
-    edges: Any = None
+    edges: HostArray | None = None
 
 
 @dataclass  # with no slots, so that what earlier releases pickled takes the defaults
@@ -73,7 +73,9 @@ class Graph:
     parts: HostArray | None = None
 
     def label(self, vertex: int) -> Hashable:
-        return int(vertex) if self.labels is None else self.labels[vertex]
+        if self.labels is None:
+            return int(vertex)
+        return self.labels[vertex]
 
     def shown(self, vertex: int) -> str:
         return in_message(self.label(vertex))
@@ -88,5 +90,6 @@ def to_csr(lam: Lam, values: HostArray | None = None) -> Any:
     """A SciPy matrix over the pattern, of int8 ones by default."""
     from scipy.sparse import csr_array
 
-    values = np.ones(len(lam.indices), np.int8) if values is None else values
+    if values is None:
+        values = np.ones(len(lam.indices), np.int8)
     return csr_array((values, lam.indices, lam.indptr), shape=(lam.n_links, lam.n_links))

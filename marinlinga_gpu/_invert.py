@@ -1,12 +1,11 @@
 """The pipeline: gate, compact, find the root by either method, verify."""
 
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 from ._backends.choice import choose_backend
 from ._backends.protocol import Backend, LamT
-from ._errors import require_choice
+from ._errors import NotALineGraphError, require_choice
 from ._gate import admit
-from ._gate.dense import is_three_dimensional
 from ._gate.tensors import untraced
 from ._graph import (
     DIRECTED,
@@ -31,6 +30,25 @@ class Choices(NamedTuple):
     backend: BackendChoice
     k3: K3 = "star"
     method: Method = "sweep"
+
+
+class Attempt(NamedTuple, Generic[LamT]):
+    """The verified `edges`, or None for a sound graph with no root; and what they rest on."""
+
+    engine: Backend[LamT]
+    graph: Graph
+    lam: LamT
+    edges: Array | None
+
+    def root(self) -> RootGraph:
+        edges = self.engine.download(self.edges)
+        return RootGraph(edges, self.graph.labels, self.engine.name, kind=self.graph.kind)
+
+    def refusal(self) -> NotALineGraphError:
+        from ._witness import explain_refusal
+
+        with self.engine.running(self.graph):
+            return explain_refusal(self.engine, self.graph, self.lam)
 
 
 @untraced
@@ -67,49 +85,24 @@ def invert(
     [[0, 1], [0, 2], [1, 2]]
     """
     require_choices(k3, method, kind)
-    engine, graph = choose_backend(backend, admit(A, kind))
-    with engine.running(graph):
-        edges, lam = _find_root(engine, graph, method, k3 == "triangle")
-        if edges is None:
-            from ._witness import explain_refusal
-
-            raise explain_refusal(engine, graph, lam)
-        return RootGraph(engine.download(edges), graph.labels, engine.name, kind=kind)
-
-
-@untraced
-def is_line_graph(A: Any, backend: BackendChoice = "auto", *, kind: Kind = SIMPLE) -> Any:
-    """Whether `A` has a root. Malformed input raises `InvalidGraphError`, as in `invert`.
-
-    For a stack of shape `(b, n, n)`, the result is a NumPy array of b bools.
-
-    >>> is_line_graph([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]])
-    False
-    >>> is_line_graph([[[0, 1], [1, 0]], [[0, 0], [0, 0]]]).tolist()
-    [True, True]
-    """
-    require_choice("kind", kind, KINDS)
-    if is_three_dimensional(A):
-        from ._packs.stacks import judge_stack
-
-        return judge_stack(A, backend, kind)
-    return has_root(A, backend, kind)
+    attempt = try_to_invert(admit(A, kind), backend, k3, method)
+    if attempt.edges is None:
+        raise attempt.refusal()
+    return attempt.root()
 
 
 def has_root(source: Any, backend: BackendChoice, kind: Kind) -> bool:
-    engine, graph = choose_backend(backend, admit(source, kind))
-    with engine.running(graph):
-        return _find_root(engine, graph, None, False)[0] is not None
+    attempt = try_to_invert(admit(source, kind), backend, "star", None)
+    return attempt.edges is not None
 
 
-def root_or_lam(graph: Graph, choices: Choices) -> tuple[RootGraph | None, Any]:
-    """What `invert` gives, or None with no witness; and the backend's mended LAM."""
-    engine, graph = choose_backend(choices.backend, graph)
+def try_to_invert(
+    graph: Graph, backend: BackendChoice, k3: K3, method: Method | None
+) -> Attempt[Any]:
+    """With no method, the backend takes its quicker one."""
+    engine, graph = choose_backend(backend, graph)
     with engine.running(graph):
-        edges, lam = _find_root(engine, graph, choices.method, choices.k3 == "triangle")
-        if edges is None:
-            return None, lam
-        return RootGraph(engine.download(edges), graph.labels, engine.name, kind=graph.kind), lam
+        return find_root(engine, graph, engine.compact(graph), method, k3 == "triangle")
 
 
 def require_choices(k3: K3, method: Method, kind: Kind) -> None:
@@ -118,36 +111,32 @@ def require_choices(k3: K3, method: Method, kind: Kind) -> None:
     require_choice("method", method, METHODS)
 
 
-def _find_root(
-    engine: Backend[LamT],
-    graph: Graph,
-    method: Method | None,
-    k3_triangle: bool,
-    lam: LamT | None = None,
-) -> tuple[Array | None, LamT]:
-    """The verified edges, or None for a sound graph with no root; and the LAM they rest on.
-
-    A pack passes the `lam` of the graphs that it kept.
-    """
+def find_root(
+    engine: Backend[LamT], graph: Graph, lam: LamT, method: Method | None, k3_triangle: bool
+) -> Attempt[LamT]:
+    """The whole way from a compacted LAM to a verified root."""
 
     def propose(lam: LamT) -> Array | None:
-        if (method or engine.quicker_method(lam)) == "local":
-            return engine.number_nodes(engine.name_endnodes(lam, k3_triangle))
-        return engine.sweep(lam, k3_triangle)
+        chosen = method or engine.quicker_method(lam)
+        if chosen == "sweep":
+            return engine.sweep(lam, k3_triangle)
+        names = engine.name_endnodes(lam, k3_triangle)
+        return engine.number_nodes(names)
 
-    def attempt(lam: LamT) -> Array | None:
+    def verified_edges(lam: LamT) -> Array | None:
         if graph.kind != SIMPLE:
-            return twins.find_root(
-                engine, lam, graph, propose, lambda: engine.mend(graph, lam) is lam
-            )
+            return twins.find_root(engine, graph, lam, propose)
         edges = propose(lam)
-        return edges if edges is not None and engine.verify(lam, edges) else None
+        if edges is None or not engine.verify(lam, edges):
+            return None
+        return edges
 
-    lam = engine.compact(graph) if lam is None else lam
     if graph.kind == DIRECTED:
-        return directed.find_root(engine, lam), lam
-    edges = attempt(lam)
+        return Attempt(engine, graph, lam, directed.find_root(engine, lam))
+    edges = verified_edges(lam)
     # Success proves the input well formed, so only a failure pays for looking at it.
-    if edges is None and not graph.known_simple and (mended := engine.mend(graph, lam)) is not lam:
-        return attempt(mended), mended
-    return edges, lam
+    if edges is None and not graph.known_simple:
+        mended = engine.mend(graph, lam)
+        if mended is not lam:
+            return Attempt(engine, graph, mended, verified_edges(mended))
+    return Attempt(engine, graph, lam, edges)

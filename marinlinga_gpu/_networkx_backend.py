@@ -9,7 +9,7 @@ import numpy as np
 from ._errors import InvalidGraphError, NotALineGraphError
 from ._forward.line_graph import line_graph as build_line_graph
 from ._gate.objects import list_edges
-from ._graph import DIRECTED, MULTIGRAPH
+from ._graph import DIRECTED, MULTIGRAPH, HostArray
 from ._invert import invert
 
 
@@ -27,22 +27,30 @@ def line_graph(G: Any, create_using: Any = None) -> Any:
     _forget_conversion(G)
     listed = list_edges(G)
     assert listed is not None
-    ends, names = listed.edges, list(G.edges(keys=True) if G.is_multigraph() else G.edges())
-    if not G.is_directed():
+    ends = listed.edges
+    names = list(G.edges)  # which in a multigraph has the keys
+    if G.is_directed():
+        rows, columns = build_line_graph(ends, kind=DIRECTED).nonzero()
+    else:
         for edge in np.flatnonzero(ends[:, 0] > ends[:, 1]).tolist():
-            names[edge] = (names[edge][1], names[edge][0], *names[edge][2:])
-        ends = np.sort(ends, axis=1)
-    ranks = np.lexsort(ends.T[::-1]).argsort()
-    if not G.is_directed():
-        # A loop meets the same edges as one that leads to a node of its own.
-        loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
-        ends[loops, 1] = listed.n + loops
-    entries = build_line_graph(ends, kind=DIRECTED if G.is_directed() else MULTIGRAPH).tocoo()
-    kept = (ranks[entries.row] < ranks[entries.col]) | G.is_directed()
+            later, earlier, *key = names[edge]
+            names[edge] = earlier, later, *key
+        rows, columns = _meeting_pairs(np.sort(ends, axis=1), listed.n)
     result = nx.empty_graph(names, create_using, default=G.__class__)
-    rows, columns = (map(names.__getitem__, a[kept].tolist()) for a in (entries.row, entries.col))
-    result.add_edges_from(zip(rows, columns, strict=True))
+    pairs = zip(rows.tolist(), columns.tolist(), strict=True)
+    result.add_edges_from((names[row], names[column]) for row, column in pairs)
     return result
+
+
+def _meeting_pairs(ends: HostArray, n_nodes: int) -> tuple[HostArray, HostArray]:
+    """Each pair of edges once, with the one that has the earlier endpoints first."""
+    ranks = np.lexsort((ends[:, 1], ends[:, 0])).argsort()
+    # A loop meets the same edges as one that leads to a node of its own.
+    loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
+    ends[loops, 1] = n_nodes + loops
+    rows, columns = build_line_graph(ends, kind=MULTIGRAPH).nonzero()
+    is_first = ranks[rows] < ranks[columns]
+    return rows[is_first], columns[is_first]
 
 
 def inverse_line_graph(G: Any) -> Any:
@@ -69,4 +77,6 @@ def inverse_line_graph(G: Any) -> Any:
 
 def _forget_conversion(graph: Any) -> None:
     """Nothing was converted, so spare the next call NetworkX's warning about a cached one."""
-    (getattr(graph, "__networkx_cache__", None) or {}).get("backends", {}).pop("marinlinga", None)
+    cache = getattr(graph, "__networkx_cache__", None)
+    if cache:
+        cache.get("backends", {}).pop("marinlinga", None)

@@ -26,7 +26,9 @@ def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
     engine, graph = choose_backend(backend, given)
     with engine.running(graph):
         lam = engine.compact(graph)
-        order = engine.relabel(lam if graph.known_simple else engine.mend(graph, lam))
+        if not graph.known_simple:
+            lam = engine.mend(graph, lam)
+        order = engine.relabel(lam)
         if given.on_device:
             return beside(given.matrix, order)
         return engine.download(order)

@@ -49,13 +49,18 @@ class RootGraph:
         _kept: HostArray | None = None,
     ) -> None:
         own = self.__dict__
-        own["edges"], own["labels"], own["backend"] = edges, labels, backend
-        own["kind"], own["_kept"] = kind, _kept
+        own["edges"] = edges
+        own["labels"] = labels
+        own["backend"] = backend
+        own["kind"] = kind
+        own["_kept"] = _kept
 
     @cached_property
     def vertices(self) -> HostArray:
         """The input indices that the rows stand for, rising. From `invert`, that is all of them."""
-        return np.arange(len(self.edges), dtype=np.int32) if self._kept is None else self._kept
+        if self._kept is None:
+            return np.arange(len(self.edges), dtype=np.int32)
+        return self._kept
 
     @cached_property
     def n_nodes(self) -> int:
@@ -67,7 +72,12 @@ class RootGraph:
         import networkx as nx
 
         links = self.vertices.tolist() if self.labels is None else self.labels
-        graph = {SIMPLE: nx.Graph, DIRECTED: nx.MultiDiGraph}.get(self.kind, nx.MultiGraph)()
+        if self.kind == SIMPLE:
+            graph = nx.Graph()
+        elif self.kind == DIRECTED:
+            graph = nx.MultiDiGraph()
+        else:
+            graph = nx.MultiGraph()
         graph.add_nodes_from(range(self.n_nodes))
         graph.add_edges_from(
             (a, b, {"link": link}) for (a, b), link in zip(self.edges.tolist(), links, strict=True)

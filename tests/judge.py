@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 from collections import defaultdict
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -138,9 +139,9 @@ def saved(save, *arguments, **keywords):
 
 
 def link(path, target):
-    try:
+    with suppress(OSError):
         path.symlink_to(target, target_is_directory=Path(path.parent, target).is_dir())
-    except OSError:
+    if not path.is_symlink():
         pytest.skip("this system does not let us make symbolic links")
 
 

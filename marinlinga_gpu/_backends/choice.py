@@ -42,39 +42,52 @@ def resolve_name(
     if name == "auto":
         name = os.environ.get("MARINLINGA_BACKEND") or "auto"
         require_choice("MARINLINGA_BACKEND", name, BACKEND_CHOICES)
-    if name != "auto" or on_device:
-        return "cupy" if name == "auto" else cast(BackendName, name)
-    return "numpy" if work and short_runs.charge(work) else "numba"
+    if name != "auto":
+        return cast(BackendName, name)
+    if on_device:
+        return "cupy"
+    if work and short_runs.charge(work):
+        return "numpy"
+    return "numba"
 
 
 def is_quicker_uncompiled(name: str, graph: Graph, calls: int) -> bool:
-    return short_runs.has_room_for(graph, calls) and resolve_name(name, work=lambda: 0) == "numpy"
+    if not short_runs.has_room_for(graph, calls):
+        return False
+    return resolve_name(name, work=lambda: 0) == "numpy"
 
 
 def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
     """The backend, and the graph where that backend can read it."""
     name = resolve_name(name, graph.on_device, lambda: short_runs.work_in(graph))
-    return load_backend(name), on_host(graph) if graph.on_device and name != "cupy" else graph
+    engine = load_backend(name)
+    if graph.on_device and name != "cupy":
+        return engine, on_host(graph)
+    return engine, graph
 
 
 def simple_lam(graph: Graph) -> Lam:
     """The canonical pattern on the host: symmetric, unless the graph is directed."""
-    if (graph := on_host(graph)).kind == DIRECTED:
+    graph = on_host(graph)
+    if graph.kind == DIRECTED:
         return canonical_pattern(graph)
-    engine = host_backend() if graph.matrix.size > _MANY_ENTRIES else load_backend("numpy")
+    is_large = graph.matrix.size > _MANY_ENTRIES
+    engine = host_backend() if is_large else load_backend("numpy")
     return engine.mend(graph, canonical_pattern(graph))
 
 
 def host_backend() -> Backend[Any]:
     """For a step on the CPU that the caller did not choose a backend for."""
-    return load_backend("numpy" if resolve_name("auto") == "numpy" else "numba")
+    if resolve_name("auto") == "numpy":
+        return load_backend("numpy")
+    return load_backend("numba")
 
 
 def load_backend(name: str) -> Backend[Any]:
     if name == "cupy":
         from .cuda.backend import CupyBackend
 
-        return CupyBackend()
+        return CupyBackend(host_backend)
     return _load_on_host(name)
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._graph import Graph, HostArray, Lam, to_csr
+from .._base.rows import row_of_each_entry
+from .._graph import Graph, HostArray, Lam
 
 _FEW_LINKS = 64
 
@@ -19,9 +20,6 @@ class HostBackend:
     def download(self, array: HostArray) -> HostArray:
         return array
 
-    def as_matrix(self, rows: Lam, values: HostArray) -> Any:
-        return to_csr(rows, values)
-
     def rows(self, lam: Lam | HostArray) -> Lam:
         assert isinstance(lam, Lam), "only a simple root is sought in a dense matrix"
         return lam
@@ -34,11 +32,14 @@ class HostBackend:
     def induced(self, lam: Lam | HostArray, links: HostArray) -> HostArray:
         if not isinstance(lam, Lam):
             return lam[links[:, None], links] != 0
-        if (n := lam.n_links) <= _FEW_LINKS:  # a few calls in all, and not two for each row
+        n = lam.n_links
+        # For a small graph, a few calls in all are twice as quick as two for each row.
+        if n <= _FEW_LINKS:
             cells = np.zeros((n, n), bool)
-            cells[np.arange(n).repeat(lam.indptr[1:] - lam.indptr[:-1]), lam.indices] = True
-            return cells.take(links, 0).take(links, 1)
-        rows = (self.neighbours(lam, link) for link in links.tolist())
-        return np.array(
-            [row.searchsorted(links, "right") > row.searchsorted(links) for row in rows]
-        )
+            cells[row_of_each_entry(lam.indptr), lam.indices] = True
+            return cells.take(links, axis=0).take(links, axis=1)
+        adjacency = np.empty((len(links), len(links)), bool)
+        for place, link in enumerate(links.tolist()):
+            row = self.neighbours(lam, link)
+            adjacency[place] = row.searchsorted(links, "right") > row.searchsorted(links)
+        return adjacency

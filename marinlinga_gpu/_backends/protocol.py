@@ -3,13 +3,16 @@
 from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeVar
 
-from .._graph import Array, BackendName, Graph, HostArray, Kind, Lam, Parts
+from .._graph import Array, BackendName, Graph, HostArray, Kind, Lam, Method, Parts
 
 LamT = TypeVar("LamT")
 
 
 class Backend(Protocol[LamT]):
-    """`LamT` is the backend's own form of the matrix, and an `Array` lives where that does."""
+    """`LamT` is the backend's own form of the matrix, and an `Array` lives where that does.
+
+    A list of links, such as `kept`, has 64 bits. Edges and places have 32.
+    """
 
     name: BackendName
     xp: Any  # numpy or cupy
@@ -17,8 +20,11 @@ class Backend(Protocol[LamT]):
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         """The context for all other calls on this graph."""
 
-    def compact(self, graph: Graph) -> LamT:
-        """The LAM, which may still be malformed in ways that make `verify` fail."""
+    def compact(self, graph: Graph, canonical: bool = False) -> LamT:
+        """The LAM, which may still be malformed in ways that make `verify` fail.
+
+        Its rows are sparse, in range and rising if `canonical` says so, or the kind is not simple.
+        """
 
     def compact_stack(self, cells: Array) -> LamT | None:
         """The canonical LAM of `(b, n, n)` matrices, side by side; or None if one has a NaN."""
@@ -38,7 +44,7 @@ class Backend(Protocol[LamT]):
     def number_nodes(self, names: Array) -> Array:
         """The edges that those names stand for. They may be overwritten."""
 
-    def quicker_method(self, lam: LamT) -> str:
+    def quicker_method(self, lam: LamT) -> Method:
         """The method to use where the numbering does not matter."""
 
     def verify(self, lam: LamT, edges: Array) -> bool:
@@ -59,10 +65,7 @@ class Backend(Protocol[LamT]):
     def download(self, array: Array) -> HostArray:
         """The array in host memory."""
 
-    def as_matrix(self, rows: Lam, values: Array) -> Any:
-        """A CSR matrix over these arrays, where they are."""
-
-    # What the other kinds are built from. For those, `compact` always gives canonical rows.
+    # What the other kinds are built from.
 
     def rows(self, lam: LamT) -> Lam:
         """The arrays of the LAM."""
@@ -77,21 +80,11 @@ class Backend(Protocol[LamT]):
         """The LAM among the `kept` links, which rise. `places` has their places, and else -1."""
 
     def lowest_holders(self, lam: LamT, chosen: Array) -> Array:
-        """For each column, the lowest of the `chosen` links whose row holds it, or else n."""
+        """For each column, the lowest of the rising `chosen` links whose row holds it, or n."""
 
     def has_stray(self, lam: LamT, edges: Array, kind: Kind) -> Array:
-        """For each link, whether it has a neighbour that this kind of line graph would not."""
+        """For each link, whether it has a neighbour that this kind of line graph would not.
 
-    def group(self, nodes: Array, n_nodes: int) -> Lam:
-        """For each node, the places in `nodes` that hold it, rising."""
-
-    def fill_rows(self, edges: Array, at_nodes: Lam, rule: str, marks: Array, lam: Lam) -> None:
-        """Write a line graph's indices, from the links at each node, or the arcs that leave it.
-
-        By the rule "onward", the first of an arc's two numbers is no node, but the mark of the arcs
-        to leave out. With no `marks`, that is the arc itself. A row that `lam` has no room for is
-        skipped.
+        A parallel link that has its endnodes the other way round may pass. The row is then too
+        short, so callers check the lengths too.
         """
-
-    def number_entries(self, indptr: Array, rows: Array) -> None:
-        """Write the row of each entry."""

@@ -3,35 +3,49 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from .._graph import Graph
 
 # In the time that the numpy backend takes for one entry.
-_WORK_OF_LOADING, _WORK_OF_A_CALL, _WORK_OF_A_LINK = 4_000_000, 8000, 30
-_work_left: ContextVar[list[int]] = ContextVar("work_left")
+_WORK_OF_LOADING = 4_000_000
+_WORK_OF_A_CALL = 8000
+_WORK_OF_A_LINK = 30
+
+
+@dataclass
+class _Allowance:
+    work_left: int
+
+
+_allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None)
 
 
 @contextmanager
 def short_lived() -> Iterator[None]:
     """The rule holds within this context. Outside it, Numba always pays."""
-    token = _work_left.set([_WORK_OF_LOADING])
+    token = _allowance.set(_Allowance(_WORK_OF_LOADING))
     try:
         yield
     finally:
-        _work_left.reset(token)
+        _allowance.reset(token)
 
 
 def charge(work: Callable[[], int]) -> bool:
     """Count one more call on so many entries, and tell whether NumPy should still take it."""
-    if (left := _work_left.get(None)) is None:
+    allowance = _allowance.get()
+    if allowance is None:
         return False
-    left[0] -= _WORK_OF_A_CALL + work()
-    return left[0] >= 0
+    allowance.work_left -= _WORK_OF_A_CALL + work()
+    return allowance.work_left >= 0
 
 
 def has_room_for(graph: Graph, calls: int) -> bool:
     """Whether so many calls of NumPy are done before Numba would have loaded."""
-    return calls * (_WORK_OF_A_CALL + work_in(graph)) < _work_left.get([0])[0]
+    allowance = _allowance.get()
+    if allowance is None:
+        return False
+    return calls * (_WORK_OF_A_CALL + work_in(graph)) < allowance.work_left
 
 
 def work_in(graph: Graph) -> int:

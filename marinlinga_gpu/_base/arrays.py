@@ -46,5 +46,19 @@ def lowest_with_key(xp: Any, keys: Array) -> Array:
 
 def side_by_side(xp: Any, first: Array, second: Array) -> Array:
     pairs = xp.empty((len(first), 2), xp.int32)
-    pairs[:, 0], pairs[:, 1] = first, second
+    pairs[:, 0] = first
+    pairs[:, 1] = second
     return pairs
+
+
+def starts_of(xp: Any, lengths: Array) -> Array:
+    """Where each of these runs starts, and where the last ends, in 64 bits."""
+    starts = xp.zeros(len(lengths) + 1, xp.int64)
+    starts[1:] = xp.cumsum(lengths, dtype=xp.int64)
+    return starts
+
+
+def places_among(xp: Any, is_kept: Array) -> Array:
+    """For each item, its place among those that are kept, or else -1."""
+    places = xp.cumsum(is_kept, dtype=xp.int32) - 1
+    return xp.where(is_kept, places, np.int32(-1))

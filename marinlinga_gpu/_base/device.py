@@ -50,7 +50,9 @@ def load_cupy() -> Any:
 
 
 def device_of(matrix: Any) -> Any:
-    return matrix.data.device if hasattr(matrix, "tocoo") else matrix.device
+    if hasattr(matrix, "tocoo"):
+        return matrix.data.device
+    return matrix.device
 
 
 @contextmanager
@@ -87,9 +89,11 @@ def with_cusparse() -> Iterator[Any]:
 def _is_out_of_device_memory(cp: Any, error: Exception) -> bool:
     if isinstance(error, cp.cuda.runtime.CUDARuntimeError | cp.cuda.driver.CUDADriverError):
         return bool(error.status == _OUT_OF_MEMORY)
+    if isinstance(error, cp.cuda.memory.OutOfMemoryError):
+        return True
     # Thrust reports the device's memory as C++ does the host's. The other words are Torch's.
     signs = "bad_alloc", "CUDA out of memory", "CUDA error: out of memory"
-    return isinstance(error, cp.cuda.memory.OutOfMemoryError) or any(map(str(error).count, signs))
+    return any(sign in str(error) for sign in signs)
 
 
 def cannot_compile(cause: Exception) -> BackendUnavailableError:
@@ -101,7 +105,8 @@ def cannot_compile(cause: Exception) -> BackendUnavailableError:
 
 def upload(cp: Any, array: HostArray) -> Array:
     """A copy on the current device. `asarray` would pin up to twice its size, and keep that."""
-    copy, source = cp.empty(array.shape, array.dtype), np.asarray(array, order="C")
+    source = np.asarray(array, order="C")
+    copy = cp.empty(array.shape, array.dtype)
     copy.set(source)
     cp.cuda.get_current_stream().synchronize()  # wait, as `set` does not keep its source alive
     return copy
@@ -124,7 +129,8 @@ def on_this_stream(work: Callable[[], _Result], device: Any = None) -> Callable[
 
 def device_is_lost() -> bool:
     """Whether CUDA has had one of the errors that last for the life of the process."""
-    if (cp := sys.modules.get("cupy")) is None:
+    cp = sys.modules.get("cupy")
+    if cp is None:
         return False
     try:
         load_cupy().cuda.Device().synchronize()  # wait

@@ -8,20 +8,28 @@ from .._graph import Array
 
 def check_order(xp: Any, order: Array, n: int) -> Array:
     """The order as int32, if it is a permutation of 0 to n - 1."""
+    fault = _fault_of(xp, order, n)
+    if fault:
+        raise InvalidGraphError(f"the order is not a permutation: {fault}")
+    return order.astype(xp.int32)
+
+
+def _fault_of(xp: Any, order: Array, n: int) -> str | None:
     if order.shape != (n,):
-        fault = f"its shape is {order.shape}, and the matrix has {n} rows"
-    elif n == 0:
-        return order.astype(xp.int32)
-    elif order.dtype.kind not in "iu":
-        fault = f"it holds {order.dtype}, not integers"
-    elif not 0 <= int(order.min()) <= int(order.max()) < n:
-        place = int(order.argmin() if int(order.min()) < 0 else order.argmax())
-        fault = f"order[{place}] is {int(order[place])}, outside 0 to {n - 1}"
-    elif not (is_last := _is_last_of_its_value(xp, order)).all():
-        fault = f"{int(order[~is_last].min())} appears more than once"
-    else:
-        return order.astype(xp.int32)
-    raise InvalidGraphError(f"the order is not a permutation: {fault}")
+        return f"its shape is {order.shape}, and the matrix has {n} rows"
+    if n == 0:
+        return None
+    if order.dtype.kind not in "iu":
+        return f"it holds {order.dtype}, not integers"
+    lowest, highest = int(order.min()), int(order.max())
+    if lowest < 0:
+        return f"order[{int(order.argmin())}] is {lowest}, outside 0 to {n - 1}"
+    if highest >= n:
+        return f"order[{int(order.argmax())}] is {highest}, outside 0 to {n - 1}"
+    is_last = _is_last_of_its_value(xp, order)
+    if not is_last.all():
+        return f"{int(order[~is_last].min())} appears more than once"
+    return None
 
 
 def permute_dense(xp: Any, cells: Array, is_entry: Array, order: Array) -> Array:

@@ -22,7 +22,8 @@ def rows_of_entries(parts: Sequence[tuple[HostArray, HostArray]], n: int) -> Lam
     """The pattern of all these `(rows, columns)`, which are in range. Repeats count once."""
     total = sum(len(rows) for rows, _ in parts)
     require_memory(12 * total, f"sorting {total:,} entries")
-    keys, offset = np.empty(total, np.int64), 0
+    keys = np.empty(total, np.int64)
+    offset = 0
     for rows, columns in parts:
         _fill(keys[offset : offset + len(rows)], rows, columns)
         offset += len(rows)
@@ -34,7 +35,8 @@ def rows_of_entries(parts: Sequence[tuple[HostArray, HostArray]], n: int) -> Lam
 
     if any(over_spans(has_repeat, split_range(total, total))):
         keys = keys[np.append(True, keys[1:] != keys[:-1])]
-    indptr, indices = np.empty(n + 1, index_type_for(len(keys))), np.empty(len(keys), np.int32)
+    indptr = np.empty(n + 1, index_type_for(len(keys)))
+    indices = np.empty(len(keys), np.int32)
 
     def unpack(first_row: int, last_row: int) -> None:
         start, stop = keys.searchsorted([first_row << 32, last_row << 32])
@@ -49,16 +51,19 @@ def rows_of_entries(parts: Sequence[tuple[HostArray, HostArray]], n: int) -> Lam
 def sorted_rows(lam: Lam) -> Lam | None:
     """A copy whose rows rise; or None if an index is repeated or out of range."""
     require_memory(lam.indices.nbytes, "a copy of the matrix with sorted rows")
-    n, indptr, indices = lam.n_links, lam.indptr, np.empty_like(lam.indices)
+    n, indptr = lam.n_links, lam.indptr
+    indices = np.empty_like(lam.indices)
     shift = max(n - 1, 1).bit_length()
 
     def sort_blocks(first_row: int, last_row: int) -> bool:
         for start, stop in pairwise(_cuts(indptr, first_row, last_row)):
-            if not len(columns := lam.indices[indptr[start] : indptr[stop]]):
+            columns = lam.indices[indptr[start] : indptr[stop]]
+            if not len(columns):
                 continue
             if columns.min() < 0 or columns.max() >= n:
                 return False
-            word: Any = np.uint32 if (stop - start) << shift <= 2**32 else np.uint64
+            n_keys = (stop - start) << shift
+            word: Any = np.uint32 if n_keys <= 2**32 else np.uint64
             rows = np.arange(stop - start, dtype=word) << word(shift)
             keys = rows.repeat(np.diff(indptr[start : stop + 1]))
             np.bitwise_or(keys, columns, out=keys, dtype=word, casting="unsafe")
@@ -69,8 +74,9 @@ def sorted_rows(lam: Lam) -> Lam | None:
             np.bitwise_and(keys, word(2**shift - 1), out=sorted_columns, casting="unsafe")
         return True
 
-    is_sound = all(over_spans(sort_blocks, split_range(n, len(indices))))
-    return Lam(indptr, indices) if is_sound else None
+    if not all(over_spans(sort_blocks, split_range(n, len(indices)))):
+        return None
+    return Lam(indptr, indices)
 
 
 def mirrored(lam: Lam) -> Lam:
@@ -79,13 +85,15 @@ def mirrored(lam: Lam) -> Lam:
 
 
 def row_of_each_entry(indptr: HostArray) -> HostArray:
-    return np.arange(len(indptr) - 1, dtype=np.int32).repeat(np.diff(indptr))
+    lengths = indptr[1:] - indptr[:-1]
+    return np.arange(len(lengths), dtype=np.int32).repeat(lengths)
 
 
 def _cuts(indptr: HostArray, first_row: int, last_row: int) -> list[int]:
     """Runs of rows with half a block of entries, whose keys mostly fit in 32 bits."""
     goals = np.arange(indptr[first_row], indptr[last_row], _BLOCK // 2, dtype=indptr.dtype)
-    return [first_row, *(first_row + indptr[first_row:last_row].searchsorted(goals)), last_row]
+    cuts = first_row + indptr[first_row:last_row].searchsorted(goals)
+    return [first_row, *cuts, last_row]
 
 
 def _halves(keys: HostArray) -> HostArray:
@@ -97,15 +105,25 @@ def _fill(keys: HostArray, rows: HostArray, columns: HostArray) -> None:
         for first in range(start, stop, _BLOCK):
             block = slice(first, min(first + _BLOCK, stop))
             halves = _halves(keys[block])
-            halves[:, _UPPER], halves[:, _LOWER] = rows[block], columns[block]
+            halves[:, _UPPER] = rows[block]
+            halves[:, _LOWER] = columns[block]
 
     over_spans(fill_blocks, split_range(len(keys), len(keys)))
 
 
 def _sort(keys: HostArray) -> None:
     """Split at medians until each thread has a span, and then sort those."""
+
+    def split(start: int, stop: int) -> list[tuple[int, int]]:
+        half = (stop - start) // 2
+        keys[start:stop].partition(half)
+        return [(start, start + half), (start + half, stop)]
+
+    def sort(start: int, stop: int) -> None:
+        keys[start:stop].sort()
+
+    n_tasks = len(split_range(len(keys), len(keys)))
     spans = [(0, len(keys))]
-    while len(split_range(len(keys), len(keys))) > len(spans) and len(spans) < thread_count():
-        over_spans(lambda start, stop: keys[start:stop].partition((stop - start) // 2), spans)
-        spans = [half for a, b in spans for half in pairwise((a, (a + b) // 2, b))]
-    over_spans(lambda start, stop: keys[start:stop].sort(), spans)
+    while len(spans) < n_tasks and len(spans) < thread_count():
+        spans = [half for halves in over_spans(split, spans) for half in halves]
+    over_spans(sort, spans)

@@ -16,9 +16,11 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 # Below about half a millisecond of work, waking a thread costs more than it saves.
-_LEAST_TO_SPLIT, _ITEMS_PER_TASK = 1 << 20, 1 << 18
+_LEAST_TO_SPLIT = 1 << 20
+_ITEMS_PER_TASK = 1 << 18
 # Ctrl-C is heard between tasks.
-_MOST_ITEMS_PER_TASK, _LONG_STEP = 1 << 25, 1 << 26
+_MOST_ITEMS_PER_TASK = 1 << 25
+_LONG_STEP = 1 << 26
 _IDLE_SECONDS = 1.0
 _SECONDS_TO_HEAR_CTRL_C = 0.1
 
@@ -28,8 +30,10 @@ def split_range(length: int, items: int) -> list[tuple[int, int]]:
     if items < _LEAST_TO_SPLIT:
         return [(0, length)]
     # Several tasks per thread even out long rows and busy cores.
-    tasks = max(min(items // _ITEMS_PER_TASK, 8 * thread_count()), items // _MOST_ITEMS_PER_TASK)
-    return list(pairwise(length * task // tasks for task in range(tasks + 1)))
+    tasks = min(items // _ITEMS_PER_TASK, 8 * thread_count())
+    tasks = max(tasks, items // _MOST_ITEMS_PER_TASK)
+    cuts = [length * task // tasks for task in range(tasks + 1)]
+    return list(pairwise(cuts))
 
 
 def over_spans(
@@ -38,7 +42,8 @@ def over_spans(
     *beside: Callable[[], _Result],
 ) -> list[_Result]:
     """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
-    return _run_threaded([*beside, *(partial(_run_span, work, *span) for span in spans)])
+    on_spans = [partial(_run_span, work, start, stop) for start, stop in spans]
+    return _run_threaded([*beside, *on_spans])
 
 
 def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
@@ -120,9 +125,13 @@ def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Re
 
 def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     """The caller takes tasks too, so it never waits for a helper that is busy elsewhere."""
-    if len(tasks) < 2 or (threads := thread_count()) == 1:
+    threads = 1
+    if len(tasks) > 1:
+        threads = min(thread_count(), len(tasks))
+    if threads == 1:
         return [task() for task in tasks]
-    left, errors = deque(enumerate(tasks)), []
+    left = deque(enumerate(tasks))
+    errors: list[BaseException] = []
     results: list[Any] = [None] * len(tasks)
 
     def work() -> None:
@@ -133,7 +142,7 @@ def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
                 return
             results[place] = task()
 
-    def help_out(at_work: Any) -> None:
+    def help_out(at_work: Lock) -> None:
         with at_work:
             try:
                 work()
@@ -141,14 +150,14 @@ def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
                 errors.append(error)
                 left.clear()
 
-    locks = [Lock() for _ in range(min(threads, len(tasks)) - 1)]
+    locks = [Lock() for _ in range(threads - 1)]
     try:
         _helpers.offer([partial(help_out, lock) for lock in locks], len(locks))
         work()
     finally:
         left.clear()
     for lock in locks:
-        with lock:
+        with lock:  # wait for a helper that is still at its task
             pass
     if errors:
         raise errors.pop()
@@ -164,7 +173,8 @@ class _Helpers:
     def forget(self) -> None:
         """A forked process has none of its parent's threads."""
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
-        self._lock, self._count = Lock(), 0
+        self._lock = Lock()
+        self._count = 0
 
     def offer(self, jobs: Sequence[Callable[[], None]], threads: int) -> None:
         with self._lock:
@@ -178,7 +188,9 @@ class _Helpers:
     def _serve(self) -> None:
         while True:
             try:
-                self._jobs.get(timeout=_IDLE_SECONDS)()
+                job = self._jobs.get(timeout=_IDLE_SECONDS)
+                job()
+                del job  # which holds on to the caller's arrays
             except Empty:
                 with self._lock:
                     if self._jobs.empty():

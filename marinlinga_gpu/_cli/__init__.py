@@ -10,9 +10,7 @@ from importlib import import_module
 
 from .._errors import BackendUnavailableError, NotALineGraphError
 from .messages import describe_error, say, show_as_note
-
-OK, REFUSED, FAILED = 0, 1, 2
-_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+from .statuses import FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _report(error)
     except KeyboardInterrupt:
         say("interrupted")
-        return _INTERRUPTED
+        return INTERRUPTED
     except Exception:
         # Python would exit with 1, which here means "not a line graph".
         logger.exception("internal error; please report it")
@@ -60,7 +58,7 @@ def _run(argv: Sequence[str] | None) -> int:
 def _report(error: Exception) -> int:
     if _is_closed_pipe(error):
         _abandon_stdout()
-        return _PIPE_CLOSED
+        return PIPE_CLOSED
     say(f"error: {describe_error(error)}")
     try:
         sys.stdout.flush()

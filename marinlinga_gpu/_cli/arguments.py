@@ -158,14 +158,15 @@ class _KindOrPicture(argparse.Action):
     """`plot --kind` has both meanings, and may come once for each."""
 
     def __call__(self, parser: Any, given: Any, value: Any, flag: str | None = None) -> None:
-        setattr(given, "root" if value in KINDS else "picture", value)
+        if value in KINDS:
+            given.root = value
+        else:
+            given.picture = value
 
 
 def _add_reading(parser: argparse.ArgumentParser, is_picture: bool = False) -> None:
-    meaning, kind = (
-        "the kind of root graph",
-        partial(parser.add_argument, dest="root", default=SIMPLE),
-    )
+    meaning = "the kind of root graph"
+    kind = partial(parser.add_argument, dest="root", default=SIMPLE)
     if is_picture:
         parser.set_defaults(picture="auto")
         meaning += "; or what to draw: the root, the relabeled matrix, or what suits the size"
@@ -238,8 +239,10 @@ def _columns(text: str) -> object:
 
 
 def _price(text: str) -> Price:
+    if text == AUTO:
+        return admit_price(text)
     try:
-        return admit_price(text if text == AUTO else float(text))
+        return admit_price(float(text))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is no positive number, inf or auto") from None
 

@@ -2,8 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from .._backends.choice import load_backend, resolve_name
 from .._base.names import printable
@@ -14,83 +14,129 @@ from .._io.formats import recognise
 from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines
 from .._io.options import Options
 from .._io.source import count_lines
-from .._packs.solving import Outcome, Task, solve_alone
+from .._many.alone import Outcome, Task, solve_alone
 from .._root import RootGraph
-from . import OK, REFUSED
 from .arguments import reading_options
 from .lines import Line, with_outcomes
 from .messages import say, say_note
+from .statuses import OK, REFUSED
 
 _WORK_PER_LINE = 8000
 
 
+class _Tally(NamedTuple):
+    """How many graphs were judged, how many passed, and what to print for them."""
+
+    judged: int
+    passed: int
+    text: str
+
+
+class _Candidate(NamedTuple):
+    """A line that the compiled filter did not refuse. It may not have judged it at all."""
+
+    number: int
+    text: str
+    is_known_to_pass: bool
+
+
 def run(arguments: Namespace) -> int:
-    total = accepted = 0
     tallies = _filter(arguments) if arguments.filter else _verdicts(arguments)
-    for judged, passed, text in tallies:
-        total, accepted = total + judged, accepted + passed
-        sys.stdout.buffer.write(text.encode())
-        if text and (arguments.filter or sys.stdout.line_buffering):  # type: ignore[attr-defined]
+    is_awaited = arguments.filter or sys.stdout.line_buffering  # type: ignore[attr-defined]
+    total = accepted = 0
+    for tally in tallies:
+        total += tally.judged
+        accepted += tally.passed
+        sys.stdout.buffer.write(tally.text.encode())
+        if tally.text and is_awaited:
             sys.stdout.buffer.flush()
     sys.stdout.flush()
     say(f"{accepted:,} of {total:,} are line graphs")
-    return OK if arguments.filter or accepted == total else REFUSED
+    if arguments.filter or accepted == total:
+        return OK
+    return REFUSED
 
 
-def _verdicts(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
-    """How many graphs were judged, how many passed, and what to print for them."""
+def _verdicts(arguments: Namespace) -> Iterator[_Tally]:
     for outcome, (number, _) in _outcomes(arguments):
         if isinstance(outcome, RootGraph):
-            yield 1, 1, f"{number}: line graph of {outcome.n_nodes} nodes\n"
+            yield _Tally(1, 1, f"{number}: line graph of {outcome.n_nodes} nodes\n")
         else:
             proof = str(outcome).removesuffix(ways_on(arguments.root))  # flags that `check` lacks
-            yield 1, 0, f"{number}: {printable(proof)}\n"
+            yield _Tally(1, 0, f"{number}: {printable(proof)}\n")
 
 
 def _outcomes(arguments: Namespace) -> Iterator[tuple[Outcome, Line]]:
     options = reading_options(arguments)
     task = Task(arguments.backend, arguments.root, arguments.method)
     with opened(arguments.file, options, say_note) as source:
-        if (format := recognise(source, options)).name in ONE_TO_A_LINE:
+        format = recognise(source, options)
+        found: Iterable[tuple[Outcome, Line]]
+        if format.name in ONE_TO_A_LINE:
             found = with_outcomes(numbered_lines(source), options, task)
         else:
-            found = iter([(solve_alone(format.read(source, options), task), (1, ""))])
+            graph = format.read(source, options)
+            found = [(solve_alone(graph, task), (1, ""))]
         for outcome, line in found:
             if isinstance(outcome, Exception) and not isinstance(outcome, NotALineGraphError):
                 raise outcome  # in here, where it gets the file's name
             yield outcome, line
 
 
-def _filter(arguments: Namespace) -> Iterator[tuple[int, int, str]]:
+def _filter(arguments: Namespace) -> Iterator[_Tally]:
     """A block is whatever has arrived, so a slow producer is never kept waiting for a full one."""
-    options, first_line = reading_options(arguments), 1
+    options = reading_options(arguments)
+    first_line = 1
     with opened(arguments.file, options, say_note, is_live=True) as source:
         if source.head.strip() and recognise(source, options).name not in ONE_TO_A_LINE:
             raise InvalidGraphError("--filter needs graph6 or sparse6")
         for block in source.blocks():
-            lines = count_lines(block)
-            backend = resolve_name(arguments.backend, work=partial(int, _WORK_PER_LINE * lines))
+            n_lines = count_lines(block)
+            backend = _backend_for(arguments.backend, n_lines)
             yield from _filter_block(block, first_line, backend, options)
-            first_line += lines
+            first_line += n_lines
+
+
+def _backend_for(wanted: BackendChoice, n_lines: int) -> BackendChoice:
+    return resolve_name(wanted, work=lambda: _WORK_PER_LINE * n_lines)
 
 
 def _filter_block(
     block: bytes, first_line: int, backend: BackendChoice, options: Options
-) -> Iterator[tuple[int, int, str]]:
-    if backend == "numba" and options.kind == SIMPLE:
-        load_backend(backend)
-        from .compiled.sifting import sift
-
-        refused, others = sift(block)
-    else:
-        refused, others = 0, [(k, line, False) for k, line in enumerate(block.splitlines())]
-    lines = [(first_line + k, text, known) for k, line, known in others if (text := bare(line))]
-    unjudged = (line[:2] for line in lines if not line[2])
+) -> Iterator[_Tally]:
+    is_compiled = backend == "numba" and options.kind == SIMPLE
+    n_refused, candidates = _candidates_in(block, first_line, is_compiled)
+    unjudged = ((line.number, line.text) for line in candidates if not line.is_known_to_pass)
     outcomes = with_outcomes(unjudged, options, Task(backend, options.kind))
     passed: list[str] = []
-    for _, text, has_root in lines:
-        if isinstance(verdict := has_root or next(outcomes)[0], Exception):
-            yield 0, 0, "".join(passed)
+    for line in candidates:
+        verdict: Outcome = True
+        if not line.is_known_to_pass:
+            verdict, _ = next(outcomes)
+        if isinstance(verdict, Exception):
+            yield _Tally(0, 0, "".join(passed))
             raise verdict
-        passed += [f"{text}\n"] * bool(verdict)
-    yield refused + len(lines), len(passed), "".join(passed)
+        if verdict:
+            passed.append(f"{line.text}\n")
+    yield _Tally(n_refused + len(candidates), len(passed), "".join(passed))
+
+
+def _candidates_in(
+    block: bytes, first_line: int, is_compiled: bool
+) -> tuple[int, list[_Candidate]]:
+    """How many lines are refused already, and the others that are not blank."""
+    others: Iterable[tuple[int, bytes, bool]]
+    if is_compiled:
+        load_backend("numba")  # which says what is wrong, if Numba cannot be imported
+        from .compiled.sifting import sift
+
+        n_refused, others = sift(block)
+    else:
+        n_refused = 0
+        others = [(place, line, False) for place, line in enumerate(block.splitlines())]
+    candidates = []
+    for place, line, has_root in others:
+        text = bare(line)
+        if text:
+            candidates.append(_Candidate(first_line + place, text, has_root))
+    return n_refused, candidates

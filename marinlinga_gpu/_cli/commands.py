@@ -9,21 +9,23 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from .._forward import building
+from .._forward.building import blocks
+from .._forward.plan import plan_for
+from .._forward.steps import choose_steps
 from .._gate.edge_lists import EdgeList
 from .._graph import DIRECTED, SIMPLE, Graph, Method
 from .._invert import Choices
 from .._io import read_with
 from .._io.atomic import real_path, replacing
 from .._io.file_graph import FileGraph
-from .._io.write import WRITERS, Result, Rows, format_of, require_space, save
+from .._io.write import WRITERS, Ends, Result, Rows, format_of, require_space, save
 from .._io.write.edits import EDIT_WRITERS
 from .._root import Repair
-from . import OK
 from .arguments import reading_options
 from .messages import say, say_note
 from .progress import progress_of, stages_shown, with_progress
 from .reports import say_changes
+from .statuses import OK
 from .ways_on import REPAIR, Found, WayOn, chosen_way_on, find_root
 
 
@@ -55,14 +57,14 @@ def line_graph(arguments: Namespace) -> int:
     edges, labels = graph._links_as(graph.kind)
     say(graph._how_read().sentence(graph.n_vertices, len(edges)))
     listed = EdgeList(edges, graph.kind, graph.labels)
-    engine = building.choose("auto", listed)
-    plan = building.plan_for(engine, listed, arguments.backtracking)
+    steps = choose_steps("auto", listed)
+    plan = plan_for(steps, listed, arguments.backtracking)
     if labels and len(set(labels)) < len(labels):
         say_note("some links share a name, so their indices name them instead")
         labels = None
-    rows = Rows(plan.indptr, lambda: with_progress(building.blocks(engine, plan), plan.n_entries))
+    rows = Rows(plan.indptr, lambda: with_progress(blocks(steps, plan), plan.n_entries))
     kind = DIRECTED if graph.kind == DIRECTED else SIMPLE
-    result = Result(rows, len(listed.ids), labels, kind, (listed.ids, listed.labels))
+    result = Result(rows, len(edges), labels, kind, Ends(edges, graph.labels))
     _write(result, output_format, arguments)
     say(f"line graph with {result.n_vertices:,} vertices and {result.n_edges:,} edges")
     return OK
@@ -74,7 +76,8 @@ def plot(arguments: Namespace) -> int:
     except ModuleNotFoundError as error:
         raise ValueError(f'plot needs {error.name}: pip install "matplotlib>=3.8"') from None
     _check_output(arguments.output, arguments)
-    output_format, refusal = picture_format(arguments.output), None
+    output_format = picture_format(arguments.output)
+    refusal = None
     way_on = chosen_way_on(arguments)
     if not way_on.name:
         graph = _read_graph(arguments)
@@ -95,10 +98,9 @@ def plot(arguments: Namespace) -> int:
 
 def _find_root(arguments: Namespace, way_on: WayOn, method: Method) -> tuple[Graph, Found]:
     graph = _read_graph(arguments)
+    choices = Choices(arguments.backend, arguments.k3, method)
     with stages_shown() as tell:
-        return graph, find_root(
-            graph, way_on, Choices(arguments.backend, arguments.k3, method), tell
-        )
+        return graph, find_root(graph, way_on, choices, tell)
 
 
 def _read_graph(arguments: Namespace) -> Graph:
@@ -123,23 +125,29 @@ def _output_format(arguments: Namespace, default: str) -> str:
 
 
 def _edits_writer(arguments: Namespace) -> Callable[[Repair, BinaryIO], None] | None:
-    if (path := arguments.edits) is None:
+    path = arguments.edits
+    if path is None:
         return None
     if arguments.way_on != REPAIR:
         raise ValueError("--edits saves the edits of a repair; add --repair")
-    if str(path) == "-" or (arguments.output and real_path(path) == real_path(arguments.output)):
+    is_the_output = arguments.output and real_path(path) == real_path(arguments.output)
+    if str(path) == "-" or is_the_output:
         raise ValueError("--edits needs a file of its own")
     _check_output(path, arguments)
     return EDIT_WRITERS[format_of(path, "csv", EDIT_WRITERS)]
 
 
 def _check_output(output: Path, arguments: Namespace) -> None:
-    real_path(output)
-    if output.is_dir() or not output.parent.is_dir():
-        cause = "it is a folder" if output.is_dir() else f"there is no folder {output.parent}"
-        raise ValueError(f"cannot write {output}: {cause}")
+    real_path(output)  # which refuses a loop of links
+    if output.is_dir():
+        raise ValueError(f"cannot write {output}: it is a folder")
+    if not output.parent.is_dir():
+        raise ValueError(f"cannot write {output}: there is no folder {output.parent}")
     with suppress(OSError):
-        source = os.stat(sys.stdin.fileno() if arguments.file == "-" else arguments.file)
+        if arguments.file == "-":
+            source = os.stat(sys.stdin.fileno())
+        else:
+            source = os.stat(arguments.file)
         if output.is_file() and os.path.samestat(source, output.stat()):
             raise ValueError(f"cannot write {output}: it is the input")
 

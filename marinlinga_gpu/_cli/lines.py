@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import tee
+from typing import Any
 
 from .._io.graph6 import parse_line
 from .._io.options import Options
-from .._packs.lists import in_packs
-from .._packs.solving import Outcome, Task
+from .._many.alone import Outcome, Task
+from .._many.lists import solve_list
 
 Line = tuple[int, str]
 
@@ -15,6 +16,10 @@ def with_outcomes(
     lines: Iterable[Line], options: Options, task: Task
 ) -> Iterator[tuple[Outcome, Line]]:
     """Each line has its number. One that cannot be read has the error as its outcome."""
+
+    def parse(line: Line) -> Any:
+        number, text = line
+        return parse_line(number, text, options)
+
     ahead, behind = tee(lines)
-    outcomes = in_packs(ahead, task, take=lambda line: parse_line(line[0], line[1], options))
-    return zip(outcomes, behind, strict=True)
+    return zip(solve_list(ahead, task, take=parse), behind, strict=True)

@@ -20,5 +20,9 @@ def show_as_note(message: Warning | str, *place: object, **more: object) -> None
 
 def describe_error(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return str(error) or ("out of memory" if isinstance(error, MemoryError) else repr(error))
+        if error.filename:
+            return f"{error.filename}: {error.strerror}"
+        return error.strerror
+    if isinstance(error, MemoryError):
+        return str(error) or "out of memory"
+    return str(error) or repr(error)

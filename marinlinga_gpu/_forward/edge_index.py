@@ -1,7 +1,6 @@
 """The line graph as pairs of arcs, for graph neural networks."""
 
 import sys
-from contextlib import nullcontext
 from typing import Any, Literal
 
 import numpy as np
@@ -10,8 +9,10 @@ from .._base.device import device_of, on_device
 from .._errors import require_choice
 from .._gate import device, pyg, tensors
 from .._gate.arcs import admit_arcs, admit_shifts
-from .._graph import DIRECTED, KINDS, Kind
-from .building import choose, fill, plan_for, require_room
+from .._graph import DIRECTED, KINDS, Array, Kind
+from .building import fill, require_room
+from .plan import Plan, plan_for
+from .steps import Steps, choose_steps
 
 _ENDS = ("source", "target")
 
@@ -51,25 +52,44 @@ def line_edge_index(
     require_choice("kind", kind, KINDS)
     if shared is not None:
         require_choice("shared", shared, _ENDS)
-    if kind != DIRECTED and (shifts is not None or shared):
-        raise ValueError(f'{"shared" if shared else "shifts"} is only for kind="directed"')
+    if kind != DIRECTED and shared:
+        raise ValueError('shared is only for kind="directed"')
+    if kind != DIRECTED and shifts is not None:
+        raise ValueError('shifts is only for kind="directed"')
+    shared_end = _ENDS.index(shared) if shared else None
     given, owner = edge_index, ""
     if pyg.is_graph(edge_index):
         given, owner = pyg.edge_index_of(edge_index), "data."
-    is_on_device = device.is_on_device(given)
-    arcs = device.adopt(given) if is_on_device else device.host_values(given)
-    listed = admit_arcs(arcs, kind, is_on_device, owner)
-    engine = choose("cupy" if is_on_device else "auto", listed)
-    with on_device(device_of(arcs)) if is_on_device else nullcontext():
-        if shifts is not None:
-            shifts = admit_shifts(shifts, len(listed.ids), arcs if is_on_device else None)
-        plan = plan_for(
-            engine, listed, backtracking, shifts, _ENDS.index(shared) if shared else None
-        )
-        require_room(engine.xp, plan, 16)
-        pairs = engine.xp.empty((2, plan.n_entries), np.int64)
-        engine.number_entries(fill(engine, plan, pairs[1]).indptr, pairs[0])
-        if not tensors.is_tensor(given):
-            return pairs
-        torch = sys.modules["torch"]
-        return (torch.from_dlpack if is_on_device else torch.from_numpy)(pairs).to(given.device)
+
+    if device.is_on_device(given):
+        arcs = device.adopt(given)
+        listed = admit_arcs(arcs, kind, True, owner)
+        steps = choose_steps("cupy", listed)
+        with on_device(device_of(arcs)):
+            if shifts is not None:
+                shifts = admit_shifts(shifts, len(listed.ids), arcs)
+            plan = plan_for(steps, listed, backtracking, shifts, shared_end)
+            return _like(given, _pairs(steps, plan))
+    listed = admit_arcs(device.host_values(given), kind, False, owner)
+    steps = choose_steps("auto", listed)
+    if shifts is not None:
+        shifts = admit_shifts(shifts, len(listed.ids), None)
+    plan = plan_for(steps, listed, backtracking, shifts, shared_end)
+    return _like(given, _pairs(steps, plan))
+
+
+def _pairs(steps: Steps, plan: Plan) -> Array:
+    require_room(steps.xp, plan, bytes_each=16)
+    pairs = steps.xp.empty((2, plan.n_entries), np.int64)
+    lam = fill(steps, plan, pairs[1])
+    steps.number_entries(lam.indptr, pairs[0])
+    return pairs
+
+
+def _like(given: Any, pairs: Array) -> Any:
+    if not tensors.is_tensor(given):
+        return pairs
+    torch = sys.modules["torch"]
+    if isinstance(pairs, np.ndarray):
+        return torch.from_numpy(pairs).to(given.device)
+    return torch.from_dlpack(pairs).to(given.device)

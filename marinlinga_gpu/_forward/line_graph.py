@@ -6,27 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._backends.protocol import Backend
-from .._base.device import on_device, upload
-from .._base.edges import require_exact, sparse_dtype
-from .._errors import InvalidGraphError, require_choice, warn
+from .._base.device import on_device, with_cusparse
+from .._base.edges import sparse_dtype
+from .._errors import require_choice, warn
 from .._gate.edge_lists import EdgeList, admit_edges
 from .._gate.node_weights import weights_of_ends
 from .._gate.tensors import untraced
-from .._graph import (
-    DIRECTED,
-    KINDS,
-    MULTIGRAPH,
-    Array,
-    BackendChoice,
-    HostArray,
-    Kind,
-    Lam,
-    index_type_for,
-)
-from .building import Plan, choose, fill, plan_for, require_room
+from .._graph import KINDS, Array, BackendChoice, HostArray, Kind, Lam, index_type_for, to_csr
+from .building import fill, require_room
+from .plan import plan_for
+from .steps import choose_steps
+from .weights import weighed
 
-_BLOCK_ON_HOST, _BLOCK_ON_DEVICE = 1 << 16, 1 << 24  # the first stays in the cache
 # A float64 holds any sum of two integers up to this.
 _EXACT_IN_FLOAT = 2**52
 
@@ -71,26 +62,45 @@ def line_graph(
     if kind is not None:
         require_choice("kind", kind, KINDS)
     listed = admit_edges(edges, kind, backend == "cupy")
-    weights = None if node_weights is None else weights_of_ends(node_weights, listed)
-    engine = choose(backend, listed)
-    xp = engine.xp
-    if dtype is not None:
-        value_type = _chosen_type(dtype, xp is np)
-    elif weights is not None:
-        value_type = _type_for_weights(weights, xp is np)
-    else:
-        value_type = np.dtype(np.int8 if xp is np else np.float32)
+    weights = None
+    if node_weights is not None:
+        weights = weights_of_ends(node_weights, listed)
+    steps = choose_steps(backend, listed)
+    xp = steps.xp
+    value_type = _value_type(dtype, weights, is_on_host=xp is np)
     with _running(xp, listed):
-        plan = plan_for(engine, listed, backtracking)
+        plan = plan_for(steps, listed, backtracking)
         index_type = np.dtype(index_type_for(plan.n_entries))
-        index_arrays = 1 if weights is None else 2
-        require_room(xp, plan, index_arrays * index_type.itemsize + value_type.itemsize)
-        lam = fill(engine, plan, xp.empty(plan.n_entries, index_type))
+        bytes_each = index_type.itemsize + value_type.itemsize
+        if weights is not None:
+            bytes_each += index_type.itemsize  # for the row of each entry
+        require_room(xp, plan, bytes_each)
+        lam = fill(steps, plan, xp.empty(plan.n_entries, index_type))
         if weights is None:
-            return engine.as_matrix(lam, xp.ones(plan.n_entries, value_type))
-        if weights.dtype.kind in "iu" and value_type.kind in "fc":
-            weights = weights.astype(float)  # whose sums cannot wrap round
-        return engine.as_matrix(lam, _weighed(engine, plan, lam, weights, value_type, listed.kind))
+            values = xp.ones(plan.n_entries, value_type)
+        else:
+            values = weighed(steps, plan.edges, lam, weights, value_type, listed.kind)
+        return _as_matrix(lam, values)
+
+
+def _as_matrix(lam: Lam, values: Array) -> Any:
+    if isinstance(values, np.ndarray):
+        return to_csr(lam, values)
+    shape = lam.n_links, lam.n_links
+    with with_cusparse() as sparse:
+        return sparse.csr_array((values, lam.indices, lam.indptr), shape=shape)  # wait
+
+
+def _value_type(
+    dtype: DTypeLike | None, weights: HostArray | None, is_on_host: bool
+) -> np.dtype[Any]:
+    if dtype is not None:
+        return _chosen_type(dtype, is_on_host)
+    if weights is not None:
+        return _type_for_weights(weights, is_on_host)
+    if is_on_host:
+        return np.dtype(np.int8)
+    return np.dtype(np.float32)
 
 
 def _chosen_type(dtype: DTypeLike, is_on_host: bool) -> np.dtype[Any]:
@@ -114,49 +124,6 @@ def _type_for_weights(weights: HostArray, is_on_host: bool) -> np.dtype[Any]:
 def _running(xp: Any, listed: EdgeList) -> AbstractContextManager[object]:
     if xp is np:
         return nullcontext()
-    return on_device(xp.cuda.Device() if isinstance(listed.ids, np.ndarray) else listed.ids.device)
-
-
-def _weighed(
-    engine: Backend[Any], plan: Plan, lam: Lam, weights: HostArray, dtype: Any, kind: Kind
-) -> Array:
-    """`weights` has those of each edge's two ends."""
-    xp, n_entries = engine.xp, len(lam.indices)
-    size = _BLOCK_ON_HOST if xp is np else _BLOCK_ON_DEVICE
-    of_ends = weights if xp is np else upload(xp, weights)
-    rows, values = xp.empty(n_entries, lam.indices.dtype), xp.empty(n_entries, dtype)
-    engine.number_entries(lam.indptr, rows)
-    firsts = xp.ascontiguousarray(plan.edges[:, 0])
-    seconds = xp.ascontiguousarray(plan.edges[:, 1])
-    for start in range(0, n_entries, size):
-        block = slice(start, start + size)
-        links, others = rows[block], lam.indices[block]
-        found = of_ends[:, 1][links]
-        if kind != DIRECTED:
-            other_ends = firsts[others], seconds[others]
-            at_first = of_ends[:, 0][links]
-            if kind == MULTIGRAPH:
-                shares_both = _is_either(firsts[links], *other_ends)
-                shares_both &= _is_either(seconds[links], *other_ends)
-                at_first = _exact_sum(at_first, xp.where(shares_both, found, found.dtype.type(0)))
-            found = xp.where(_is_either(firsts[links], *other_ends), at_first, found)
-        require_exact(found, dtype, "the weights")
-        values[block] = found.astype(dtype, copy=False)
-    return values
-
-
-def _is_either(nodes: Array, firsts: Array, seconds: Array) -> Array:
-    return (nodes == firsts) | (nodes == seconds)
-
-
-def _exact_sum(first: Array, second: Array) -> Array:
-    total = first + second
-    if total.dtype.kind in "iu":
-        has_wrapped = (total < first) != (second < 0)
-        if has_wrapped.any():
-            place = has_wrapped.argmax()
-            raise InvalidGraphError(
-                f"parallel edges join nodes of the weights {first[place]} and {second[place]}, "
-                f"whose sum is no {total.dtype}; pass dtype=float"
-            )
-    return total
+    if isinstance(listed.ids, np.ndarray):
+        return on_device(xp.cuda.Device())
+    return on_device(listed.ids.device)

@@ -13,14 +13,16 @@ import numpy as np
 
 from .._base.limits import require_square
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, SIMPLE, Graph, Kind
+from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind
 from . import dense, device, objects, pauli, pyg, sparse, tensors
 
 
 def admit(source: Any, kind: Kind = SIMPLE) -> Graph:
     """Wrap whatever the caller gave as a square numeric matrix, without copying it if possible."""
     graph = _admit(source, kind)
-    return graph if graph.kind == kind else replace(graph, kind=kind)
+    if graph.kind == kind:
+        return graph
+    return replace(graph, kind=kind)
 
 
 def _admit(source: Any, kind: Kind) -> Graph:
@@ -38,13 +40,17 @@ def _admit(source: Any, kind: Kind) -> Graph:
     if is_sparse(source):
         require_square(source.shape)
         return Graph(sparse.to_checked(source))
-    if (graph := objects.convert(source, kind == DIRECTED)) is not None:
+    graph = objects.convert(source, kind == DIRECTED)
+    if graph is not None:
         return graph
     if pyg.is_graph(source):
         return Graph(pyg.adjacency_of_graph(source))
     if device.is_on_device(source):
         matrix = device.adopt(source)
-        require_square(matrix.shape, "" if hasattr(matrix, "tocoo") else _if_edges(matrix.shape))
+        if hasattr(matrix, "tocoo"):
+            require_square(matrix.shape)
+        else:
+            require_square(matrix.shape, _if_edges(matrix.shape))
         return Graph(matrix, on_device=True)
     if tensors.is_tensor(source):
         return admit(tensors.on_host(source))
@@ -54,7 +60,9 @@ def _admit(source: Any, kind: Kind) -> Graph:
 
 def on_host(graph: Graph) -> Graph:
     """The same graph, downloaded if it is on a device."""
-    return admit(device.download(graph.matrix), graph.kind) if graph.on_device else graph
+    if not graph.on_device:
+        return graph
+    return admit(device.download(graph.matrix), graph.kind)
 
 
 def is_sparse(source: Any) -> bool:
@@ -62,7 +70,7 @@ def is_sparse(source: Any) -> bool:
     return module is not None and bool(module.issparse(source))
 
 
-def _admit_dense(array: Any, is_list: bool = False) -> Graph:
+def _admit_dense(array: HostArray, is_list: bool = False) -> Graph:
     if array.shape == (0,):
         array = array.reshape(0, 0)
     require_square(array.shape, _if_edges(array.shape, is_list))
@@ -70,12 +78,17 @@ def _admit_dense(array: Any, is_list: bool = False) -> Graph:
 
 
 def _if_edges(shape: tuple[int, ...], is_list: bool = False) -> str:
-    if len(shape) != 2 or shape[0] == shape[1] or (shape[0] != 2 and shape[1] not in (2, 3)):
+    """Advice for a matrix that is not square, if it may be an edge list."""
+    if len(shape) != 2 or shape[0] == shape[1]:
         return ""
     if shape[0] == 2:
-        what, pairs = "columns", "list(zip(*edges))" if is_list else "edges.T.tolist()"
+        what = "columns"
+        pairs = "list(zip(*edges))" if is_list else "edges.T.tolist()"
+    elif shape[1] in (2, 3):
+        what = "rows"
+        pairs = "[row[:2] for row in edges]" if is_list else "edges[:, :2].tolist()"
     else:
-        what, pairs = "rows", "[row[:2] for row in edges]" if is_list else "edges[:, :2].tolist()"
+        return ""
     return (
         f"; if its {what} are an edge list, take pairs = {pairs}; then "
         "invert(networkx.from_edgelist(pairs)) inverts that graph, and line_graph(pairs) builds "

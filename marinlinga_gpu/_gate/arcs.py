@@ -15,11 +15,12 @@ _FARTHEST = 2**31 - 1
 def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeList:
     """`owner` is what the caller would write before `edge_index`."""
     name = f"{owner}edge_index"
-    once = name if hasattr(arcs, "shape") else f"numpy.array({name})"
-    arcs = arcs if is_on_device else exact_array(arcs)
+    array = name if hasattr(arcs, "shape") else f"numpy.array({name})"
+    if not is_on_device:
+        arcs = exact_array(arcs)
     if len(arcs.shape) != 2 or arcs.shape[0] != 2:
         raise InvalidGraphError(f"edge_index must be of shape (2, m), not {arcs.shape}")
-    if arcs.dtype.kind == "O" and any(isinstance(end, float) and end % 1 for end in arcs.flat):
+    if arcs.dtype.kind == "O" and any(map(_is_fraction, arcs.flat)):
         arcs = arcs.astype(float)  # which is refused, as ids are whole
     listed = admit_edges(arcs.T, kind, is_on_device)
     if arcs.size and arcs.dtype.kind in "if":
@@ -27,9 +28,13 @@ def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeLis
         if lowest < 0:
             warn(
                 f"{name} holds {lowest}, which is taken as a node; "
-                f"if it is padding, pass {once}[:, ({once} >= 0).all(0)]"
+                f"if it is padding, pass {array}[:, ({array} >= 0).all(0)]"
             )
-    return listed._replace(once=f"{once}[:, {once}[0] < {once}[1]]")
+    return listed._replace(each_once=f"{array}[:, {array}[0] < {array}[1]]")
+
+
+def _is_fraction(end: object) -> bool:
+    return isinstance(end, float) and end % 1 != 0
 
 
 def admit_shifts(source: Any, n_arcs: int, beside: Array | None) -> Array:
@@ -38,7 +43,8 @@ def admit_shifts(source: Any, n_arcs: int, beside: Array | None) -> Array:
         shifts = device.beside(beside, device.adopt(source))
     else:
         shifts = exact_array(device.host_values(source))
-    shifts = shifts.reshape(-1, 1) if len(shifts.shape) == 1 else shifts
+    if len(shifts.shape) == 1:
+        shifts = shifts.reshape(-1, 1)
     if len(shifts.shape) != 2 or len(shifts) != n_arcs:
         raise InvalidGraphError(
             f"shifts needs a row for each of {n_arcs:,} arcs, but its shape is {shifts.shape}"
@@ -49,11 +55,13 @@ def admit_shifts(source: Any, n_arcs: int, beside: Array | None) -> Array:
             whole = numbers.astype(np.int32)
     except (TypeError, ValueError, OverflowError):
         raise InvalidGraphError("shifts must hold numbers") from None
-    if (is_wrong := whole != numbers).any():  # wait
+    is_wrong = whole != numbers
+    if is_wrong.any():  # wait
         row = int(is_wrong.argmax()) // shifts.shape[1]  # wait
         raise InvalidGraphError(
             f"the shift of arc {row} is {shifts[row].tolist()}; shifts count cells, so they are "
             f"whole numbers within {_FARTHEST:,} of 0, and no distances"
         )
-    is_elsewhere = beside is not None and isinstance(whole, np.ndarray)
-    return device.beside(beside, whole) if is_elsewhere else whole
+    if beside is not None and isinstance(whole, np.ndarray):
+        return device.beside(beside, whole)
+    return whole

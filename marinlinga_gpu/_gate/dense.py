@@ -29,14 +29,17 @@ def to_array(source: Any) -> HostArray:
     if array.ndim == 0:
         raise InvalidGraphError(f"expected a matrix or a graph, got {type(source).__name__}")
     # One string turns every number of a list into text, which would hide its place.
-    return np.asarray(source, dtype=object) if array.dtype.kind in "US" else array
+    if array.dtype.kind in "US":
+        return np.asarray(source, dtype=object)
+    return array
 
 
 def is_three_dimensional(source: Any) -> bool:
     """For nested lists, by their first items."""
     depth = 0
     while isinstance(source, list | tuple) and source and depth <= 3:
-        source, depth = source[0], depth + 1
+        source = source[0]
+        depth += 1
     return depth + getattr(source, "ndim", 0) == 3
 
 
@@ -49,7 +52,9 @@ def to_numbers(cells: HostArray) -> HostArray:
         if row == column and is_missing(cell):  # which a table of probabilities may leave so
             cell = np.nan
         if not isinstance(cell, Number | np.bool_) or isinstance(cell, np.timedelta64):
-            shown = f"the text {str(cell)!r}" if isinstance(cell, str | bytes) else repr(cell)
+            shown = repr(cell)
+            if isinstance(cell, str | bytes):
+                shown = f"the text {str(cell)!r}"
             raise InvalidGraphError(f"entry [{row}, {column}] is {shown}, not a number")
         numbers[row, column] = _as_float(cell)
     return numbers
@@ -57,7 +62,8 @@ def to_numbers(cells: HostArray) -> HostArray:
 
 def _as_float(number: Any) -> float:
     """Zero only if the number is. One that no float holds becomes infinite, or the least float."""
-    if number != number:
+    is_nan = number != number
+    if is_nan:
         return math.nan
     if number == 0:
         return 0.0

@@ -55,13 +55,17 @@ def host_values(source: Any) -> Any:
     """An array of any library, on any device, as NumPy's. Anything else stays as it is."""
     if is_on_device(source):
         return download(adopt(source))
-    return tensors.on_host(source) if tensors.is_tensor(source) else source
+    if tensors.is_tensor(source):
+        return tensors.on_host(source)
+    return source
 
 
 def beside(matrix: Any, array: Any) -> Array:
     """`array`, which NumPy or CuPy holds, on the device that `matrix` is on."""
     with on_device(device_of(matrix)) as cp:
-        return upload(cp, array) if isinstance(array, np.ndarray) else cp.asarray(array)
+        if isinstance(array, np.ndarray):
+            return upload(cp, array)
+        return cp.asarray(array)
 
 
 def download(matrix: Any) -> Any:
@@ -98,7 +102,8 @@ def _get_all(cp: Any, arrays: Sequence[Array]) -> list[HostArray]:
     if len(arrays) == 1:
         return [arrays[0].get()]  # wait
     items = cp.concatenate([array.ravel() for array in arrays]).get()  # wait
-    parts = np.split(items, np.cumsum([array.size for array in arrays[:-1]]))
+    stops = np.cumsum([array.size for array in arrays])
+    parts = np.split(items, stops[:-1])
     return [part.reshape(array.shape) for part, array in zip(parts, arrays, strict=True)]
 
 
@@ -109,6 +114,8 @@ def _share(cp: Any, source: Any) -> Array:
         with on_device(cp.cuda.Device(source.__dlpack_device__()[1])):
             return cp.from_dlpack(source)
     address = source.__cuda_array_interface__["data"][0]
-    owner = cp.cuda.runtime.pointerGetAttributes(address).device if address else None
+    owner = None  # an empty array has no address
+    if address:
+        owner = cp.cuda.runtime.pointerGetAttributes(address).device
     with on_device(cp.cuda.Device(owner)):
         return cp.asarray(source)

@@ -16,6 +16,7 @@ from .frames import ArrowFrame, Frame, Records, is_record
 from .names import find_number_as_text, number_pairs
 from .symmetry import edges_of_matrix
 
+_SEQUENCES = list, tuple, np.ndarray
 _FIRST_TWO = "[row[:2] for row in edges]"
 _AS_ARCS = 'kind="directed" (--kind directed) takes each edge as one arc, from its first node'
 
@@ -25,7 +26,7 @@ class EdgeList(NamedTuple):
 
     Attributes:
         labels: The name that each id stands for, unless it stands for itself.
-        once: How the caller would list each edge once, where they are all there both ways.
+        each_once: How the caller would list each edge once, where they are all there both ways.
         as_arcs: How the caller would get a directed graph.
         lists_nodes: Whether the source has the nodes in the order of `labels`.
     """
@@ -33,19 +34,21 @@ class EdgeList(NamedTuple):
     ids: Array
     kind: Kind
     labels: Sequence[Any] | None = None
-    once: str = "edges[edges[:, 0] < edges[:, 1]]"
+    each_once: str = "edges[edges[:, 0] < edges[:, 1]]"
     as_arcs: str = _AS_ARCS
     lists_nodes: bool = True
 
     def name(self, node: Any) -> object:
-        return node if self.labels is None else in_message(self.labels[node])
+        if self.labels is None:
+            return node
+        return in_message(self.labels[node])
 
 
 def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> EdgeList:
     """With no `kind`, the source's own."""
     if isinstance(source, RootGraph):
-        once = "networkx.Graph(root.to_networkx())"
-        return EdgeList(source.edges, kind or source.kind, once=once)
+        each_once = "networkx.Graph(root.to_networkx())"
+        return EdgeList(source.edges, kind or source.kind, each_once=each_once)
     if hasattr(type(source), "_links_as"):  # what `read` returns
         kind = kind or source.kind
         return EdgeList(source._links_as(kind).edges, kind, source.labels)
@@ -158,8 +161,10 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
         return _from_table(Records(items), kind)
     array: HostArray = np.empty(0, object)
     with suppress(TypeError, ValueError):
-        array = np.asarray(items) if _starts_with_number(items) else array
-    if array.shape == (3, 3) and array.dtype.kind in "iuf" and not np.isin(array, (0, 1)).all():
+        if _starts_with_number(items):
+            array = np.asarray(items)
+    is_three_by_three = array.shape == (3, 3) and array.dtype.kind in "iuf"
+    if is_three_by_three and not np.isin(array, (0, 1)).all():
         raise InvalidGraphError(
             f"if these are three edges with weights, pass {_FIRST_TWO}; "
             "if they are an adjacency matrix, pass numpy.array(edges)"
@@ -167,11 +172,18 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
     if array.dtype.kind in "biuf" and _is_matrix(array):
         return _from_matrix(array, kind)
     if array.dtype.kind in "iu" and array.shape[1:] == (2,):
-        return EdgeList(array, kind, once="[(a, b) for a, b in edges if a < b]")
-    widths = {len(row) if isinstance(row, list | tuple | np.ndarray) else 2 for row in items}
+        return EdgeList(array, kind, each_once="[(a, b) for a, b in edges if a < b]")
+    widths = set(map(_width_of, items))
     if len(widths) == 1 and widths != {2}:
         raise _not_pairs((len(items), *widths), "zip(*edges)", _FIRST_TWO)
     return _from_pairs(items, kind)
+
+
+def _width_of(row: Any) -> int:
+    """Anything but a plain sequence is tried as a pair."""
+    if isinstance(row, _SEQUENCES):
+        return len(row)
+    return 2
 
 
 def _are_records(items: list[Any]) -> bool:
@@ -199,14 +211,16 @@ def _not_pairs(shape: tuple[int, ...], transposed: str, first_two: str) -> Inval
 def explain_fault(edges: EdgeList) -> InvalidGraphError:
     """For undirected edges that have a loop, or else a repeat."""
     ids = device.host_values(edges.ids)
-    ends = np.unique(ids.ravel(), return_inverse=True)[1].reshape(-1, 2)
-    if len(loops := np.flatnonzero(ends[:, 0] == ends[:, 1])):
+    _, ends = np.unique(ids.ravel(), return_inverse=True)
+    ends = ends.reshape(-1, 2)
+    loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
+    if len(loops):
         node = edges.name(ids[loops[0], 0])
         return InvalidGraphError(f"edge {loops[0]} is a loop at node {node}")
     first, again = find_repeat(ends)
     a, b = map(edges.name, ids[first])
     if has_each_reverse(ends) and not find_repeat(ends, directed=True):
-        advice = f"every edge is listed both ways, and {edges.once} keeps one of each"
+        advice = f"every edge is listed both ways, and {edges.each_once} keeps one of each"
     else:
         advice = 'if they are parallel edges, say kind="multigraph" or "fermion"'
     return InvalidGraphError(
@@ -216,14 +230,16 @@ def explain_fault(edges: EdgeList) -> InvalidGraphError:
 
 
 def _from_object(source: Any, listed: objects.Listed, kind: Kind | None) -> EdgeList:
-    undirected, directed = objects.conversions_of(source)
-    as_arcs = _AS_ARCS if listed.is_directed else f"{directed} has an arc each way for each edge"
-    if kind == DIRECTED and not listed.is_directed:
+    conversions = objects.conversions_of(source)
+    if listed.is_directed:
+        return EdgeList(listed.edges, kind or DIRECTED, listed.labels, conversions.to_undirected)
+    as_arcs = f"{conversions.to_directed} has an arc each way for each edge"
+    if kind == DIRECTED:
         raise InvalidGraphError(
             f"the graph is undirected, so it has no directed line graph; {as_arcs}"
         )
-    kind = kind or (DIRECTED if listed.is_directed else _undirected_kind(source, listed.edges))
-    return EdgeList(listed.edges, kind, listed.labels, undirected, as_arcs)
+    kind = kind or _undirected_kind(source, listed.edges)
+    return EdgeList(listed.edges, kind, listed.labels, conversions.to_undirected, as_arcs)
 
 
 def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
@@ -239,7 +255,10 @@ def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
 
 
 def _undirected_kind(source: Any, edges: HostArray) -> Kind:
-    is_multiple = source.is_multigraph() if hasattr(source, "is_multigraph") else find_repeat(edges)
+    if hasattr(source, "is_multigraph"):
+        is_multiple = source.is_multigraph()
+    else:
+        is_multiple = bool(find_repeat(edges))
     return MULTIGRAPH if is_multiple else SIMPLE
 
 
@@ -251,8 +270,11 @@ def exact_array(source: Any) -> HostArray:
     if hasattr(source, "shape"):
         return np.asarray(source)
     try:
-        array = np.asarray(items := list(source))
+        items = list(source)
+        array = np.asarray(items)
         # NumPy would round a list's huge integers to floats, and so merge nodes.
-        return np.array(items, dtype=object) if array.dtype.kind == "f" else array
+        if array.dtype.kind == "f":
+            return np.array(items, dtype=object)
+        return array
     except (TypeError, ValueError) as error:
         raise InvalidGraphError(f"expected an array of numbers: {error}") from None

@@ -90,7 +90,8 @@ def columns_by_words(header: list[str]) -> Columns | None:
 def columns_after_index(header: list[str], rows: list[list[str]]) -> Columns | None:
     """The endpoints under a header whose first column is an index or an id."""
     words = _words_of(header)
-    if len(words) < 3 or any(len(row) != len(words) for row in rows[:20]):
+    is_ragged = any(len(row) != len(words) for row in rows[:20])
+    if len(words) < 3 or is_ragged:
         return None
     start = _count_index_columns(words)
     if not _are_titles(header, start, rows):

@@ -34,9 +34,13 @@ class PandasFrame(Frame):
     """With `with_index`, the levels of the index come first, as in the frame's CSV file."""
 
     def __init__(self, frame: Any, with_index: bool = False) -> None:
-        self._levels = frame.index.nlevels if with_index else 0
-        self._frame = frame.reset_index(allow_duplicates=True) if with_index else frame
-        self.header, self.n_rows = list(self._frame.columns), len(frame)
+        self._levels = 0
+        self._frame = frame
+        if with_index:
+            self._levels = frame.index.nlevels
+            self._frame = frame.reset_index(allow_duplicates=True)
+        self.header = list(self._frame.columns)
+        self.n_rows = len(frame)
 
     def column(self, place: int, most: int | None = None) -> list[Any]:
         return self._frame.iloc[:most, place].tolist()

@@ -30,6 +30,13 @@ class Listed(NamedTuple):
     is_directed: bool
 
 
+class Conversions(NamedTuple):
+    """For advice: how a graph's own library makes it undirected and simple, or directed."""
+
+    to_undirected: str
+    to_directed: str
+
+
 def convert(source: Any, may_be_directed: bool) -> Graph | None:
     """The graph that `source` holds, or None if it is no object of a known library."""
     if is_a(source, "pandas", "DataFrame"):
@@ -37,14 +44,17 @@ def convert(source: Any, may_be_directed: bool) -> Graph | None:
     if is_a(source, "networkx", "Graph"):
         _require_undirected(source.is_directed() and not may_be_directed, source)
         return _from_networkx(source)
-    if (listed := list_edges(source)) is None:
+    listed = list_edges(source)
+    if listed is None:
         return None
     _require_undirected(listed.is_directed and not may_be_directed, source)
     graph = Graph(adjacency_of(listed.edges, listed.n, directed=listed.is_directed), listed.labels)
-    if repeat := find_repeat(listed.edges, directed=listed.is_directed):
+    repeat = find_repeat(listed.edges, directed=listed.is_directed)
+    if repeat:
         a, b = map(graph.shown, sorted(listed.edges[repeat[0]]))
-        is_igraph = is_a(source, "igraph", "Graph")
-        raise _multigraph(a, b, "g.simplify(loops=False)" if is_igraph else "")
+        if is_a(source, "igraph", "Graph"):
+            raise _multigraph(a, b, "g.simplify(loops=False)")
+        raise _multigraph(a, b)
     return graph
 
 
@@ -54,46 +64,53 @@ def list_edges(source: Any) -> Listed | None:
         labels = source.vs["name"] if "name" in source.vs.attributes() else None
         return Listed(_pairs(source.get_edgelist()), labels, source.vcount(), source.is_directed())
     if is_a(source, "networkx", "Graph"):
-        ids = labels = list(source)
-        pairs, is_directed = source.edges(), source.is_directed()
-    elif (is_directed := is_a(source, "rustworkx", "PyDiGraph")) or is_a(
-        source, "rustworkx", "PyGraph"
-    ):
-        # Removing a node leaves a hole in the indices.
-        ids, payloads, pairs = list(source.node_indices()), list(source.nodes()), source.edge_list()
-        labels = payloads if any(payload is not None for payload in payloads) else ids
-    else:
+        nodes = list(source)
+        return Listed(_by_place(source.edges(), nodes), nodes, len(nodes), source.is_directed())
+    is_directed = is_a(source, "rustworkx", "PyDiGraph")
+    if not is_directed and not is_a(source, "rustworkx", "PyGraph"):
         return None
-    vertex = {name: place for place, name in enumerate(ids)}
-    return Listed(_pairs((vertex[a], vertex[b]) for a, b in pairs), labels, len(ids), is_directed)
+    ids = list(source.node_indices())  # removing a node leaves a hole in these
+    labels = list(source.nodes())
+    if all(payload is None for payload in labels):
+        labels = ids
+    return Listed(_by_place(source.edge_list(), ids), labels, len(ids), is_directed)
 
 
-def conversions_of(source: Any) -> tuple[str, str]:
-    """How its own library makes a graph undirected and simple, and how it makes one directed."""
-    if is_a(source, "networkx", "Graph"):
-        return (
-            "networkx.Graph(G)" if source.is_multigraph() else "G.to_undirected()",
-            "G.to_directed()",
-        )
+def _by_place(pairs: Iterable[tuple[Any, Any]], nodes: list[Any]) -> HostArray:
+    place_of = {node: place for place, node in enumerate(nodes)}
+    return _pairs((place_of[a], place_of[b]) for a, b in pairs)
+
+
+def conversions_of(source: Any) -> Conversions:
     if is_a(source, "igraph", "Graph"):
-        return "g.as_undirected()", "g.as_directed()"
-    return "g.to_undirected(False)", "g.to_directed()"
+        return Conversions("g.as_undirected()", "g.as_directed()")
+    if not is_a(source, "networkx", "Graph"):
+        return Conversions("g.to_undirected(False)", "g.to_directed()")
+    if source.is_multigraph():
+        return Conversions("networkx.Graph(G)", "G.to_directed()")
+    return Conversions("G.to_undirected()", "G.to_directed()")
 
 
 def is_a(source: Any, package: str, class_name: str) -> bool:
     return isinstance(source, getattr(sys.modules.get(package), class_name, ()))
 
 
+def is_series(source: Any) -> bool:
+    return hasattr(source, "iloc") and source.ndim == 1
+
+
 def match_columns(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list[int]:
     """For each row label of a table, the position of the column with that label."""
     for axis, labels in (("row", rows), ("column", columns)):
-        if repeated := [label for label, count in Counter(labels).items() if count > 1]:
+        repeated = [label for label, count in Counter(labels).items() if count > 1]
+        if repeated:
             raise InvalidGraphError(f"the {axis} label {repeated[0]!r} appears more than once")
     # A table read from CSV has numbers down its side and the same numbers as text along its top.
     keys: list[Callable[[Any], Hashable]] = [lambda label: label, str]
     for key in keys:
         position = {key(label): place for place, label in enumerate(columns)}
-        if len(position) == len(rows) and set(position) == set(map(key, rows)):
+        are_distinct = len(position) == len(rows)
+        if are_distinct and set(position) == set(map(key, rows)):
             return [position[key(label)] for label in rows]
     known = set(columns)
     missing = next(label for label in rows if label not in known)
@@ -101,7 +118,8 @@ def match_columns(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list
 
 
 def _from_dataframe(frame: Any) -> Graph:
-    require_square(frame.shape, _IF_A_LIST if frame.shape[1] > 1 else "")
+    hint = _IF_A_LIST if frame.shape[1] > 1 else ""
+    require_square(frame.shape, hint)
     labels = frame.index.tolist()
     columns = match_columns(labels, frame.columns.tolist())
     cells = _cells_of(frame)
@@ -121,7 +139,8 @@ def _cells_of(frame: Any) -> HostArray:
 def _from_networkx(graph: Any) -> Graph:
     if graph.is_multigraph():
         repeats = ((a, b) for a, near in graph.adjacency() for b in near if len(near[b]) > 1)
-        if repeat := next(repeats, None):
+        repeat = next(repeats, None)
+        if repeat:
             merged = "DiGraph" if graph.is_directed() else "Graph"
             raise _multigraph(in_message(repeat[0]), in_message(repeat[1]), f"networkx.{merged}(G)")
     labels = list(graph)
@@ -129,7 +148,9 @@ def _from_networkx(graph: Any) -> Graph:
     neighbours = dict(graph.adjacency())
     rows = [neighbours[label] for label in labels]
     indptr = np.cumsum([0, *map(len, rows)])
-    indices = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int32, indptr[-1])
+    # `map` keeps this loop over all entries out of Python.
+    columns = map(index.__getitem__, chain.from_iterable(rows))
+    indices = np.fromiter(columns, np.int32, indptr[-1])
     indptr = indptr.astype(index_type_for(len(indices)))
     if graph.is_directed():
         return Graph(to_csr(Lam(indptr, indices)), labels)
@@ -137,11 +158,11 @@ def _from_networkx(graph: Any) -> Graph:
     return Graph(to_csr(Lam(indptr, indices)).tocsc().T, labels)
 
 
-def _multigraph(a: str, b: str, merged: str) -> InvalidGraphError:
-    advice = f"; {merged} merges such edges" if merged else ""
-    return InvalidGraphError(
-        f"the graph is a multigraph: {a} and {b} are joined more than once{advice}"
-    )
+def _multigraph(a: str, b: str, merged: str = "") -> InvalidGraphError:
+    message = f"the graph is a multigraph: {a} and {b} are joined more than once"
+    if merged:
+        message += f"; {merged} merges such edges"
+    return InvalidGraphError(message)
 
 
 def _pairs(pairs: Iterable[Sequence[int]]) -> HostArray:
@@ -150,7 +171,7 @@ def _pairs(pairs: Iterable[Sequence[int]]) -> HostArray:
 
 def _require_undirected(is_directed: bool, source: Any) -> None:
     if is_directed:
-        remedy = conversions_of(source)[0]
+        remedy = conversions_of(source).to_undirected
         raise InvalidGraphError(
             f"the graph is directed; {remedy} drops the directions; {TRY_DIRECTED}"
         )

@@ -2,14 +2,24 @@
 
 from collections.abc import Sequence
 from itertools import compress
-from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.arrays import starts_of
 from .._errors import InvalidGraphError
 from .._graph import Array, HostArray, Lam, to_csr
 from . import dense, device, is_sparse, tensors
+
+
+class _Joined(NamedTuple):
+    """The places of the matrices that are not sound; and all as one matrix, if there are none."""
+
+    faulty: HostArray
+    matrix: Any = None
+
+
+_NO_FAULTS = np.empty(0, int)
 
 
 def as_stack(source: Any) -> Array | None:
@@ -19,11 +29,15 @@ def as_stack(source: Any) -> Array | None:
     if tensors.is_tensor(source) and not tensors.is_dense(source):
         return None
     try:
-        is_on_device = device.is_on_device(source)
-        stack = device.adopt(source) if is_on_device else dense.to_array(device.host_values(source))
+        if device.is_on_device(source):
+            stack = device.adopt(source)
+        else:
+            stack = dense.to_array(device.host_values(source))
     except InvalidGraphError:
         return None
-    return stack if stack.dtype.kind in "biufc" and stack.shape[1] == stack.shape[2] else None
+    if stack.dtype.kind not in "biufc" or stack.shape[1] != stack.shape[2]:
+        return None
+    return stack
 
 
 def has_nan(values: HostArray) -> bool:
@@ -32,10 +46,12 @@ def has_nan(values: HostArray) -> bool:
 
 def rows_of_cells(cells: HostArray, sizes: HostArray) -> Lam:
     """From the cells of square matrices of these sizes, one after another."""
-    widths, firsts = sizes.repeat(sizes), starts_of(sizes)[:-1].repeat(sizes)
-    places, row_starts = np.flatnonzero(cells != 0), starts_of(widths)
+    row_starts = starts_of(np, sizes.repeat(sizes))
+    first_columns = starts_of(np, sizes)[:-1].repeat(sizes)
+    places = np.flatnonzero(cells != 0)
     indptr = places.searchsorted(row_starts)
-    indices = places - (row_starts[:-1] - firsts).repeat(np.diff(indptr))
+    offsets = row_starts[:-1] - first_columns
+    indices = places - offsets.repeat(np.diff(indptr))
     return Lam(indptr.astype(np.int32), indices.astype(np.int32))
 
 
@@ -44,56 +60,67 @@ def side_by_side(matrices: Sequence[Any], sizes: HostArray) -> tuple[HostArray, 
 
     They are all dense, or all have the same `compressed_form`.
     """
-    is_dense = isinstance(matrices[0], np.ndarray)
-    faulty, joined = (_join_dense if is_dense else _join_compressed)(matrices, sizes)
+    join = _join_dense if isinstance(matrices[0], np.ndarray) else _join_compressed
+    faulty, joined = join(matrices, sizes)
     is_sound = np.ones(len(matrices), bool)
     is_sound[faulty] = False
     if len(faulty) and is_sound.any():
-        joined = side_by_side(list(compress(matrices, is_sound)), sizes[is_sound])[1]
+        sound = list(compress(matrices, is_sound))
+        joined = join(sound, sizes[is_sound]).matrix
     return is_sound, joined
 
 
 def compressed_form(matrix: Any) -> tuple[Any, ...] | None:
     """What CSR or CSC matrices must share to be joined; or None if its arrays do not fit it."""
-    data, indices, indptr, shape = matrix.data, matrix.indices, matrix.indptr, matrix.shape
-    if data.ndim == indices.ndim == indptr.ndim == 1 and len(data) == len(indices):
-        fits = shape == (len(indptr) - 1,) * 2
-        return (type(matrix), data.dtype, indices.dtype, indptr.dtype) if fits else None
-    return None
+    data, indices, indptr = matrix.data, matrix.indices, matrix.indptr
+    if not data.ndim == indices.ndim == indptr.ndim == 1:
+        return None
+    n = len(indptr) - 1
+    if len(data) != len(indices) or matrix.shape != (n, n):
+        return None
+    return type(matrix), data.dtype, indices.dtype, indptr.dtype
 
 
-def starts_of(sizes: HostArray) -> HostArray:
-    """Where each of these runs starts, and where the last ends."""
-    return np.append(0, np.cumsum(sizes))
-
-
-def _join_dense(matrices: Sequence[HostArray], sizes: HostArray) -> tuple[HostArray, Any]:
+def _join_dense(matrices: Sequence[HostArray], sizes: HostArray) -> _Joined:
     cells = np.concatenate(matrices, axis=None)
     if has_nan(cells):
-        return _owners(np.isnan(cells), sizes * sizes), None
-    return sizes[:0], to_csr(rows_of_cells(cells, sizes))
+        return _Joined(_owners(np.isnan(cells), sizes * sizes))
+    return _Joined(_NO_FAULTS, to_csr(rows_of_cells(cells, sizes)))
 
 
-def _join_compressed(matrices: Sequence[Any], sizes: HostArray) -> tuple[HostArray, Any]:
-    arrays = [list(map(attrgetter(name), matrices)) for name in ("data", "indices", "indptr")]
-    counts, (data, indices, ends) = np.array(list(map(len, arrays[0]))), map(np.concatenate, arrays)
+def _join_compressed(matrices: Sequence[Any], sizes: HostArray) -> _Joined:
+    all_data = [matrix.data for matrix in matrices]
+    counts = np.array([len(own) for own in all_data])
+    data = np.concatenate(all_data)
+    indices = np.concatenate([matrix.indices for matrix in matrices])
+    offsets = np.concatenate([matrix.indptr for matrix in matrices])
     is_usual = data.dtype.kind in "biufc" and data.dtype != np.float16
-    if not is_usual or indices.dtype.kind not in "iu" or ends.dtype.kind not in "iu":
-        return np.arange(len(matrices)), None
-    bounds = starts_of(sizes + 1)
-    is_wrong_end = np.append(False, ends[1:] < ends[:-1])
-    is_wrong_end[bounds[:-1]] = ends[bounds[:-1]] != 0
-    is_wrong_end[bounds[1:] - 1] |= ends[bounds[1:] - 1] != counts
-    is_wrong_entry = (indices < 0) | (indices >= sizes.astype(np.int32).repeat(counts))
+    if not is_usual or indices.dtype.kind not in "iu" or offsets.dtype.kind not in "iu":
+        return _Joined(np.arange(len(matrices)))
+
+    # Each matrix has one offset more than it has rows.
+    bounds = starts_of(np, sizes + 1)
+    firsts, lasts = bounds[:-1], bounds[1:] - 1
+    is_wrong_offset = np.append(False, offsets[1:] < offsets[:-1])
+    is_wrong_offset[firsts] = offsets[firsts] != 0
+    is_wrong_offset[lasts] |= offsets[lasts] != counts
+    widths = sizes.astype(np.int32).repeat(counts)
+    is_wrong_entry = (indices < 0) | (indices >= widths)
     if has_nan(data):
         is_wrong_entry |= np.isnan(data)
-    if len(faulty := np.append(_owners(is_wrong_end, sizes + 1), _owners(is_wrong_entry, counts))):
-        return faulty, None
+    faulty = np.append(_owners(is_wrong_offset, sizes + 1), _owners(is_wrong_entry, counts))
+    if len(faulty):
+        return _Joined(faulty)
+
+    first_links = starts_of(np, sizes)[:-1].astype(np.int32)
     indices = indices.astype(np.int32, copy=False)
-    indices += starts_of(sizes)[:-1].astype(np.int32).repeat(counts)
-    indptr = np.delete(ends.astype(int) + starts_of(counts)[:-1].repeat(sizes + 1), bounds[1:-1])
-    shape = (len(indptr) - 1,) * 2
-    return faulty, type(matrices[0])((data, indices, indptr.astype(np.int32)), shape=shape)
+    indices += first_links.repeat(counts)
+    first_entries = starts_of(np, counts)[:-1]
+    offsets = offsets.astype(int) + first_entries.repeat(sizes + 1)
+    indptr = np.delete(offsets, firsts[1:]).astype(np.int32)
+    n = len(indptr) - 1
+    matrix_type = type(matrices[0])
+    return _Joined(_NO_FAULTS, matrix_type((data, indices, indptr), shape=(n, n)))
 
 
 def _owners(flags: HostArray, sizes: HostArray) -> HostArray:

@@ -13,8 +13,10 @@ from .._graph import DIRECTED, Graph, HostArray, Lam, index_type_for
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20
-_LEAST_TO_PROBE, _PROBE = 1 << 14, 16
-_LEAST_TO_PRESUME, _MOST_TO_ALIGN = 1 << 20, 1 << 26
+_PROBE = 16
+_LEAST_TO_PROBE = 1 << 14
+_LEAST_TO_PRESUME = 1 << 20
+_MOST_TO_ALIGN = 1 << 26
 
 
 class Presumed(Lam):
@@ -36,17 +38,18 @@ class Presumed(Lam):
 def presumed_pattern(graph: Graph) -> Presumed | None:
     """For a large, undirected CSR or CSC matrix, unless a sample speaks against it."""
     matrix = graph.matrix
-    if (
-        getattr(matrix, "format", None) not in ("csr", "csc")
-        or matrix.indptr[-1] < _LEAST_TO_PRESUME
-    ):
+    if matrix.format not in ("csr", "csc"):
         return None
     count = int(matrix.indptr[-1])
+    if count < _LEAST_TO_PRESUME:
+        return None
     lam = Presumed(_native(matrix.indptr), _native(matrix.indices[:count]))
     lam.values = matrix.data[:count]
     starts = np.linspace(0, count - _PROBE, _PROBE, dtype=np.intp)
     sample = lam.values[starts[:, None] + np.arange(_PROBE)].ravel()
-    return lam if _span_counts(sample) and seems_sorted(lam) else None
+    if not _span_counts(sample) or not seems_sorted(lam):
+        return None
+    return lam
 
 
 def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
@@ -58,9 +61,11 @@ def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
     if isinstance(graph.matrix, np.ndarray):
         return _dense_pattern(graph)
     is_by_columns = graph.kind == DIRECTED and graph.matrix.format == "csc"
-    # Turning columns into rows would hide a duplicate that `accept` leaves for later.
-    lam = _stored_pattern(graph.matrix, _never if is_by_columns else accept)
-    lam = _summed_pattern(graph) if lam is None else lam
+    if is_by_columns:  # turning them into rows would hide a duplicate that `accept` let pass
+        accept = _never
+    lam = _stored_pattern(graph.matrix, accept)
+    if lam is None:
+        lam = _summed_pattern(graph)
     if is_by_columns:
         return rows_of_entries([(lam.indices, row_of_each_entry(lam.indptr))], lam.n_links)
     return lam
@@ -77,8 +82,9 @@ def count_entries(matrix: Any) -> int | None:
         return sum(int(np.count_nonzero(matrix[start:stop] != 0)) for start, stop in blocks)
     if matrix.format == "coo" or not matrix.has_canonical_format:
         return None
-    has_no_zero = all(_spans_count(matrix.data[: matrix.nnz]))
-    return int(matrix.nnz) if has_no_zero else None
+    if not all(_spans_count(matrix.data[: matrix.nnz])):
+        return None
+    return int(matrix.nnz)
 
 
 def _never(lam: Lam) -> bool:
@@ -92,13 +98,18 @@ def seems_sorted(lam: Lam) -> bool:
     starts = np.linspace(0, len(lam.indices) - _PROBE - 1, _PROBE, dtype=lam.indptr.dtype)
     entries = starts[:, None] + np.arange(1, _PROBE + 1, dtype=starts.dtype)
     falls = entries[lam.indices[entries] <= lam.indices[entries - 1]]
-    return bool((lam.indptr[lam.indptr.searchsorted(falls)] == falls).all())
+    starts_a_row = lam.indptr[lam.indptr.searchsorted(falls)] == falls
+    return bool(starts_a_row.all())
 
 
 def is_lopsided(lam: Lam) -> bool:
     """A quick sign of asymmetry that every one-sided LAM shows, to spare it a search in vain."""
-    ends = (int(lam.indices[entry]) for entry in (0, -1) if len(lam.indices))
-    return any(0 <= end < lam.n_links and lam.indptr[end] == lam.indptr[end + 1] for end in ends)
+    if not len(lam.indices):
+        return False
+    for column in int(lam.indices[0]), int(lam.indices[-1]):
+        if 0 <= column < lam.n_links and lam.indptr[column] == lam.indptr[column + 1]:
+            return True
+    return False
 
 
 def _stored_pattern(matrix: Any, accept: Callable[[Lam], bool]) -> Lam | None:
@@ -106,27 +117,39 @@ def _stored_pattern(matrix: Any, accept: Callable[[Lam], bool]) -> Lam | None:
     n, values = matrix.shape[0], matrix.data
     if matrix.format != "coo":
         values = values[: matrix.indptr[-1]]
-    counts = None
+    is_entry = None  # which stands for all
     if not all(_spans_count(values)):
         require_memory(6 * len(values), "a copy of the matrix without its stored zeros or NaNs")
         if np.isnan(values).any():
             return None
-        counts = values != 0
+        is_entry = values != 0
     if matrix.format == "coo":
-        rows, columns = (a if counts is None else a[counts] for a in (matrix.row, matrix.col))
-        lam = rows_of_entries([(rows, columns)], n)
-        # Positive floats and truths cannot add up to zero.
-        is_sum_safe = len(lam.indices) == len(rows) or (
-            values.dtype.kind in "bf" and values.min() >= 0
-        )
-        return lam if is_sum_safe else None
+        return _pattern_of_coo(matrix, is_entry)
 
     lam = Lam(_native(matrix.indptr), _native(matrix.indices[: len(values)]))
-    if counts is not None:
+    if is_entry is not None:
         sparse.check_range("indices", lam.indices, n)
-        zeros_before = np.flatnonzero(~counts).searchsorted(lam.indptr).astype(lam.indptr.dtype)
-        lam = Lam(lam.indptr - zeros_before, lam.indices[counts])
-    return lam if accept(lam) else sorted_rows(lam)
+        zeros_before = np.flatnonzero(~is_entry).searchsorted(lam.indptr)
+        lam = Lam(lam.indptr - zeros_before.astype(lam.indptr.dtype), lam.indices[is_entry])
+    if accept(lam):
+        return lam
+    return sorted_rows(lam)
+
+
+def _pattern_of_coo(matrix: Any, is_entry: HostArray | None) -> Lam | None:
+    rows, columns = matrix.row, matrix.col
+    if is_entry is not None:
+        rows, columns = rows[is_entry], columns[is_entry]
+    lam = rows_of_entries([(rows, columns)], matrix.shape[0])
+    has_repeats = len(lam.indices) < len(rows)
+    if has_repeats and _may_add_up_to_zero(matrix.data):
+        return None
+    return lam
+
+
+def _may_add_up_to_zero(values: HostArray) -> bool:
+    """Integers may even if they are positive, as they wrap round."""
+    return values.dtype.kind not in "bf" or values.min() < 0
 
 
 def _summed_pattern(graph: Graph) -> Lam:
@@ -143,7 +166,8 @@ def refuse_nan(graph: Graph) -> None:
     cells = graph.matrix
     if cells.dtype.kind in "fc":
         for start, stop in row_blocks(len(cells), _BLOCK_CELLS):
-            if (missing := np.isnan(cells[start:stop])).any():
+            missing = np.isnan(cells[start:stop])
+            if missing.any():
                 row, column = np.argwhere(missing)[0]
                 raise _not_a_number(graph, start + row, column)
 
@@ -158,13 +182,17 @@ def by_rows(graph: Graph) -> Any:
     """A dense matrix, or its transpose if that is the same graph and has its rows together."""
     cells = graph.matrix
     is_by_columns = abs(cells.strides[0]) < abs(cells.strides[1])
-    return cells.T if is_by_columns and graph.kind != DIRECTED else cells
+    if is_by_columns and graph.kind != DIRECTED:
+        return cells.T
+    return cells
 
 
 def _dense_pattern(graph: Graph) -> Lam:
     refuse_nan(graph)
-    cells, n = by_rows(graph), len(graph.matrix)
-    indptr, columns = np.zeros(n + 1, np.int64), [np.empty(0, np.int32)]
+    cells = by_rows(graph)
+    n = len(cells)
+    indptr = np.zeros(n + 1, np.int64)
+    columns = [np.empty(0, np.int32)]
     for start, stop in row_blocks(n, _BLOCK_CELLS):
         places = np.flatnonzero(cells[start:stop] != 0)
         row_ends = np.searchsorted(places, np.arange(1, stop - start + 1) * n)
@@ -190,8 +218,9 @@ def _span_counts(values: HostArray) -> bool:
 def _native(indices: HostArray) -> HostArray:
     dtype = np.int32 if indices.dtype == np.int32 else np.int64
     # A mapped file's arrays may start at any byte. The loops do not mind, and a copy may not fit.
-    is_kept_as_it_is = indices.nbytes > _MOST_TO_ALIGN
-    return np.require(indices, dtype, ["C", "E"] if is_kept_as_it_is else ["C", "E", "A"])
+    if indices.nbytes > _MOST_TO_ALIGN:
+        return np.require(indices, dtype, ["C_CONTIGUOUS", "E"])
+    return np.require(indices, dtype, ["C_CONTIGUOUS", "E", "ALIGNED"])
 
 
 def _not_a_number(graph: Graph, row: int, column: int) -> InvalidGraphError:

@@ -30,8 +30,8 @@ def to_checked(matrix: Any) -> Any:
         matrix = _in_usual_types(matrix, "indptr", "indices")
     elif matrix.format == "dia":
         _check_lengths(offsets=matrix.offsets, data=matrix.data)
-    elif matrix.format == "lil" and list(map(len, matrix.rows)) != list(map(len, matrix.data)):
-        raise InvalidGraphError("the sparse matrix is broken: its rows and data differ in length")
+    elif matrix.format == "lil":
+        _check_lists(matrix)
     try:
         return matrix.tocsr()
     except (ValueError, OverflowError) as error:
@@ -66,13 +66,17 @@ def check_range(name: str, indices: HostArray, n: int) -> None:
 
 def _in_usual_types(matrix: Any, *index_names: str) -> Any:
     """The matrix, or one like it whose arrays SciPy's own routines take."""
-    values, indices = matrix.data, [getattr(matrix, name) for name in index_names]
+    values = matrix.data
+    indices = [getattr(matrix, name) for name in index_names]
     is_usual = values.dtype.isnative and values.dtype != np.float16
     if is_usual and indices[0].dtype in _INDEX_TYPES and indices[1].dtype in _INDEX_TYPES:
         return matrix
     require_memory(8 * len(values), "a copy of the matrix in the usual types")
-    matrix, dtype = copy(matrix), values.dtype.newbyteorder("=")
-    matrix.data = values.astype(np.float32 if dtype == np.float16 else dtype, copy=False)
+    dtype = values.dtype.newbyteorder("=")
+    if dtype == np.float16:
+        dtype = np.float32
+    matrix = copy(matrix)
+    matrix.data = values.astype(dtype, copy=False)
     indices = [array.astype(np.int64, copy=False) for array in indices]
     if matrix.format == "coo":
         matrix.coords = tuple(indices)
@@ -87,11 +91,12 @@ def _check_indptr(matrix: Any, n_rows: int) -> None:
     _check_integers("indices", matrix.indices)
     _check_lengths(indices=matrix.indices, data=matrix.data)
     _check_values(matrix.data)
+    falls = indptr[1:] < indptr[:-1]
     if len(indptr) != n_rows + 1:
         fault = f"it has {len(indptr)} items, and {n_rows} rows need {n_rows + 1}"
     elif indptr[0] != 0:
         fault = f"indptr[0] is {indptr[0]}, not 0"
-    elif (falls := indptr[1:] < indptr[:-1]).any():
+    elif falls.any():
         row = np.argmax(falls)
         fault = f"it falls from {indptr[row]} to {indptr[row + 1]} at row {row}"
     elif indptr[-1] > len(matrix.indices):
@@ -99,6 +104,12 @@ def _check_indptr(matrix: Any, n_rows: int) -> None:
     else:
         return
     raise InvalidGraphError(f"the sparse matrix has a broken indptr: {fault}")
+
+
+def _check_lists(matrix: Any) -> None:
+    row_lengths = [len(row) for row in matrix.rows]
+    if row_lengths != [len(values) for values in matrix.data]:
+        raise InvalidGraphError("the sparse matrix is broken: its rows and data differ in length")
 
 
 def _check_values(values: HostArray) -> None:

@@ -17,16 +17,21 @@ from .sparse import own_copy
 def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirrored) -> Lam:
     """Complete a canonical pattern that fills one side of the diagonal. Refuse any other."""
     rows = np.flatnonzero(np.diff(lam.indptr))
-    lowest, highest = lam.indices[lam.indptr[rows]], lam.indices[lam.indptr[rows + 1] - 1]
+    lowest = lam.indices[lam.indptr[rows]]
+    highest = lam.indices[lam.indptr[rows + 1] - 1]
     if (lowest > rows).all() or (highest < rows).all():
         return mirror(lam)
     what = "the matrix has a self-loop or is not symmetric, and finding where"
     require_memory(3 * (lam.indices.itemsize + 1) * len(lam.indices), what)
     matrix = to_csr(lam)
-    if len(loops := np.flatnonzero(matrix.diagonal())):
-        hint = f"; {TRY_DIRECTED}" if (matrix != matrix.T).nnz else ""
-        raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}{hint}")
-    a, b = (graph.shown(axis[0]) for axis in (matrix != matrix.T).nonzero())
+    unmatched = matrix != matrix.T
+    loops = np.flatnonzero(matrix.diagonal())
+    if len(loops) and unmatched.nnz:
+        raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}; {TRY_DIRECTED}")
+    if len(loops):
+        raise self_loop_error(graph, loops[0])
+    rows, columns = unmatched.nonzero()
+    a, b = graph.shown(rows[0]), graph.shown(columns[0])
     raise InvalidGraphError(
         f"the matrix is not symmetric: of the entries [{a}, {b}] and [{b}, {a}], only one is zero"
         "; to ignore directions, pass abs(A) + abs(A).T, or read its file with --undirected"
@@ -54,7 +59,9 @@ def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
 def ones_of(graph: Graph) -> Any:
     """The canonical CSR matrix of ones, on the host: symmetric, unless the graph is directed."""
     ones = to_csr(canonical_pattern(graph))
-    if graph.kind != DIRECTED and ((ones != ones.T).nnz or ones.diagonal().any()):
+    if graph.kind == DIRECTED:
+        return ones
+    if (ones != ones.T).nnz or ones.diagonal().any():
         return to_csr(mirror_or_refuse(graph, Lam(ones.indptr, ones.indices)))
     return ones
 

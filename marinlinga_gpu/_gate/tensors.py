@@ -56,30 +56,41 @@ def convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
     except (RuntimeError, BufferError, TypeError, ValueError) as error:
         if isinstance(error, InvalidGraphError) or _CUDA_FAILURE.search(str(error)):
             raise  # the GPU's fault, and not the tensor's
-        kind = MemoryError if "out of memory" in str(error) else InvalidGraphError
-        raise kind(f"cannot read this tensor: {str(error).splitlines()[0]}") from None
+        message = f"cannot read this tensor: {str(error).splitlines()[0]}"
+        if "out of memory" in str(error):
+            raise MemoryError(message) from None
+        raise InvalidGraphError(message) from None
 
 
 def _convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
     torch, layout = sys.modules["torch"], _name(tensor.layout)
     if not layout.startswith("sparse"):
-        tensor = tensor.dequantize() if tensor.is_quantized else tensor
-        return share(_readable(torch, tensor if layout == "strided" else tensor.to_dense()))
+        if tensor.is_quantized:
+            tensor = tensor.dequantize()
+        if layout != "strided":
+            tensor = tensor.to_dense()
+        return share(_readable(torch, tensor))
     if tensor.dim() != 2:
         raise InvalidGraphError(f"the matrix is not square: its shape is {tuple(tensor.shape)}")
     if tensor.dense_dim():
         return share(_readable(torch, tensor.to_dense()))
+    places: list[Any]
     if layout == "sparse_csr":
-        kind, places = "csr", (share(tensor.col_indices()), share(tensor.crow_indices()))
+        build = sparse.csr_array
+        places = [share(tensor.col_indices()), share(tensor.crow_indices())]
     elif layout == "sparse_csc":
-        kind, places = "csc", (share(tensor.row_indices()), share(tensor.ccol_indices()))
+        build = sparse.csc_array
+        places = [share(tensor.row_indices()), share(tensor.ccol_indices())]
     else:
+        build = sparse.coo_array
         tensor = tensor.to_sparse_coo().coalesce()
-        kind, places = "coo", (tuple(share(tensor.indices())),)  # type: ignore[assignment]
+        rows, columns = share(tensor.indices())
+        places = [(rows, columns)]
     values = _readable(torch, tensor.values())
     if _name(values.dtype) not in _SPARSE_DTYPES:
-        values = values.to(torch.float32 if values.is_floating_point() else torch.float64)
-    return getattr(sparse, f"{kind}_array")((share(values), *places), shape=tuple(tensor.shape))
+        wide_enough = torch.float32 if values.is_floating_point() else torch.float64
+        values = values.to(wide_enough)
+    return build((share(values), *places), shape=tuple(tensor.shape))
 
 
 def _readable(torch: Any, tensor: Any) -> Any:

@@ -10,6 +10,7 @@ import numpy as np
 from .._errors import InvalidGraphError
 from .._graph import Graph, HostArray
 from .device import host_values
+from .objects import is_series
 
 
 def heaviest_first(weights: Any, graph: Graph) -> HostArray:
@@ -21,14 +22,17 @@ def heaviest_first(weights: Any, graph: Graph) -> HostArray:
     # Two plain sorts beat a stable one. Negating the values instead could overflow them.
     order = np.argsort(values)[::-1]
     falling = values[order]
-    order[1:] |= np.cumsum(falling[1:] != falling[:-1]) << 32
-    return np.sort(order).astype(np.int32)
+    ranks = np.cumsum(falling[1:] != falling[:-1])
+    order[1:] |= ranks << 32
+    return np.sort(order).astype(np.int32)  # which drops the ranks again
 
 
 def _by_index(weights: Any, graph: Graph) -> Any:
     """A mapping goes by name. So does a pandas Series, if its index holds every name."""
-    n, is_mapping = graph.matrix.shape[0], isinstance(weights, Mapping)
-    if not is_mapping and not (graph.labels and hasattr(weights, "iloc") and weights.ndim == 1):
+    n = graph.matrix.shape[0]
+    is_mapping = isinstance(weights, Mapping)
+    may_go_by_name = is_mapping or (graph.labels and is_series(weights))
+    if not may_go_by_name:
         return host_values(weights)
     named = dict(weights.items())
     missing = next((vertex for vertex in range(n) if graph.label(vertex) not in named), None)
@@ -57,6 +61,8 @@ def _checked(weights: Any, graph: Graph) -> HostArray:
             if not isinstance(value, Real | Decimal) or values.dtype.kind in "mM":
                 name = graph.shown(vertex)
                 raise InvalidGraphError(f"the weight of vertex {name} is {value!r}, not a number")
-    if (missing := (values != values) | np.ma.getmask(weights)).any():
+    is_nan = values != values
+    missing = is_nan | np.ma.getmask(weights)
+    if missing.any():
         raise InvalidGraphError(f"the weight of vertex {graph.shown(missing.argmax())} is NaN")
     return values

@@ -3,7 +3,7 @@
 Version 2 adds a kind, for parallel links and directions. All else is still written as version 1.
 """
 
-from typing import Any
+from typing import Any, cast
 
 from .._errors import InvalidGraphError
 from .._graph import KINDS, SIMPLE, Kind
@@ -13,7 +13,9 @@ VERSION, WITH_KIND = 1, 2
 
 
 def for_kind(kind: Kind) -> dict[str, Any]:
-    return {KEY: VERSION} if kind == SIMPLE else {KEY: WITH_KIND, KIND_KEY: kind}
+    if kind == SIMPLE:
+        return {KEY: VERSION}
+    return {KEY: WITH_KIND, KIND_KEY: kind}
 
 
 def require_known(version: object, kind: object = None) -> Kind:
@@ -21,8 +23,10 @@ def require_known(version: object, kind: object = None) -> Kind:
     if version in (VERSION, str(VERSION)):
         return SIMPLE
     if version in (WITH_KIND, str(WITH_KIND)) and kind in KINDS:
-        return KINDS[KINDS.index(kind)]
+        return cast(Kind, str(kind))
+    stamp = f"{KEY} {version}"
+    if kind:
+        stamp += f" and the kind {kind!r}"
     raise InvalidGraphError(
-        f"the file has {KEY} {version}{f' and the kind {kind!r}' if kind else ''}, "
-        "in a form that this release does not read; please upgrade"
+        f"the file has {stamp}, in a form that this release does not read; please upgrade"
     )

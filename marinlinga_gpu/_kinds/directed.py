@@ -45,7 +45,9 @@ def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
         head_names[sinks] = n
     leaders = lowest_in_groups(xp, head_names, n + 1)[:n]
     is_head = leaders < n
-    holders = engine.lowest_holders(lam, xp.sort(leaders[is_head]))  # wait
+    chosen = leaders[is_head].astype(xp.int64)  # wait
+    chosen.sort()  # wait
+    holders = engine.lowest_holders(lam, chosen)
     # An arc that no row holds leaves a node of its own.
     sources = xp.flatnonzero(holders == n)  # wait
 

@@ -8,8 +8,8 @@ from itertools import count
 from typing import Generic, NamedTuple
 
 from .._backends.protocol import Backend, LamT
-from .._base.arrays import tally
-from .._graph import MULTIGRAPH, Array, Graph, Kind
+from .._base.arrays import places_among, tally
+from .._graph import MULTIGRAPH, SIMPLE, Array, Graph, HostArray, Kind
 
 
 class Merged(NamedTuple, Generic[LamT]):
@@ -21,80 +21,98 @@ class Merged(NamedTuple, Generic[LamT]):
 
 
 def find_root(
-    engine: Backend[LamT],
-    lam: LamT,
-    graph: Graph,
-    propose: Callable[[LamT], Array | None],
-    is_well_formed: Callable[[], bool],
+    engine: Backend[LamT], graph: Graph, lam: LamT, propose: Callable[[LamT], Array | None]
 ) -> Array | None:
     """The verified edges, or None if the LAM is malformed or has no root.
 
     `propose` gives the edges of a simple root, which are right if there is one.
     """
-    kind = graph.kind
-    for merged in mergers(engine, lam, kind, graph.parts):
-        if (distinct := propose(merged.lam)) is None:
-            break
+    for merged in mergers(engine, lam, graph.kind, graph.parts):
+        distinct = propose(merged.lam)
+        if distinct is None:
+            return None
         if merged.lam is lam:
             return distinct if engine.verify(lam, distinct) else None
-        if (edges := _verified_copies(engine, lam, distinct, merged.places, kind)) is not None:
+        edges = _verified_copies(engine, lam, distinct, merged.places, graph.kind)
+        if edges is not None:
             return edges
-        if not engine.verify(merged.lam, distinct) or not is_well_formed():
-            break
+        # Only if the merged links have a root and the LAM is sound did two hashes collide.
+        if not engine.verify(merged.lam, distinct):
+            return None
+        if engine.mend(graph, lam) is not lam:
+            return None
     return None
 
 
 def mergers(
-    engine: Backend[LamT], lam: LamT, kind: Kind, parts: Array | None = None
+    engine: Backend[LamT], lam: LamT, kind: Kind, parts: HostArray | None = None
 ) -> Iterator[Merged[LamT]]:
     """By one hash after another. Twins always merge, and other rows do if their hashes collide."""
-    xp, n = engine.xp, engine.rows(lam).n_links
+    xp = engine.xp
+    n = engine.rows(lam).n_links
     for salt in count():
         hashes = engine.hash_rows(lam, salt, kind == MULTIGRAPH)
         if parts is not None:  # the empty rows of different parts are no twins
             hashes += xp.asarray(parts).astype(xp.uint64)
         lowest = engine.lowest_with_hash(hashes)
         is_kept = lowest == xp.arange(n, dtype=xp.int32)
-        kept, places = xp.flatnonzero(is_kept), xp.cumsum(is_kept, dtype=xp.int32) - 1  # wait
+        kept = xp.flatnonzero(is_kept)  # wait
+        places = places_among(xp, is_kept)
         if len(kept) == n:
             yield Merged(lam, kept, places)
         else:
-            rest = engine.restrict(lam, kept, xp.where(is_kept, places, -1).astype(xp.int32))
-            yield Merged(rest, kept, places.take(lowest))
+            yield Merged(engine.restrict(lam, kept, places), kept, places.take(lowest))
 
 
 def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -> Array:
     """In the line graph of links that each come in so many `copies`."""
     at_either_end = degrees.take(edges[:, 0]) + degrees.take(edges[:, 1])
-    return at_either_end - copies - (1 if kind == MULTIGRAPH else copies)
+    # A link and its copies were counted at both ends. Only in a multigraph do they meet it.
+    if kind == MULTIGRAPH:
+        return at_either_end - copies - 1
+    return at_either_end - 2 * copies
+
+
+def simple_misfits(engine: Backend[LamT], lam: LamT, edges: Array) -> Array:
+    """For each link, whether its row is wrong for a simple root."""
+    degrees = tally(engine.xp, edges.ravel(), edges.size)
+    return _wrong_rows(engine, lam, edges, row_lengths(edges, degrees, 1, SIMPLE), SIMPLE)
 
 
 def misfits(
-    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array | None, kind: Kind
+    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
 ) -> tuple[Array, Array]:
     """For each link, whether its row is wrong; and the edges, which are `distinct[places]`.
 
-    A row is right if it holds nothing that it should not, and is as long as it should be. Were two
-    of `distinct` the same, their copies would be undercounted, and no row long enough.
+    Were two of `distinct` the same, their copies would be undercounted, and no row long enough.
     """
-    xp, indptr, edges = engine.xp, engine.rows(lam).indptr, distinct
-    copies: Array = 1
-    if places is not None:
-        # Gathering both endnodes as one word is several times quicker.
-        edges = distinct.ravel().view(xp.int64).take(places).view(xp.int32).reshape(-1, 2)
-        copies = tally(xp, places, len(distinct))
-    lengths = row_lengths(distinct, tally(xp, edges.ravel(), distinct.size), copies, kind)
-    is_wrong_length = indptr[1:] - indptr[:-1] != (
-        lengths if places is None else lengths.take(places)
-    )
-    return is_wrong_length | engine.has_stray(lam, edges, kind), edges
+    xp = engine.xp
+    # Gathering both endnodes as one word is several times quicker.
+    words = distinct.ravel().view(xp.int64)
+    edges = words.take(places).view(xp.int32).reshape(-1, 2)
+    copies = tally(xp, places, len(distinct))
+    degrees = tally(xp, edges.ravel(), distinct.size)
+    lengths = row_lengths(distinct, degrees, copies, kind).take(places)
+    return _wrong_rows(engine, lam, edges, lengths, kind), edges
+
+
+def _wrong_rows(
+    engine: Backend[LamT], lam: LamT, edges: Array, lengths: Array, kind: Kind
+) -> Array:
+    """A row is right if it holds nothing that it should not, and is as long as it should be."""
+    indptr = engine.rows(lam).indptr
+    is_wrong_length = indptr[1:] - indptr[:-1] != lengths
+    return is_wrong_length | engine.has_stray(lam, edges, kind)
 
 
 def _verified_copies(
     engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
 ) -> Array | None:
-    a, b = distinct[:, 0], distinct[:, 1]
-    if not ((a >= 0) & (a < b) & (b < distinct.size)).all():  # wait
+    lower, higher = distinct[:, 0], distinct[:, 1]
+    is_in_range = (lower >= 0) & (higher < distinct.size)
+    if not (is_in_range & (lower < higher)).all():  # wait
         return None
     is_misfit, edges = misfits(engine, lam, distinct, places, kind)
-    return None if is_misfit.any() else edges  # wait
+    if is_misfit.any():  # wait
+        return None
+    return edges

@@ -16,7 +16,7 @@ from .._gate import admit, on_host
 from .._gate.probabilities import admit_probabilities, has_probabilities
 from .._gate.tensors import untraced
 from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, Lam, to_csr
-from .._invert import Choices, root_or_lam
+from .._invert import Choices, try_to_invert
 from .._root import Repair, RootGraph
 from .prices import Price, Scores, admit_price, cost_at, scores_of
 
@@ -91,11 +91,12 @@ def repair_graph(
 def _repair(
     graph: Graph, price: Price, scores: Scores | None, choices: Choices, tell: Callable[[str], None]
 ) -> Repair:
-    root, lam = root_or_lam(graph, choices)
-    if root is not None:
+    attempt = try_to_invert(graph, *choices)
+    if attempt.edges is not None:
         no_pairs = np.empty((0, 2), np.int32)
         used = 1 if isinstance(price, str) else price
-        return Repair(root, no_pairs, no_pairs.copy(), 0, [], 0, remove_cost=used)
+        return Repair(attempt.root(), no_pairs, no_pairs.copy(), 0, [], 0, remove_cost=used)
+    lam = attempt.lam
     if not isinstance(lam, Lam):
         lam = simple_lam(graph)
     if lam.n_links > _MOST_LINKS:
@@ -123,10 +124,10 @@ def _root_after(
     additions = adjacency_of(added, lam.n_links, directed=is_directed)
     removals = adjacency_of(removed, lam.n_links, directed=is_directed)
     edited = to_csr(lam) + (additions - removals)
-    root, _ = root_or_lam(Graph(edited, graph.labels, kind=graph.kind), choices)
-    if root is None:
+    attempt = try_to_invert(Graph(edited, graph.labels, kind=graph.kind), *choices)
+    if attempt.edges is None:
         raise RuntimeError("the repaired graph has no root; please report it as a bug")
-    return root
+    return attempt.root()
 
 
 def _sum_of_cheapest_pairs(scores: Scores, witnesses: list[tuple[int, ...]], kind: Kind) -> float:

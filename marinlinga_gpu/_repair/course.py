@@ -34,9 +34,15 @@ def search(fit: Fit, guess: HostArray, price: Price, tell: Callable[[str], None]
     fit.place(guess)
     fit.descend(_PASSES_TO_DESCEND)
     if price != 1:
-        rung = choose_rung(fit, tell) if isinstance(price, str) else climb_to(fit, price, tell)
+        if isinstance(price, str):
+            rung = choose_rung(fit, tell)
+        else:
+            rung = climb_to(fit, price, tell)
         fit.set_price(rung.price)
-        fit.place(guess if rung.price == 1 else rung.ends)
+        if rung.price == 1:  # from the start again, so that the result is the default's
+            fit.place(guess)
+        else:
+            fit.place(rung.ends)
         fit.descend(_PASSES_TO_DESCEND)
     found = _polish(fit, NO_WITNESSES, tell)
     if len(found.doubtful) and leap(fit, found.doubtful, found.edits):

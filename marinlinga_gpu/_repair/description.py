@@ -29,7 +29,9 @@ def count_pairs(fit: Fit, ends: HostArray) -> Pairs:
 def description_length(fit: Fit, ends: HostArray) -> float:
     """In nats: the root, then which of its pairs are missing, then the spurious ones."""
     n = len(ends)
-    all_pairs = (n // 2) ** 2 if fit.kind == DIRECTED else n * (n - 1) // 2
+    all_pairs = n * (n - 1) // 2
+    if fit.kind == DIRECTED:  # only a row and a column can be a pair
+        all_pairs = (n // 2) ** 2
     pairs = count_pairs(fit, ends)
     missing = _log_choose(pairs.in_root, pairs.missing)
     spurious = _log_choose(all_pairs - pairs.in_root, pairs.spurious)

@@ -32,7 +32,9 @@ def solve(
 ) -> Solution:
     """With `scores`, the price is theirs."""
     guess = _first_guess(lam, kind)
-    pairs = _pattern(_as_searched(to_csr(lam), kind)) if kind == DIRECTED else lam
+    pairs = lam
+    if kind == DIRECTED:
+        pairs = _pattern(_as_searched(to_csr(lam), kind))
     if scores is not None:
         fit = _fit_to_scores(pairs, scores, kind)
         found = search(fit, guess, 1, tell)

@@ -1,35 +1,35 @@
 """Keeping the part of a graph that is a line graph, and splitting a graph into such parts."""
 
 from dataclasses import replace
-from itertools import count, pairwise
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._backends.choice import is_quicker_uncompiled, load_backend, simple_lam
+from .._base.arrays import starts_of
 from .._errors import require_choice
 from .._gate import admit, on_host
-from .._gate.packs import starts_of
 from .._gate.tensors import untraced
 from .._gate.weights import heaviest_first
-from .._graph import (
-    DIRECTED,
-    FERMION,
-    MULTIGRAPH,
-    SIMPLE,
-    Graph,
-    HostArray,
-    Kind,
-    to_csr,
-)
-from .._invert import Choices, invert, is_line_graph
-from .._packs.solving import Task, roots_of_parts
+from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, to_csr
+from .._invert import Choices, has_root, invert
+from .._parts import roots_of_parts
 from .._root import RootGraph
 
 _KINDS = SIMPLE, MULTIGRAPH, FERMION
 # The growing root takes seconds to compile, which a process's first small graphs do not repay.
-_FEW_VERTICES, _CALLS_BEFORE_COMPILING = 32, 10
+_FEW_VERTICES = 32
+_CALLS_BEFORE_COMPILING = 10
 _small_calls = count()
+
+
+class _Kept(NamedTuple):
+    """The vertices that fit, part by part; the matrix within the parts; and their sizes."""
+
+    vertices: HostArray
+    matrix: Any
+    sizes: HostArray
 
 
 @untraced
@@ -69,13 +69,17 @@ def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[
     [[0, 1, 2], [3]]
     """
     graph, order = _admit(A, weights, kind)
-    vertices, matrix, parts = _split(graph, order, len(order))
-    sizes, task = np.bincount(parts), Task("numba", kind, "sweep")
-    found = roots_of_parts(load_backend("numba"), Graph(matrix, kind=kind), None, sizes, task)
-    return [
-        _of_vertices(RootGraph(edges, None, "numba", kind=kind), vertices[start:stop], graph)
-        for edges, (start, stop) in zip(found, pairwise(starts_of(sizes).tolist()), strict=True)
-    ]
+    kept = _split(graph, order, most_parts=len(order))
+    engine = load_backend("numba")
+    within_parts = Graph(kept.matrix, known_simple=True, kind=kind)
+    lam = engine.compact(within_parts)
+    roots = []
+    start = 0
+    for edges in roots_of_parts(engine, within_parts, lam, kept.sizes, "sweep", "star"):
+        vertices = kept.vertices[start : start + len(edges)]
+        roots.append(_of_vertices(RootGraph(edges, None, "numba", kind=kind), vertices, graph))
+        start += len(edges)
+    return roots
 
 
 def drop_misfits(A: Any, weights: Any, kind: Kind, choices: Choices) -> RootGraph:
@@ -83,11 +87,11 @@ def drop_misfits(A: Any, weights: Any, kind: Kind, choices: Choices) -> RootGrap
     graph, order = _admit(A, weights, kind)
     is_early = len(order) <= _FEW_VERTICES and next(_small_calls) < _CALLS_BEFORE_COMPILING
     if is_early or is_quicker_uncompiled(choices.backend, graph, calls=len(order)):
-        vertices, matrix = _keep_by_asking(graph, order)
+        kept = _keep_by_asking(graph, order)
     else:
-        vertices, matrix, _ = _split(graph, order, 1)
-    root = invert(matrix, choices.backend, choices.k3, method=choices.method, kind=kind)
-    return _of_vertices(root, vertices, graph)
+        kept = _split(graph, order, most_parts=1)
+    root = invert(kept.matrix, choices.backend, choices.k3, method=choices.method, kind=kind)
+    return _of_vertices(root, kept.vertices, graph)
 
 
 def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
@@ -107,30 +111,34 @@ def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:
     return on_host(graph), order
 
 
-def _split(graph: Graph, order: HostArray, most_parts: int) -> tuple[HostArray, Any, HostArray]:
-    """The vertices that fit, part by part; the matrix within the parts; and each one's part."""
-    engine, as_simple = load_backend("numba"), replace(graph, kind=SIMPLE)
+def _split(graph: Graph, order: HostArray, most_parts: int) -> _Kept:
+    engine = load_backend("numba")  # which says what is wrong, if Numba cannot be imported
     from .compiled.first_fit import first_fit, within_parts
 
+    as_simple = replace(graph, kind=SIMPLE)
     lam = engine.compact(as_simple)  # which leaves a dense matrix in place
-    lam = lam if graph.known_simple else engine.mend(as_simple, lam)
+    if not graph.known_simple:
+        lam = engine.mend(as_simple, lam)
     if isinstance(lam, np.ndarray) and lam.itemsize > 1:
         lam = lam != 0  # the loops take long to compile, so one dense type must do
     part_of, n_entries = first_fit(lam, order, graph.kind, most_parts)
-    members = np.flatnonzero(part_of >= 0)
-    members = members[np.argsort(part_of[members], kind="stable")].astype(np.int32)
-    bounds = starts_of(np.bincount(parts := part_of[members]))
-    return members, to_csr(within_parts(lam, len(order), members, bounds, n_entries)), parts
+    vertices = np.flatnonzero(part_of >= 0)
+    parts = part_of[vertices]
+    vertices = vertices[np.argsort(parts, kind="stable")].astype(np.int32)
+    sizes = np.bincount(parts)
+    rows = within_parts(lam, len(order), vertices, starts_of(np, sizes), n_entries)
+    return _Kept(vertices, to_csr(rows), sizes)
 
 
-def _keep_by_asking(graph: Graph, order: HostArray) -> tuple[HostArray, Any]:
+def _keep_by_asking(graph: Graph, order: HostArray) -> _Kept:
     """The definition itself, which for a few vertices is done before Numba has loaded."""
     cells = to_csr(simple_lam(graph)).toarray()
     is_kept = np.zeros(len(order), bool)
     for vertex in order:
         is_kept[vertex] = True
-        is_kept[vertex] = is_line_graph(cells[is_kept][:, is_kept], "numpy", kind=graph.kind)
-    return np.flatnonzero(is_kept).astype(np.int32), cells[is_kept][:, is_kept]
+        is_kept[vertex] = has_root(cells[is_kept][:, is_kept], "numpy", graph.kind)
+    vertices = np.flatnonzero(is_kept).astype(np.int32)
+    return _Kept(vertices, cells[is_kept][:, is_kept], np.array([len(vertices)]))
 
 
 def _of_vertices(root: RootGraph, vertices: HostArray, graph: Graph) -> RootGraph:

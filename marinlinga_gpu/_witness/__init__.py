@@ -24,31 +24,31 @@ def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineG
         witness = _despite_twins(engine, lam, graph.kind)
     if not len(witness):
         raise RuntimeError("this input has neither a root nor a witness; please report it as a bug")
-    adjacency, labels = engine.induced(lam, witness), list(map(graph.label, witness.tolist()))
-    if graph.kind == SIMPLE or len(find_minimal(adjacency)) == len(witness):
+    adjacency = engine.induced(lam, witness)
+    vertices = witness.tolist()
+    labels = [graph.label(vertex) for vertex in vertices]
+    is_beineke = graph.kind == SIMPLE or len(find_minimal(adjacency)) == len(witness)
+    if is_beineke:
         name, sentence = describe(adjacency, labels)
     else:
         name = f"forbidden graph of {len(witness)} vertices"
         sentence = f"{list_edges(adjacency, labels)}: a {name}"
-    if graph.kind != SIMPLE:
-        message = f"not a line graph with a {graph.kind} root: {sentence}"
+    if graph.kind == SIMPLE:
+        message = f"not a line graph: {sentence}{_hint(engine, lam, graph, vertices, adjacency)}"
     else:
-        message = f"not a line graph: {sentence}{_hint(engine, lam, graph, witness, adjacency)}"
-    return NotALineGraphError(message + ways_on(graph.kind), witness.tolist(), labels, name)
+        message = f"not a line graph with a {graph.kind} root: {sentence}"
+    return NotALineGraphError(message + ways_on(graph.kind), vertices, labels, name)
 
 
 def _hint(
-    engine: Backend[LamT], lam: LamT, graph: Graph, witness: HostArray, adjacency: HostArray
+    engine: Backend[LamT], lam: LamT, graph: Graph, witness: list[int], adjacency: HostArray
 ) -> str:
     """Another kind, if two of the witness's vertices are twins in the whole input."""
     hints = []
     for kind in MULTIGRAPH, FERMION:
-        for pair in twins_in(adjacency, kind):
-            a, b = witness[list(pair)].tolist()
-            near_a, near_b = engine.neighbours(lam, a), engine.neighbours(lam, b)
-            if len(near_a) == len(near_b) and np.array_equal(
-                near_a[near_a != b], near_b[near_b != a]
-            ):
+        for first, second in twins_in(adjacency, kind):
+            a, b = witness[first], witness[second]
+            if _are_twins(engine, lam, a, b):
                 names = f"{graph.shown(a)} and {graph.shown(b)}"
                 hints.append(
                     f'; if the twins {names} are parallel links, try kind="{kind}" (--kind {kind})'
@@ -57,22 +57,37 @@ def _hint(
     return "".join(hints)
 
 
+def _are_twins(engine: Backend[LamT], lam: LamT, a: int, b: int) -> bool:
+    near_a = engine.neighbours(lam, a)
+    near_b = engine.neighbours(lam, b)
+    return len(near_a) == len(near_b) and np.array_equal(near_a[near_a != b], near_b[near_b != a])
+
+
 def _beineke_graph(engine: Backend[LamT], lam: LamT, n: int) -> HostArray:
     for suspects in ever_wider_suspects(engine, lam, n):
-        if len(suspects) and (kept := find_minimal(engine.induced(lam, suspects))):
-            return suspects[kept]
+        if len(suspects):
+            kept = find_minimal(engine.induced(lam, suspects))
+            if kept:
+                return suspects[kept]
     return np.empty(0, np.intp)
 
 
 def _despite_twins(engine: Backend[LamT], lam: LamT, kind: Kind) -> HostArray:
     """A Beineke graph among the merged links, and links that tell its own twins apart."""
     for merged in mergers(engine, lam, kind):
-        if len(places := _beineke_graph(engine, merged.lam, len(merged.kept))):
+        places = _beineke_graph(engine, merged.lam, len(merged.kept))
+        if len(places):
             break
     links = [int(merged.kept[place]) for place in places.tolist()]  # wait
-    rows = [engine.neighbours(lam, link) for link in links]
-    if kind == MULTIGRAPH:
-        rows = [np.insert(row, row.searchsorted(k), k) for row, k in zip(rows, links, strict=True)]
-    apart = (first_difference(a, b) for a, b in combinations(rows, 2))
-    suspects = np.array(sorted({*links, *(link for link in apart if link is not None)}))
+    rows = []
+    for link in links:
+        row = engine.neighbours(lam, link)
+        if kind == MULTIGRAPH:
+            row = np.insert(row, row.searchsorted(link), link)
+        rows.append(row)
+    for one, other in combinations(rows, 2):
+        difference = first_difference(one, other)
+        if difference is not None:
+            links.append(difference)
+    suspects = np.unique(links)
     return suspects[find_minimal(engine.induced(lam, suspects), kind)]

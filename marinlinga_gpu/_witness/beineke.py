@@ -28,14 +28,13 @@ def describe(adjacency: HostArray, labels: Sequence[Hashable]) -> tuple[str, str
     names = list(map(in_message, labels))
     if name == "claw":
         centre = names.pop(degrees.index(3))
-        return (
-            name,
-            f"vertex {centre} has three neighbours {', '.join(names)}, none adjacent: a claw",
-        )
+        leaves = ", ".join(names)
+        return name, f"vertex {centre} has three neighbours {leaves}, none adjacent: a claw"
     return name, f"{list_edges(adjacency, labels)}: a {name}"
 
 
 def list_edges(adjacency: HostArray, labels: Sequence[Hashable]) -> str:
-    names, pairs = list(map(in_message, labels)), np.argwhere(adjacency).tolist()
+    names = list(map(in_message, labels))
+    pairs = np.argwhere(adjacency).tolist()
     edges = ", ".join(f"{names[a]} - {names[b]}" for a, b in pairs if a < b)
     return f"among the vertices {', '.join(names)} the edges are just {edges}"

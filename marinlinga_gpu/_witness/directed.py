@@ -20,7 +20,8 @@ def explain_conflict(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALine
         other = int(reading.holders[columns].min())  # wait
     rows = {link: row, other: engine.neighbours(lam, other)}
     i, k = sorted(rows, key=lambda own: (len(rows[own]), own))
-    shared, missing = np.intersect1d(rows[i], rows[k])[0], np.setdiff1d(rows[k], rows[i])[0]
+    shared = np.intersect1d(rows[i], rows[k])[0]
+    missing = np.setdiff1d(rows[k], rows[i])[0]
     witness = i, k, int(shared), int(missing)
     a, b, c, d = map(graph.shown, witness)
     name = "conflict of two rows"

@@ -22,18 +22,29 @@ def find_minimal(adjacency: HostArray, kind: str = SIMPLE) -> list[int]:
     def shrunk(kept: int) -> int:
         if kind == SIMPLE:
             return _find_obstruction(rows, kept)
-        return kept if _find_obstruction(rows, _without_twins(rows, kept, kind)) else 0
+        if _find_obstruction(rows, _without_twins(rows, kept, kind)):
+            return kept
+        return 0
 
-    kept = shrunk((1 << len(rows)) - 1)
+    everything = (1 << len(rows)) - 1
+    kept = shrunk(everything)
     for vertex in _members(kept):
-        if kept >> vertex & 1 and kept.bit_count() > 4:  # any three vertices have a root
-            kept = shrunk(kept ^ 1 << vertex) or kept
+        bit = 1 << vertex
+        if kept & bit and kept.bit_count() > 4:  # any three vertices have a root
+            kept = shrunk(kept ^ bit) or kept
     return list(_members(kept))
 
 
 def twins_in(adjacency: HostArray, kind: str) -> list[tuple[int, int]]:
-    rows = [row | (kind == MULTIGRAPH) << k for k, row in enumerate(_bit_rows(adjacency))]
+    rows = _as_twins_compare(_bit_rows(adjacency), kind)
     return [(a, b) for a, b in combinations(range(len(rows)), 2) if rows[a] == rows[b]]
+
+
+def _as_twins_compare(rows: list[int], kind: str) -> list[int]:
+    """In a multigraph, twins are adjacent, so each vertex counts as its own neighbour."""
+    if kind != MULTIGRAPH:
+        return rows
+    return [row | (1 << vertex) for vertex, row in enumerate(rows)]
 
 
 def _bit_rows(adjacency: HostArray) -> list[int]:
@@ -44,30 +55,38 @@ def _bit_rows(adjacency: HostArray) -> list[int]:
 
 
 def _without_twins(rows: list[int], kept: int, kind: str) -> int:
-    by_row = {(rows[k] | (kind == MULTIGRAPH) << k) & kept: 1 << k for k in _members(kept)}
-    return sum(by_row.values())
+    rows = _as_twins_compare(rows, kind)
+    one_for_each_row = {rows[vertex] & kept: 1 << vertex for vertex in _members(kept)}
+    return sum(one_for_each_row.values())
 
 
 def _find_obstruction(rows: list[int], kept: int) -> int:
-    """At most six of the kept vertices that have no root, or 0."""
+    """At most six of the kept vertices that have no root, or 0.
+
+    It seeks two neighbours a and b of a centre that are not adjacent, and then what spoils them.
+    Its loops take members out by hand, as generators would slow every refusal of a small graph.
+    """
     for centre in _members(kept):
         near = later = rows[centre] & kept
         while later:
-            a = (later & -later).bit_length() - 1
+            a = _first_member(later)
             later &= later - 1
             apart = later & ~rows[a]
             while apart:
-                b = (apart & -apart).bit_length() - 1
+                b = _first_member(apart)
                 apart &= apart - 1
-                if third := apart & ~rows[b]:
-                    return 1 << centre | 1 << a | 1 << b | _lowest(third)
+                fork = (1 << centre) | (1 << a) | (1 << b)
+                third_leaves = apart & ~rows[b]
+                if third_leaves:
+                    return fork | _lowest(third_leaves)
+                # A spine is the other end of an edge from the centre that two triangles share.
                 spines = near & rows[a] & rows[b]
                 while spines:
-                    either = rows[centre] ^ rows[(spines & -spines).bit_length() - 1]
-                    odd_a, odd_b = (either ^ rows[a]) & kept, (either ^ rows[b]) & kept
-                    if odd_a and odd_b:
-                        fork = 1 << centre | 1 << a | 1 << b
-                        return fork | _lowest(spines) | _lowest(odd_a) | _lowest(odd_b)
+                    next_to_one_end = rows[centre] ^ rows[_first_member(spines)]
+                    odd_for_a = (next_to_one_end ^ rows[a]) & kept
+                    odd_for_b = (next_to_one_end ^ rows[b]) & kept
+                    if odd_for_a and odd_for_b:
+                        return fork | _lowest(spines) | _lowest(odd_for_a) | _lowest(odd_for_b)
                     spines &= spines - 1
     return 0
 
@@ -76,7 +95,11 @@ def _lowest(vertices: int) -> int:
     return vertices & -vertices
 
 
+def _first_member(vertices: int) -> int:
+    return (vertices & -vertices).bit_length() - 1
+
+
 def _members(vertices: int) -> Iterator[int]:
     while vertices:
-        yield (vertices & -vertices).bit_length() - 1
+        yield _first_member(vertices)
         vertices &= vertices - 1

@@ -24,61 +24,87 @@ def ever_wider_suspects(engine: Backend[LamT], lam: LamT, n: int) -> Iterator[Ho
         yield np.arange(n)
         return
     traced = set(_misfit_pair(engine, lam))
-    suspects = {cause for link in traced for cause in _causes(engine, lam, link)}
-    yield np.array(sorted(suspects))
+    suspects = _causes_of_all(engine, lam, traced)
+    yield _rising(suspects)
     # An endnode's name also rests on the lowest neighbour of its lowest link.
-    suspects.update(*[engine.neighbours(lam, link, 1).tolist() for link in suspects])
-    yield np.array(sorted(suspects))
-    while newest := suspects - traced:
+    for link in list(suspects):
+        suspects.update(engine.neighbours(lam, link, 1).tolist())
+    yield _rising(suspects)
+    while suspects - traced:
+        newest = suspects - traced
         traced |= newest
-        suspects.update(*[_causes(engine, lam, link) for link in newest])
-        yield np.array(sorted(suspects))
+        suspects |= _causes_of_all(engine, lam, newest)
+        yield _rising(suspects)
+
+
+def _rising(links: set[int]) -> HostArray:
+    return np.array(sorted(links))
 
 
 def _misfit_pair(engine: Backend[LamT], lam: LamT) -> tuple[int, ...]:
     """Two links whose adjacency is not what the names of their endnodes say."""
     names = engine.name_endnodes(lam, False)
-    if (link := engine.first_misfit(lam, names)) is None:
+    link = engine.first_misfit(lam, names)
+    if link is None:
         return ()
-    ends = names.ravel()
-    at_a, at_b = (
-        engine.download((ends == name).nonzero()[0]) >> 1
-        for name in engine.download(names[link]).tolist()
-    )
+
+    def links_at(name: int) -> HostArray:
+        (ends,) = (names.ravel() == name).nonzero()
+        return engine.download(ends) // 2
+
+    a, b = engine.download(names[link]).tolist()
+    at_a, at_b = links_at(a), links_at(b)
     is_at_both = _are_in(at_a, at_b)
-    at_one = np.sort(np.concatenate([at_a[~is_at_both], at_b[~_are_in(at_b, at_a)]]), kind="stable")
-    misfit = first_difference(at_one, engine.neighbours(lam, link))
-    parallel = (other for other in at_a[is_at_both][:2].tolist() if other != link)
-    return link, min(other for other in (misfit, *parallel) if other is not None)
+    only_at_b = at_b[~_are_in(at_b, at_a)]
+    at_just_one = np.sort(np.concatenate([at_a[~is_at_both], only_at_b]), kind="stable")
+    # The other of the pair is parallel to it, or is wrongly in its row or missing from it.
+    others = [other for other in at_a[is_at_both][:2].tolist() if other != link]
+    misfit = first_difference(at_just_one, engine.neighbours(lam, link))
+    if misfit is not None:
+        others.append(misfit)
+    return link, min(others)
 
 
 def first_difference(a: HostArray, b: HostArray) -> int | None:
     """The lowest link that just one of two rising rows holds."""
-    a, b = sorted((a, b), key=len)
-    differs = a != b[: len(a)]
+    shorter, longer = sorted((a, b), key=len)
+    differs = shorter != longer[: len(shorter)]
     if differs.any():
-        return int(min(a[place := differs.argmax()], b[place]))
-    return int(b[len(a)]) if len(a) < len(b) else None
+        place = differs.argmax()
+        return int(min(shorter[place], longer[place]))
+    if len(shorter) < len(longer):
+        return int(longer[len(shorter)])
+    return None
 
 
 def _are_in(links: HostArray, row: HostArray) -> HostArray:
     """For rising links. The shorter side searches the longer, so a hub costs one pass."""
     if len(links) <= len(row):
         return row.take(row.searchsorted(links), mode="clip") == links
+    common = row[_are_in(row, links)]
     found = np.zeros(len(links), bool)
-    found[links.searchsorted(row[_are_in(row, links)])] = True
+    found[links.searchsorted(common)] = True
     return found
+
+
+def _causes_of_all(engine: Backend[LamT], lam: LamT, links: set[int]) -> set[int]:
+    return {cause for link in links for cause in _causes(engine, lam, link)}
 
 
 def _causes(engine: Backend[LamT], lam: LamT, link: int) -> list[int]:
     """The link, and the links in its own row and two others that decide its endnodes."""
-    if not len(own := engine.neighbours(lam, link)):
+    own = engine.neighbours(lam, link)
+    if not len(own):
         return [link]
     near_2 = engine.neighbours(lam, int(own[0]))
-    kinds, rows = _are_in(own, near_2).astype(np.int8), [own, near_2]
-    if kinds.any():
-        rows.append(engine.neighbours(lam, int(own[kinds.argmax()])))
-        kinds[_are_in(own, rows[-1])] += 2
+    rows = [own, near_2]
+    # A neighbour's sort has a bit for being next to link 2, and one for link 3.
+    sorts = _are_in(own, near_2).astype(np.int8)
+    if sorts.any():
+        link_3 = int(own[sorts.argmax()])
+        near_3 = engine.neighbours(lam, link_3)
+        rows.append(near_3)
+        sorts[_are_in(own, near_3)] += 2
     heads = np.unique(np.concatenate([row[:_HEAD] for row in rows]))[:_HEAD]
-    lowest_of_each_kind = (own[kinds == kind][:3] for kind in range(4))
-    return [link, *np.concatenate([heads, *lowest_of_each_kind]).tolist()]
+    lowest_of_each_sort = [own[sorts == sort][:3] for sort in range(4)]
+    return [link, *np.concatenate([heads, *lowest_of_each_sort]).tolist()]

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import gpu_costs, graphs
+from marinlinga_gpu._backends.choice import load_backend
 from marinlinga_gpu._backends.cuda import search
-from marinlinga_gpu._backends.cuda.backend import CupyBackend
 from marinlinga_gpu._backends.cuda.dense import compact_block
 from marinlinga_gpu._base.order import check_order
 from marinlinga_gpu._cli.doctor.speed import on_gpu
@@ -106,7 +106,7 @@ def test_a_hub_slows_neither_the_short_rows_nor_itself(gxx):
     assert with_hub.steps < without.steps + degree
     with emulated_cupy(checking="none"):
         roots = sparse, np.vstack([sparse, 5000 + graphs.star(degree)])
-        lams = [CupyBackend().compact(admit(mg.line_graph(edges))) for edges in roots]
+        lams = [load_backend("cupy").compact(admit(mg.line_graph(edges))) for edges in roots]
     assert lams[0].team_shift == lams[1].team_shift < 5
 
 
@@ -155,3 +155,16 @@ def test_the_yardstick_multiplies(edges, device):
     vector = np.arange(len(edges)) % 7.0
     for matrix in host, host.toarray() != 0:
         assert gpu_costs.matvec(on_gpu(matrix), vector).tolist() == (host @ vector).tolist()
+
+
+def test_a_deep_search_of_middling_levels_takes_few_launches(gxx):
+    """A long strip, most of whose levels are just too wide to be narrow at first."""
+    nodes = np.arange(900 * 60).reshape(900, 60)
+    across = np.column_stack([nodes[:-1].ravel(), nodes[1:].ravel()])
+    along = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    hub = np.column_stack([np.full(900, nodes.size), nodes[:, 0]])
+    matrix = mg.line_graph(np.concatenate([hub, across, along]))
+    with emulated_cupy(checking="none") as device:
+        root = mg.invert(matrix, "cupy")
+    assert np.array_equal(root.edges, mg.invert(matrix, "numba").edges)
+    assert 45 < device.launches < 120

@@ -11,8 +11,8 @@ import pytest
 
 import marinlinga_gpu as mg
 from bench import graphs
+from marinlinga_gpu._backends.choice import load_backend
 from marinlinga_gpu._backends.cuda import dense, runtime, values
-from marinlinga_gpu._backends.cuda.backend import CupyBackend
 from marinlinga_gpu._backends.cuda.lam import NOT_CANONICAL, survey
 from marinlinga_gpu._backends.vectorised import backend as twins
 from marinlinga_gpu._graph import Lam
@@ -35,7 +35,7 @@ def patterns():
 
 
 def compare_row_kernels(cupy, lam):
-    twin, kernels, n = twins.NumpyBackend(), CupyBackend(), lam.n_links
+    twin, kernels, n = twins.NumpyBackend(), load_backend("cupy"), lam.n_links
     uploaded = survey(cupy, Lam(*map(cupy.asarray, lam)))
     assert kernels.is_mirrored(uploaded) == twins.is_mirrored(lam)
     if twins.is_mirrored(lam):
@@ -71,7 +71,7 @@ def compare_row_kernels(cupy, lam):
 
 
 def compare_kind_kernels(cupy, lam, uploaded):
-    twin, kernels, n = twins.NumpyBackend(), CupyBackend(), lam.n_links
+    twin, kernels, n = twins.NumpyBackend(), load_backend("cupy"), lam.n_links
     rng = np.random.default_rng(0)
     assert kernels.hash_rows(uploaded, 1, True).tolist() == twin.hash_rows(lam, 1, True).tolist()
     kept, places = np.flatnonzero(rng.random(n) < 0.3), np.full(n, -1, np.int32)
@@ -208,7 +208,7 @@ def test_launches_use_the_kernels_own_constants():
     source = runtime.source_of("checks.cu")
     assert f"TILE = {runtime.TILE} " in source
     assert f"WARP_SHIFT = {runtime.WARP_SHIFT}," in source
-    assert f"NARROW_WORK = {runtime.NARROW_WORK};" in runtime.source_of("relabel.cu")
+    assert f"MOST_NARROW_WORK = {runtime.MOST_NARROW_WORK};" in runtime.source_of("relabel.cu")
 
 
 @pytest.mark.thorough

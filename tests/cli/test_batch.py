@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -75,7 +76,7 @@ def test_a_mixed_batch_and_its_reruns(tmp_path, capsys):
         claw["witness"] == json.loads((out / claw["result"]).read_text())["witness"] == [0, 1, 2, 3]
     )
     assert "line 2" in bad["message"]
-    assert "No such file" in missing["message"]
+    assert re.search("No such file|cannot find|not found", missing["message"])
 
     # A torn last line, a lost result and a changed input: only those are done again.
     with (out / "summary.jsonl").open("a") as stream:

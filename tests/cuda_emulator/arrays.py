@@ -148,6 +148,10 @@ class ndarray:
             return self.copy() if copy else self
         return _arithmetic(np.ndarray.astype)(self, dtype)
 
+    def take(self, indices):
+        assert self.ndim == 1, "only vectors are emulated"
+        return self[indices]
+
     def nonzero(self):
         costs.selected(unwrap(self))
         return tuple(map(computed, flushed(self._cells).nonzero()))

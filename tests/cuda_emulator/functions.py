@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from . import costs
-from .arrays import allocated, computed, flushed, ndarray, unwrap
+from .arrays import _arithmetic, allocated, computed, flushed, ndarray, unwrap
 from .device import emulation, machine, owners
 
 
@@ -140,5 +140,13 @@ def _scattering(function):
     return at
 
 
-minimum = SimpleNamespace(at=_scattering(np.minimum))
+def minimum(*operands):
+    return _arithmetic(np.minimum)(*operands)
+
+
+def maximum(*operands):
+    return _arithmetic(np.maximum)(*operands)
+
+
+minimum.at = _scattering(np.minimum)
 add = SimpleNamespace(at=_scattering(np.add))

@@ -21,7 +21,7 @@ import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._graph import Lam
-from marinlinga_gpu._io.write import WRITERS, Result
+from marinlinga_gpu._io.write import WRITERS, Ends, Result
 
 from .. import judge, judge_kinds
 
@@ -37,7 +37,7 @@ def path_named(names, is_root):
         return Result(graphs.path(len(names)), len(names) + 1, names)
     matrix = mg.line_graph(edges := graphs.path(len(names)))
     result = Result.of_matrix(Lam(matrix.indptr, matrix.indices), names)
-    return replace(result, ends=(edges, [*names, "last"]))
+    return replace(result, ends=Ends(edges, [*names, "last"]))
 
 
 @pytest.mark.parametrize("format", WRITERS)

@@ -78,9 +78,9 @@ def test_the_same_with_bounds_checking(tmp_path):
     # Numba's cache does not tell checked code from unchecked, so this needs its own.
     script = f"""
 import numpy, pytest
-from marinlinga_gpu._backends.compiled.forward import ForwardSteps
+from marinlinga_gpu._forward.compiled.steps import NumbaSteps
 with pytest.raises(IndexError):
-    ForwardSteps().group(numpy.full(1, 9), 2)
+    NumbaSteps().group(numpy.full(1, 9), 2)
 from {__name__} import test_corrupted_input
 test_corrupted_input("numba")
 """

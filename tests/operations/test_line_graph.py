@@ -220,8 +220,8 @@ def test_two_by_two_is_two_edges_unless_it_is_sparse():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_node_weights(kind, backend, monkeypatch):
-    monkeypatch.setattr("marinlinga_gpu._forward.line_graph._BLOCK_ON_HOST", 99)
-    monkeypatch.setattr("marinlinga_gpu._forward.line_graph._BLOCK_ON_DEVICE", 99)
+    monkeypatch.setattr("marinlinga_gpu._forward.weights._BLOCK_ON_HOST", 99)
+    monkeypatch.setattr("marinlinga_gpu._forward.weights._BLOCK_ON_DEVICE", 99)
     edges, rng = graphs.shuffled(graphs.gnp(9, 0.6)), np.random.default_rng(0)
     edges = edges if kind == "simple" else rng.permuted(np.vstack([edges, edges[:9]]), axis=1)
     tails, heads = np.eye(9)[edges.T]

@@ -17,7 +17,8 @@ from marinlinga_gpu._backends.compiled.backend import NumbaBackend
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._cli.batch.job import Job
 from marinlinga_gpu._io.options import Options
-from marinlinga_gpu._packs import lists, solving
+from marinlinga_gpu._many import alone as by_itself
+from marinlinga_gpu._many import room
 
 from .. import judge, judge_kinds
 from ..cuda_emulator import emulated_cupy
@@ -66,8 +67,8 @@ def stack_of(kind, how_many=40, n=7):
 @pytest.fixture
 def solved_alone(monkeypatch):
     """The inputs that no pack settled."""
-    seen, real = [], solving.invert
-    monkeypatch.setattr(solving, "invert", lambda A, *a, **k: seen.append(A) or real(A, *a, **k))
+    seen, real = [], by_itself.invert
+    monkeypatch.setattr(by_itself, "invert", lambda A, *a, **k: seen.append(A) or real(A, *a, **k))
     return seen
 
 
@@ -188,7 +189,7 @@ def test_a_pack_that_does_not_fit_on_the_gpu(device):
 
 def test_many_packs_and_threads(solved_alone):
     stack = small_line_graphs(13_000, 0.002)
-    assert len(stack) * lists.dense_work(24) > 2 * lists.room_for("numba").of_pack
+    assert len(stack) * room.dense_work(24) > 2 * room.room_for("numba").of_pack
     found = assert_as_alone(stack, "numba")
     assert list(map(essence, mg.invert_many(list(stack)))) == list(map(essence, found))
     assert mg.is_line_graph(stack).tolist() == [isinstance(own, mg.RootGraph) for own in found]

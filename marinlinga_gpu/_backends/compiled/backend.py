@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -22,11 +22,9 @@ from ..._gate.pattern import (
     seems_sorted,
 )
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import SIMPLE, BackendName, Graph, HostArray, Lam, Parts
-from ..host import HostBackend
+from ..._graph import SIMPLE, BackendName, Graph, HostArray, Lam, Method, Parts
 from . import checks, local, small, sweep
 from .first_link import NONE
-from .forward import ForwardSteps
 from .kinds import KindSteps
 from .mirror import mirrored
 from .rows import can_read_in_place, open_rows, serial_work
@@ -34,41 +32,48 @@ from .rows import can_read_in_place, open_rows, serial_work
 # A pattern, or a dense matrix that is read in place.
 HostLam: TypeAlias = Lam | HostArray
 
-# Scanning this many bytes of a dense matrix takes about as long as checking one entry, and a row
-# costs about as much as this many entries.
-_DENSE_BYTES_PER_ENTRY, _ENTRIES_PER_ROW = 4, 4
+# Scanning this many bytes of a dense matrix takes about as long as checking one entry.
+_DENSE_BYTES_PER_ENTRY = 4
+# A row costs about as much as this many entries.
+_ENTRIES_PER_ROW = 4
 # Rows this short make for deep searches, which wait for memory at every step.
-_SHORT_ROW, _LONG_ROW = 4, 256
+_SHORT_ROW = 4
+_LONG_ROW = 256
 # Up to this mean length of a row, the sweep lasts long enough to hide a pass over the indices.
 _LONG_SWEEP = 100
 # So small an input is quickly converted, which spares compiling the loops for its own type.
 _FEW_LINKS = 256
 # Beyond the cache, looking up each entry's mirror image takes several times as long as inverting.
 _ENTRIES_TO_STREAM = 1 << 20
-_CACHED_LINKS, _SAMPLED_ROWS, _NEARBY_LINKS = 1 << 16, 63, 256
+_CACHED_LINKS = 1 << 16
+_SAMPLED_ROWS = 63
+_NEARBY_LINKS = 256
 
 
-class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
+class NumbaBackend(KindSteps):
     name: BackendName = "numba"
 
-    def compact(self, graph: Graph) -> HostLam:
-        matrix, is_small = graph.matrix, graph.matrix.shape[0] <= _FEW_LINKS
-        if isinstance(matrix, np.ndarray):
-            if is_small:
-                refuse_nan(graph)
-                return small.compact(matrix)
-            if graph.kind == SIMPLE and can_read_in_place(cells := by_rows(graph)):
-                return cells
-        if graph.kind == SIMPLE and not graph.known_simple and (stored := presumed_pattern(graph)):
-            return stored
-        # The loops for a simple root check each index as they follow it.
-        lam = pattern_of(graph, seems_sorted if graph.kind == SIMPLE else _is_canonical)
+    def compact(self, graph: Graph, canonical: bool = False) -> HostLam:
+        is_dense = isinstance(graph.matrix, np.ndarray)
+        is_small = graph.matrix.shape[0] <= _FEW_LINKS
+        if is_dense and is_small:
+            refuse_nan(graph)
+            return small.compact(graph.matrix)
+        if canonical or graph.kind != SIMPLE:
+            lam = pattern_of(graph, _is_canonical)
+        else:  # the loops for a simple root check each index as they follow it
+            unchecked = _in_place(graph)
+            if unchecked is not None:
+                return unchecked
+            lam = pattern_of(graph, seems_sorted)
         if is_small and np.int64 in (lam.indptr.dtype, lam.indices.dtype):
             return _narrowed(canonical_pattern(graph))
         return lam
 
     def compact_stack(self, cells: HostArray) -> Lam | None:
-        return None if has_nan(cells) else small.compact_stack(cells)
+        if has_nan(cells):
+            return None
+        return small.compact_stack(cells)
 
     def mend(self, graph: Graph, lam: HostLam) -> HostLam:
         if isinstance(lam, Presumed) and not lam.is_right():
@@ -78,33 +83,42 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
         if isinstance(lam, Lam) and lam.n_links > _FEW_LINKS and _is_canonical(lam):
             return mirror_or_refuse(graph, lam, mirrored)
         lam = canonical_pattern(graph)
-        lam = _narrowed(lam) if lam.n_links <= _FEW_LINKS else lam
-        return lam if _is_simple(lam) else mirror_or_refuse(graph, lam)
+        if lam.n_links <= _FEW_LINKS:
+            lam = _narrowed(lam)
+        if _is_simple(lam):
+            return lam
+        return mirror_or_refuse(graph, lam)
 
     def relabel(self, lam: HostLam) -> HostArray:
         n = _n_links(lam)
-        found, queue = np.zeros(n, bool), np.empty(n + 1, np.uint32)
-        arrays = *open_rows(lam), found, np.zeros(n, np.uint8), queue
-        interruptibly(partial(sweep.relabel, *arrays), serial_work(lam))
+        found = np.zeros(n, bool)
+        near = np.zeros(n, np.uint8)
+        queue = np.empty(n + 1, np.uint32)
+        interruptibly(partial(sweep.relabel, *open_rows(lam), found, near, queue), serial_work(lam))
         return queue[:n].view(np.int32)
 
     def sweep(self, lam: HostLam, k3_triangle: bool) -> HostArray | None:
-        if (n := _n_links(lam)) > _FEW_LINKS and isinstance(lam, Lam) and is_lopsided(lam):
+        n = _n_links(lam)
+        if n > _FEW_LINKS and isinstance(lam, Lam) and is_lopsided(lam):
             return None
-        ends, degrees = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
-        ends.fill(NONE)
-        arrays = ends, degrees, np.zeros(n, np.uint8), np.empty(n + 1, np.uint32)
-        if n <= _FEW_LINKS:
-            return (
-                ends.reshape(n, 2)
-                if sweep.sweep(*open_rows(lam), k3_triangle, False, *arrays)
-                else None
-            )
+        ends = np.empty(2 * n, np.int32)
+        ends.fill(NONE)  # which for a small graph is quicker than `np.full`
+        degrees = np.empty(2 * n, np.int32)
+        near = np.zeros(n, np.uint8)
+        queue = np.empty(n + 1, np.uint32)
         is_orderly = n > _CACHED_LINKS and _is_orderly(lam)
-        run = partial(sweep.sweep, *open_rows(lam), k3_triangle, is_orderly, *arrays)
-        run = partial(interruptibly, run, serial_work(lam))
-        is_complete = _with_checks(run, lam) if isinstance(lam, Presumed) else run()
-        return ends.reshape(n, 2) if is_complete else None
+        source, columns = open_rows(lam)
+
+        def run() -> bool:
+            return sweep.sweep(source, columns, k3_triangle, is_orderly, ends, degrees, near, queue)
+
+        if isinstance(lam, Presumed):
+            is_complete = _with_checks(partial(interruptibly, run, serial_work(lam)), lam)
+        else:
+            is_complete = interruptibly(run, serial_work(lam))
+        if not is_complete:
+            return None
+        return ends.reshape(n, 2)
 
     def name_endnodes(self, lam: HostLam, k3_triangle: bool) -> HostArray:
         names = np.empty((_n_links(lam), 2), np.int32)
@@ -114,55 +128,58 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
 
     def number_nodes(self, names: HostArray) -> HostArray:
         n, ends = len(names), names.ravel()
-        node_counts, spans = np.empty(n, np.int32), split_range(n, _ENTRIES_PER_ROW * n)
+        node_counts = np.empty(n, np.int32)
+        spans = split_range(n, _ENTRIES_PER_ROW * n)
         totals = over_spans(partial(local.count_named, ends, node_counts), spans)
-        before = dict(zip(spans, accumulate(totals, initial=0), strict=False))
+        nodes_before = dict(zip(spans, accumulate(totals, initial=0), strict=False))
 
         def add_earlier_spans(start: int, stop: int) -> None:
-            node_counts[start:stop] += before[start, stop]
+            node_counts[start:stop] += nodes_before[start, stop]
 
         over_spans(add_earlier_spans, spans[1:])
         over_spans(partial(local.number_nodes, ends, node_counts), spans)
         return names
 
-    def quicker_method(self, lam: HostLam) -> str:
+    def quicker_method(self, lam: HostLam) -> Method:
         is_thin = isinstance(lam, Lam) and len(lam.indices) < _SHORT_ROW * lam.n_links
-        return "local" if is_thin and len(_spans(lam)) > 1 else "sweep"
+        if is_thin and len(_spans(lam)) > 1:
+            return "local"
+        return "sweep"
 
-    def invert_parts(self, lam: Any, starts: HostArray, k3_triangle: bool) -> Parts:
-        return small.invert_parts(lam, starts, k3_triangle)
+    def invert_parts(self, lam: HostLam, starts: HostArray, k3_triangle: bool) -> Parts:
+        return small.invert_parts(self.rows(lam), starts, k3_triangle)
 
     def verify(self, lam: HostLam, edges: HostArray) -> bool:
         if isinstance(lam, Presumed) and not lam.is_right():
             return False
         n, ends = len(edges), edges.ravel()
+        pairs = ends.view(np.uint64)
         is_scattered = n > 4 * _CACHED_LINKS and not _is_orderly(lam)
-        is_canonical = isinstance(lam, Presumed) and lam.is_known_canonical
-        count = checks.count_meeting_entries if is_canonical else checks.count_fitting_entries
-
-        def count_entries(first_link: int, last_link: int) -> int:
-            pairs = ends.view(np.uint64)
-            return count(*open_rows(lam), pairs, is_scattered, first_link, last_link)
-
-        count_expected = partial(checks.count_meeting_pairs, ends, np.zeros(2 * n, np.int32))
-        if n <= _FEW_LINKS or len(spans := _spans(lam)) == 1:
-            return count_entries(0, n) == count_expected() != checks.FAILED
+        count = checks.count_fitting_entries
+        if isinstance(lam, Presumed) and lam.is_known_canonical:
+            count = checks.count_meeting_entries
         counts: list[int] = []
 
-        def count_unless_failed(first_link: int, last_link: int) -> int:
+        def count_entries(first_link: int, last_link: int) -> None:
             if checks.FAILED not in counts:
-                counts.append(count_entries(first_link, last_link))
-            return 0
+                counts.append(count(*open_rows(lam), pairs, is_scattered, first_link, last_link))
 
-        serial = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
-        expected, *_ = over_spans(count_unless_failed, spans, serial)
+        count_expected = partial(checks.count_meeting_pairs, ends, np.zeros(2 * n, np.int32))
+        # For a small graph, even working out the spans would take as long as the check.
+        if n <= _FEW_LINKS or len(_spans(lam)) == 1:
+            count_entries(0, n)
+            expected = count_expected()
+        else:
+            beside = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
+            expected, *_ = over_spans(count_entries, _spans(lam), beside)
         return checks.FAILED not in counts and sum(counts) == expected
 
     def first_misfit(self, lam: HostLam, names: HostArray) -> int | None:
-        ends, degrees = names.ravel(), np.zeros(names.size, np.int32)
+        ends = names.ravel()
+        pairs = ends.view(np.uint64)
+        degrees = np.zeros(names.size, np.int32)
         interruptibly(partial(checks.count_meeting_pairs, ends, degrees), 2 * names.size)
-
-        pairs, misfits = ends.view(np.uint64), list[int]()
+        misfits: list[int] = []
 
         def search(first_link: int, last_link: int) -> None:
             if misfits and min(misfits) < first_link:
@@ -173,6 +190,16 @@ class NumbaBackend(HostBackend, KindSteps, ForwardSteps):
 
         over_spans(search, _spans(lam))
         return min(misfits, default=None)
+
+
+def _in_place(graph: Graph) -> HostLam | None:
+    """The matrix's own arrays, if the loops can read them as they are."""
+    if isinstance(graph.matrix, np.ndarray):
+        cells = by_rows(graph)
+        return cells if can_read_in_place(cells) else None
+    if graph.known_simple:
+        return None
+    return presumed_pattern(graph)
 
 
 def _with_checks(run_sweep: Callable[[], bool], lam: Presumed) -> bool:
@@ -194,12 +221,13 @@ def _is_orderly(lam: HostLam) -> bool:
     if not isinstance(lam, Lam) or not len(lam.indices):
         return False
     rows = np.linspace(0, lam.n_links - 2, _SAMPLED_ROWS, dtype=np.intp)
-    starts = lam.indptr[rows[:, None] + np.arange(3)]
+    pairs_of_rows = rows[:, None] + np.arange(2)
+    last_entry = len(lam.indices) - 1
     # `take` would copy indices that are not aligned.
-    lowest, highest = (
-        lam.indices[at.clip(0, len(lam.indices) - 1)] for at in (starts[:, :2], starts[:, 1:] - 1)
-    )
-    return bool(np.median(abs(np.diff(lowest)) + abs(np.diff(highest))) < _NEARBY_LINKS)
+    lowest = lam.indices[lam.indptr[pairs_of_rows].clip(0, last_entry)]
+    highest = lam.indices[(lam.indptr[pairs_of_rows + 1] - 1).clip(0, last_entry)]
+    distances = abs(np.diff(lowest)) + abs(np.diff(highest))
+    return bool(np.median(distances) < _NEARBY_LINKS)
 
 
 def _is_canonical(lam: Lam) -> bool:
@@ -215,32 +243,40 @@ def _is_simple(lam: HostLam) -> bool:
 
 
 def _hashes_cancel(lam: Lam) -> bool:
-    add_up = partial(checks.sum_asymmetry, *open_rows(lam), secrets.randbits(62))
-    sums = over_spans(add_up, _spans(lam))
+    salt = secrets.randbits(62)
+    sums = over_spans(partial(checks.sum_asymmetry, *open_rows(lam), salt), _spans(lam))
     has_no_loop = all(has_none for has_none, _ in sums)
-    return has_no_loop and sum(own for _, own in sums) % 2**64 == 0
+    total = sum(own for _, own in sums)
+    return has_no_loop and total % 2**64 == 0
 
 
 def _matches_its_mirror(lam: HostLam) -> bool:
     n = _n_links(lam)
     cursor = np.zeros(n, np.uint32)
     # Each task looks into all earlier rows, so only long rows make many tasks worthwhile.
-    tasks = min(len(_spans(lam)), max(thread_count(), _size(lam) // (_LONG_ROW * n + 1)))
+    worthwhile = max(thread_count(), _size(lam) // (_LONG_ROW * n + 1))
+    tasks = min(len(_spans(lam)), worthwhile)
     cuts = [int(n * (task / tasks) ** 0.5) for task in range(tasks + 1)]
 
     def check(first_link: int, last_link: int) -> bool:
         return checks.is_simple(*open_rows(lam), cursor, first_link, last_link)
 
-    return all(interruptibly(partial(over_spans, check, list(pairwise(cuts))), serial_work(lam)))
+    check_all = partial(over_spans, check, list(pairwise(cuts)))
+    return all(interruptibly(check_all, serial_work(lam)))
 
 
 def _narrowed(canonical: Lam) -> Lam:
-    return Lam(*(array.astype(np.int32, copy=False) for array in canonical))
+    indptr, indices = canonical
+    return Lam(indptr.astype(np.int32, copy=False), indices.astype(np.int32, copy=False))
 
 
 def _size(lam: HostLam) -> int:
-    return len(lam.indices) if isinstance(lam, Lam) else lam.nbytes // _DENSE_BYTES_PER_ENTRY
+    if isinstance(lam, Lam):
+        return len(lam.indices)
+    return lam.nbytes // _DENSE_BYTES_PER_ENTRY
 
 
 def _n_links(lam: HostLam) -> int:
-    return lam.n_links if isinstance(lam, Lam) else len(lam)
+    if isinstance(lam, Lam):
+        return lam.n_links
+    return len(lam)

@@ -8,10 +8,17 @@ from ..._graph import HostArray
 from .rows import move_on, read_row, row_span, seek
 
 FAILED = -1
-_AHEAD, _INDICES_AHEAD, _LANES_PER_TEST = 32, 1024, 4 * LANES
-_TILE_ROWS, _LONG_ROW = 64, 64
-_FIRST_FACTOR, _SECOND_FACTOR = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB)
-_HALF, _ONES, _SIGNS = uint64(32), uint64(1 << 32 | 1), uint64(1 << 63 | 1 << 31)
+_AHEAD = 32
+_INDICES_AHEAD = 1024
+_LANES_PER_TEST = 4 * LANES
+_TILE_ROWS = 64
+_LONG_ROW = 64
+_FIRST_FACTOR = uint64(0xBF58476D1CE4E5B9)
+_SECOND_FACTOR = uint64(0x94D049BB133111EB)
+# For the two halves of a word: their width, a one in each, and the sign bit of each.
+_HALF = uint64(32)
+_ONES = uint64(0x0000_0001_0000_0001)
+_SIGNS = uint64(0x8000_0000_8000_0000)
 
 
 @compiled
@@ -57,7 +64,7 @@ def count_fitting_entries(
         if falls == FAILED:
             return FAILED
         total += signed(end - start)
-        ahead = uint64(_AHEAD * (is_scattered & (signed(end) + _AHEAD <= len(columns))))
+        ahead = entries_ahead(columns, end, is_scattered)
         least = uint64(0)
         while link < last:
             if source.ndim == 1:
@@ -67,7 +74,8 @@ def count_fitting_entries(
                 least = uint64(columns[stop - uint64(1)]) + uint64(1)
                 if not all_meet(columns, start, stop, pairs, pairs[uint64(link)], ahead):
                     return FAILED
-            start, link = stop, link + 1
+            start = stop
+            link += 1
         if falls:
             return FAILED
     return total
@@ -83,10 +91,10 @@ def count_meeting_entries(
     last_link: int,
 ) -> int:
     """The same, for rows that are known to be canonical."""
-    start, last_ahead = uint64(indptr[first_link]), len(indices) - _AHEAD
+    start = uint64(indptr[first_link])
     for link in range(uint64(first_link), uint64(last_link)):
         stop = uint64(indptr[link + uint64(1)])
-        ahead = uint64(_AHEAD * (is_scattered & (signed(stop) <= last_ahead)))
+        ahead = entries_ahead(indices, stop, is_scattered)
         if not all_meet(indices, start, stop, pairs, pairs[link], ahead):
             return FAILED
         start = stop
@@ -105,13 +113,20 @@ def find_misfit_row(
     """The first of these links whose canonical row is not the root's, or `FAILED`."""
     for link in range(first_link, last_link):
         start, stop = read_row(source, columns, link)
-        expected = degrees[pairs[link] >> _HALF] + degrees[uint32(pairs[link])] - 2
-        ahead = uint64(_AHEAD * (signed(stop) + _AHEAD <= len(columns)))
-        if signed(stop - start) != expected or not all_meet(
-            columns, start, stop, pairs, pairs[link], ahead
-        ):
+        own = pairs[link]
+        right_length = degrees[own >> _HALF] + degrees[uint32(own)] - 2
+        if signed(stop - start) != right_length:
+            return link
+        if not all_meet(columns, start, stop, pairs, own, entries_ahead(columns, stop, True)):
             return link
     return FAILED
+
+
+@inlined
+def entries_ahead(columns: HostArray, stop: uint64, is_wanted: bool) -> uint64:
+    """How far ahead a row that ends at `stop` may prefetch: not at all, near the end."""
+    has_room = signed(stop) + _AHEAD <= len(columns)
+    return uint64(_AHEAD * (is_wanted & has_room))
 
 
 @inlined
@@ -123,7 +138,9 @@ def _count_falls(columns: HostArray, start: uint64, stop: uint64, n: int) -> int
     for entry in range(start + uint64(1), stop):
         falls += uint64(columns[entry - uint64(1)] >= columns[entry])
         highest = max(highest, columns[entry])
-    return signed(falls) if uint64(highest) < uint64(n) else FAILED
+    if uint64(highest) >= uint64(n):
+        return FAILED
+    return signed(falls)
 
 
 @inlined
@@ -132,12 +149,14 @@ def all_meet(
 ) -> bool:
     """Whether these links, which are in range, each share exactly one endnode with `own`."""
     if stop - start < LANES:
-        swapped = own << _HALF | own >> _HALF
+        swapped = (own << _HALF) | (own >> _HALF)
         while start < stop:
             prefetch(pairs, columns[start + ahead])
             # Four comparisons at once: a half that is zero borrows, and so sets its sign bit.
             pair = pairs[columns[start]]
-            meets = (((pair ^ own) - _ONES) | ((pair ^ swapped) - _ONES)) & _SIGNS
+            straight = (pair ^ own) - _ONES
+            crossed = (pair ^ swapped) - _ONES
+            meets = (straight | crossed) & _SIGNS
             if not meets or pair == own:
                 return False
             start += uint64(1)
@@ -203,9 +222,12 @@ def sum_asymmetry(
 @inlined
 def scrambled(number: int) -> uint64:
     """SplitMix64's finaliser."""
-    bits = (uint64(number) ^ uint64(number) >> uint64(30)) * _FIRST_FACTOR
-    bits = (bits ^ bits >> uint64(27)) * _SECOND_FACTOR
-    return bits ^ bits >> uint64(31)
+    bits = uint64(number)
+    bits ^= bits >> uint64(30)
+    bits *= _FIRST_FACTOR
+    bits ^= bits >> uint64(27)
+    bits *= _SECOND_FACTOR
+    return bits ^ (bits >> uint64(31))
 
 
 @compiled
@@ -216,7 +238,9 @@ def is_simple(
 
     `cursor` starts as zeros, and counts the entries of each row that earlier rows have matched.
     """
-    for link in range(last_link if len(columns) else 0):
+    if not len(columns):
+        return True
+    for link in range(last_link):
         if link >= first_link:
             start, stop = read_row(source, columns, link)
             unmatched = start + uint64(cursor[link])
@@ -240,6 +264,8 @@ def _is_next_in_row(
 ) -> bool:
     if source.ndim == 2:
         cell = source[uint64(row), uint64(link)]
-        return cell != 0 and cell == cell
-    entry = uint64(source[uint64(row)]) + uint64(cursor[uint64(row)])
+        is_nan = cell != cell
+        return cell != 0 and not is_nan
+    start = uint64(source[uint64(row)])
+    entry = start + uint64(cursor[uint64(row)])
     return signed(entry) < len(columns) and signed(columns[entry]) == link

@@ -9,6 +9,9 @@ from .rows import read_row
 NONE = -1
 # The bits of `near` tell which of links 1, 2 and 3 a link is adjacent to.
 _NEAR_1, _NEAR_2, _NEAR_3 = 1, 2, 4
+_NEAR_ALL = _NEAR_1 | _NEAR_2 | _NEAR_3
+# The groups of link 1's neighbours, in label order.
+_LEADING, _NEXT_TO_2, _OTHER = range(3)
 _PARITY = 0b10010110  # bit k is the parity of k's bits
 
 
@@ -48,20 +51,30 @@ def queue_first_level(
     if link_3 != NONE:
         _, odd_links, _ = _mark(source, columns, link_3, _NEAR_3, near, odd_links)
     # Links 1, 2 and 3 are a triangle unless some link is next to one or all three of them.
-    is_triangle = link_3 != NONE and odd_links == 0 and (k3_triangle or count + count_2 > 4)
+    is_even = link_3 != NONE and odd_links == 0
+    is_k3 = count + count_2 <= 4
+    is_triangle = is_even and (k3_triangle or not is_k3)
 
     start, stop = read_row(source, columns, seed)
     split = tail
+    last_on_first_endnode = _NEXT_TO_2 if is_triangle else _LEADING
     for group in range(3):
         for entry in range(start, stop):
             link = signed(columns[entry])
-            marks = near[uint64(link)]
-            leads = (link == link_2) | (link == link_3) | (marks == _NEAR_1 | _NEAR_2 | _NEAR_3)
-            queue[uint64(tail)] = link
-            tail += group == (0 if leads else 1 if marks & _NEAR_2 else 2)
-        if group == is_triangle:
+            queue[uint64(tail)] = link  # which stays only if the tail moves on
+            tail += group == _group_of(link, link_2, link_3, near[uint64(link)])
+        if group == last_on_first_endnode:
             split = tail
     return tail, split, is_triangle
+
+
+@inlined
+def _group_of(link: int, link_2: int, link_3: int, marks: int) -> int:
+    if (link == link_2) | (link == link_3) | (marks == _NEAR_ALL):
+        return _LEADING
+    if marks & _NEAR_2:
+        return _NEXT_TO_2
+    return _OTHER
 
 
 @inlined
@@ -80,7 +93,8 @@ def _mark(
         if other < uint64(len(near)):
             marks = near[other]
             near[other] = marks | bit
-            odd_links += 1 - 2 * (_PARITY >> marks & 1)
+            was_odd = (_PARITY >> marks) & 1
+            odd_links += 1 - 2 * was_odd
             if lowest_common == NONE and marks & _NEAR_1:
                 lowest_common = signed(other)
     return lowest_common, odd_links, signed(stop - start)

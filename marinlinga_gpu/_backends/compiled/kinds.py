@@ -1,7 +1,6 @@
 """The loops for other kinds of root. Their LAM is sparse and canonical."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy import uint32, uint64
@@ -10,8 +9,9 @@ from ..._base.compiled.intrinsics import prefetch
 from ..._base.compiled.jit import compiled, signed
 from ..._base.machine import require_memory
 from ..._base.threads import interruptibly, over_spans, split_range
-from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
-from .checks import all_meet, scrambled
+from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam, index_type_for
+from ..host import HostBackend
+from .checks import all_meet, entries_ahead, scrambled
 from .rows import open_rows, read_row
 
 _AHEAD = 32
@@ -19,11 +19,13 @@ _HALF = uint64(32)
 _EMPTY = -1
 
 
-class KindSteps:
-    def hash_rows(self, lam: Any, salt: int, with_diagonal: bool) -> HostArray:
-        hashes = np.empty(lam.n_links, np.uint64)
-        work = partial(_hash_rows, *open_rows(lam), 1 + (salt << 32), with_diagonal, hashes)
-        over_spans(work, split_range(lam.n_links, len(lam.indices)))
+class KindSteps(HostBackend):
+    def hash_rows(self, lam: Lam | HostArray, salt: int, with_diagonal: bool) -> HostArray:
+        rows = self.rows(lam)
+        hashes = np.empty(rows.n_links, np.uint64)
+        offset = 1 + (salt << 32)
+        work = partial(_hash_rows, *open_rows(rows), offset, with_diagonal, hashes)
+        over_spans(work, split_range(rows.n_links, len(rows.indices)))
         return hashes
 
     def lowest_with_hash(self, hashes: HostArray) -> HostArray:
@@ -33,29 +35,34 @@ class KindSteps:
         interruptibly(partial(_find_lowest, hashes, table, lowest), 8 * len(hashes))
         return lowest
 
-    def restrict(self, lam: Any, kept: HostArray, places: HostArray) -> Lam:
-        given, spans = (*open_rows(lam), kept), split_range(len(kept), len(lam.indices))
-        indptr = np.zeros(len(kept) + 1, index_type_for(len(lam.indices)))
-        over_spans(partial(_count_kept, *given, places >= 0, indptr), spans)
-        count = int(np.cumsum(indptr, out=indptr)[-1])
+    def restrict(self, lam: Lam | HostArray, kept: HostArray, places: HostArray) -> Lam:
+        rows = self.rows(lam)
+        spans = split_range(len(kept), len(rows.indices))
+        indptr = np.zeros(len(kept) + 1, index_type_for(len(rows.indices)))
+        over_spans(partial(_count_kept, *open_rows(rows), kept, places >= 0, indptr), spans)
+        np.cumsum(indptr, out=indptr)
+        count = int(indptr[-1])
         require_memory(4 * count, "merging twins, which copies the matrix,")
         indices = np.empty(count, np.int32)
-        over_spans(partial(_copy_kept, *given, places, indptr, indices), spans)
+        over_spans(partial(_copy_kept, *open_rows(rows), kept, places, indptr, indices), spans)
         return Lam(indptr, indices)
 
-    def lowest_holders(self, lam: Any, chosen: HostArray) -> HostArray:
-        holders = np.full(lam.n_links, lam.n_links, np.int32)
-        interruptibly(partial(_note_holders, *open_rows(lam), chosen, holders), 8 * lam.n_links)
+    def lowest_holders(self, lam: Lam | HostArray, chosen: HostArray) -> HostArray:
+        rows = self.rows(lam)
+        holders = np.full(rows.n_links, rows.n_links, np.int32)
+        interruptibly(partial(_note_holders, *open_rows(rows), chosen, holders), 8 * rows.n_links)
         return holders
 
-    def has_stray(self, lam: Any, edges: HostArray, kind: str) -> HostArray:
-        flags = np.empty(lam.n_links, bool)
-        if kind == DIRECTED:  # the tails alone are more likely to stay in the cache
-            search = partial(_flag_wrong_turns, *open_rows(lam), *edges.T.copy(), flags)
+    def has_stray(self, lam: Lam | HostArray, edges: HostArray, kind: Kind) -> HostArray:
+        rows = self.rows(lam)
+        flags = np.empty(rows.n_links, bool)
+        if kind == DIRECTED:
+            tails, heads = edges.T.copy()  # the tails alone are more likely to stay in the cache
+            search = partial(_flag_wrong_turns, *open_rows(rows), tails, heads, flags)
         else:
             pairs = edges.ravel().view(uint64)
-            search = partial(_flag_strays, *open_rows(lam), pairs, kind == MULTIGRAPH, flags)
-        over_spans(search, split_range(lam.n_links, len(lam.indices)))
+            search = partial(_flag_strays, *open_rows(rows), pairs, kind == MULTIGRAPH, flags)
+        over_spans(search, split_range(rows.n_links, len(rows.indices)))
         return flags
 
 
@@ -71,7 +78,9 @@ def _hash_rows(
 ) -> None:
     for link in range(first_link, last_link):
         entry, stop = read_row(indptr, indices, link)
-        total = scrambled(link + salt) * uint64(with_diagonal)
+        total = uint64(0)
+        if with_diagonal:
+            total = scrambled(link + salt)
         while entry < stop:
             total += scrambled(signed(indices[entry]) + salt)
             entry += uint64(1)
@@ -105,7 +114,8 @@ def _count_kept(
     last: int,
 ) -> None:
     for place in range(first, last):
-        (entry, stop), count = read_row(indptr, indices, kept[place]), 0
+        entry, stop = read_row(indptr, indices, kept[place])
+        count = 0
         while entry < stop:
             count += is_kept[indices[entry]]
             entry += uint64(1)
@@ -159,7 +169,7 @@ def _flag_strays(
     for link in range(first_link, last_link):
         entry, stop = read_row(indptr, indices, link)
         own = pairs[uint64(link)]
-        ahead = uint64(_AHEAD * (signed(stop) + _AHEAD <= len(indices)))
+        ahead = entries_ahead(indices, stop, True)
         if all_meet(indices, entry, stop, pairs, own, ahead):
             flags[uint64(link)] = False
             continue
@@ -167,8 +177,10 @@ def _flag_strays(
         while entry < stop:
             other = indices[entry]
             c, d = uint32(pairs[other]), uint32(pairs[other] >> _HALF)
-            at_a, at_b = (a == c) | (a == d), (b == c) | (b == d)
-            if at_a == at_b and not (at_a and do_parallels_meet and signed(other) != link):
+            at_a = (a == c) | (a == d)
+            at_b = (b == c) | (b == d)
+            is_parallel = at_a and at_b and signed(other) != link
+            if at_a == at_b and not (is_parallel and do_parallels_meet):
                 break
             entry += uint64(1)
         flags[uint64(link)] = entry < stop

@@ -13,7 +13,9 @@ from .rows import lowest_neighbour, move_on, row_span, seek
 
 # A star leaves at most six links next to exactly two of its three: those, and three across.
 _MOST_EVEN = 6
-_AHEAD_OFFSETS, _AHEAD_ROWS, _AHEAD_COUNTS = 24, 12, 64
+_AHEAD_OFFSETS = 24
+_AHEAD_ROWS = 12
+_AHEAD_COUNTS = 64
 _PREFETCHED_ROWS = 4
 
 
@@ -32,7 +34,8 @@ def name_endnodes(
         if source.ndim == 1 and link + _AHEAD_OFFSETS < last_link:
             _load_ahead(source, columns, link)
         shared, other = _names_of(source, columns, n, link, k3_triangle)
-        names[uint64(2 * link)], names[uint64(2 * link + 1)] = shared, other
+        names[uint64(2 * link)] = shared
+        names[uint64(2 * link + 1)] = other
 
 
 @inlined
@@ -44,16 +47,12 @@ def _names_of(
         return 2 * link, 2 * link + 1
     own, own_stop = row_span(source, link)
     near_2, stop_2 = row_span(source, link_2)
-    near_3, stop_3, in_2, in_3 = near_2, stop_2, signed(NONE), signed(NONE)
+    near_3, stop_3 = near_2, stop_2
+    in_2 = in_3 = link_3 = signed(NONE)
+    closes = False
 
     # The lowest two at each endnode, where `link` stands in for those not yet found.
-    link_3, closes, second_shared, lowest_other, second_other = (
-        signed(NONE),
-        False,
-        link,
-        link,
-        link,
-    )
+    second_shared = lowest_other = second_other = link
     own, other = move_on(source, columns, n, own, own_stop, link_2, True)
     while other < link:
         if source.ndim == 1 or in_2 < other:  # a dense row's zeros are worth scanning only once
@@ -61,9 +60,8 @@ def _names_of(
         is_shared = in_2 == other
         if is_shared and link_3 == NONE:
             link_3 = other
-            closes = _is_even(source, columns, n, link, link_2, link_3) and _is_triangle(
-                source, columns, n, link, link_2, link_3, k3_triangle
-            )
+            if _is_even(source, columns, n, link, link_2, link_3):
+                closes = _is_triangle(source, columns, n, link, link_2, link_3, k3_triangle)
             near_3, stop_3 = row_span(source, link_3)
             is_shared = not closes
         elif is_shared and not closes:
@@ -97,19 +95,21 @@ def _is_triangle(
     fourth = min(by_a, by_b)
     if fourth == n:
         return k3_triangle
-    if not _is_even(
-        source, columns, n, a if by_a == fourth else c, b if by_b == fourth else c, fourth
-    ):
+    one = a if by_a == fourth else c
+    other = b if by_b == fourth else c
+    if not _is_even(source, columns, n, one, other, fourth):
         return True
     # One of Whitney's exceptions. Each exchange of a link turns a triangle into a star, or back.
     link_1 = min(fourth, b)
     link_2 = lowest_neighbour(source, columns, n, link_1)
-    link_3 = _lowest_common(source, columns, n, link_1, link_2 if link_2 < n else link_1)
-    return (
-        (link_1 == b)
-        ^ ((link_2 == a) | (link_2 == b) | (link_2 == c))
-        ^ ((link_3 == a) | (link_3 == b) | (link_3 == c))
-    )
+    if link_2 < n:
+        link_3 = _lowest_common(source, columns, n, link_1, link_2)
+    else:  # only in a malformed LAM
+        link_3 = _lowest_common(source, columns, n, link_1, link_1)
+    keeps_1 = link_1 == b
+    keeps_2 = (link_2 == a) | (link_2 == b) | (link_2 == c)
+    keeps_3 = (link_3 == a) | (link_3 == b) | (link_3 == c)
+    return keeps_1 ^ keeps_2 ^ keeps_3
 
 
 @inlined
@@ -133,7 +133,8 @@ def _is_even(source: HostArray, columns: HostArray, n: int, a: int, b: int, c: i
 
 @step
 def _lowest_other(source: HostArray, columns: HostArray, n: int, link: int, a: int, b: int) -> int:
-    (cursor, stop), other = row_span(source, link), signed(NONE)
+    cursor, stop = row_span(source, link)
+    other = signed(NONE)
     while (other == NONE) | (other == a) | (other == b):
         cursor, other = seek(source, columns, n, cursor, stop, other + 1)
     return other
@@ -141,7 +142,8 @@ def _lowest_other(source: HostArray, columns: HostArray, n: int, link: int, a: i
 
 @step
 def _lowest_common(source: HostArray, columns: HostArray, n: int, a: int, b: int) -> int:
-    (i, stop_a), (j, stop_b) = row_span(source, a), row_span(source, b)
+    i, stop_a = row_span(source, a)
+    j, stop_b = row_span(source, b)
     x, y = signed(NONE), signed(0)
     while x != y:
         i, x = seek(source, columns, n, i, stop_a, y)
@@ -152,11 +154,13 @@ def _lowest_common(source: HostArray, columns: HostArray, n: int, a: int, b: int
 @inlined
 def _load_ahead(source: HostArray, columns: HostArray, link: int) -> None:
     """Hide the cache misses on the lowest neighbours' rows, which are most of the time."""
-    far, near = uint64(source[link + _AHEAD_OFFSETS]), uint64(source[link + _AHEAD_ROWS])
+    far = uint64(source[link + _AHEAD_OFFSETS])
+    near = uint64(source[link + _AHEAD_ROWS])
     if signed(far) + _PREFETCHED_ROWS <= len(columns):
         # Running on into the next row does no harm, and a loop of fixed length needs no guess.
         for place in range(_PREFETCHED_ROWS):
-            prefetch(source, min(uint64(columns[far + uint64(place)]), uint64(link)))
+            far_row = min(uint64(columns[far + uint64(place)]), uint64(link))
+            prefetch(source, far_row)
             row = min(uint64(columns[near + uint64(place)]), uint64(link))
             prefetch(columns, source[row])
             prefetch(columns, source[row + uint64(1)] - 1)
@@ -167,7 +171,9 @@ def count_named(names: HostArray, node_counts: HostArray, first_link: int, last_
     """The running total, over these links, of the nodes that each is the lowest at."""
     total = 0
     for link in range(first_link, last_link):
-        total += (names[uint64(2 * link)] >> 1 == link) + (names[uint64(2 * link + 1)] >> 1 == link)
+        for end in range(2):
+            lowest = names[uint64(2 * link + end)] >> 1
+            total += lowest == link
         node_counts[uint64(link)] = total
     return total
 
@@ -176,6 +182,8 @@ def count_named(names: HostArray, node_counts: HostArray, first_link: int, last_
 def number_nodes(names: HostArray, node_counts: HostArray, first_link: int, last_link: int) -> None:
     """Turn these links' names into numbers, in place."""
     for end in range(2 * first_link, 2 * last_link):
-        prefetch(node_counts, names[uint64(min(end + _AHEAD_COUNTS, 2 * last_link - 1))] >> 1)
+        coming = min(end + _AHEAD_COUNTS, 2 * last_link - 1)
+        prefetch(node_counts, names[uint64(coming)] >> 1)
         name = names[uint64(end)]
-        names[uint64(end)] = node_counts[uint64(name >> 1)] - 2 + (name & 1)
+        lowest, side = name >> 1, name & 1
+        names[uint64(end)] = node_counts[uint64(lowest)] - 2 + side

@@ -39,14 +39,17 @@ def open_rows(lam: Lam | HostArray) -> tuple[HostArray, HostArray]:
 
 def serial_work(lam: Lam | HostArray) -> int:
     """Of a loop that visits the rows in no order, and may wait for memory at each."""
-    return len(lam.indices) + 32 * lam.n_links if isinstance(lam, Lam) else lam.nbytes // 16
+    if isinstance(lam, Lam):
+        return len(lam.indices) + 32 * lam.n_links
+    return lam.nbytes // 16
 
 
 def _plain(array: HostArray) -> HostArray:
     if array.dtype.kind == "u" and array.dtype.isnative and not array.flags.writeable:
         return array
     # Read-only views protect the caller's data, and leave Numba fewer types to compile for.
-    view = array.view() if array.dtype.kind == "f" else array.view(_UNSIGNED[array.itemsize])
+    dtype = array.dtype if array.dtype.kind == "f" else _UNSIGNED[array.itemsize]
+    view = array.view(dtype)
     view.setflags(write=False)
     return view
 
@@ -72,7 +75,8 @@ def read_row(source: HostArray, columns: HostArray, link: int) -> tuple[uint64, 
 @inlined
 def _note_column(cells: HostArray, column: uint64, columns: HostArray, count: uint64) -> uint64:
     # A NaN becomes an index out of range, which no loop accepts.
-    columns[count] = column if cells[column] == cells[column] else uint64(len(cells))
+    is_nan = cells[column] != cells[column]
+    columns[count] = uint64(len(cells)) if is_nan else column
     return count + uint64(1)
 
 
@@ -100,10 +104,11 @@ def seek(
             least += 1
         return cursor, min(least, n)
     # The answer is mostly near, and just where is a coin toss, so that is found without branches.
-    one, near = uint64(1), min(stop - cursor, uint64(NEAR))
+    one = uint64(1)
+    near = min(stop - cursor, uint64(NEAR))
     is_far = signed(cursor) + NEAR > len(columns)
     if not is_far:
-        passed = lowest_bit(bits_at_least(columns, cursor, least) | one << near)
+        passed = lowest_bit(bits_at_least(columns, cursor, least) | (one << near))
         cursor += passed
         is_far = passed == NEAR
     high = stop
@@ -137,15 +142,19 @@ def move_on(
 def lowest_neighbour(source: HostArray, columns: HostArray, n: int, link: int) -> int:
     cursor, stop = row_span(source, link)
     if source.ndim == 2:
-        return seek(source, columns, n, cursor, stop, signed(0))[1]
-    return _neighbour_at(columns, n, cursor, stop) if len(columns) else n
+        _, lowest = seek(source, columns, n, cursor, stop, signed(0))
+        return lowest
+    if not len(columns):
+        return n
+    return _neighbour_at(columns, n, cursor, stop)
 
 
 @inlined
 def _neighbour_at(columns: HostArray, n: int, cursor: uint64, stop: uint64) -> int:
     """It loads even beyond the row, which spares a branch. `columns` must not be empty."""
     found = uint64(columns[min(cursor, uint64(len(columns) - 1))])
-    return signed(min(found | uint64(-signed(cursor >= stop)), uint64(n)))
+    ones_if_at_end = uint64(-signed(cursor >= stop))
+    return signed(min(found | ones_if_at_end, uint64(n)))
 
 
 @inlined

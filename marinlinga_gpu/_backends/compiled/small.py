@@ -1,12 +1,13 @@
 """Small graphs: their patterns, and the sweep and the verification of one after another."""
 
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint32, uint64
 
 from ..._base.compiled.intrinsics import CHUNK, NEAR, lowest_bit, nonzero_bits, store_sums
-from ..._base.compiled.jit import compiled, signed, step
+from ..._base.compiled.jit import compiled, inlined, signed, step
 from ..._base.threads import over_spans, split_range
 from ..._graph import HostArray, Lam, Parts
 from .checks import FAILED, count_meeting_entries, count_meeting_pairs, is_simple
@@ -14,39 +15,56 @@ from .first_link import NONE
 from .rows import open_rows
 from .sweep import sweep
 
-Room = tuple[HostArray, ...]
-_WORK_PER_ENTRY, _WORK_PER_CELL = 8, 2
-# For each byte: the places of its set bits, and how many they are.
-_BITS = np.arange(256)[:, None] >> np.arange(NEAR) & 1
-_SET_BITS, _BIT_COUNTS = np.argsort(-_BITS, kind="stable").astype(np.uint32).ravel(), _BITS.sum(1)
+_WORK_PER_ENTRY = 8
+_WORK_PER_CELL = 2
+# For each byte: its bits, the places of those that are set, and how many they are.
+_BITS = (np.arange(256)[:, None] >> np.arange(NEAR)) & 1
+_SET_BITS = np.argsort(-_BITS, kind="stable").astype(np.uint32).ravel()
+_BIT_COUNTS = _BITS.sum(axis=1)
+
+
+class Room(NamedTuple):
+    """What `has_root` works in. It reads the graph in the first two arrays through the next two."""
+
+    indptr: HostArray
+    indices: HostArray
+    source: HostArray
+    columns: HostArray
+    ends: HostArray
+    pairs: HostArray
+    degrees: HostArray
+    near: HostArray
+    queue: HostArray
 
 
 def compact(cells: HostArray) -> Lam:
     """The pattern of a small matrix of any dtype, which holds no NaN."""
-    flags, n = _flags_of(cells), len(cells)
-    indptr, indices = np.empty(n + 1, np.uint32), np.empty(cells.size, np.uint32)
-    indptr[0] = 0
-    lam = Lam(indptr, indices[: _compact(flags, n, 0, 1, 0, indptr, indices)])
-    lam.indptr.setflags(write=False)
-    lam.indices.setflags(write=False)
-    return lam
+    n = len(cells)
+    indptr = np.zeros(n + 1, np.uint32)
+    indices = np.empty(cells.size, np.uint32)
+    count = _compact(_flags_of(cells), n, 0, 1, 0, indptr, indices)
+    indices = indices[:count]
+    indptr.setflags(write=False)
+    indices.setflags(write=False)
+    return Lam(indptr, indices)
 
 
 def compact_stack(stack: HostArray) -> Lam:
     """The same for `(b, n, n)` matrices, side by side."""
     flags, n = _flags_of(stack), stack.shape[1]
     spans = split_range(len(stack), stack.size * _WORK_PER_CELL)
-    counts = (np.count_nonzero(flags[first * n * n : last * n * n]) for first, last in spans)
-    bounds = dict(zip(spans, pairwise(ends := list(accumulate(counts, initial=0))), strict=True))
-    lam = Lam(np.zeros(len(stack) * n + 1, np.int32), np.empty(ends[-1], np.int32))
-    indptr, indices = lam.indptr.view(np.uint32), lam.indices.view(np.uint32)
+    counts = [int(np.count_nonzero(flags[first * n**2 : last * n**2])) for first, last in spans]
+    cuts = list(accumulate(counts, initial=0))
+    entries_of_span = dict(zip(spans, pairwise(cuts), strict=True))
+    indptr = np.zeros(len(stack) * n + 1, np.uint32)
+    indices = np.empty(cuts[-1], np.uint32)
 
     def fill(first: int, last: int) -> None:
-        start, stop = bounds[first, last]
+        start, stop = entries_of_span[first, last]
         _compact(flags, n, first, last, start, indptr, indices[:stop])
 
     over_spans(fill, spans)
-    return lam
+    return Lam(indptr.view(np.int32), indices.view(np.int32))
 
 
 def _flags_of(cells: HostArray) -> HostArray:
@@ -54,8 +72,10 @@ def _flags_of(cells: HostArray) -> HostArray:
     if cells.size < CHUNK:
         flags = np.zeros(CHUNK, bool)
         flags[: cells.size] = cells.ravel() != 0
+    elif cells.itemsize == 1:
+        flags = cells
     else:
-        flags = cells if cells.itemsize == 1 else np.not_equal(cells, 0, order="C")
+        flags = np.not_equal(cells, 0, order="C")
     flags = flags.ravel().view(np.uint8)
     flags.setflags(write=False)
     return flags
@@ -72,45 +92,74 @@ def _compact(
     indices: HostArray,
 ) -> int:
     for graph in range(first_graph, last_graph):
-        for row in range(graph * n, graph * n + n):
+        first_link = graph * n
+        for row in range(first_link, first_link + n):
             for column in range(0, n, CHUNK):
-                start = min(row * n + column, len(flags) - CHUNK)
-                bits = nonzero_bits(flags, start) >> uint64(row * n + column - start)
-                bits &= ~uint64(0) >> uint64(max(column + CHUNK - n, 0))
-                first = graph * n + column
-                # Eight at a time, whether they are set or not, which spares a guess for each row.
-                while first < graph * n + min(n, column + CHUNK) and count + NEAR <= len(indices):
-                    byte = bits & uint64(255)
-                    store_sums(indices, count, _SET_BITS, byte * uint64(NEAR), uint32(first))
-                    count, bits, first = count + _BIT_COUNTS[byte], bits >> uint64(8), first + 8
-                while bits:
-                    indices[uint64(count)] = first + signed(lowest_bit(bits))
-                    count, bits = count + 1, bits & bits - uint64(1)
+                width = min(CHUNK, n - column)
+                bits = _bits_of(flags, row * n + column, width)
+                count = _list_bits(bits, width, first_link + column, indices, count)
             indptr[uint64(row + 1)] = count
     return count
 
 
+@inlined
+def _bits_of(flags: HostArray, cell: int, width: int) -> uint64:
+    """One for each of so many cells. Near the end of the flags, the chunk starts earlier."""
+    start = min(cell, len(flags) - CHUNK)
+    bits = nonzero_bits(flags, start) >> uint64(cell - start)
+    return bits & (~uint64(0) >> uint64(CHUNK - width))
+
+
+@inlined
+def _list_bits(bits: uint64, width: int, link: int, indices: HostArray, count: int) -> int:
+    """Append `link` plus the place of each bit that is set, and return the new count."""
+    stop = link + width
+    # Eight at a time, whether they are set or not, which spares a guess for each row.
+    while link < stop and count + NEAR <= len(indices):
+        byte = bits & uint64(255)
+        store_sums(indices, count, _SET_BITS, byte * uint64(NEAR), uint32(link))
+        count += _BIT_COUNTS[byte]
+        bits >>= uint64(NEAR)
+        link += NEAR
+    while bits:
+        indices[uint64(count)] = link + signed(lowest_bit(bits))
+        count += 1
+        bits &= bits - uint64(1)
+    return count
+
+
 def room_for(n: int, entries: int) -> Room:
-    """What `has_root` works in. The first two arrays are for the graph's `indptr` and `indices`."""
     rows = Lam(np.zeros(n + 1, np.uint32), np.empty(entries, np.uint32))
-    ends, degrees = np.empty(2 * n, np.int32), np.empty(2 * n, np.int32)
-    near, queue = np.empty(n, np.uint8), np.empty(n + 1, np.uint32)
-    return *rows, *open_rows(rows), ends, ends.view(uint64), degrees, near, queue
+    source, columns = open_rows(rows)
+    ends = np.empty(2 * n, np.int32)
+    return Room(
+        indptr=rows.indptr,
+        indices=rows.indices,
+        source=source,
+        columns=columns,
+        ends=ends,
+        pairs=ends.view(uint64),
+        degrees=np.empty(2 * n, np.int32),
+        near=np.empty(n, np.uint8),
+        queue=np.empty(n + 1, np.uint32),
+    )
 
 
 def invert_parts(lam: Lam, starts: HostArray, k3_triangle: bool) -> Parts:
-    n, entries = np.diff(starts).max(), np.diff(lam.indptr[starts]).max()
-    fits, is_refused = np.empty((2, len(starts) - 1), bool)
-    found = Parts(fits, is_refused, np.empty((lam.n_links, 2), np.int32))
+    most_links = np.diff(starts).max()
+    most_entries = np.diff(lam.indptr[starts]).max()
+    fits = np.empty(len(starts) - 1, bool)
+    is_refused = np.zeros(len(fits), bool)
+    edges = np.empty((lam.n_links, 2), np.int32)
 
     def invert(first: int, last: int) -> None:
-        results = fits, is_refused, found.edges.ravel()
-        room = room_for(n, entries)
+        results = fits, is_refused, edges.ravel()
+        room = room_for(most_links, most_entries)
         _invert_parts(*open_rows(lam), starts, k3_triangle, room, *results, first, last)
 
     work = _WORK_PER_ENTRY * (lam.n_links + len(lam.indices))
     over_spans(invert, split_range(len(fits), work))
-    return found
+    return Parts(fits, is_refused, edges)
 
 
 @compiled
@@ -126,35 +175,42 @@ def _invert_parts(
     first_part: int,
     last_part: int,
 ) -> None:
-    own_indptr, own_indices, source, columns, ends, _, _, _, cursor = room
     for part in range(first_part, last_part):
-        first, n = uint64(starts[part]), starts[part + 1] - starts[part]
-        base = uint64(indptr[first])
+        first_link = uint64(starts[part])
+        first_entry = uint64(indptr[first_link])
+        n = starts[part + 1] - starts[part]
         for link in range(uint64(n + 1)):
-            own_indptr[link] = indptr[first + link] - base
-        for entry in range(uint64(own_indptr[n])):
-            own_indices[entry] = indices[base + entry] - first
-        fits[part], is_refused[part] = has_root(n, k3_triangle, room), False
+            room.indptr[link] = indptr[first_link + link] - first_entry
+        for entry in range(uint64(room.indptr[n])):
+            room.indices[entry] = indices[first_entry + entry] - first_link
+        fits[part] = has_root(n, k3_triangle, room)
         if fits[part]:
+            first_end = first_link + first_link
             for end in range(uint64(2 * n)):
-                all_ends[first + first + end] = ends[end]
+                all_ends[first_end + end] = room.ends[end]
         else:
+            cursor = room.queue[:n]
             for link in range(uint64(n)):
                 cursor[link] = 0
-            is_refused[part] = is_simple(source, columns[: source[n]], cursor[:n], signed(0), n)
+            columns = room.columns[: room.source[n]]
+            is_refused[part] = is_simple(room.source, columns, cursor, signed(0), n)
 
 
 @step
 def has_root(n: int, k3_triangle: bool, room: Room) -> bool:
     """For a graph whose rows are canonical."""
-    _, _, source, columns, ends, pairs, degrees, near, queue = room
+    source, columns = room.source, room.columns
+    ends, degrees = room.ends[: 2 * n], room.degrees[: 2 * n]
+    near, queue = room.near[:n], room.queue[: n + 1]
     for link in range(n):
-        ends[2 * link] = ends[2 * link + 1] = NONE
+        ends[2 * link] = NONE
+        ends[2 * link + 1] = NONE
         near[link] = 0
-    no, ends, degrees = n < 0, ends[: 2 * n], degrees[: 2 * n]  # a literal would compile anew
-    if not sweep(source, columns, k3_triangle, no, ends, degrees, near[:n], queue[: n + 1]):
+    # For a literal False, Numba would compile each callee anew.
+    is_orderly = is_scattered = np.bool_(False)
+    if not sweep(source, columns, k3_triangle, is_orderly, ends, degrees, near, queue):
         return False
     for node in range(2 * n):
         degrees[node] = 0
-    counted = count_meeting_entries(source, columns, pairs[:n], no, signed(0), n)
+    counted = count_meeting_entries(source, columns, room.pairs[:n], is_scattered, signed(0), n)
     return counted != FAILED and counted == count_meeting_pairs(ends, degrees)

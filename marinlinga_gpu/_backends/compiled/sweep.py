@@ -47,7 +47,9 @@ def sweep(
             first_end = uint64(2 * queue[uint64(place)])
             if ends[first_end] != NONE:
                 return False
-            ends[first_end] = node + (place >= split or (is_triangle and place == head + 1))
+            is_link_3 = place == head + 1
+            is_on_second = place >= split or (is_triangle and is_link_3)
+            ends[first_end] = node + is_on_second
         degrees[node] = 1 + split - head - is_triangle
         degrees[node + 1] = 1 + tail - split + is_triangle
         node += 2
@@ -60,7 +62,8 @@ def sweep(
             if ends[_second(link)] == NONE:
                 ends[_second(link)] = node
                 start, stop = read_row(source, columns, link)
-                beyond = signed(stop - start) - (degrees[uint64(ends[_first(link)])] - 1)
+                at_first = degrees[uint64(ends[_first(link)])] - 1
+                beyond = signed(stop - start) - at_first
                 degrees[uint64(node)] = 1 + beyond
                 if beyond:
                     row = columns, start, stop
@@ -96,7 +99,8 @@ def _meet_at(
     tail: int,
 ) -> int:
     """Give `node` to the `beyond` links in its opener's row that are not on its first endnode."""
-    (columns, entry, stop), own_first = row, ends[_first(link)]
+    columns, entry, stop = row
+    own_first = ends[_first(link)]
     is_easy_to_guess = is_orderly or _MOSTLY * beyond < signed(stop - entry)
     while entry < stop:
         other = uint64(columns[entry])
@@ -113,7 +117,8 @@ def _meet_at(
             tail += is_new
         elif (first != own_first) & (second != own_first):
             if first == NONE:
-                ends[_first(other)], queue[uint64(tail)] = node, other
+                ends[_first(other)] = node
+                queue[uint64(tail)] = other
                 tail += 1
             elif second == NONE:
                 ends[_second(other)] = node
@@ -163,7 +168,8 @@ def relabel(
         while head < tail < len(near):
             start, stop = read_row(source, columns, queue[head])
             for entry in range(start, stop):
-                queue[uint64(tail)] = other = columns[entry]
+                other = columns[entry]
+                queue[uint64(tail)] = other  # which stays only if the tail moves on
                 tail += not found[other]
                 found[other] = True
             head += 1

@@ -13,7 +13,7 @@ from .values import NONZERO, classify, sum_runs
 
 
 def keys_of(cp: Any, rows: Array, columns: Array) -> Array:
-    return rows.astype(cp.int64) << 32 | columns
+    return (rows.astype(cp.int64) << 32) | columns
 
 
 def columns_of(cp: Any, keys: Array) -> Array:
@@ -36,7 +36,8 @@ def is_one_sided(rows: Array, columns: Array) -> bool:
 def as_stored(cp: Any, graph: Graph) -> DeviceLam | None:
     """A CSR or CSC matrix's own pattern, if that is canonical and all its values count."""
     matrix = graph.matrix
-    if len(matrix.indptr) != matrix.shape[0] + 1 or len(matrix.indices) != len(matrix.data):
+    has_an_offset_for_each_row = len(matrix.indptr) == matrix.shape[0] + 1
+    if not has_an_offset_for_each_row or len(matrix.indices) != len(matrix.data):
         _explain_on_host(graph)
     lam = survey(cp, Lam(matrix.indptr, matrix.indices), matrix.data)  # wait
     if lam == BROKEN_INDPTR:
@@ -57,7 +58,8 @@ def canonical_entries(cp: Any, graph: Graph) -> tuple[Array, Array]:
         if matrix.format == "csc":
             rows, columns = columns, rows
     for axis in rows, columns:
-        if len(axis) != len(values) or bool(((axis < 0) | (axis >= matrix.shape[0])).any()):  # wait
+        is_out_of_range = (axis < 0) | (axis >= matrix.shape[0])
+        if len(axis) != len(values) or is_out_of_range.any():  # wait
             _explain_on_host(graph)
 
     keys, values = _drop_zeros(cp, graph, keys_of(cp, rows, columns), values)
@@ -68,7 +70,8 @@ def canonical_entries(cp: Any, graph: Graph) -> tuple[Array, Array]:
     run_starts = cp.flatnonzero(starts_run)  # wait
     if len(run_starts) > len(keys):
         return keys, values
-    return _drop_zeros(cp, graph, keys[run_starts[:-1]], sum_runs(cp, values, run_starts))
+    sums = sum_runs(cp, values, run_starts)
+    return _drop_zeros(cp, graph, keys[run_starts[:-1]], sums)
 
 
 def _drop_zeros(cp: Any, graph: Graph, keys: Array, values: Array) -> tuple[Array, Array]:

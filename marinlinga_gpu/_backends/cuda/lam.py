@@ -105,4 +105,6 @@ def survey_canonical(cp: Any, canonical: Lam) -> DeviceLam:
 
 def _as_index_vector(cp: Any, array: Array) -> Array:
     is_usual = array.dtype in (cp.int32, cp.int64)
-    return cp.ascontiguousarray(array) if is_usual else array.astype(cp.int64)
+    if is_usual:
+        return cp.ascontiguousarray(array)
+    return array.astype(cp.int64)

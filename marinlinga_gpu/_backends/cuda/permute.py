@@ -18,7 +18,8 @@ def permute_on_device(graph: Graph, order: Any) -> Any:
         if is_on_device(order):
             order = check_order(cp, beside(matrix, adopt(order)), n)  # wait
         else:
-            order = beside(matrix, check_order(np, np.asarray(host_values(order)), n))  # wait
+            checked = check_order(np, np.asarray(host_values(order)), n)
+            order = beside(matrix, checked)  # wait
         if isinstance(matrix, cp.ndarray):
             # CuPy's comparisons would take float32 subnormals for zeros.
             return permute_dense(cp, matrix, classify(cp, matrix), order)  # wait

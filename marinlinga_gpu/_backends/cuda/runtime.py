@@ -1,5 +1,6 @@
 """Loading and launching kernels."""
 
+import math
 import re
 from functools import cache
 from importlib.resources import files
@@ -7,8 +8,11 @@ from typing import Any
 
 from ..._base.device import cannot_compile
 
-BLOCK, WARP_SHIFT, WARP, TILE = 256, 5, 32, 256
-NARROW_WORK = 4096
+BLOCK = 256
+WARP_SHIFT = 5
+WARP = 1 << WARP_SHIFT
+TILE = 256
+MOST_NARROW_WORK = 16384
 # Enough to fill the largest GPUs. Kernels that stride over their work get no more.
 MOST_BLOCKS = 1024
 
@@ -69,14 +73,20 @@ def launch(
     if threads == 0:  # CuPy would run a block all the same
         return
     file = _FILE_OF[name]
-    instance = name if dtype is None else f"{name}<{KERNELS[file][name][dtype.name]}>"
-    _module(cp, file).get_function(instance)((-(-threads // block),), (block,), arguments)
+    instance = name
+    if dtype is not None:
+        c_type = KERNELS[file][name][dtype.name]
+        instance = f"{name}<{c_type}>"
+    kernel = _module(cp, file).get_function(instance)
+    blocks = math.ceil(threads / block)
+    kernel((blocks,), (block,), arguments)
 
 
 def team_shift(entries: int, rows: int) -> int:
     """The base-2 logarithm of the lanes that share a row, at about two entries to a lane."""
-    lanes = -(-entries // max(2 * rows, 1))
-    return min(max(lanes - 1, 0).bit_length(), WARP_SHIFT)
+    lanes = math.ceil(entries / max(2 * rows, 1))
+    shift = max(lanes - 1, 0).bit_length()
+    return min(shift, WARP_SHIFT)
 
 
 def striding(items: int) -> int:
@@ -91,11 +101,13 @@ def source_of(file: str) -> str:
 
 
 def instances_in(file: str) -> list[str]:
-    return [
-        instance
-        for name, c_types in KERNELS[file].items()
-        for instance in [f"{name}<{c_type}>" for c_type in c_types.values()] or [name]
-    ]
+    instances = []
+    for name, c_types in KERNELS[file].items():
+        if c_types:
+            instances += [f"{name}<{c_type}>" for c_type in c_types.values()]
+        else:
+            instances.append(name)
+    return instances
 
 
 @cache

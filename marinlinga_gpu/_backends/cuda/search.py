@@ -1,5 +1,6 @@
 """Launching the search of `kernels/search.cuh`, and the sweep that follows it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,13 @@ from ..._base.device import upload
 from ..._graph import Array
 from ..host_sweep import sweep_compacted
 from .lam import DeviceLam
-from .runtime import BLOCK, NARROW_WORK, WARP, launch, striding
+from .runtime import BLOCK, MOST_NARROW_WORK, WARP, launch, striding
 
+# One block takes a level with up to this much work. Beyond it, all blocks together are quicker.
+NARROW_WORK = 4096
+# A search with more wide levels than this, as on a lattice, would spend its time on launches. One
+# block then takes all that it can.
+_FEW_WIDE_LEVELS = 12
 # A level that turns out empty costs three idle launches, which is about what a wait costs.
 _WIDE_LEVELS_PER_WAIT = 3
 # A display's watchdog ends a launch of two seconds, and Ctrl-C is heard only between launches.
@@ -35,10 +41,15 @@ class Search:
     """
 
     def __init__(self, cp: Any, lam: DeviceLam, every_row: bool, k3_triangle: bool = False) -> None:
-        self._cp, self._lam, n = cp, lam, lam.n_links
-        self._queue, self._first_end, self._opener = (cp.empty(n, cp.int32) for _ in range(3))
+        n = lam.n_links
+        self._cp = cp
+        self._lam = lam
+        self._queue = cp.empty(n, cp.int32)
+        self._first_end = cp.empty(n, cp.int32)
+        self._opener = cp.empty(n, cp.int32)
         # Link 0's component comes first in the queue. The others are searched together.
-        self._others, self._by_component = slice(n, n), None
+        self._others = slice(n, n)
+        self._by_component: Array | None = None
         self.is_complete = n == 0 or self._search(every_row, k3_triangle) == n
 
     def order(self) -> Array:
@@ -48,9 +59,11 @@ class Search:
     def edges(self) -> Array:
         """One byte per link goes down for the sweep, and its node numbers come back up."""
         cp, n = self._cp, self._lam.n_links
-        opened, edges = cp.empty(n, cp.uint8), cp.empty((n, 2), cp.int32)
+        opened = cp.empty(n, cp.uint8)
+        edges = cp.empty((n, 2), cp.int32)
         launch(cp, "count_opened", n, self._first_end, self._opener, np.int32(n), opened)
-        node_counts = upload(cp, sweep_compacted(self._by_label(opened).get()))  # wait
+        opened_by_label = self._by_label(opened).get()  # wait
+        node_counts = upload(cp, sweep_compacted(opened_by_label))  # wait
         if self._by_component is not None:
             others = node_counts[self._others]
             others[self._by_component] = others.copy()
@@ -67,17 +80,21 @@ class Search:
         cp, lam, n = self._cp, self._lam, self._lam.n_links
         found = cp.empty((n, 2), cp.int32)
         long_rows = cp.empty(n if lam.has_long_rows else 0, cp.int32)
-        children, work = cp.empty(n, cp.int32), cp.empty(n, cp.uint8)
+        children = cp.empty(n, cp.int32)
+        work = cp.empty(n, cp.uint8)
         state = found, self._queue, self._first_end, self._opener, children, work, long_rows
         levels = _Levels(cp, lam, (*state, np.int32(every_row)), children, k3_triangle)
         launch(cp, "start_search", n, *levels.leading, levels.current)
-        if (reached := levels.run()) == n:
+        reached = levels.run()
+        if reached == n:
             return n
 
-        self._others, leaders = slice(reached, n), cp.arange(n, dtype=cp.int32)
+        self._others = slice(reached, n)
+        leaders = cp.arange(n, dtype=cp.int32)
         lam.for_entries(cp, "join_components", found, leaders)
         launch(cp, "seed_components", n, *levels.leading, levels.current, leaders)
-        if (reached := levels.run()) == n:
+        reached = levels.run()
+        if reached == n:
             del found, long_rows, children, work, state, levels  # make room for the sort
             self._by_component = cp.argsort(leaders[self._queue[self._others]], kind="stable")
         return reached
@@ -89,36 +106,51 @@ class _Levels:
     def __init__(
         self, cp: Any, lam: DeviceLam, state: tuple[Any, ...], children: Array, k3_triangle: bool
     ) -> None:
-        self._cp, self._children, self._k3_triangle = cp, children, np.int32(k3_triangle)
-        self.leading, self._shift = (*lam.arguments, *state), np.int32(lam.team_shift)
+        self._cp = cp
+        self._lam = lam
+        self._children = children
+        self._k3_triangle = np.int32(k3_triangle)
+        self._shift = np.int32(lam.team_shift)
+        self.leading = *lam.arguments, *state
         most_useful = max(lam.n_links << lam.team_shift, len(lam.indices) // _ENTRIES_PER_THREAD)
         self._threads = striding(most_useful)
-        self._narrow_block = min(-(-most_useful // WARP) * WARP, _LARGEST_BLOCK)
-        self._range_starts = cp.empty(-(-self._threads // BLOCK), cp.int32)
-        records, self._lam, self._head = cp.zeros(9, cp.int32), lam, 0
-        self.current, self._next = records[:4], records[4:8]
+        self._narrow_block = min(math.ceil(most_useful / WARP) * WARP, _LARGEST_BLOCK)
+        self._range_starts = cp.empty(math.ceil(self._threads / BLOCK), cp.int32)
+        self._head = 0
+        self._n_wide_levels = 0
+        records = cp.zeros(9, cp.int32)
+        self.current = records[:4]
+        self._next = records[4:8]
         self._blocks_finished = records[8:]
 
     def run(self) -> int:
         """Returns the number of links in the queue."""
         self._wide_level("emit_first", self._k3_triangle)
         while True:
-            facts, block = (self._shift, np.int32(_NARROW_LEVELS_PER_WAIT)), self._narrow_block
-            launch(
-                self._cp, "search_narrow", block, *self.leading, self.current, *facts, block=block
-            )
+            most_work = NARROW_WORK
+            if self._n_wide_levels > _FEW_WIDE_LEVELS:
+                most_work = MOST_NARROW_WORK
+            self._narrow_levels(most_work)
             head, tail, _, work = self.current.tolist()  # wait
-            passed, self._head = head - self._head, head
+            passed = head - self._head
+            self._head = head
             if head == tail:
                 return tail
-            if work > NARROW_WORK:
+            if work > most_work:
                 for _ in range(_WIDE_LEVELS_PER_WAIT):
                     self._wide_level("emit_wide")
                 continue
             # A search that is widening is judged by its last level.
             width = max(passed / _NARROW_LEVELS_PER_WAIT, tail - head)
-            if (self._lam.n_links - tail) / width * _ENTRIES_PER_LEVEL > len(self._lam.indices):
+            levels_left = (self._lam.n_links - tail) / width
+            if levels_left * _ENTRIES_PER_LEVEL > len(self._lam.indices):
                 raise LongChain
+
+    def _narrow_levels(self, most_work: int) -> None:
+        threads = self._narrow_block
+        limits = np.int32(_NARROW_LEVELS_PER_WAIT), np.int32(most_work)
+        arguments = *self.leading, self.current, self._shift, *limits
+        launch(self._cp, "search_narrow", threads, *arguments, block=threads)
 
     def _wide_level(self, emit: str, *more: Any) -> None:
         cp, threads = self._cp, self._threads
@@ -127,3 +159,4 @@ class _Levels:
         launch(cp, "scan_wide", threads, self._children, *levels, self._blocks_finished)
         launch(cp, emit, threads, *self.leading, *levels, self._shift, *more)
         self.current, self._next = self._next, self.current
+        self._n_wide_levels += 1

@@ -25,11 +25,13 @@ def as_words(cp: Any, values: Array) -> Words:
     word = np.dtype(f"u{size}")
     magnitude = infinity = np.iinfo(word).max
     if values.dtype.kind in "fc":
-        magnitude, infinity = magnitude >> 1, int(np.array(np.inf, f"f{size}").view(word))
+        magnitude >>= 1  # all but the sign
+        infinity = int(np.array(np.inf, f"f{size}").view(word))
     values = cp.ascontiguousarray(values)
     # Another library may align a complex number by its parts, which would split it between loads.
-    words = (values.copy() if values.data.ptr % values.itemsize else values).view(word)
-    return Words(words, np.int32(parts), word.type(magnitude), word.type(infinity))
+    if values.data.ptr % values.itemsize:
+        values = values.copy()
+    return Words(values.view(word), np.int32(parts), word.type(magnitude), word.type(infinity))
 
 
 def classify(cp: Any, values: Array) -> Array:

@@ -41,15 +41,20 @@ def relabeling(lam: Lam, k3_triangle: bool) -> Relabeling | None:
     seeds = links[leader == links]
     first_level = _split_first_level(lam, leader, seeds, k3_triangle)
 
-    queue, parent = np.empty(n, np.int32), np.full(n, UNREACHED, np.int32)
-    head, tail = len(seeds), len(seeds) + len(first_level.links)
-    queue[:head], queue[head:tail] = seeds, first_level.links
+    head = len(seeds)
+    tail = head + len(first_level.links)
+    queue = np.empty(n, np.int32)
+    queue[:head] = seeds
+    queue[head:tail] = first_level.links
+    parent = np.full(n, UNREACHED, np.int32)
     parent[seeds] = links[:head]
     parent[first_level.links] = parent[leader[first_level.links]]
     if _search(lam, queue, parent, head, tail) < n:
         return None
 
-    order = queue if len(seeds) < 2 else queue[np.argsort(leader[queue], kind="stable")]
+    order = queue
+    if len(seeds) > 1:
+        order = queue[np.argsort(leader[queue], kind="stable")]
     label = np.empty(n, np.int32)
     label[order] = links
     first_end = 2 * label[queue[parent]] + 1
@@ -60,9 +65,13 @@ def relabeling(lam: Lam, k3_triangle: bool) -> Relabeling | None:
 
 def sweep(lam: Lam, relabeled: Relabeling) -> HostArray:
     """Each link's endnodes, in the input's order."""
-    order, labels = relabeled.order, np.arange(lam.n_links, dtype=np.int32)
-    first_end, opener = relabeled.first_end[order], _find_openers(lam, relabeled)
-    node_counts = sweep_compacted((opener == labels).view(np.uint8) + (first_end == 2 * labels))
+    order = relabeled.order
+    labels = np.arange(lam.n_links, dtype=np.int32)
+    first_end = relabeled.first_end[order]
+    opener = _find_openers(lam, relabeled)
+    opens_first = first_end == 2 * labels
+    opens_second = opener == labels
+    node_counts = sweep_compacted(opens_first.view(np.uint8) + opens_second)
     edges = np.empty((len(order), 2), np.int32)
     edges[order, 0] = node_counts[first_end >> 1] - 2 + (first_end & 1)
     edges[order, 1] = node_counts[opener] - 1
@@ -77,7 +86,8 @@ def _find_openers(lam: Lam, relabeled: Relabeling) -> HostArray:
         end, other_label = first_end[links], label[others]
         between = (end >> 1 < other_label) & (other_label < label[links])
         between &= first_end[others] != end
-        links, others, parent_label = links[between], others[between], end[between] >> 1
+        links, others = links[between], others[between]
+        parent_label = end[between] >> 1
         parents = order[parent_label]
         parent_end = first_end[parents]
         is_candidate = (parent_end == 2 * parent_label) | (first_end[others] == parent_end)
@@ -92,11 +102,18 @@ def _find_leaders(lam: Lam, links: HostArray) -> HostArray:
     # Two rounds at least halve the groups of a symmetric LAM. The cap ends any other.
     for _ in range(2 * len(links).bit_length()):
         hooked = _hook(lam, leader)
-        if bool((hooked == leader).all()):
+        if np.array_equal(hooked, leader):
             break
-        while not bool((hooked == (leader := hooked[hooked])).all()):
-            hooked = leader
+        leader = _ends_of_chains(hooked)
     return leader
+
+
+def _ends_of_chains(pointers: HostArray) -> HostArray:
+    while True:
+        further = pointers[pointers]
+        if np.array_equal(further, pointers):
+            return further
+        pointers = further
 
 
 def _hook(lam: Lam, leader: HostArray) -> HostArray:
@@ -132,9 +149,11 @@ def _split_first_level(
     is_2, is_3 = mask_of(links_2), mask_of(links_3)
 
     # Links 1, 2 and 3 are a triangle unless some link is next to one or all three of them.
-    is_triangle = mask_of(leader[links_3]) & ~mask_of(leader[near_1 ^ near_2 ^ near_3])
+    is_odd = near_1 ^ near_2 ^ near_3
+    is_triangle = mask_of(leader[links_3]) & ~mask_of(leader[is_odd])
     if not k3_triangle:
-        is_triangle &= mask_of(leader[(near_1 | near_2) & ~(is_seed | is_2 | is_3)])
+        is_a_fourth = (near_1 | near_2) & ~(is_seed | is_2 | is_3)
+        is_triangle &= mask_of(leader[is_a_fourth])
 
     links = np.flatnonzero(near_1 & ~is_seed)
     leads = (is_2 | is_3 | (near_2 & near_3))[links]
@@ -167,7 +186,8 @@ def _next_level(lam: Lam, queue: HostArray, parent: HostArray, head: int, tail: 
     """Queue what `queue[head:tail]` finds, by (parent, link), and return the new tail."""
     for places, columns in entries_of(lam, queue[head:tail]):
         fresh = parent[columns] == UNREACHED
-        finders, found = (head + places[fresh]).astype(np.int32), columns[fresh]
+        finders = (head + places[fresh]).astype(np.int32)
+        found = columns[fresh]
         np.minimum.at(parent, found, finders)
         # Entries come by (finder, link), so each link's first sighting is in label order.
         found = found[parent[found] == finders]

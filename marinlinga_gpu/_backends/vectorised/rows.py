@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._base.arrays import starts_of
 from ..._graph import HostArray, Lam
 
 _BLOCK_ENTRIES = 1 << 16
@@ -31,8 +32,7 @@ def entries_of(lam: Lam, links: HostArray) -> Iterator[tuple[HostArray, HostArra
     """For the entries in the rows of `links`: the place in `links`, and the column."""
     starts = lam.indptr[links]
     lengths = lam.indptr[links + 1] - starts
-    offsets = np.zeros(len(links) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
+    offsets = starts_of(np, lengths)
     shifts = starts - offsets[:-1]
     for start, stop in _blocks(offsets):
         places = np.repeat(np.arange(start, stop), lengths[start:stop])
@@ -42,7 +42,8 @@ def entries_of(lam: Lam, links: HostArray) -> Iterator[tuple[HostArray, HostArra
 def adjacent(lam: Lam, rows: HostArray, columns: HostArray) -> HostArray:
     """Whether each row holds its column, by one binary search per pair, all in step."""
     low, end = lam.indptr[rows].astype(np.intp), lam.indptr[rows + 1]
-    for power in reversed(range(int((end - low).max(initial=0)).bit_length())):
+    longest = int((end - low).max(initial=0))
+    for power in reversed(range(longest.bit_length())):
         probe = low + (1 << power)
         advance = (probe < end) & (lam.indices.take(probe, mode="clip") <= columns)
         low = np.where(advance, probe, low)

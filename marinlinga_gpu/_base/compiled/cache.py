@@ -50,9 +50,11 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(OSError):
-            if (compiled := super().load_overload(signature, context)) is not None:
+            compiled = super().load_overload(signature, context)
+            if compiled is not None:
                 return compiled
-        return _tell_of_compiling()
+        _tell_of_compiling()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):  # the code is in memory, and works without a cache
@@ -64,9 +66,12 @@ class _Store:
         self._folder, self._name = folder, name
 
     def load(self, key: object) -> object:
-        content = (path := self._path(key)).read_bytes()
+        path = self._path(key)
+        content = path.read_bytes()
         digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
-        return pickle.loads(payload) if digest == _digest(path.name.encode(), payload) else None
+        if digest != _digest(path.name.encode(), payload):
+            return None
+        return pickle.loads(payload)
 
     def save(self, key: object, data: object) -> None:
         path, payload = self._path(key), serialize.dumps(data)
@@ -83,15 +88,20 @@ class _Store:
     def _path(self, key: object) -> Path:
         facts = repr((self._name, key, sys.version, numba.__version__, numba.config.BOUNDSCHECK))
         instance = _digest(facts.encode()).hex()[:16]
-        return self._folder / f"{self._name.rpartition('.')[2]}-{_sources()}-{instance}.nbc"
+        _, _, loop_name = self._name.rpartition(".")
+        return self._folder / f"{loop_name}-{_sources()}-{instance}.nbc"
+
+
+def keyed_files() -> list[Path]:
+    """Compiled code may take steps and constants only from the folders named `compiled`."""
+    package = Path(__file__).parents[2]
+    return sorted(package.glob("*/compiled/*.py"))
 
 
 @cache
 def _sources() -> str:
-    """Compiled code may take steps and constants only from the folders named `compiled`."""
-    package = Path(__file__).parents[2]
-    files = sorted(package.glob("*/compiled/*.py"))
-    return _digest(*(_digest(file.read_bytes()) for file in files)).hex()[:16]
+    digests = [_digest(file.read_bytes()) for file in keyed_files()]
+    return _digest(*digests).hex()[:16]
 
 
 def _digest(*parts: bytes) -> bytes:

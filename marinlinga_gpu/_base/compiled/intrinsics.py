@@ -21,9 +21,23 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.gep(array.data, [index])
 
 
+def _later_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """The same for the third and fourth arguments."""
+    return _address(context, builder, types.void(*signature.args[2:]), arguments[2:])
+
+
+def _load(builder: Any, vector: Any, address: Any) -> Any:
+    return builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+
+
+def _store(builder: Any, items: Any, address: Any) -> None:
+    builder.store(items, builder.bitcast(address, items.type.as_pointer()), align=1)
+
+
 def _spread(builder: Any, vector: Any, value: Any) -> Any:
     first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+    all_from_first = ir.VectorType(ir.IntType(32), vector.count)(None)
+    return builder.shuffle_vector(first, first, all_from_first)
 
 
 @_intrinsic
@@ -48,7 +62,7 @@ def nonzero_bits(typing: Any, cells: Any, start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(context.get_data_type(cells.dtype), CHUNK)
         address = _address(context, builder, signature, arguments)
-        chunk = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+        chunk = _load(builder, vector, address)
         is_float = isinstance(cells.dtype, types.Float)
         compare = builder.fcmp_unordered if is_float else builder.icmp_unsigned
         return builder.bitcast(compare("!=", chunk, vector(None)), ir.IntType(CHUNK))
@@ -63,7 +77,7 @@ def bits_at_least(typing: Any, columns: Any, start: Any, least: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(context.get_data_type(columns.dtype), NEAR)
         address = _address(context, builder, signature, arguments)
-        items = builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
+        items = _load(builder, vector, address)
         bound = context.cast(builder, arguments[2], types.int64, columns.dtype)
         bounds = _spread(builder, vector, bound)
         bits = builder.bitcast(builder.icmp_unsigned(">=", items, bounds), ir.IntType(NEAR))
@@ -97,16 +111,21 @@ def all_meet_once(typing: Any, columns: Any, start: Any, pairs: Any, own: Any) -
         theirs = ours = ir.VectorType(word, LANES)(None)
         for lane in map(half, range(LANES)):
             column = builder.zext(builder.load(builder.gep(first_column, [lane])), word)
-            theirs = builder.insert_element(
-                theirs, builder.load(builder.gep(table, [column])), lane
-            )
+            pair = builder.load(builder.gep(table, [column]))
+            theirs = builder.insert_element(theirs, pair, lane)
             ours = builder.insert_element(ours, arguments[3], lane)
         halves = ir.VectorType(half, 2 * LANES)
-        theirs, ours = builder.bitcast(theirs, halves), builder.bitcast(ours, halves)
-        swapped = builder.shuffle_vector(ours, ours, halves([k ^ 1 for k in range(2 * LANES)]))
-        equal = [builder.icmp_unsigned("==", theirs, side) for side in (ours, swapped)]
-        hits, even = builder.bitcast(builder.or_(*equal), mask), mask(int("01" * LANES, 2))
-        once = builder.and_(builder.xor(hits, builder.lshr(hits, mask(1))), even)
+        theirs = builder.bitcast(theirs, halves)
+        ours = builder.bitcast(ours, halves)
+        other_halves = halves([place ^ 1 for place in range(2 * LANES)])
+        swapped = builder.shuffle_vector(ours, ours, other_halves)
+        straight = builder.icmp_unsigned("==", theirs, ours)
+        crossed = builder.icmp_unsigned("==", theirs, swapped)
+        # Each pair has two bits, which must differ.
+        hits = builder.bitcast(builder.or_(straight, crossed), mask)
+        even = mask(int("01" * LANES, 2))
+        differences = builder.xor(hits, builder.lshr(hits, mask(1)))
+        once = builder.and_(differences, even)
         return builder.icmp_unsigned("==", once, even)
 
     return types.boolean(columns, start, pairs, types.uint64), generate
@@ -117,14 +136,12 @@ def copy_run(typing: Any, target: Any, place: Any, source: Any, start: Any) -> A
     """Copy `RUN` unsigned items from `source[start:]` to `target[place:]`, which may be wider."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        wide, narrow = (
-            ir.VectorType(context.get_data_type(a.dtype), RUN) for a in (target, source)
-        )
-        origin = _address(context, builder, types.void(*signature.args[2:]), arguments[2:])
-        items = builder.load(builder.bitcast(origin, narrow.as_pointer()), align=1)
-        address = _address(context, builder, signature, arguments)
-        items = items if wide == narrow else builder.zext(items, wide)
-        builder.store(items, builder.bitcast(address, wide.as_pointer()), align=1)
+        wide = ir.VectorType(context.get_data_type(target.dtype), RUN)
+        narrow = ir.VectorType(context.get_data_type(source.dtype), RUN)
+        items = _load(builder, narrow, _later_address(context, builder, signature, arguments))
+        if wide != narrow:
+            items = builder.zext(items, wide)
+        _store(builder, items, _address(context, builder, signature, arguments))
 
     return types.void(target, place, source, start), generate
 
@@ -135,10 +152,8 @@ def store_sums(typing: Any, target: Any, place: Any, source: Any, start: Any, ad
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         vector = ir.VectorType(context.get_data_type(target.dtype), NEAR)
-        origin = _address(context, builder, types.void(*signature.args[2:]), arguments[2:])
-        items = builder.load(builder.bitcast(origin, vector.as_pointer()), align=1)
+        items = _load(builder, vector, _later_address(context, builder, signature, arguments))
         sums = builder.add(items, _spread(builder, vector, arguments[4]))
-        address = _address(context, builder, signature, arguments)
-        builder.store(sums, builder.bitcast(address, vector.as_pointer()), align=1)
+        _store(builder, sums, _address(context, builder, signature, arguments))
 
     return types.void(target, place, source, start, target.dtype), generate

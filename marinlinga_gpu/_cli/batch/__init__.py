@@ -12,9 +12,9 @@ from tqdm import tqdm
 
 from ..._backends.choice import load_backend, resolve_name
 from ..._io.atomic import PARTIAL_PATTERN
-from .. import FAILED, OK, REFUSED
 from ..arguments import reading_options
 from ..messages import say
+from ..statuses import FAILED, OK, REFUSED
 from ..ways_on import chosen_way_on
 from .cluster import run_on_dask
 from .inputs import find_inputs
@@ -26,23 +26,15 @@ _WORK_PER_BYTE = 100  # a file may be compressed, or hold a graph in each few by
 
 
 def run(arguments: Namespace) -> int:
-    way_on, options = chosen_way_on(arguments), reading_options(arguments)
+    way_on = chosen_way_on(arguments)
+    options = reading_options(arguments)
     out = Path(os.path.realpath(arguments.out))
     inputs = find_inputs(arguments.inputs, out)
     backend = resolve_name(arguments.backend, work=partial(_work_in, inputs))
     if backend == "cupy" and not arguments.scheduler:
         load_backend(backend)
     jobs = [
-        Job(
-            str(shown),
-            path,
-            out,
-            backend,
-            arguments.k3,
-            options,
-            arguments.method,
-            way_on,
-        )
+        Job(str(shown), path, out, backend, arguments.k3, options, arguments.method, way_on)
         for path, shown in inputs.items()
     ]
     out.mkdir(parents=True, exist_ok=True)
@@ -73,7 +65,11 @@ def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
         f"{counts['ok']} ok, {counts['not_line_graph']} not line graphs, {counts['error']} errors "
         f"({done} of {len(jobs)} were done already); see {arguments.out / SUMMARY_NAME}"
     )
-    return FAILED if counts["error"] else REFUSED if counts["not_line_graph"] else OK
+    if counts["error"]:
+        return FAILED
+    if counts["not_line_graph"]:
+        return REFUSED
+    return OK
 
 
 def _work_in(paths: Iterable[Path]) -> int:

@@ -12,7 +12,9 @@ from ..messages import say
 from .job import Job, Record
 from .workers import DeviceLost, run_in_worker
 
-_ANSWER_SECONDS, _POLL_SECONDS, _CLOSE_SECONDS = 15, 2, 2
+_ANSWER_SECONDS = 15
+_POLL_SECONDS = 2
+_CLOSE_SECONDS = 2
 _SILENCE_SECONDS = 60
 
 
@@ -51,18 +53,19 @@ def _records(client: Any, jobs: list[Job]) -> Iterator[Record]:
         try:
             future = ended.get(timeout=_POLL_SECONDS)
         except Empty:
-            had_workers, has_workers = has_workers, _count_workers(client) > 0
+            had_workers = has_workers
+            has_workers = _count_workers(client) > 0
             if had_workers and not has_workers:  # one that scales on demand will soon have some
                 say("the cluster has no workers; waiting for one to join (Ctrl-C stops)")
             continue
         job = job_of.pop(future.key)
         try:
             record = future.result()
+        except CancelledError:
+            raise
         except Exception as error:
             # Dask reruns the jobs of a dead worker, and gives up on one that kills several.
-            if isinstance(error, CancelledError):
-                raise
-            _count_workers(client)
+            _count_workers(client)  # which raises, if it is the scheduler that was lost
             record = job.failure(f"the cluster failed on this input: {error!r}")
         future.release()
         yield record

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._errors import InvalidGraphError, NotALineGraphError
 from ..._gate import admit
@@ -16,6 +16,7 @@ from ..._graph import K3, BackendChoice, Graph, Method
 from ..._invert import Choices
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
+from ..._io.file_graph import FileGraph
 from ..._io.formats import recognise
 from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
 from ..._io.options import Options
@@ -23,18 +24,32 @@ from ..._io.reading import Reading
 from ..._io.scored import no_probabilities
 from ..._io.write import WRITERS, Result
 from ..._io.write.edits import EDIT_WRITERS, costs_of
-from ..._packs.solving import Task
+from ..._many.alone import Task
 from ..._root import Repair, RootGraph
 from ..lines import Line, with_outcomes
 from ..messages import describe_error
 from ..ways_on import DROP, WayOn, find_root
 
 Record = dict[str, Any]
-_Judged = tuple[RootGraph | None, Repair | None, Record]
 
 # Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
 _READERS = 4
 _NO_WAY_ON = WayOn()
+
+
+class ResultNames(NamedTuple):
+    root: str
+    witness: str
+    many_graphs: str
+    edits: str
+
+
+class _Judged(NamedTuple):
+    """`verdict` has what goes into the record."""
+
+    verdict: Record
+    root: RootGraph | None = None
+    mended: Repair | None = None
 
 
 @dataclass(frozen=True)
@@ -53,17 +68,16 @@ class Job:
         if record is None or record.get("fingerprint") is None or record.get("readers") != _READERS:
             return False
         try:
-            has_results = all(
-                (self.out / record[key]).stat().st_size == record[f"{key}_bytes"]
-                for key in ("result", "edits")
-                if key in record
-            )
-            return has_results and record["fingerprint"] == self._fingerprint()
+            for key in "result", "edits":
+                if key in record and _size_of(self.out / record[key]) != record[f"{key}_bytes"]:
+                    return False
+            return record["fingerprint"] == self._fingerprint()
         except OSError:
             return False
 
     def run(self) -> Record:
-        started, record = time.perf_counter(), self.failure("")
+        started = time.perf_counter()
+        record = self.failure("")
         try:
             for name in result_names(self.path):
                 (self.out / name).unlink(missing_ok=True)
@@ -97,51 +111,69 @@ class Job:
                 os.listdir(self.path)  # raises what kept it from being searched
             raise OSError(f"{self.shown} is not a regular file")
         notes: list[str] = record.setdefault("notes", [])
-        files = (self.out / name for name in result_names(self.path))
-        root_file, witness_file, lines_file, edits_file = files
         with opened(self.path, self.options, notes.append) as source:
-            if (format := recognise(source, self.options)).name not in ONE_TO_A_LINE:
+            format = recognise(source, self.options)
+            if format.name not in ONE_TO_A_LINE:
                 from_file = format.read(source, self.options)
             elif self.options.probabilities:
                 raise no_probabilities()
-            elif len(first := list(islice(lines := numbered_lines(source), 2))) > 1:
-                record["read"] = _facts_of(Reading(format="lines of graph6 or sparse6"), None, None)
-                return self._invert_each(chain(first, lines), lines_file, record)
             else:
-                from_file = parse_only_line(iter(first), self.options)
-        n_vertices = record["n_links"] = from_file.n_vertices
+                lines = numbered_lines(source)
+                first_two = list(islice(lines, 2))
+                if len(first_two) == 2:
+                    self._invert_each(chain(first_two, lines), record)
+                    return
+                from_file = parse_only_line(iter(first_two), self.options)
+        self._invert_one(from_file, record)
+
+    def _invert_one(self, from_file: FileGraph, record: Record) -> None:
+        names = result_names(self.path)
+        n_vertices = from_file.n_vertices
+        record["n_links"] = n_vertices
         graph, n_edges = from_file._counted(self.options.kind)
         record["read"] = _facts_of(from_file._how_read(), n_vertices, n_edges)
-        root, mended, verdict = self._verdict(self._solve(graph), n_vertices)
+        verdict, root, mended = self._verdict(self._solve(graph), n_vertices)
         if mended:
-            with replacing(edits_file) as stream:
+            with replacing(self.out / names.edits) as stream:
                 EDIT_WRITERS["csv"](mended, stream)
-            verdict |= {"edits": edits_file.name, "edits_bytes": edits_file.stat().st_size}
-        with replacing(result := root_file if root else witness_file) as stream:
-            if root:
+            verdict |= {"edits": names.edits, "edits_bytes": _size_of(self.out / names.edits)}
+        if root:
+            result = self.out / names.root
+            with replacing(result) as stream:
                 WRITERS["csv"](Result.of_root(root), stream)
-            else:
-                stream.write(json_line({k: v for k, v in verdict.items() if k != "status"}))
+        else:
+            result = self.out / names.witness
+            proof = {key: value for key, value in verdict.items() if key != "status"}
+            with replacing(result) as stream:
+                stream.write(json_line(proof))
         _conclude(record, verdict, result)
 
-    def _invert_each(self, lines: Iterable[Line], result: Path, record: Record) -> None:
-        counts = dict.fromkeys(["error", "not_line_graph", "ok"], 0)
+    def _invert_each(self, lines: Iterable[Line], record: Record) -> None:
+        record["read"] = _facts_of(Reading(format="lines of graph6 or sparse6"), None, None)
+        result = self.out / result_names(self.path).many_graphs
+        counts = {"error": 0, "not_line_graph": 0, "ok": 0}  # the worst first
         with replacing(result) as stream:
-            for number, (root, mended, verdict) in self._verdicts(lines):
-                counts[verdict["status"]] += 1
-                stream.write(json_line({"line": number, **verdict, **self._listed(root, mended)}))
-        verdict = {"status": next(filter(counts.get, counts)), "graphs": counts}
-        if counts["ok"] < (total := sum(counts.values())):
+            for number, judged in self._verdicts(lines):
+                counts[judged.verdict["status"]] += 1
+                stream.write(json_line({"line": number, **judged.verdict, **self._listed(judged)}))
+        worst = next(status for status, count in counts.items() if count)
+        verdict: Record = {"status": worst, "graphs": counts}
+        total = sum(counts.values())
+        if counts["ok"] < total:
             verdict["message"] = f"{counts['ok']:,} of {total:,} graphs have a root"
         _conclude(record, verdict, result)
 
-    def _listed(self, root: RootGraph | None, mended: Repair | None) -> Record:
-        arrays = {"edges": root.edges} if root else {}
-        if root and self.way_on.name == DROP:
-            arrays["vertices"] = root.vertices
+    def _listed(self, judged: _Judged) -> Record:
+        _, root, mended = judged
+        if root is None:
+            return {}
+        listed = {"edges": root.edges.tolist()}
+        if self.way_on.name == DROP:
+            listed["vertices"] = root.vertices.tolist()
         if mended:
-            arrays |= {"added": mended.added, "removed": mended.removed}
-        return {key: array.tolist() for key, array in arrays.items()}
+            listed["added"] = mended.added.tolist()
+            listed["removed"] = mended.removed.tolist()
+        return listed
 
     def _verdicts(self, lines: Iterable[Line]) -> Iterator[tuple[int, _Judged]]:
         if not self.way_on.name:
@@ -166,19 +198,20 @@ class Job:
 
     def _verdict(self, outcome: Any, n_vertices: int) -> _Judged:
         if isinstance(outcome, NotALineGraphError):
-            return None, None, _refused(outcome)
+            return _Judged(_refused(outcome))
         if isinstance(outcome, InvalidGraphError):
-            return None, None, {"status": "error", "message": str(outcome)}
+            return _Judged({"status": "error", "message": str(outcome)})
         if isinstance(outcome, Exception):
             raise outcome
-        mended = outcome if isinstance(outcome, Repair) else None
-        root = mended.root if mended else outcome
+        root, mended = outcome, None
+        if isinstance(outcome, Repair):
+            root, mended = outcome.root, outcome
         verdict: Record = {"status": "ok", "n_nodes": root.n_nodes}
         if self.way_on.name == DROP:
             verdict["dropped"] = n_vertices - len(root.edges)
         if mended:
             verdict |= costs_of(mended)
-        return root, mended, verdict
+        return _Judged(verdict, root, mended)
 
     def _fingerprint(self) -> list[Any]:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
@@ -188,15 +221,22 @@ class Job:
         return [status.st_size, *times, options]
 
 
-def result_names(path: Path) -> list[str]:
-    """For a root, a witness, many graphs, and edits. The digest keeps inputs of one name apart."""
+def result_names(path: Path) -> ResultNames:
+    """The digest keeps inputs of one name apart."""
     digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:12]
     name = os.fsencode(path.name)[:150].decode(errors="ignore")
-    return [f"{name}-{digest}.{end}" for end in ("csv", "witness.json", "jsonl", "edits.csv")]
+    stem = f"{name}-{digest}"
+    return ResultNames(f"{stem}.csv", f"{stem}.witness.json", f"{stem}.jsonl", f"{stem}.edits.csv")
 
 
 def json_line(record: Record) -> bytes:
-    return json.dumps(record | {stamp.KEY: record.get(stamp.KEY, stamp.VERSION)}).encode() + b"\n"
+    stamped = dict(record)
+    stamped.setdefault(stamp.KEY, stamp.VERSION)
+    return json.dumps(stamped).encode() + b"\n"
+
+
+def _size_of(path: Path) -> int:
+    return path.stat().st_size
 
 
 def _facts_of(reading: Reading, n_vertices: int | None, n_edges: int | None) -> Record:
@@ -221,4 +261,4 @@ def _refused(refusal: NotALineGraphError) -> Record:
 
 def _conclude(record: Record, verdict: Record, result: Path) -> None:
     del record["message"]
-    record |= verdict | {"result": result.name, "result_bytes": result.stat().st_size}
+    record |= verdict | {"result": result.name, "result_bytes": _size_of(result)}

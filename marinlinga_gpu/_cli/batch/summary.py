@@ -18,7 +18,9 @@ class Summary:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records: dict[str, Record] = {}
-        for line in path.read_bytes().splitlines() if path.exists() else []:
+        if not path.exists():
+            return
+        for line in path.read_bytes().splitlines():
             try:
                 record = json.loads(line)
             except ValueError:
@@ -46,7 +48,7 @@ class Summary:
             stream.write(json_line(record))
 
     def rewrite(self, order: Sequence[Job] = ()) -> None:
-        for job in order:
+        for job in order:  # each moves to the end
             self.records[str(job.path)] = self.records.pop(str(job.path))
         with replacing(self.path) as stream:
             stream.writelines(map(json_line, self.records.values()))

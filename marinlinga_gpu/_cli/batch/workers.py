@@ -7,6 +7,7 @@ import threading
 from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from itertools import cycle
 
 from ..._base.device import device_is_lost, load_cupy
 from ..._base.machine import THREADS_VARIABLE, thread_count
@@ -14,6 +15,8 @@ from ..._io.atomic import remove_partial_files
 from .job import Job, Record
 
 _ATTEMPTS = 2
+# On Windows, Ctrl-C does not end a wait that has no limit.
+_SECONDS_TO_HEAR_CTRL_C = 0.5
 _DIED = "the worker died twice on this input; is there enough memory?"
 
 
@@ -25,25 +28,30 @@ def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
     if not jobs:
         return
     idle = [_Worker(variables) for variables in plan_workers(jobs, n_workers)]
-    waiting, deaths = deque(jobs), Counter[Job]()
+    waiting = deque(jobs)
+    deaths: Counter[Job] = Counter()
     running: dict[Future[Record], tuple[_Worker, Job]] = {}
     try:
         while waiting or running:
             while waiting and idle:
                 worker, job = idle.pop(), waiting.popleft()
                 running[worker.submit(job)] = worker, job
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            ended, _ = wait(running, _SECONDS_TO_HEAR_CTRL_C, FIRST_COMPLETED)
+            for future in ended:
                 worker, job = running.pop(future)
                 idle.append(worker)
-                if not isinstance(error := future.exception(), BrokenExecutor | DeviceLost):
+                error = future.exception()
+                if not isinstance(error, BrokenExecutor | DeviceLost):
                     yield future.result()
                     continue
                 worker.restart()
                 deaths[job] += 1
                 if deaths[job] < _ATTEMPTS:
                     waiting.append(job)
+                elif isinstance(error, DeviceLost):
+                    yield job.failure(str(error))
                 else:
-                    yield job.failure(str(error) if isinstance(error, DeviceLost) else _DIED)
+                    yield job.failure(_DIED)
     finally:
         if running:
             for process in multiprocessing.active_children():
@@ -54,18 +62,23 @@ def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
 
 def plan_workers(jobs: list[Job], n_workers: int | None) -> list[dict[str, str]]:
     """The environment of each worker: its share of the cores, and its GPU."""
-    gpus: list[str] = []
-    if jobs[0].backend == "cupy":
-        count = load_cupy().cuda.runtime.getDeviceCount()
-        visible = os.environ.get("CUDA_VISIBLE_DEVICES")
-        gpus = visible.split(",")[:count] if visible else list(map(str, range(count)))
-    n_workers = min(n_workers or len(gpus) or thread_count(), len(jobs))
-    threads = os.environ.get(THREADS_VARIABLE) or str(max(1, thread_count() // n_workers))
-    return [
-        {THREADS_VARIABLE: threads}
-        | ({"CUDA_VISIBLE_DEVICES": gpus[k % len(gpus)]} if gpus else {})
-        for k in range(n_workers)
-    ]
+    gpus = _visible_gpus() if jobs[0].backend == "cupy" else []
+    wanted = n_workers or len(gpus) or thread_count()
+    n_workers = min(wanted, len(jobs))
+    share_of_cores = max(1, thread_count() // n_workers)
+    threads = os.environ.get(THREADS_VARIABLE) or str(share_of_cores)
+    plan = [{THREADS_VARIABLE: threads} for _ in range(n_workers)]
+    for variables, gpu in zip(plan, cycle(gpus), strict=False):
+        variables["CUDA_VISIBLE_DEVICES"] = gpu
+    return plan
+
+
+def _visible_gpus() -> list[str]:
+    count = load_cupy().cuda.runtime.getDeviceCount()
+    visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+    if visible:
+        return visible.split(",")[:count]
+    return [str(number) for number in range(count)]
 
 
 def run_in_worker(job: Job) -> Record:

@@ -1,6 +1,7 @@
 """Judging a block of graph6 and sparse6 lines at once. A graph's rows are the bits of words."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -14,30 +15,41 @@ from ..._graph import HostArray
 _MOST_VERTICES = 62  # whose number fits in one character
 _LOWEST, _HIGHEST, _NEWLINE, _COLON = b"?~\n:"
 _REVERSED = np.array([int(f"{six:06b}"[::-1], 2) for six in range(64)], np.uint8)
-_ONE, _WORK_PER_BYTE = uint64(1), 8
+_ONE = uint64(1)
+_WORK_PER_BYTE = 8
 
 
-def sift(block: bytes) -> tuple[int, list[tuple[int, bytes, bool]]]:
-    """How many lines have no root; and each other line with its place, and whether it has one.
+class Passed(NamedTuple):
+    """A line that was not refused. Unless it `has_root`, it is blank, large or faulty."""
 
-    False means only that the line is not judged here: it is blank, large, or faulty.
-    """
-    text = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
+    place: int
+    text: bytes
+    has_root: bool
+
+
+def sift(block: bytes) -> tuple[int, list[Passed]]:
+    """How many lines have no root, and all the others."""
+    if not block.endswith(b"\n"):
+        block += b"\n"
+    text = np.frombuffer(block, np.uint8)
     spans = split_range(len(block), _WORK_PER_BYTE * len(block))
-    cuts = [0, *(block.rfind(b"\n", 0, start) + 1 for start, _ in spans[1:]), len(text)]
+    line_starts = [block.rfind(b"\n", 0, start) + 1 for start, _ in spans]
+    spans = list(pairwise([*line_starts, len(block)]))
 
     def sift_span(start: int, stop: int) -> tuple[int, list[list[int]]]:
-        n = _MOST_VERTICES
-        room = room_for(n, n * n)
+        rows = np.empty(_MOST_VERTICES, uint64)
+        room = room_for(_MOST_VERTICES, _MOST_VERTICES**2)
         found = np.empty((stop - start, 4), np.int32)
-        lines, count = _sift(text, start, stop, np.empty(n, uint64), room, found)
-        return lines, found[:count].tolist()
+        n_lines, count = _sift(text, start, stop, rows, room, found)
+        return n_lines, found[:count].tolist()
 
-    others, before = [], 0
-    for lines, found in over_spans(sift_span, list(pairwise(cuts))):
-        others += [(before + line, block[a:b], bool(passed)) for line, a, b, passed in found]
-        before += lines
-    return before - len(others), others
+    passed = []
+    lines_before = 0
+    for n_lines, found in over_spans(sift_span, spans):
+        for line, start, stop, is_read in found:
+            passed.append(Passed(lines_before + line, block[start:stop], bool(is_read)))
+        lines_before += n_lines
+    return lines_before - len(passed), passed
 
 
 @compiled
@@ -64,46 +76,58 @@ def _sift(
         while text[uint64(stop)] != _NEWLINE:
             stop += 1
         if not is_read or (not _has_claw(rows, n) and _has_root(rows, n, room)):
-            found[count, 0], found[count, 1], found[count, 2] = line, start, stop
+            found[count, 0] = line
+            found[count, 1] = start
+            found[count, 2] = stop
             found[count, 3] = is_read
             count += 1
-        line, start = line + 1, stop + 1
+        line += 1
+        start = stop + 1
     return line, count
 
 
 @inlined
 def _decode_graph6(text: HostArray, start: int, stop: int, n: int, rows: HostArray) -> bool:
-    if stop - start != (n * (n - 1) + 11) // 12:
+    n_pairs = n * (n - 1) // 2
+    if stop - start != (n_pairs + 5) // 6:
         return False
-    bits, held = uint64(0), signed(0)
+    # The bits of the last character that no row has taken yet.
+    spare, n_spare = uint64(0), signed(0)
     for vertex in range(n):
-        lower, have = bits, held
-        while have < vertex:
-            bits = uint64(_REVERSED[uint64(text[uint64(start)] - _LOWEST)])
-            lower |= bits << uint64(have)
-            start, have, held = start + 1, have + 6, 6
-        bits, held = bits >> uint64(held - (have - vertex)), have - vertex
+        lower, n_lower = spare, n_spare
+        while n_lower < vertex:
+            spare = uint64(_REVERSED[uint64(text[uint64(start)] - _LOWEST)])
+            n_spare = 6
+            lower |= spare << uint64(n_lower)
+            n_lower += 6
+            start += 1
+        n_left = n_lower - vertex
+        spare >>= uint64(n_spare - n_left)
+        n_spare = n_left
         lower &= (_ONE << uint64(vertex)) - _ONE
         rows[uint64(vertex)] = lower
         while lower:
             rows[lowest_bit(lower)] |= _ONE << uint64(vertex)
-            lower &= lower - _ONE
+            lower = _without_lowest(lower)
     return True
 
 
 @inlined
 def _decode_sparse6(text: HostArray, start: int, stop: int, n: int, rows: HostArray) -> bool:
     """False for a loop, which is for the reader to refuse or drop."""
-    width, bits, held, current = signed(0), signed(0), signed(0), signed(0)
+    width = bits = held = current = signed(0)
     while 1 << width < n:
         width += 1
     for vertex in range(n):
         rows[vertex] = 0
     for place in range(start, stop):
-        bits, held = (bits & 0xFF) << 6 | signed(text[uint64(place)]) - _LOWEST, held + 6
-        while held > width:
+        six_bits = signed(text[uint64(place)]) - _LOWEST
+        bits = ((bits & 0xFF) << 6) | six_bits
+        held += 6
+        while held > width:  # one bit moves the current vertex on, and `width` bits name another
             held -= width + 1
-            current, other = current + (bits >> held + width & 1), bits >> held & (1 << width) - 1
+            current += (bits >> (held + width)) & 1
+            other = (bits >> held) & ((1 << width) - 1)
             if other > current:
                 current = other
             elif current < n:
@@ -120,22 +144,29 @@ def _has_claw(rows: HostArray, n: int) -> bool:
     for centre in range(n - 1, -1, -1):
         near = rows[uint64(centre)]
         while near:
-            apart = near & near - _ONE & ~rows[lowest_bit(near)]
+            apart = _without_lowest(near) & ~rows[lowest_bit(near)]
             while apart:
-                if apart & apart - _ONE & ~rows[lowest_bit(apart)]:
+                if _without_lowest(apart) & ~rows[lowest_bit(apart)]:
                     return True
-                apart &= apart - _ONE
-            near &= near - _ONE
+                apart = _without_lowest(apart)
+            near = _without_lowest(near)
     return False
 
 
 @inlined
 def _has_root(rows: HostArray, n: int, room: Room) -> bool:
-    indptr, indices, entry = room[0], room[1], 0
+    entry = 0
     for link in range(n):
         row = rows[link]
         while row:
-            indices[entry] = lowest_bit(row)
-            row, entry = row & row - _ONE, entry + 1
-        indptr[link + 1] = entry
-    return has_root(n, n < 0, room)
+            room.indices[entry] = lowest_bit(row)
+            row = _without_lowest(row)
+            entry += 1
+        room.indptr[link + 1] = entry
+    k3_triangle = np.bool_(False)  # for a literal, Numba would compile the callee anew
+    return has_root(n, k3_triangle, room)
+
+
+@inlined
+def _without_lowest(bits: uint64) -> uint64:
+    return bits & (bits - _ONE)

@@ -15,7 +15,7 @@ from ..._backends.choice import BACKEND_NAMES, load_backend
 from ..._base.device import load_cupy
 from ..._base.machine import thread_count
 from ..._graph import BackendName
-from .. import OK, REFUSED
+from ..statuses import OK, REFUSED
 from .gpu import why_no_cusparse
 from .self_test import failures
 from .speed import print_speeds

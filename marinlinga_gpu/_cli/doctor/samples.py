@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..._base.edges import pairs_in_triangle
 from ..._graph import HostArray
 from ..._root import RootGraph
 
@@ -17,13 +18,9 @@ def shuffled(edges: HostArray, seed: int = 0) -> HostArray:
 
 
 def random_graph(nodes: int, edges: int, seed: int = 0) -> HostArray:
-    """Pairs are drawn by their place in a lower triangle."""
     n_pairs = nodes * (nodes - 1) // 2
     places = np.random.default_rng(seed).choice(n_pairs, edges, replace=False)
-    high = (1 + np.sqrt(1 + 8 * places)) // 2
-    high = high.astype(np.int64)
-    low = places - high * (high - 1) // 2
-    return np.column_stack([low, high])
+    return pairs_in_triangle(places)
 
 
 def path(links: int) -> HostArray:

@@ -42,7 +42,7 @@ def speeds(host: Any, backends: Sequence[BackendChoice]) -> Iterator[dict[str, A
     expected = {method: _roots(host, trusted, method) for method in METHODS}
     for backend in backends:
         places = {"the host": host}
-        if backend == "cupy" and (isinstance(host, np.ndarray) or not why_no_cusparse()):
+        if backend == "cupy" and _can_go_to_gpu(host):
             places["the GPU"] = on_gpu(host)
         product = _time_product(host, backend)
         for place, source in places.items():
@@ -65,6 +65,10 @@ def median_ms(work: Callable[[], Any]) -> tuple[Any, float]:
         work()
         times.append(time.perf_counter() - started)
     return result, 1e3 * statistics.median(times)
+
+
+def _can_go_to_gpu(host: Any) -> bool:
+    return isinstance(host, np.ndarray) or not why_no_cusparse()
 
 
 def _inputs() -> Iterator[tuple[str, Any]]:

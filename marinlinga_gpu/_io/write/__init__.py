@@ -21,10 +21,10 @@ from ..file_graph import FileGraph
 from .losses import what_is_lost
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
-from .result import Result, Rows
+from .result import Ends, Result, Rows
 from .rows import write_csv
 
-__all__ = ["WRITERS", "Result", "Rows", "format_of", "require_space", "save", "write"]
+__all__ = ["WRITERS", "Ends", "Result", "Rows", "format_of", "require_space", "save", "write"]
 
 # Each refuses what it cannot hold before it writes anything.
 WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
@@ -54,13 +54,18 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
         require_choice("kind", kind, KINDS)
     if isinstance(graph, Repair):
         raise InvalidGraphError("a Repair is no graph; pass its root")
-    format = format_of(Path(path), "csv" if isinstance(graph, RootGraph) else "mtx")
     if isinstance(graph, RootGraph):
+        format = format_of(Path(path), "csv")
         if kind not in (None, graph.kind):
             raise ValueError(f"this is a {graph.kind} root; leave kind out")
-        return save(Result.of_root(graph), format, Path(path))
-    is_directed = (kind or (graph.kind if isinstance(graph, FileGraph) else None)) == DIRECTED
-    admitted = on_host(admit(graph, DIRECTED if is_directed else SIMPLE))
+        save(Result.of_root(graph), format, Path(path))
+        return
+    format = format_of(Path(path), "mtx")
+    if kind is None and isinstance(graph, FileGraph):
+        kind = graph.kind
+    if kind != DIRECTED:
+        kind = SIMPLE
+    admitted = on_host(admit(graph, kind))
     result = Result.of_matrix(simple_lam(admitted), admitted.labels, admitted.kind)
     if result.labels and len(set(result.labels)) < len(result.labels):
         raise InvalidGraphError("two vertices have the same name, and would be read back as one")
@@ -84,31 +89,41 @@ def save(result: Result, format: str, path: Path) -> None:
 
 def require_space(result: Result, format: str, stream: BinaryIO) -> None:
     """Refuse a file that cannot fit, before any of it is built."""
-    if not isinstance(result.content, Rows) or (free := _free_bytes(stream)) is None:
+    if not isinstance(result.content, Rows):
         return
-    lengths = np.diff(result.content.indptr)
-    if format == "npz":
-        needed = 5 * int(lengths.sum())
-    else:
-        if result.labels and format != "mtx":
-            widths = np.array([len(str(label)) for label in result.labels])
-        else:
-            widths = np.log10(np.arange(result.n_vertices).clip(1)).astype(int) + 1
-        # Which columns a directed graph's rows hold is not known yet.
-        of_columns = (
-            result.n_edges * int(widths.mean()) if result.kind == DIRECTED and len(widths) else 0
-        )
-        needed = int(lengths @ widths) + of_columns + _BYTES_AROUND_NAMES[format] * result.n_edges
+    free = _free_bytes(stream)
+    if free is None:
+        return
+    needed = _bytes_needed(result, result.content, format)
     if needed > free:
-        hint = "; .npz is the smallest format" * (format != "npz")
         sizes = f"about {needed / 1e9:,.1f} GB, and the disk has {free / 1e9:,.1f} GB free"
-        raise OSError(errno.ENOSPC, f"{result.n_edges:,} edges need {sizes}{hint}")
+        message = f"{result.n_edges:,} edges need {sizes}"
+        if format != "npz":
+            message += "; .npz is the smallest format"
+        raise OSError(errno.ENOSPC, message)
+
+
+def _bytes_needed(result: Result, rows: Rows, format: str) -> int:
+    lengths = np.diff(rows.indptr)
+    if format == "npz":
+        return 5 * int(lengths.sum())
+    if result.labels and format != "mtx":
+        widths = np.array([len(str(label)) for label in result.labels])
+    else:
+        numbers = np.arange(result.n_vertices).clip(1)
+        widths = np.log10(numbers).astype(int) + 1
+    needed = int(lengths @ widths) + _BYTES_AROUND_NAMES[format] * result.n_edges
+    if result.kind == DIRECTED and len(widths):  # which columns its rows hold is not known yet
+        needed += result.n_edges * int(widths.mean())
+    return needed
 
 
 def _free_bytes(stream: BinaryIO) -> int | None:
     """None for a pipe, a device, or a file system that does not tell."""
     with suppress(OSError):
         if stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
-            usage = shutil.disk_usage(stream.fileno() if os.name == "posix" else stream.name)
-            return usage.free if usage.total else None
+            file = stream.fileno() if os.name == "posix" else stream.name
+            usage = shutil.disk_usage(file)
+            if usage.total:
+                return usage.free
     return None

@@ -28,15 +28,19 @@ def write_json(result: Result, stream: BinaryIO) -> None:
         "graph": stamp.for_kind(result.kind),
     }
     names = _spelt(result.labels, json.dumps)
-    node = ', {"id": %s, "source": %s, "target": %s}' if result.ends else ', {"id": %s}'
-    edge = ', {"source": %s, "target": %s' + ', "link": %s' * result.is_root + "}"
-    lists = {
-        "nodes": (joined(node, *own) for own in _nodes(result, names, json.dumps)),
-        "edges": (joined(edge, *own) for _, own in _edges(result, names)),
-    }
-    stream.write(json.dumps(facts).encode()[:-1])
-    for key, texts in lists.items():
-        stream.write(f', "{key}": ['.encode() + next(texts, b"")[2:])
+    node = ', {"id": %s}'
+    if result.ends:
+        node = ', {"id": %s, "source": %s, "target": %s}'
+    edge = ', {"source": %s, "target": %s}'
+    if result.is_root:
+        edge = ', {"source": %s, "target": %s, "link": %s}'
+    nodes = (joined(node, *columns) for columns in _nodes(result, names, json.dumps))
+    edges = (joined(edge, *columns) for _, columns in _edges(result, names))
+
+    stream.write(json.dumps(facts).removesuffix("}").encode())
+    for key, texts in ("nodes", nodes), ("edges", edges):
+        stream.write(f', "{key}": ['.encode())
+        stream.write(next(texts, b"").removeprefix(b", "))
         stream.writelines(texts)
         stream.write(b"]")
     stream.write(b"}\n")
@@ -44,27 +48,45 @@ def write_json(result: Result, stream: BinaryIO) -> None:
 
 def write_graphml(result: Result, stream: BinaryIO) -> None:
     result.refuse_characters(_NOT_IN_XML, "GraphML")
-    of_nodes = result.ends[1] if result.ends else None
-    facts = stamp.for_kind(result.kind)
-    keys: list[tuple[str, str, Any]] = [("graph", key, [value]) for key, value in facts.items()]
-    keys += [("node", end, of_nodes or [0]) for end in ("source", "target") if result.ends]
-    keys += [("edge", "link", result.labels or [0])] * result.is_root + [("edge", "index", [0])]
-    head = ['<?xml version="1.0" encoding="utf-8"?>', f'<graphml xmlns="{_GRAPHML}">']
-    for owner, key, values in keys:
-        kind = "long" if type(values[0]) is int else "string"
-        head.append(f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>')
-    head.append(f'<graph edgedefault="{"un" * (result.kind != DIRECTED)}directed">')
-    head += [_data(key) % value for key, value in facts.items()]
-    stream.write("\n".join([*head, ""]).encode())
-
+    stream.write(_head_of_graphml(result).encode())
     names = _spelt(result.labels, _escaped)
     _write_graphml_nodes(result, names, stream)
+
     has_ids = result.is_root and result.kind != SIMPLE  # which keep parallel edges apart
-    edge = "<edge" + ' id="%d"' * has_ids + ' source="%s" target="%s">'
-    edge += _data("link") * result.is_root + _data("index") + "</edge>\n"
+    edge = '<edge source="%s" target="%s">'
+    if has_ids:
+        edge = '<edge id="%d" source="%s" target="%s">'
+    if result.is_root:
+        edge += _data("link")
+    edge += _data("index") + "</edge>\n"
     for places, columns in _edges(result, names):
-        stream.write(joined(edge, *[places] * has_ids, *columns, places))
+        if has_ids:
+            stream.write(joined(edge, places, *columns, places))
+        else:
+            stream.write(joined(edge, *columns, places))
     stream.write(b"</graph>\n</graphml>\n")
+
+
+def _head_of_graphml(result: Result) -> str:
+    facts = stamp.for_kind(result.kind)
+    lines = ['<?xml version="1.0" encoding="utf-8"?>', f'<graphml xmlns="{_GRAPHML}">']
+    lines += [_key("graph", key, [value]) for key, value in facts.items()]
+    if result.ends:
+        lines += [_key("node", end, result.ends.labels) for end in ("source", "target")]
+    if result.is_root:
+        lines.append(_key("edge", "link", result.labels))
+    lines.append(_key("edge", "index", None))
+    direction = "directed" if result.kind == DIRECTED else "undirected"
+    lines.append(f'<graph edgedefault="{direction}">')
+    lines += [_data(key) % value for key, value in facts.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _key(owner: str, key: str, values: Sequence[Any] | None) -> str:
+    """With no values, they are indices."""
+    are_integers = not values or type(values[0]) is int
+    kind = "long" if are_integers else "string"
+    return f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>'
 
 
 def _write_graphml_nodes(result: Result, names: HostArray | None, stream: BinaryIO) -> None:
@@ -72,7 +94,7 @@ def _write_graphml_nodes(result: Result, names: HostArray | None, stream: Binary
         for (ids,) in _nodes(result, names, _escaped):
             stream.write(joined('<node id="%s"/>\n', ids))
         return
-    unfit = _unfit_for_xml(result.ends[1] or [])
+    unfit = _unfit_for_xml(result.ends.labels or [])
     if unfit:
         warn(
             f"GraphML cannot hold a character in {min(unfit)[:60]!a}, so that name and any like "
@@ -102,7 +124,9 @@ def _escaped(name: Any) -> str:
 
 
 def _spelt(labels: Sequence[Any] | None, spell: Callable[[Any], str]) -> HostArray | None:
-    return as_objects(list(map(spell, labels))) if labels else None
+    if not labels:
+        return None
+    return as_objects(list(map(spell, labels)))
 
 
 def _named(ids: HostArray, names: HostArray | None) -> HostArray:
@@ -113,17 +137,24 @@ def _nodes(
     result: Result, names: HostArray | None, spell: Callable[[Any], str]
 ) -> Iterator[list[HostArray]]:
     """Columns: the id of each, and in a line graph the two ends of its edge."""
-    of_ends = _spelt(result.ends[1], spell) if result.ends else None
+    names_of_ends = None
+    if result.ends:
+        names_of_ends = _spelt(result.ends.labels, spell)
     for start in range(0, result.n_vertices, _NODES_PER_WRITE):
         ids = np.arange(start, min(start + _NODES_PER_WRITE, result.n_vertices))
-        ends = _named(result.ends[0][ids], of_ends).T if result.ends else ()
-        yield [ids if result.is_root else _named(ids, names), *ends]
+        if result.is_root:
+            yield [ids]
+        elif result.ends:
+            sources, targets = _named(result.ends.edges[ids], names_of_ends).T
+            yield [_named(ids, names), sources, targets]
+        else:
+            yield [_named(ids, names)]
 
 
 def _edges(result: Result, names: HostArray | None) -> Iterator[tuple[range, list[HostArray]]]:
     """Their places, and columns: the two ends of each, and in a root its link."""
-    for places, edges in result.edges():
+    for block in result.blocks():
         if result.is_root:
-            yield places, [*edges.T, _named(np.arange(places.start, places.stop), names)]
+            yield block.places, [*block.edges.T, _named(block.numbers, names)]
         else:
-            yield places, [*_named(edges, names).T]
+            yield block.places, [*_named(block.edges, names).T]

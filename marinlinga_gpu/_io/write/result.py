@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._base.rows import row_of_each_entry
 from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, Lam
 from ..._root import RootGraph
 
@@ -20,20 +21,38 @@ class Rows(NamedTuple):
     blocks: Callable[[], Iterable[tuple[int, Lam]]]
 
 
+class Ends(NamedTuple):
+    """The edges of a line graph's root, and any names that their nodes have."""
+
+    edges: HostArray
+    labels: Sequence[Any] | None
+
+
+class Block(NamedTuple):
+    """A few edges, and their places among all."""
+
+    places: range
+    edges: HostArray
+
+    @property
+    def numbers(self) -> HostArray:
+        return np.arange(self.places.start, self.places.stop)
+
+
 @dataclass(frozen=True)
 class Result:
     """A graph to write: a root, by its edges, or any other by its rows.
 
     Attributes:
         labels: The names of a root's edges, and of another graph's vertices.
-        ends: For a line graph, the edges of its root, and any names that their nodes have.
+        ends: For a line graph that was built here, what it was built from.
     """
 
     content: HostArray | Rows
     n_vertices: int
     labels: Sequence[Any] | None
     kind: Kind = SIMPLE
-    ends: tuple[HostArray, Sequence[Any] | None] | None = None
+    ends: Ends | None = None
 
     @classmethod
     def of_root(cls, root: RootGraph) -> "Result":
@@ -52,21 +71,29 @@ class Result:
 
     @property
     def n_edges(self) -> int:
-        if isinstance(self.content, Rows):
-            return int(self.content.indptr[-1]) // (1 if self.kind == DIRECTED else 2)
-        return len(self.content)
+        if not isinstance(self.content, Rows):
+            return len(self.content)
+        n_entries = int(self.content.indptr[-1])
+        if self.kind == DIRECTED:
+            return n_entries
+        return n_entries // 2
 
     @property
     def names(self) -> Sequence[Any]:
-        return self.labels or range(self.n_edges if self.is_root else self.n_vertices)
+        if self.labels:
+            return self.labels
+        if self.is_root:
+            return range(self.n_edges)
+        return range(self.n_vertices)
 
-    def edges(self) -> Iterator[tuple[range, HostArray]]:
-        """A few at a time, after their places. Those of a matrix come row by row."""
+    def blocks(self) -> Iterator[Block]:
+        """The edges of a matrix come row by row."""
         done = 0
-        for block in [self.content] if not isinstance(self.content, Rows) else self._of_rows():
-            for start in range(0, len(block), _EDGES_PER_WRITE):
-                edges = block[start : start + _EDGES_PER_WRITE]
-                yield range(done, done := done + len(edges)), edges
+        for run in self._runs_of_edges():
+            for start in range(0, len(run), _EDGES_PER_WRITE):
+                edges = run[start : start + _EDGES_PER_WRITE]
+                yield Block(range(done, done + len(edges)), edges)
+                done += len(edges)
 
     def refuse_characters(self, characters: str, format: str) -> None:
         pattern = re.compile(f"[{characters}]")
@@ -75,12 +102,17 @@ class Result:
             name = next(filter(pattern.search, names))
             raise ValueError(f"{format} cannot hold a character in {name[:60]!a}; write .json")
 
-    def _of_rows(self) -> Iterator[HostArray]:
-        assert isinstance(self.content, Rows)
-        for first, (indptr, indices) in self.content.blocks():
-            rows = np.arange(first, first + len(indptr) - 1, dtype=np.int32).repeat(np.diff(indptr))
-            kept = slice(None) if self.kind == DIRECTED else rows < indices
-            yield np.column_stack([rows[kept], indices[kept]])
+    def _runs_of_edges(self) -> Iterator[HostArray]:
+        if not isinstance(self.content, Rows):
+            yield self.content
+            return
+        for first, (indptr, columns) in self.content.blocks():
+            rows = row_of_each_entry(indptr)
+            rows += first
+            if self.kind != DIRECTED:
+                is_upper = rows < columns
+                rows, columns = rows[is_upper], columns[is_upper]
+            yield np.column_stack([rows, columns])
 
 
 def _plain(labels: Sequence[Any] | None) -> Sequence[Any] | None:

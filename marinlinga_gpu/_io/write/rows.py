@@ -7,10 +7,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._base.threads import map_ahead
-from ..._graph import DIRECTED, SIMPLE, HostArray
+from ..._graph import DIRECTED, SIMPLE
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
-from .result import Result, Rows
+from .result import Block, Result, Rows
 from .text import as_objects, joined, of_integers
 
 NOT_IN_CSV = "\0\ud800-\udfff"
@@ -22,11 +22,17 @@ _DOUBTFUL = re.compile(r"\A(source|target|-?\d++\.0++|)\Z|[\r\n]", re.IGNORECASE
 
 def write_csv(result: Result, stream: BinaryIO) -> None:
     result.refuse_characters(NOT_IN_CSV, "CSV")
-    stream.writelines(_root_rows(result) if result.is_root else _line_graph_rows(result))
+    if result.is_root:
+        stream.writelines(_root_rows(result))
+    else:
+        stream.writelines(_line_graph_rows(result))
 
 
 def as_cell(name: object) -> str:
-    return _quoted(cell) if _NEEDS_QUOTES.search(cell := guard(str(name))) else cell
+    cell = guard(str(name))
+    if _NEEDS_QUOTES.search(cell):
+        return _quoted(cell)
+    return cell
 
 
 def _root_rows(result: Result) -> Iterator[Any]:
@@ -35,20 +41,20 @@ def _root_rows(result: Result) -> Iterator[Any]:
         links = list(map(str, result.labels))
         if not all(links) or not _PLAIN.fullmatch("".join(links)):
             links = list(map(as_cell, links))
-    # A column, unlike a comment, upsets no other tool, and survives sorting.
     is_simple = result.kind == SIMPLE
-    yield (
-        b"source,target,link\n" if is_simple else f"source,target,link,{stamp.KIND_KEY}\n".encode()
-    )
-    row = "%d,%d,%s\n" if is_simple else f"%d,%d,%s,{result.kind}\n"
+    header, row = "source,target,link", "%d,%d,%s"
+    if not is_simple:  # a column, unlike a comment, upsets no other tool, and survives sorting
+        header += f",{stamp.KIND_KEY}"
+        row += f",{result.kind}"
+    yield f"{header}\n".encode()
 
-    def text_of(block: tuple[range, HostArray]) -> Any:
+    def text_of(block: Block) -> Any:
         places, edges = block
         if result.labels or not is_simple:
-            return joined(row, *edges.T, links[places.start : places.stop])
-        return of_integers(",", len(links), *edges.T, np.arange(places.start, places.stop))
+            return joined(f"{row}\n", *edges.T, links[places.start : places.stop])
+        return of_integers(",", len(links), *edges.T, block.numbers)
 
-    yield from map_ahead(text_of, result.edges())
+    yield from map_ahead(text_of, result.blocks())
 
 
 def _line_graph_rows(result: Result) -> Iterator[Any]:
@@ -56,17 +62,22 @@ def _line_graph_rows(result: Result) -> Iterator[Any]:
         raise ValueError("CSV would lose the line graph's isolated vertices; write .mtx or .json")
     names = list(map(str, result.labels or ()))
     guarded = list(map(guard, names))
-    head = EXACT_NOTICE * any(map(_DOUBTFUL.search, names)) + GUARD_NOTICE * (guarded != names)
-    yield (head + "# Directed graph\n" * (result.kind == DIRECTED) + "source,target\n").encode()
+    if any(map(_DOUBTFUL.search, names)):
+        yield EXACT_NOTICE.encode()
+    if guarded != names:
+        yield GUARD_NOTICE.encode()
+    if result.kind == DIRECTED:
+        yield b"# Directed graph\n"
+    yield b"source,target\n"
     # Unquoted, a name that starts a row with # would read back as a comment.
     cells = as_objects(list(map(_quoted, guarded)))
 
-    def text_of(block: tuple[range, HostArray]) -> Any:
+    def text_of(block: Block) -> Any:
         if names:
-            return joined("%s,%s\n", *cells[block[1]].T)
-        return of_integers(",", result.n_edges, *block[1].T)
+            return joined("%s,%s\n", *cells[block.edges].T)
+        return of_integers(",", result.n_edges, *block.edges.T)
 
-    yield from map_ahead(text_of, result.edges())
+    yield from map_ahead(text_of, result.blocks())
 
 
 def _has_isolated_vertex(result: Result) -> bool:

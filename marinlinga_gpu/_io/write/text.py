@@ -16,7 +16,10 @@ _MANY_LINES = 1 << 19
 def joined(line: str, *columns: Sequence[Any] | HostArray) -> bytes:
     """`line` with one item of each column put in, again and again."""
     listed = (own.tolist() if isinstance(own, np.ndarray) else own for own in columns)
-    return (line * len(columns[0]) % tuple(chain.from_iterable(zip(*listed, strict=True)))).encode()
+    rows = zip(*listed, strict=True)
+    # One format for all lines is several times quicker than one for each.
+    lines = line * len(columns[0])
+    return (lines % tuple(chain.from_iterable(rows))).encode()
 
 
 def of_integers(delimiter: str, total: int, *columns: HostArray) -> Any:
@@ -26,10 +29,8 @@ def of_integers(delimiter: str, total: int, *columns: HostArray) -> Any:
     import pyarrow as pa
     from pyarrow import csv
 
-    table, text = (
-        pa.table({str(k): share(own) for k, own in enumerate(columns)}),
-        pa.BufferOutputStream(),
-    )
+    table = pa.table({str(place): share(column) for place, column in enumerate(columns)})
+    text = pa.BufferOutputStream()
     csv.write_csv(table, text, csv.WriteOptions(include_header=False, delimiter=delimiter))
     return text.getvalue()
 

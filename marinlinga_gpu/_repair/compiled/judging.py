@@ -21,7 +21,7 @@ def has_no_root(facts: HostArray, all_rows: HostArray, kept: int, rows: HostArra
     if facts[HAS_PARALLELS]:
         kept = _without_twins(all_rows, kept)
     for link in range(MOST_MEMBERS):
-        rows[link] = all_rows[link] & kept if has_bit(kept, link) else 0
+        rows[link] = (all_rows[link] & kept) if has_bit(kept, link) else 0
     for link in range(MOST_MEMBERS):
         for other in range(link):
             if has_bit(rows[link], other) or not rows[link] & rows[other]:

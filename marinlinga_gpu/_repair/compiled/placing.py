@@ -183,7 +183,7 @@ def _note_shared(draft: Draft, link: int, first: int, n_options: int) -> None:
     has_parallels = draft.facts[HAS_PARALLELS]
     for place in range(n_options + 1):
         options[place, _SHARED] = 0
-    loss = -draft.facts[ADD] if has_parallels else _RULED_OUT >> _TIE_BITS
+    loss = -draft.facts[ADD] if has_parallels else (_RULED_OUT >> _TIE_BITS)
     end = draft.nodes[first, FIRST]
     while end != NONE:
         far_node = signed(ends[end ^ 1])

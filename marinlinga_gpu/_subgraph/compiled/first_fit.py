@@ -43,13 +43,21 @@ def first_fit(
 ) -> tuple[HostArray, int]:
     """Each vertex's part, or -1; and the number of entries within parts."""
     n = len(order)
-    bits, part_of = np.zeros(n // 8 + 1, np.uint8), np.full(n, NONE, np.int32)
-    sets, parts = np.zeros((FIRST_LINK + n, 2), np.int32), np.full((most_parts, 3), NONE, np.int32)
-    lists = (np.empty(n, np.int32) for _ in range(5))
-    scratch = _Scratch._make((bits, part_of, *lists, sets, parts))
-    facts = kind != SIMPLE, kind == FERMION
-    fit = partial(_fit_all, *open_rows(lam), order, empty_root(n), scratch, *facts)
-    return part_of, interruptibly(fit, 8 * serial_work(lam))
+    scratch = _Scratch(
+        placed_bits=np.zeros(n // 8 + 1, np.uint8),
+        part_of=np.full(n, NONE, np.int32),
+        link_of=np.empty(n, np.int32),
+        neighbours=np.empty(n, np.int32),
+        next_in_part=np.empty(n, np.int32),
+        met=np.empty(n, np.int32),
+        near=np.empty(n, np.int32),
+        sets=np.zeros((FIRST_LINK + n, 2), np.int32),
+        parts=np.full((most_parts, 3), NONE, np.int32),
+    )
+    has_twins, is_fermion = kind != SIMPLE, kind == FERMION
+    fit = partial(_fit_all, *open_rows(lam), order, empty_root(n), scratch, has_twins, is_fermion)
+    n_entries = interruptibly(fit, 8 * serial_work(lam))
+    return scratch.part_of, n_entries
 
 
 def within_parts(
@@ -76,45 +84,82 @@ def _fit_all(
     has_twins: bool,
     is_fermion: bool,
 ) -> int:
-    bits, part_of, link_of, neighbours, next_in_part, _, _, _, parts = scratch
-    n_entries, last = 0, len(order) - 1
+    n_entries = 0
     for turn in range(len(order)):
-        if source.ndim == 1:  # each of these loads needs the one before
-            prefetch(source, order[min(turn + 3 * _AHEAD, last)])
-            prefetch_row(source, columns, order[min(turn + 2 * _AHEAD, last)])
-            start, stop = read_row(source, columns, order[min(turn + _AHEAD, last)])
-            for entry in range(start, stop):
-                other = signed(columns[entry]) * _is_placed(bits, signed(columns[entry]))
-                if has_twins:
-                    prefetch(link_of, other)
-                else:
-                    prefetch_link(root, FIRST_LINK + other)
-        vertex, count = order[turn], 0
-        start, stop = read_row(source, columns, vertex)
-        for entry in range(start, stop):
-            neighbours[uint64(count)] = columns[entry]
-            count += _is_placed(bits, signed(columns[entry]))
-        for at in range(count):
-            part = part_of[neighbours[at]] if len(parts) > 1 else 0
-            next_in_part[at] = parts[part, _HEAD] if parts[part, _LISTED_FOR] == vertex else NONE
-            parts[part, _LISTED_FOR], parts[part, _HEAD] = vertex, at
-        for part in range(len(parts)):
-            head = parts[part, _HEAD] if parts[part, _LISTED_FOR] == vertex else NONE
+        if source.ndim == 1:
+            _load_ahead(source, columns, order, turn, root, scratch, has_twins)
+        vertex = order[turn]
+        _list_neighbours_by_part(source, columns, vertex, scratch)
+        for part in range(len(scratch.parts)):
+            head = _head_of_list(scratch.parts, part, vertex)
             if has_twins:
                 link, count = _fit_among_twins(root, scratch, head, part, is_fermion)
-                link_of[vertex] = link
+                scratch.link_of[vertex] = link
             else:
                 link, count = _fit(root, scratch, head, vertex)
             if link != NONE:
-                bits[vertex >> 3] |= 1 << (vertex & 7)
-                part_of[vertex], n_entries = part, n_entries + 2 * count
+                scratch.placed_bits[vertex >> 3] |= 1 << (vertex & 7)
+                scratch.part_of[vertex] = part
+                n_entries += 2 * count
                 break
     return n_entries
 
 
 @inlined
+def _load_ahead(
+    source: HostArray,
+    columns: HostArray,
+    order: HostArray,
+    turn: int,
+    root: Root,
+    scratch: _Scratch,
+    has_twins: bool,
+) -> None:
+    """Each of these loads needs the one before."""
+    last = len(order) - 1
+    prefetch(source, order[min(turn + 3 * _AHEAD, last)])
+    prefetch_row(source, columns, order[min(turn + 2 * _AHEAD, last)])
+    start, stop = read_row(source, columns, order[min(turn + _AHEAD, last)])
+    for entry in range(start, stop):
+        other = signed(columns[entry])
+        other *= _is_placed(scratch.placed_bits, other)  # or else vertex 0, with no branch
+        if has_twins:
+            prefetch(scratch.link_of, other)
+        else:
+            prefetch_link(root, FIRST_LINK + other)
+
+
+@inlined
+def _list_neighbours_by_part(
+    source: HostArray, columns: HostArray, vertex: int, scratch: _Scratch
+) -> None:
+    """Those that are placed already, as a linked list for each part."""
+    parts = scratch.parts
+    count = 0
+    start, stop = read_row(source, columns, vertex)
+    for entry in range(start, stop):
+        scratch.neighbours[uint64(count)] = columns[entry]  # which stays only if it counts
+        count += _is_placed(scratch.placed_bits, signed(columns[entry]))
+    for at in range(count):
+        part = 0
+        if len(parts) > 1:
+            part = scratch.part_of[scratch.neighbours[at]]
+        scratch.next_in_part[at] = _head_of_list(parts, part, vertex)
+        parts[part, _LISTED_FOR] = vertex
+        parts[part, _HEAD] = at
+
+
+@inlined
+def _head_of_list(parts: HostArray, part: int, vertex: int) -> int:
+    if parts[part, _LISTED_FOR] != vertex:
+        return NONE
+    return signed(parts[part, _HEAD])
+
+
+@inlined
 def _is_placed(bits: HostArray, vertex: int) -> int:
-    return signed(bits[uint64(vertex >> 3)]) >> (vertex & 7) & 1
+    byte = signed(bits[uint64(vertex >> 3)])
+    return (byte >> (vertex & 7)) & 1
 
 
 @inlined
@@ -123,7 +168,8 @@ def _fit(root: Root, scratch: _Scratch, head: int, vertex: int) -> tuple[int, in
     count = signed(0)
     while head != NONE:
         scratch.near[count] = FIRST_LINK + scratch.neighbours[uint64(head)]
-        head, count = scratch.next_in_part[uint64(head)], count + 1
+        head = scratch.next_in_part[uint64(head)]
+        count += 1
     number_next_link(root, FIRST_LINK + vertex)
     return add_beside(root, scratch.near, count), count
 
@@ -132,33 +178,48 @@ def _fit(root: Root, scratch: _Scratch, head: int, vertex: int) -> tuple[int, in
 def _fit_among_twins(
     root: Root, scratch: _Scratch, head: int, part: int, is_fermion: bool
 ) -> tuple[int, int]:
-    _, _, link_of, neighbours, next_in_part, met, near, sets, parts = scratch
-    at, count, n_neighbours = head, signed(0), 0
+    sets, met = scratch.sets, scratch.met
+    at = head
+    count = signed(0)
+    n_neighbours = 0
     while at != NONE:
-        link = met[count] = link_of[neighbours[at]]
+        link = scratch.link_of[scratch.neighbours[at]]
+        met[count] = link  # which stays only if it is the first of its set
         count += sets[link, MET] == 0
         sets[link, MET] += 1
-        at, n_neighbours = next_in_part[at], n_neighbours + 1
+        n_neighbours += 1
+        at = scratch.next_in_part[at]
 
     # Isolated fermions are twins too, with no neighbour to find each other by.
-    is_lone, link = is_fermion and count == 0, signed(parts[part, _ISOLATED])
-    if not (is_lone and link != NONE and is_isolated(root, link)):
-        link = add_among_twins(root, sets, met, near, count, is_fermion)
+    is_lone = is_fermion and count == 0
+    link = signed(scratch.parts[part, _ISOLATED])
+    joins_the_isolated = is_lone and link != NONE and is_isolated(root, link)
+    if not joins_the_isolated:
+        link = add_among_twins(root, sets, met, scratch.near, count, is_fermion)
     if is_lone:
-        parts[part, _ISOLATED] = link
+        scratch.parts[part, _ISOLATED] = link
 
     if link != NONE:
         sets[link, SIZE] += 1
-        for place in range(count):
-            sets[met[place], SIZE] -= sets[met[place], MET]
-            sets[near[place], SIZE] += sets[met[place], MET]
-            sets[met[place], MET] = near[place]  # for the next loop only
-        while head != NONE:
-            link_of[neighbours[head]] = sets[link_of[neighbours[head]], MET]
-            head = next_in_part[head]
+        _move_met_twins(scratch, head, count)
     for place in range(count):
         sets[met[place], MET] = 0
     return link, n_neighbours
+
+
+@inlined
+def _move_met_twins(scratch: _Scratch, head: int, count: int) -> None:
+    """From the links in `met` to those in `near`, which differ where a set was split."""
+    sets = scratch.sets
+    for place in range(count):
+        old, new = scratch.met[place], scratch.near[place]
+        sets[old, SIZE] -= sets[old, MET]
+        sets[new, SIZE] += sets[old, MET]
+        sets[old, MET] = new  # for the next loop only
+    while head != NONE:
+        twin = scratch.neighbours[head]
+        scratch.link_of[twin] = sets[scratch.link_of[twin], MET]
+        head = scratch.next_in_part[head]
 
 
 @compiled

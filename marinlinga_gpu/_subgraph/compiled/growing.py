@@ -10,7 +10,7 @@ from numpy import uint64
 from ..._backends.compiled.first_link import NONE
 from ..._base.compiled.intrinsics import prefetch
 from ..._base.compiled.jit import inlined, signed, step
-from ..._graph import HostArray
+from ..._graph import HostArray, index_type_for
 
 # A root is one array of pairs, as each further array would add seven arguments to every call.
 Root = HostArray
@@ -20,14 +20,20 @@ _NODE, _NEXT = 0, 1
 _DEGREE, _FIRST = 0, 1
 # Below the links lie three counters, the nodes of one small component, and its up to six links,
 # each with the places among those nodes of the two that it misses.
-_NEXT_LINK, _LOWEST_NODE, _UNUSED_NODE, _FEW, _FEW_LINKS = 0, 1, 2, 4, 8
-FIRST_LINK, _FEW_NODES = 7, 4
+_NEXT_LINK, _LOWEST_NODE, _UNUSED_NODE = 0, 1, 2
+_FEW = 4
+_FEW_LINKS = 8
+FIRST_LINK = 7
+# A small component has at most so many nodes.
+_FEW_NODES = 4
 
 
 def empty_root(most_links: int) -> Root:
     n_pairs = 2 * FIRST_LINK + 4 * most_links
-    root = np.empty(2 * n_pairs, np.int32 if n_pairs < 2**31 else np.int64)
-    root[:3] = FIRST_LINK, n_pairs, NONE
+    root = np.empty(2 * n_pairs, index_type_for(n_pairs))
+    root[_NEXT_LINK] = FIRST_LINK
+    root[_LOWEST_NODE] = n_pairs
+    root[_UNUSED_NODE] = NONE
     return root
 
 
@@ -103,7 +109,11 @@ def add_beside(root: Root, near: HostArray, count: int) -> int:
             one = lowest
         elif lowest != NONE and lowest != one:
             other = lowest
-    for turn in range(0 if one == NONE else 1 if other == NONE else 3):
+    if one == NONE:
+        return NONE
+    # Swapping one, then the other, and then the first back, tries each mixture of their roots.
+    n_mixtures = 1 if other == NONE else 3
+    for turn in range(n_mixtures):
         swap_root(root, other if turn == 1 else one)
         link = _add_as_rooted(root, near, count)
         if link != NONE:
@@ -115,18 +125,27 @@ def add_beside(root: Root, near: HostArray, count: int) -> int:
 def split_at(root: Root, near: HostArray, count: int, node: int) -> tuple[int, int, int]:
     """How many of these links miss the node, and the up to two nodes that all of those share."""
     # Which links miss it is a coin toss, so there are no branches.
-    rest, p, q = signed(0), signed(NONE), signed(NONE)
+    rest = signed(0)
+    p = q = signed(NONE)
     for place in range(count):
         c, d = endnodes(root, signed(near[place]))
         misses = (c != node) & (d != node)
-        rest, p, q = rest + misses, c if misses else p, d if misses else q
+        rest += misses
+        p = c if misses else p
+        q = d if misses else q
+    if not rest:
+        return rest, p, q
     at_p = at_q = signed(0)
-    for place in range(count if rest else 0):
+    for place in range(count):
         c, d = endnodes(root, signed(near[place]))
         misses = (c != node) & (d != node)
         at_p += misses & ((c == p) | (d == p))
         at_q += misses & ((c == q) | (d == q))
-    return rest, p if at_p == rest else NONE, q if at_q == rest else NONE
+    if at_p != rest:
+        p = NONE
+    if at_q != rest:
+        q = NONE
+    return rest, p, q
 
 
 @step
@@ -165,10 +184,12 @@ def _add_as_rooted(root: Root, near: HostArray, count: int) -> int:
         if degree(root, a) > count:
             continue
         rest, p, q = split_at(root, near, count, a)
-        if count - rest == degree(root, a):
-            b = p if p != NONE and degree(root, p) == rest else q
-            if rest == 0 or (b != NONE and degree(root, b) == rest):
-                return add_link(root, a, b)
+        if count - rest != degree(root, a):
+            continue
+        if p != NONE and degree(root, p) == rest:
+            return add_link(root, a, p)
+        if rest == 0 or (q != NONE and degree(root, q) == rest):
+            return add_link(root, a, q)
     return NONE
 
 
@@ -176,7 +197,9 @@ def _add_as_rooted(root: Root, near: HostArray, count: int) -> int:
 def _lowest_if_ambiguous(root: Root, link: int) -> int:
     """The lowest link of the component, if that is small and has three or more."""
     count = _find_few(root, link)
-    lowest = link if count >= 3 else NONE
+    if count < 3:
+        return NONE
+    lowest = link
     for place in range(count):
         lowest = min(lowest, root[_FEW_LINKS + 3 * place])
     return lowest
@@ -188,23 +211,37 @@ def _find_few(root: Root, link: int) -> int:
     a, b = endnodes(root, link)
     if max(degree(root, a), degree(root, b)) >= _FEW_NODES:
         return 0
-    root[_FEW], root[_FEW + 1], root[_FEW + 2], root[_FEW + 3] = a, b, NONE, NONE
+    root[_FEW], root[_FEW + 1] = a, b
+    root[_FEW + 2] = root[_FEW + 3] = NONE
     count = 0
     for here in range(_FEW_NODES):
-        end = NONE if root[_FEW + here] == NONE else first_end(root, signed(root[_FEW + here]))
+        if root[_FEW + here] == NONE:
+            break
+        end = first_end(root, signed(root[_FEW + here]))
         while end != NONE:
-            node, there = node_of(root, end ^ 1), 0
+            node = node_of(root, end ^ 1)
+            there = 0
             while root[_FEW + there] not in (node, signed(NONE)):
                 there += 1
                 if there == _FEW_NODES:
                     return 0
             root[_FEW + there] = node
             if here < there:
-                at, missed = _FEW_LINKS + 3 * count, 0 if here > 0 else 1 if there > 1 else 2
-                root[at], root[at + 1], root[at + 2] = end // 2, missed, 6 - here - there - missed
+                at = _FEW_LINKS + 3 * count
+                root[at] = end // 2
+                root[at + 1], root[at + 2] = _other_two_places(here, there)
                 count += 1
             end = next_end(root, end)
     return count
+
+
+@inlined
+def _other_two_places(lower: int, higher: int) -> tuple[int, int]:
+    """Of 0, 1, 2 and 3, which add up to 6."""
+    first = 0
+    while first in (lower, higher):
+        first += 1
+    return first, 6 - lower - higher - first
 
 
 @inlined
@@ -212,7 +249,8 @@ def _attach(root: Root, end: int, node: int) -> int:
     if node == NONE:
         node = root[_UNUSED_NODE]
         if node == NONE:
-            node = root[_LOWEST_NODE] = root[_LOWEST_NODE] - 1
+            root[_LOWEST_NODE] -= 1
+            node = root[_LOWEST_NODE]
         else:
             root[_UNUSED_NODE] = first_end(root, node)
         root[2 * node + _DEGREE] = 0

@@ -35,22 +35,31 @@ def add_among_twins(
 
     `near` gets the links that those twins stand for from now on.
     """
-    before, link = next_link(root), signed(0)
+    before = next_link(root)
     for place in range(count):
         link = signed(met[place])
         if sets[link, MET] < sets[link, SIZE]:
-            link = add_opposite(root, link) if is_fermion else _add_adjacent_twin(root, link)
+            link = _add_twin(root, link, is_fermion)
             if link == NONE:
-                break
+                take_back(root, before)
+                return NONE
         near[place] = link
-    if link != NONE:
-        may_be_twin = count > 0 and next_link(root) == before
-        link = _find_twin(root, sets, near, count, is_fermion) if may_be_twin else NONE
-        if link == NONE:
-            link = add_beside(root, near, count)
+    link = signed(NONE)
+    was_a_set_split = next_link(root) != before
+    if count > 0 and not was_a_set_split:
+        link = _find_twin(root, sets, near, count, is_fermion)
+    if link == NONE:
+        link = add_beside(root, near, count)
     if link == NONE:
         take_back(root, before)
     return link
+
+
+@inlined
+def _add_twin(root: Root, link: int, is_fermion: bool) -> int:
+    if is_fermion:
+        return add_opposite(root, link)
+    return _add_adjacent_twin(root, link)
 
 
 @inlined
@@ -64,9 +73,12 @@ def _find_twin(root: Root, sets: HostArray, near: HostArray, count: int, is_ferm
     """The link whose neighbours are `near`. Unless it is a fermion, it is among them itself."""
     for a in endnodes(root, signed(near[0])):
         rest, p, q = split_at(root, near, count, a)
-        end = first_end(root, a) if count - rest + is_fermion == degree(root, a) else NONE
+        if count - rest + is_fermion != degree(root, a):
+            continue
+        end = first_end(root, a)
         while end != NONE:
-            b, is_met = node_of(root, end ^ 1), sets[end // 2, MET] > 0
+            b = node_of(root, end ^ 1)
+            is_met = sets[end // 2, MET] > 0
             has_the_rest = degree(root, b) == rest + 1 and (rest == 0 or b in (p, q))
             if has_the_rest and is_met != is_fermion:
                 return end // 2
@@ -82,9 +94,12 @@ def _add_adjacent_twin(root: Root, link: int) -> int:
             shared, a = node_of(root, end ^ 1), node_of(root, end)
             if degree(root, a) == 1:
                 return add_link(root, shared, signed(NONE))
-            onward = next_end(root, end) if first_end(root, a) == end else first_end(root, a)
-            if degree(root, a) == 2 and degree(root, node_of(root, onward ^ 1)) == 1:
-                return add_link(root, shared, node_of(root, onward ^ 1))
+            onward = first_end(root, a)
+            if onward == end:
+                onward = next_end(root, end)
+            beyond = node_of(root, onward ^ 1)
+            if degree(root, a) == 2 and degree(root, beyond) == 1:
+                return add_link(root, shared, beyond)
         if is_swapped or not swap_root(root, link):
             break
     return NONE

@@ -123,7 +123,7 @@ __global__ void emit_first(LAM_PARAMETERS, SEARCH_PARAMETERS, const Level* level
 // `most_levels`, so that no depth makes a launch long.
 __global__ void __launch_bounds__(1024, 1)
     search_narrow(LAM_PARAMETERS, SEARCH_PARAMETERS, Level* cursor, int widest_shift,
-                  int most_levels) {
+                  int most_levels, int most_work) {
     __shared__ Level next;
     const Lam lam = LAM;
     const Search search = SEARCH;
@@ -132,7 +132,7 @@ __global__ void __launch_bounds__(1024, 1)
     for (int levels = 0;; ++levels) {
         const Level level = next;
         const int head = level.head, tail = level.tail;
-        if (head == tail || level.work > NARROW_WORK || levels == most_levels) {
+        if (head == tail || level.work > most_work || levels == most_levels) {
             if (!threadIdx.x) *cursor = level;
             return;
         }

@@ -20,14 +20,14 @@ enum Work : unsigned char { SETTLED, SHORT, LONG };
 struct Level {
     int head, tail, long_rows, work;
 };
-// One block takes a level with up to this much work: that costs less than three launches.
-constexpr int NARROW_WORK = 4096;
+// One block never takes a level with more work than this, so work is counted no further.
+constexpr int MOST_NARROW_WORK = 16384;
 
 __device__ inline void add_work(Level* level, u64 work) {
     const Team warp(WARP_SHIFT);
     if (!warp.ballot(work != 0)) return;
-    const int of_warp = warp.sum((int)min(work, (u64)NARROW_WORK + 1));
-    if (!warp.lane) atomicAdd(&level->work, min(of_warp, NARROW_WORK + 1));
+    const int of_warp = warp.sum((int)min(work, (u64)MOST_NARROW_WORK + 1));
+    if (!warp.lane) atomicAdd(&level->work, min(of_warp, MOST_NARROW_WORK + 1));
 }
 
 struct Search {

@@ -1,56 +1,21 @@
 """The loops that build a line graph."""
 
-from functools import partial
-from itertools import pairwise
-from typing import Any
-
-import numpy as np
 from numpy import uint64
 
+from ..._backends.compiled.rows import read_row
 from ..._base.compiled.intrinsics import RUN, copy_run, prefetch
 from ..._base.compiled.jit import compiled, inlined, signed
-from ..._base.threads import interruptibly, over_spans, split_range
-from ..._graph import DIRECTED, FERMION, ONWARD, HostArray, Lam
-from .rows import open_rows, read_row
+from ..._graph import HostArray
 
 _AHEAD = 8
 
 
-class ForwardSteps:
-    def group(self, nodes: HostArray, n_nodes: int) -> Lam:
-        starts, places = np.zeros(n_nodes + 2, np.int32), np.empty(len(nodes), np.int32)
-        interruptibly(partial(_group, np.ascontiguousarray(nodes), starts, places), 8 * len(nodes))
-        return Lam(starts[:-1], places)
-
-    def fill_rows(self, edges: HostArray, at_nodes: Lam, rule: str, marks: Any, lam: Lam) -> None:
-        given = *open_rows(Lam(edges.ravel(), at_nodes.indices)), at_nodes.indptr
-        if rule == ONWARD and marks is None:
-            fill = partial(_copy_others, *given, *lam)
-        elif rule in (DIRECTED, ONWARD):
-            marks = marks if rule == ONWARD else np.empty(0, np.int32)
-            fill = partial(_copy_rows, *given, marks, *lam)
-        else:
-            fill = partial(_merge_rows, *given, rule == FERMION, *lam)
-        # Spans of equal work, which leave out the empty rows at either end.
-        work = lam.indices.nbytes // (3 if rule == DIRECTED else 1)
-        goals = np.array(
-            [stop for _, stop in split_range(len(lam.indices), work)], lam.indptr.dtype
-        )
-        first = lam.indptr.searchsorted(goals.dtype.type(0), "right") - 1
-        cuts = np.maximum(lam.indptr.searchsorted(goals), first).tolist()
-        over_spans(fill, list(pairwise([int(first), *cuts])))
-
-    def number_entries(self, indptr: HostArray, rows: HostArray) -> None:
-        spans = split_range(len(indptr) - 1, rows.nbytes // 3)
-        over_spans(partial(_number_entries, indptr, rows), spans)
-
-
 @compiled
-def _number_entries(indptr: HostArray, rows: HostArray, first_link: int, last_link: int) -> None:
+def number_entries(indptr: HostArray, rows: HostArray, first_link: int, last_link: int) -> None:
     span_stop = indptr[last_link]
     for link in range(first_link, last_link):
         entry, stop = signed(indptr[link]), indptr[link + 1]
-        while entry < stop and entry + RUN <= span_stop:  # too much, as in `_copy_rows`
+        while entry < stop and entry + RUN <= span_stop:  # too much, as in `copy_rows`
             for offset in range(RUN):
                 rows[uint64(entry + offset)] = link
             entry += RUN
@@ -59,7 +24,7 @@ def _number_entries(indptr: HostArray, rows: HostArray, first_link: int, last_li
 
 
 @compiled
-def _group(nodes: HostArray, starts: HostArray, places: HostArray) -> None:
+def group(nodes: HostArray, starts: HostArray, places: HostArray) -> None:
     for place in range(len(nodes)):
         starts[uint64(nodes[place] + 2)] += 1
     for node in range(2, len(starts)):
@@ -71,7 +36,7 @@ def _group(nodes: HostArray, starts: HostArray, places: HostArray) -> None:
 
 
 @compiled
-def _merge_rows(
+def merge_rows(
     ends: HostArray,
     node_links: HostArray,
     node_starts: HostArray,
@@ -82,7 +47,6 @@ def _merge_rows(
     last_link: int,
 ) -> None:
     """Each row is the merge of the links at two nodes. Those at both are it, or parallel to it."""
-    final = uint64(len(node_links) - 1)
     for link in range(first_link, last_link):
         for side in range(2):
             _load_ahead(ends, node_links, node_starts, 2 * link + side)
@@ -90,15 +54,25 @@ def _merge_rows(
         right, right_stop = read_row(node_starts, node_links, ends[2 * link + 1])
         entry, stop = read_row(indptr, indices, link)
         while entry < stop:  # which list comes next is a coin toss, so this has no branches
-            a = uint64(node_links[min(left, final)]) | uint64(-signed(left >= left_stop))
-            b = uint64(node_links[min(right, final)]) | uint64(-signed(right >= right_stop))
+            a = _link_or_highest(node_links, left, left_stop)
+            b = _link_or_highest(node_links, right, right_stop)
             indices[entry] = min(a, b)
-            entry += uint64((a != b) | ((a != uint64(link)) & (not skips_parallels)))
-            left, right = left + uint64(a <= b), right + uint64(b <= a)
+            is_wanted_parallel = (a != uint64(link)) & (not skips_parallels)
+            entry += uint64((a != b) | is_wanted_parallel)
+            left += uint64(a <= b)
+            right += uint64(b <= a)
+
+
+@inlined
+def _link_or_highest(node_links: HostArray, place: uint64, stop: uint64) -> uint64:
+    """The link at this place, or all ones at the end of its list."""
+    last = uint64(len(node_links) - 1)
+    ones_if_at_end = uint64(-signed(place >= stop))
+    return uint64(node_links[min(place, last)]) | ones_if_at_end
 
 
 @compiled
-def _copy_rows(
+def copy_rows(
     ends: HostArray,
     node_links: HostArray,
     node_starts: HostArray,
@@ -115,21 +89,23 @@ def _copy_rows(
         place, _ = read_row(node_starts, node_links, ends[2 * link + 1])
         entry, stop = read_row(indptr, indices, link)
         # Copying too much is quicker than a loop of unknown length, and later rows overwrite it.
-        has_room = (signed(stop) + RUN <= span_stop) & (
-            signed(place + stop - entry) + RUN <= len(node_links)
-        )
+        has_room_to_write = signed(stop) + RUN <= span_stop
+        has_room_to_read = signed(place + stop - entry) + RUN <= len(node_links)
+        has_room = has_room_to_write & has_room_to_read
         while entry < stop and has_room and not len(marks):
             copy_run(indices, entry, node_links, place)
-            entry, place = entry + uint64(RUN), place + uint64(RUN)
+            entry += uint64(RUN)
+            place += uint64(RUN)
         unwanted = signed(ends[2 * link])
         while entry < stop:
-            indices[entry] = other = node_links[place]
+            other = node_links[place]
+            indices[entry] = other
             entry += uint64(not len(marks) or marks[other] != unwanted)
             place += uint64(1)
 
 
 @compiled
-def _copy_others(
+def copy_others(
     ends: HostArray,
     node_links: HostArray,
     node_starts: HostArray,

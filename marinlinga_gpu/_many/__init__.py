@@ -1,0 +1,81 @@
+"""Inverting many inputs, lazily. Side by side, small graphs cost no more calls than one.
+
+An input goes down these modules once, and its outcome is handed back up:
+
+1. `executors` sends the inputs to workers, if there are any.
+2. `inputs` takes them as a stack or as a list, and reads any paths.
+3. `stacks` and `lists` put the small ones into packs.
+4. `solving` inverts a pack.
+5. `alone` inverts whatever no pack settled.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+from .._backends.choice import resolve_name
+from .._gate.packs import as_stack
+from .._graph import K3, SIMPLE, BackendChoice, Kind, Method
+from .._invert import require_choices
+from .._root import RootGraph
+from .alone import Task
+from .executors import solve_on
+from .inputs import Inputs, solve_here
+
+
+def invert_many(
+    inputs: Iterable[Any],
+    backend: BackendChoice = "auto",
+    executor: Executor | None = None,
+    *,
+    k3: K3 = "star",
+    method: Method = "sweep",
+    kind: Kind = SIMPLE,
+    max_pending: int | None = None,
+) -> Iterator[RootGraph | Exception]:
+    """Yield each input's `RootGraph`, or the error that it met, in order.
+
+    Small inputs are inverted many at a time, with the results that `invert` gives for each alone.
+
+    Args:
+        inputs: Whatever `invert` takes, or paths; or a stack of shape `(b, n, n)`. A list, a tuple
+            or a stack is read ahead. Other iterables are taken only as results are.
+        backend: As in `invert`. If it is unavailable, the error is raised, not yielded.
+        executor: Runs the inversions. With None they run here.
+        k3, method, kind: As in `invert`.
+        max_pending: The most inputs that are taken ahead of their results, from any iterable. By
+            default an executor holds two tasks for each of its workers.
+
+    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+    >>> [type(result).__name__ for result in invert_many([[[0]], claw, "missing.mtx"])]
+    ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
+    """
+    resolve_name(backend)
+    require_choices(k3, method, kind)
+    if isinstance(inputs, str | os.PathLike):
+        raise TypeError("inputs must be an iterable of graphs or paths, not one path")
+    if executor is not None and max_pending is not None and max_pending < 1:
+        raise ValueError(f"max_pending must be at least 1, not {max_pending}")
+
+    task = Task(backend, kind, method, k3)
+    if executor is None:
+        solve = partial(solve_here, task=task, max_pending=max_pending)
+    else:
+        solve = partial(solve_on, executor, task=task, max_pending=max_pending)
+    if isinstance(inputs, list):
+        return _while_it_grows(inputs, solve)
+    stack = as_stack(inputs)
+    if stack is None:
+        return solve(Inputs(inputs, is_stack=False))
+    return solve(Inputs(stack, is_stack=True))
+
+
+def _while_it_grows(sources: list[Any], solve: Callable[[Inputs], Iterator[Any]]) -> Iterator[Any]:
+    """The caller may append to a list on seeing a result, after all of it was read ahead."""
+    taken = 0
+    while taken < len(sources):
+        newest = sources[taken:]
+        taken += len(newest)
+        yield from solve(Inputs(newest, is_stack=False))

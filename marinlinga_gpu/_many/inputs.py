@@ -1,0 +1,49 @@
+"""Taking the inputs in this process: as a stack, or one after another."""
+
+import sys
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from .._graph import Kind
+from .alone import Task
+from .lists import solve_list
+from .stacks import solve_stack
+
+
+class Inputs(NamedTuple):
+    """`sources` is a `(b, n, n)` array of NumPy or CuPy, or else any iterable."""
+
+    sources: Any
+    is_stack: bool
+
+    @property
+    def can_be_read_ahead(self) -> bool:
+        return self.is_stack or isinstance(self.sources, list | tuple)
+
+    def span(self, start: int, stop: int) -> "Inputs":
+        return Inputs(self.sources[start:stop], self.is_stack)
+
+
+def solve_here(inputs: Inputs, task: Task, max_pending: int | None = None) -> Iterator[Any]:
+    if max_pending:
+        most_ahead = max(max_pending, 1)
+    elif inputs.can_be_read_ahead:
+        most_ahead = sys.maxsize
+    else:
+        most_ahead = 1
+    if inputs.is_stack:
+        return solve_stack(inputs.sources, task, most_ahead)
+    are_reused = most_ahead > 1 and not inputs.can_be_read_ahead
+    take = partial(_read_if_path, task.kind)
+    return solve_list(inputs.sources, task, most_ahead, take, are_reused)
+
+
+def _read_if_path(kind: Kind, source: Any) -> Any:
+    # A test for `os.PathLike` would be slow beside the work on a small graph.
+    is_path = isinstance(source, str) or hasattr(type(source), "__fspath__")
+    if not is_path:
+        return source
+    from .._io import read
+
+    return read(source, kind=kind)

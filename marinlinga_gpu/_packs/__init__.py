@@ -1,1 +1,0 @@
-"""Many small graphs at the cost of one: side by side, they are one disconnected graph."""

@@ -1,0 +1,53 @@
+"""Graphs side by side are one disconnected graph, and its root falls apart into theirs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ._backends.protocol import Backend, LamT
+from ._base.arrays import starts_of
+from ._graph import DIRECTED, FERMION, K3, Graph, HostArray, Kind, Method
+from ._invert import find_root
+
+
+def roots_of_parts(
+    engine: Backend[LamT], graph: Graph, lam: LamT, sizes: HostArray, method: Method, k3: K3
+) -> list[HostArray]:
+    """The verified edges of each of the graphs side by side, which all have a root."""
+    graph = replace(graph, known_simple=True, parts=parts_for_twins(sizes, graph.kind))
+    attempt = find_root(engine, graph, lam, method, k3 == "triangle")
+    if attempt.edges is None:
+        raise RuntimeError("graphs with roots have none together; please report it as a bug")
+    edges = engine.download(attempt.edges)
+    if graph.kind == DIRECTED:
+        edges = _numbered_part_after_part(edges, sizes)
+    starts = starts_of(np, sizes)
+    first_nodes = np.minimum.reduceat(edges[:, 0], starts[:-1])
+    edges -= first_nodes.repeat(sizes)[:, None]
+    return split(edges, starts[:-1], starts[1:])
+
+
+def split(edges: HostArray, starts: HostArray, stops: HostArray) -> list[HostArray]:
+    """Copies, so that a root that is kept does not keep all the others."""
+    spans = zip(starts.tolist(), stops.tolist(), strict=True)
+    return [edges[start:stop].copy() for start, stop in spans]
+
+
+def parts_for_twins(sizes: HostArray, kind: Kind) -> HostArray | None:
+    """For `Graph.parts`. Only as fermions could vertices of different graphs be twins."""
+    if kind != FERMION:
+        return None
+    return _part_of_each_link(sizes)
+
+
+def _part_of_each_link(sizes: HostArray) -> HostArray:
+    return np.arange(len(sizes)).repeat(sizes)
+
+
+def _numbered_part_after_part(arcs: HostArray, sizes: HostArray) -> HostArray:
+    """A directed root has the sinks of all parts last."""
+    part_of_node = np.empty(arcs.max() + 1, np.int32)
+    part_of_node[arcs] = _part_of_each_link(sizes)[:, None]
+    nodes_by_part = np.argsort(part_of_node, kind="stable")
+    new_numbers = np.argsort(nodes_by_part).astype(np.int32)
+    return new_numbers[arcs]
