@@ -15,7 +15,8 @@ from .._graph import HostArray
 
 TWO_PANELS = (11.0, 6.0)
 INK, FAINT, RED = "#2b2b2b", "#b9b9b9", "#d62728"
-MOST_LABELS, _POINTS = 45, 25
+MOST_LABELS = 45
+_POINTS = 25
 _LONGEST_LABEL = 24
 
 
@@ -23,7 +24,7 @@ def two_panels(ax: Any) -> tuple[Axes, Axes]:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(1, 2, figsize=TWO_PANELS, layout="constrained")[1]
+        _, ax = pyplot.subplots(1, 2, figsize=TWO_PANELS, layout="constrained")
     elif isinstance(ax, Axes):
         ax.set_axis_off()
         ax = ax.inset_axes((0, 0, 0.47, 1)), ax.inset_axes((0.53, 0, 0.47, 1))
@@ -42,15 +43,22 @@ def route(positions: HostArray, edges: HostArray) -> HostArray:
     total = Counter(map(frozenset, edges.tolist()))
     curves = np.empty((len(edges), _POINTS, 2))
     for curve, (a, b) in zip(curves, edges.tolist(), strict=True):
-        rank, count = seen[pair := frozenset((a, b))], total[pair]
+        pair = frozenset((a, b))
+        rank, count = seen[pair], total[pair]
         seen[pair] += 1
         if a == b:
-            turn = np.hstack([np.sin(2 * np.pi * along), 1 - np.cos(2 * np.pi * along)])
-            curve[:] = positions[a] + 0.14 * (1 + 0.6 * rank) * turn
+            angles = 2 * np.pi * along
+            circle = np.hstack([np.sin(angles), 1 - np.cos(angles)])
+            radius = 0.14 * (1 + 0.6 * rank)
+            curve[:] = positions[a] + radius * circle
             continue
-        across = (positions[max(a, b)] - positions[min(a, b)])[::-1] * (1, -1)
-        bend = (rank - (count - 1) / 2) * min(1, 3 / count) * along * (1 - along)
-        curve[:] = positions[a] + along * (positions[b] - positions[a]) + bend * across
+        dx, dy = positions[max(a, b)] - positions[min(a, b)]
+        across = np.array([dy, -dx])
+        from_middle = rank - (count - 1) / 2
+        spread = from_middle * min(1, 3 / count)
+        bend = spread * along * (1 - along)
+        straight = positions[a] + along * (positions[b] - positions[a])
+        curve[:] = straight + bend * across
     return curves
 
 
@@ -69,8 +77,10 @@ def draw_dots(ax: Axes, positions: HostArray, colour: Any, area: Any, zorder: in
 def draw_labels(ax: Axes, positions: HostArray, labels: Sequence[Hashable], size: float) -> None:
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": FAINT, "linewidth": 0.5}
     plain: dict[str, Any] = {"parse_math": False, "usetex": False, "ha": "center", "va": "center"}
-    for (x, y), text in zip(positions, (printable(str(label)) for label in labels), strict=True):
-        text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    for (x, y), label in zip(positions, labels, strict=True):
+        text = printable(str(label))
+        if len(text) > _LONGEST_LABEL:
+            text = text[: _LONGEST_LABEL - 1] + "…"
         ax.text(x, y, text, fontsize=size, color=INK, bbox=box, zorder=5, **plain)
 
 

@@ -19,7 +19,7 @@ def links_near_edits(graph: Graph, mended: Repair) -> HostArray:
     edits = np.concatenate([mended.added, mended.removed])
     if len(mended.root.edges) <= MOST_LINKS or not len(edits):
         return nearest_links(mended.root)
-    near = breadth_first_order(to_csr(simple_lam(graph)), edits[0, 0], directed=False)[0]
+    near, _ = breadth_first_order(to_csr(simple_lam(graph)), edits[0, 0], directed=False)
     return np.union1d(edits[0], near[: MOST_LINKS - 2])
 
 

@@ -22,7 +22,8 @@ _FORMATS = ("png", "svg", "pdf", "jpg")
 
 
 def picture_format(path: Path) -> str:
-    if (suffix := path.suffix.lower()[1:]) not in _FORMATS:
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in _FORMATS:
         raise ValueError(f"cannot write {path}: end its name with .{', .'.join(_FORMATS)}")
     return suffix
 
@@ -31,14 +32,17 @@ def draw_changes(graph: Graph, root: RootGraph, mended: Repair | None) -> Figure
     """The edits of a repair, or else the vertices that the root lacks."""
     figure = Figure(TWO_PANELS, layout="constrained")
     if is_drawn_whole(root):
-        at = draw_whole(root, ax := _one_panel(figure, LARGE_PANEL))
+        ax = _one_panel(figure, LARGE_PANEL)
+        at = draw_whole(root, ax)
         if mended:
             draw_edits(mended, ax, np.arange(len(at)), at)
         else:
             mark_misfits(graph, root, ax, at)
     elif mended:
-        links, (left, right) = links_near_edits(graph, mended), figure.subplots(1, 2)
-        draw_edits(mended, left, links, draw_root(root, links, left, right))
+        links = links_near_edits(graph, mended)
+        left, right = figure.subplots(1, 2)
+        at = draw_root(root, links, left, right)
+        draw_edits(mended, left, links, at)
     else:
         plot_misfits(graph, figure.subplots(1, 2), root=root)
     return figure
@@ -48,7 +52,8 @@ def draw_figure(
     graph: Graph, picture: str, backend: BackendChoice, k3: K3
 ) -> tuple[Figure, NotALineGraphError | None]:
     """The figure, and the refusal if it shows one."""
-    figure, kind = Figure(TWO_PANELS, layout="constrained"), graph.kind
+    figure = Figure(TWO_PANELS, layout="constrained")
+    kind = graph.kind
     if picture == "relabeling" and kind == DIRECTED:
         raise ValueError("a directed graph is inverted with no relabeling")
     if picture != "relabeling":

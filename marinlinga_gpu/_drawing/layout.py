@@ -12,26 +12,31 @@ from .._graph import HostArray
 
 # NetworkX's layout is the better for a few nodes, and takes minutes for thousands.
 _FEW_NODES = 150
-_MOST_PAIRS, _ROUNDS = 3_000_000, 80
+_MOST_PAIRS = 3_000_000
+_ROUNDS = 80
+_PIVOTS_TO_START = 100
 
 
 def lay_out(edges: HostArray, n: int) -> HostArray:
     """The components lie side by side in rows, the largest first."""
-    adjacency, positions = adjacency_of(edges, n), np.zeros((n, 2))
+    adjacency = adjacency_of(edges, n)
+    positions = np.zeros((n, 2))
     count, parts = connected_components(adjacency, directed=False)
-    members = np.split(np.argsort(parts, kind="stable"), np.cumsum(np.bincount(parts))[:-1])
+    stops = np.cumsum(np.bincount(parts))
+    members = np.split(np.argsort(parts, kind="stable"), stops[:-1])
     components = sorted(members[:count], key=len, reverse=True)
     widths = [math.sqrt(len(component)) + 1 for component in components]
     row_length = 1.1 * math.hypot(*widths)
     x = y = row_height = 0.0
     for component, width in zip(components, widths, strict=True):
         if x and x + width > row_length:
-            x, y, row_height = 0.0, y - row_height, 0.0
+            y -= row_height
+            x = row_height = 0.0
         centre = np.array([x + width / 2, y - width / 2])
-        positions[component] = centre + 0.4 * width * _of_component(
-            adjacency[component][:, component]
-        )
-        x, row_height = x + width, max(row_height, width)
+        own = _of_component(adjacency[component][:, component])
+        positions[component] = centre + 0.4 * width * own
+        x += width
+        row_height = max(row_height, width)
     return positions
 
 
@@ -47,20 +52,24 @@ def _of_component(adjacency: Any) -> HostArray:
 
 
 def _by_stress(adjacency: Any) -> HostArray:
-    """Stress majorization, against a sample of pivots and each node's own neighbours."""
-    n, rng = adjacency.shape[0], np.random.default_rng(0)
+    """Stress majorization, against a sample of pivots and each node's own neighbours.
+
+    Points are complex numbers.
+    """
+    n = adjacency.shape[0]
+    rng = np.random.default_rng(0)
     pivots = rng.permutation(n)[: _MOST_PAIRS // n]
     distances = shortest_path(adjacency, unweighted=True, indices=pivots).T.astype(np.float32)
-    # Classical scaling gives a start with few folds.
-    squares = distances[:, :100] ** 2 - (distances[:, :100] ** 2).mean(axis=0)
-    axes, lengths, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
-    points = axes[:, :2] * np.sqrt(lengths[:2]) @ [1, 1j]
-    points *= distances.mean() / abs(points[:, None] - points[pivots[:100]]).mean()
-    points = (points + rng.normal(0, 0.3, (n, 2)) @ [1, 1j]).astype(np.complex64)
+    points = _by_classical_scaling(distances, pivots)
+    jitter = rng.normal(0, 0.3, (n, 2)) @ [1, 1j]
+    points = (points + jitter).astype(np.complex64)
 
     # A pivot stands for many nodes, but no near one may outweigh an edge.
-    weights = np.minimum(n / len(pivots) / distances.clip(1) ** 2, 0.25) * (distances > 1)
-    totals, reach = weights.sum(axis=1) + adjacency.sum(axis=1), weights * distances
+    nodes_per_pivot = n / len(pivots)
+    weights = np.minimum(nodes_per_pivot / distances.clip(1) ** 2, 0.25)
+    weights[distances <= 1] = 0
+    totals = weights.sum(axis=1) + adjacency.sum(axis=1)
+    reach = weights * distances
     rows, columns = adjacency.nonzero()
     for _ in range(_ROUNDS):
         push = reach / abs(points[:, None] - points[pivots]).clip(1e-6)
@@ -70,3 +79,14 @@ def _by_stress(adjacency: Any) -> HostArray:
         np.add.at(goals, rows, points[columns] + gaps / abs(gaps).clip(1e-6))
         points = (goals / totals).astype(np.complex64)
     return points
+
+
+def _by_classical_scaling(distances: HostArray, pivots: HostArray) -> HostArray:
+    """A start with few folds."""
+    squares = distances[:, :_PIVOTS_TO_START] ** 2
+    squares = squares - squares.mean(axis=0)
+    squares = squares - squares.mean(axis=1)[:, None]
+    axes, lengths, _ = np.linalg.svd(squares, full_matrices=False)
+    points = (axes[:, :2] * np.sqrt(lengths[:2])) @ [1, 1j]
+    gaps = abs(points[:, None] - points[pivots[:_PIVOTS_TO_START]])
+    return points * (distances.mean() / gaps.mean())

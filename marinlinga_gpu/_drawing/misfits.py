@@ -25,16 +25,23 @@ def plot_misfits(
     Pass the `root` that `line_subgraph` gave, to use its weights and kind. Beyond 250 vertices,
     only those nearest to the first dropped one are drawn.
     """
-    graph = admit(A, kind if root is None else root.kind)
-    root = line_subgraph(graph, kind=kind) if root is None else root
-    matrix, n = to_csr(simple_lam(graph)), graph.matrix.shape[0]
+    if root is not None:
+        kind = root.kind
+    graph = admit(A, kind)
+    if root is None:
+        root = line_subgraph(graph, kind=kind)
+    matrix = to_csr(simple_lam(graph))
+    n = matrix.shape[0]
     if root.vertices.max(initial=-1) >= n:
         raise ValueError(f"the root is of another graph: this one has only {n} vertices")
     left, right = two_panels(ax)
-    if not len(dropped := dropped_by(root, n)):
+    dropped = dropped_by(root, n)
+    if not len(dropped):
         draw_root(root, nearest_links(root), left, right)
         return left, right
-    near = np.arange(n) if n <= MOST_LINKS else breadth_first_order(matrix, dropped[0])[0]
+    near = np.arange(n)
+    if n > MOST_LINKS:
+        near, _ = breadth_first_order(matrix, dropped[0])
     links = np.flatnonzero(np.isin(root.vertices, near[:MOST_LINKS]))
     misfits = np.intersect1d(dropped, near[:MOST_LINKS])
     shown = np.concatenate([root.vertices[links], misfits])
@@ -46,10 +53,13 @@ def plot_misfits(
     x, y = at[len(links) :].T
     left.scatter(x, y, 170, RED, marker="X", edgecolors="white", zorder=4)
     if len(misfits) <= MOST_LABELS:
-        above = at[len(links) :] + np.array([0, 0.045 * np.ptp(at, axis=0).max()])
+        extent = np.ptp(at, axis=0).max()
+        above = np.column_stack([x, y + 0.045 * extent])
         draw_labels(left, above, [graph.label(vertex) for vertex in misfits], 8)
-    rest = "" if len(misfits) == len(dropped) else f", {len(misfits):,} of them here"
-    finish(left, f"{left.get_title()}; {len(dropped):,} dropped{rest}", at)
+    title = f"{left.get_title()}; {len(dropped):,} dropped"
+    if len(misfits) < len(dropped):
+        title += f", {len(misfits):,} of them here"
+    finish(left, title, at)
     return left, right
 
 
@@ -58,15 +68,22 @@ def mark_misfits(graph: Graph, root: RootGraph, ax: Axes, at: HostArray) -> None
     dropped = dropped_by(root, graph.matrix.shape[0])
     near = to_csr(simple_lam(graph))[dropped][:, root.vertices]
     rows = np.split(near.indices, near.indptr[1:-1])
-    spots = (at[row] for row in rows if len(row))
-    central = [own[abs(own - np.median(own, axis=0)).sum(axis=1).argmin()] for own in spots]
+    central = [_most_central(at[row]) for row in rows if len(row)]
     x, y = np.reshape(central, (-1, 2)).T
-    ax.scatter(x, y, np.clip(600 / np.sqrt(len(x) + 1), 15, 90), RED, marker="x", zorder=4)
+    area = np.clip(600 / np.sqrt(len(x) + 1), 15, 90)
+    ax.scatter(x, y, area, RED, marker="x", zorder=4)
     ax.set_title(f"{ax.get_title()}; {len(dropped):,} dropped", fontsize=11)
+
+
+def _most_central(points: HostArray) -> HostArray:
+    distances = abs(points - np.median(points, axis=0)).sum(axis=1)
+    return points[distances.argmin()]
 
 
 def _lay_out_among(graph: Any, fixed: HostArray) -> HostArray:
     """The first nodes stay at `fixed`, and the others settle near their neighbours."""
     start = dict(enumerate(fixed))
-    layout = nx.spring_layout(graph, 0.5, start or None, list(start) or None, 100, seed=0)
+    layout = nx.spring_layout(
+        graph, k=0.5, pos=start or None, fixed=list(start) or None, iterations=100, seed=0
+    )
     return np.array([layout[node] for node in range(len(graph))])

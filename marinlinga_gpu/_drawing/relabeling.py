@@ -29,9 +29,11 @@ def plot_relabeling(
     relabeled[relabel(Graph(to_csr(lam), known_simple=True), backend)] = as_given
     images = [_count_entries(lam, bin_of, bins) for bin_of in (as_given, relabeled)]
 
-    shades = ListedColormap(colormaps["Blues"](np.linspace(0.35 if n > bins else 1, 1, 128)))
+    palest = 0.35 if n > bins else 1
+    shades = ListedColormap(colormaps["Blues"](np.linspace(palest, 1, 128)))
     scale = LogNorm(1, max(2, *(image.max() for image in images)))
-    edge, panels = max(n, 1) - 0.5, two_panels(ax)
+    edge = max(n, 1) - 0.5
+    panels = two_panels(ax)
     for panel, image, title in zip(panels, images, ["As given", "Relabeled"], strict=True):
         shown = panel.imshow(image, shades, scale, extent=(-0.5, edge, edge, -0.5))
         panel.set(title=title, xlabel="link")

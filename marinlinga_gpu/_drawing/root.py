@@ -28,7 +28,8 @@ from .canvas import (
 )
 from .layout import lay_out
 
-MOST_LINKS, _MOST_ARROWS = 250, 3000
+MOST_LINKS = 250
+_MOST_ARROWS = 3000
 # Strong colours first. Grey is for nodes that stand for no clique, and red and pink for faults.
 _PALETTE = colormaps["tab20"]([2 * hue + pale for pale in (0, 1) for hue in (0, 1, 2, 4, 5, 8, 9)])
 
@@ -40,7 +41,10 @@ def plot_root(
 
     Beyond 250 vertices, only those nearest to the first are drawn, and the titles say so.
     """
-    root = A if isinstance(A, RootGraph) else invert(A, backend, k3, kind=kind)
+    if isinstance(A, RootGraph):
+        root = A
+    else:
+        root = invert(A, backend, k3, kind=kind)
     left, right = two_panels(ax)
     draw_root(root, nearest_links(root), left, right)
     return left, right
@@ -51,16 +55,17 @@ def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Hos
     is_directed = root.kind == DIRECTED
     nodes, edges = number_ids(root.edges[links])
     graph = nx.Graph(edges.tolist())
-    node_at, colours = lay_out(edges, len(nodes)), _colour_nodes(graph, np.bincount(edges.ravel()))
+    node_at = lay_out(edges, len(nodes))
+    colours = _colour_nodes(graph, np.bincount(edges.ravel()))
     curves = route(node_at, edges)
+    halfway = curves.shape[1] // 2
+    middles = curves[:, halfway]
     # Slightly off centre, since the edges of a regular figure can share a midpoint.
-    link_at, middles = curves[:, curves.shape[1] // 2 - 1], curves[:, curves.shape[1] // 2]
+    link_at = curves[:, halfway - 1]
     size = min(1.0, 6 / np.sqrt(len(links) + 1))
 
-    pairs = np.argwhere(line_graph(edges, kind=root.kind, backend="numpy").toarray())
-    pairs = pairs if is_directed else pairs[pairs[:, 0] < pairs[:, 1]]
-    joins, own = route(link_at, pairs), edges[pairs[:, 0]]
-    meets_at = np.where(is_directed | (own[:, 1:] == edges[pairs[:, 1]]).any(axis=1), *own.T[::-1])
+    pairs, meets_at = _meetings(edges, root.kind)
+    joins = route(link_at, pairs)
     for node in graph:
         width = 2.8 * size * min(1, 9 / np.count_nonzero(edges == node))
         draw_lines(left, joins[meets_at == node], [colours[node]], max(width, 0.2))
@@ -71,7 +76,8 @@ def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Hos
         draw_arrows(left, joins[:_MOST_ARROWS], colours[meets_at[:_MOST_ARROWS]], 18 * size)
         draw_arrows(right, curves, INK, 18 * size)
     if len(links) <= MOST_LABELS:
-        labels = [root.labels[link] if root.labels else root.vertices[link] for link in links]
+        names = root.labels or root.vertices.tolist()
+        labels = [names[link] for link in links]
         draw_labels(left, link_at, labels, 8)
         draw_labels(right, middles, labels, 8)
 
@@ -83,13 +89,25 @@ def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Hos
     return link_at
 
 
+def _meetings(edges: HostArray, kind: Kind) -> tuple[HostArray, HostArray]:
+    """The pairs of links that are adjacent, and the node at which each pair meets."""
+    pairs = np.argwhere(line_graph(edges, kind=kind, backend="numpy").toarray())
+    if kind == DIRECTED:
+        return pairs, edges[pairs[:, 0], 1]
+    pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+    own, others = edges[pairs[:, 0]], edges[pairs[:, 1]]
+    meet_at_second = (own[:, 1:] == others).any(axis=1)
+    return pairs, np.where(meet_at_second, own[:, 1], own[:, 0])
+
+
 def nearest_links(root: RootGraph) -> HostArray:
     """The links to draw: the first that a search from node 0 meets, whatever the numbering."""
     if len(root.edges) <= MOST_LINKS:
         return np.arange(len(root.edges))
     joined = adjacency_of(root.edges[root.edges[:, 0] != root.edges[:, 1]], root.n_nodes)
     rank = np.argsort(relabel(Graph(joined, known_simple=True)))
-    return np.sort(np.argsort(rank[root.edges].max(axis=1), kind="stable")[:MOST_LINKS])
+    met_at = rank[root.edges].max(axis=1)
+    return np.sort(np.argsort(met_at, kind="stable")[:MOST_LINKS])
 
 
 def _colour_nodes(graph: Any, degrees: HostArray) -> HostArray:
@@ -99,7 +117,7 @@ def _colour_nodes(graph: Any, degrees: HostArray) -> HostArray:
     for node in sorted(graph, key=graph.degree, reverse=True):
         if degrees[node] > 1:
             taken = {given.get(neighbour) for neighbour in graph[node]}
-            turn = [(len(given) + step) % len(_PALETTE) for step in range(len(_PALETTE))]
+            turn = np.roll(np.arange(len(_PALETTE)), -len(given)).tolist()
             given[node] = next((colour for colour in turn if colour not in taken), turn[0])
             colours[node] = _PALETTE[given[node]]
     return colours

@@ -1,6 +1,6 @@
 """The proof that a graph has no root, in its neighbourhood."""
 
-from itertools import chain, islice, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import networkx as nx
@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .._backends.choice import simple_lam
 from .._errors import NotALineGraphError
 from .._gate import admit
-from .._graph import DIRECTED, SIMPLE, BackendChoice, Kind, to_csr
+from .._graph import DIRECTED, SIMPLE, BackendChoice, HostArray, Kind, to_csr
 from .._invert import invert
 from .canvas import FAINT, RED, draw_arrows, draw_dots, draw_labels, draw_lines, finish, route
 
@@ -38,19 +38,21 @@ def plot_witness(
             error = refusal
         else:
             raise ValueError("this is a line graph, so it has no witness to draw")
-    matrix, witness = to_csr(simple_lam(graph)), list(dict.fromkeys(error.witness))
-    rows = (matrix[[vertex]].indices[: 2 * _MOST_NEIGHBOURS].tolist() for vertex in witness)
-    in_turn = (vertex for vertex in chain(*zip_longest(*rows)) if vertex is not None)
-    shown = list(islice(dict.fromkeys(chain(witness, in_turn)), len(witness) + _MOST_NEIGHBOURS))
+    matrix = to_csr(simple_lam(graph))
+    witness = list(dict.fromkeys(error.witness))
+    shown = _with_some_neighbours(matrix, witness)
     near = matrix[shown][:, shown].toarray()
     positions = _lay_out_around(nx.Graph(near | near.T), len(witness))
-    edges = np.argwhere(near if kind == DIRECTED else np.triu(near))
-    curves, inside = route(positions, edges), (edges < len(witness)).all(axis=1)
+    if kind != DIRECTED:
+        near = np.triu(near)
+    edges = np.argwhere(near)
+    curves = route(positions, edges)
+    inside = (edges < len(witness)).all(axis=1)
 
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")[1]
+        _, ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")
     for part, colour, width in (curves[~inside], FAINT, 0.6), (curves[inside], RED, 3):
         draw_lines(ax, part, colour, width)
         if kind == DIRECTED:
@@ -62,7 +64,18 @@ def plot_witness(
     return ax
 
 
-def _lay_out_around(graph: Any, core: int) -> Any:
+def _with_some_neighbours(matrix: Any, witness: list[int]) -> list[int]:
+    """The witness, and then a neighbour of each of its vertices in turn."""
+    rows = [matrix[[vertex]].indices[: 2 * _MOST_NEIGHBOURS].tolist() for vertex in witness]
+    shown = list(witness)
+    for turn in zip_longest(*rows):
+        for vertex in turn:
+            if vertex is not None and vertex not in shown:
+                shown.append(vertex)
+    return shown[: len(witness) + _MOST_NEIGHBOURS]
+
+
+def _lay_out_around(graph: Any, core: int) -> HostArray:
     """The first `core` nodes in the middle, and the rest on a ring, near their neighbours."""
     inner = nx.kamada_kawai_layout(graph.subgraph(range(core)), weight=None)
     positions = np.zeros((len(graph), 2))
@@ -73,7 +86,6 @@ def _lay_out_around(graph: Any, core: int) -> Any:
         wanted = np.arctan2(pull[:, 1], pull[:, 0])
         even = np.linspace(-np.pi, np.pi, len(outer), endpoint=False) + np.pi / len(outer)
         angles = (np.sort(wanted) + 2 * even) / 3
-        positions[outer[np.argsort(wanted)]] = 1.9 * np.column_stack(
-            [np.cos(angles), np.sin(angles)]
-        )
+        ring = 1.9 * np.column_stack([np.cos(angles), np.sin(angles)])
+        positions[outer[np.argsort(wanted)]] = ring
     return positions

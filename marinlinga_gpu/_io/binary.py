@@ -68,7 +68,9 @@ def from_array(array: Any, options: Options) -> FileGraph:
 
 
 def _with_scores(array: HostArray, options: Options) -> FileGraph:
-    columns = (*(options.columns or (1, 2)), 3)[:3]
+    columns = options.columns or (1, 2)
+    if len(columns) == 2:
+        columns = (*columns, 3)
     pairs, labels = _numbered(_chosen_columns(array, columns[:2]))
     values = _chosen_columns(array, columns[2:]).ravel().astype(float)
     pairs = pairs.reshape(-1, 2)
@@ -91,11 +93,14 @@ def _from_scipy(source: Source, arrays: Any, options: Options) -> FileGraph:
     is_mapped = matrix is not None
     if matrix is None:
         _require_room_to_load(arrays.zip)
+        # It opens the archive again, which costs little, and knows every format that SciPy has.
         matrix = load_npz(source.rewindable())
     if stamp.KEY not in arrays:
         return MatrixGraph(matrix, options, is_mapped=is_mapped)._read_as(format="a sparse matrix")
 
-    said = arrays[stamp.KIND_KEY].item() if stamp.KIND_KEY in arrays else None
+    said = None
+    if stamp.KIND_KEY in arrays:
+        said = arrays[stamp.KIND_KEY].item()
     kind = stamp.require_known(arrays[stamp.KEY].item(), said)
     labels = json.loads(arrays["labels_json"].tobytes())
     if not is_root:
@@ -147,8 +152,10 @@ def _numbered(ends: HostArray) -> tuple[HostArray, HostArray | list[str]]:
         pairs, names = text.numbered()
         note_if(remark_on_missing(names))
         return pairs, names
-    if ends.dtype.kind == "f" and (np.abs(ends) < 2**53).all() and (ends == ends.round()).all():
-        ends = ends.astype(np.int64)
+    if ends.dtype.kind == "f":
+        is_whole = (np.abs(ends) < 2**53) & (ends == ends.round())
+        if is_whole.all():
+            ends = ends.astype(np.int64)
     if ends.dtype.kind not in "iu":
         raise InvalidGraphError(f"an array of edges must hold integers or text, not {ends.dtype}")
     ids, pairs = number_ids(np.ascontiguousarray(ends))
@@ -159,5 +166,5 @@ def _check_npy(stream: IO[bytes], size: int) -> None:
     shape, dtype = read_header(stream)
     if dtype.hasobject:
         raise InvalidGraphError("the file holds pickled objects, which are never loaded")
-    if math.prod(shape) * dtype.itemsize > size:
+    if stream.tell() + math.prod(shape) * dtype.itemsize > size:
         raise InvalidGraphError(f"the file is truncated: it is too short for the shape {shape}")

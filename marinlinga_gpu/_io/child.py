@@ -11,6 +11,7 @@ from .._errors import InvalidGraphError, MissingReaderError, TooLargeError, cann
 
 Convert = Callable[[bytes, str | None], bytes | memoryview]
 _KILLED = 9  # the signal with which a system that is out of memory ends a process
+# The child's exit statuses.
 _REFUSED, _NO_MEMORY, _NO_READER = 3, 4, 5
 
 
@@ -47,10 +48,13 @@ def serve(convert: Convert) -> None:
     cap_memory()
     status, message = _REFUSED, ""
     try:
-        sys.stdout.buffer.write(convert(sys.stdin.buffer.read(), sys.argv[1] or None))
+        variable = sys.argv[1] or None
+        sys.stdout.buffer.write(convert(sys.stdin.buffer.read(), variable))
         return
     except InvalidGraphError as error:
-        status, message = _NO_MEMORY if isinstance(error, MemoryError) else _REFUSED, str(error)
+        message = str(error)
+        if isinstance(error, MemoryError):
+            status = _NO_MEMORY
     except BaseException as error:  # which is what a panic in Rust is
         if is_lack_of_memory(error):
             status = _NO_MEMORY

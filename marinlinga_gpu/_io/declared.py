@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
-from .._graph import SIMPLE, Kind
+from .._graph import SIMPLE, HostArray, Kind
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note
 
@@ -52,7 +52,11 @@ class DeclaredGraph:
         require_memory(_BYTES_PER_ITEM * items // 2, f"a graph of over {items:,} nodes and edges")
 
     def finish(
-        self, options: Options, is_directed: bool | None, order: Any = None, kind: Kind = SIMPLE
+        self,
+        options: Options,
+        is_directed: bool | None,
+        order: HostArray | None = None,
+        kind: Kind = SIMPLE,
     ) -> FileGraph:
         """`order` rearranges the edges. With no node declared at all, the edges name the nodes."""
         ids = list(self.number)
@@ -72,12 +76,17 @@ class DeclaredGraph:
             else:
                 names = list(labels)
 
-        pairs = np.argsort(nodes).astype(np.int32)[np.array(self.ends, np.int32)].reshape(-1, 2)
+        vertex_of_number = np.argsort(nodes).astype(np.int32)
+        pairs = vertex_of_number[np.array(self.ends, np.int32)].reshape(-1, 2)
         is_arc = np.full(len(pairs), bool(is_directed))
         is_arc[list(self.directions)] = list(self.directions.values())
-        links = list(map(str, self.links.values())) if len(self.links) == len(pairs) else None
+        links = None
+        if len(self.links) == len(pairs):
+            links = [str(link) for link in self.links.values()]
         if order is not None:
-            pairs, is_arc, links = pairs[order], is_arc[order], links and [links[k] for k in order]
-        return ListedGraph(
-            pairs, names, options, None if is_directed is None else is_arc, links, kind
-        )
+            pairs, is_arc = pairs[order], is_arc[order]
+            if links:
+                links = [links[place] for place in order]
+        if is_directed is None:
+            return ListedGraph(pairs, names, options, None, links, kind)
+        return ListedGraph(pairs, names, options, is_arc, links, kind)

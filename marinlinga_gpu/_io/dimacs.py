@@ -20,9 +20,11 @@ _IGNORED = ("c", "n", "v", "d", "x", "#", "%")
 
 
 def read_dimacs(source: Source, options: Options) -> FileGraph:
-    blocks, line = source.blocks(), 1
+    blocks = source.blocks()
+    line = 1
     for block in blocks:
-        if problem := _PROBLEM.search(block):
+        problem = _PROBLEM.search(block)
+        if problem:
             break
         line += block.count(b"\n")
     else:
@@ -31,11 +33,18 @@ def read_dimacs(source: Source, options: Options) -> FileGraph:
         raise InvalidGraphError("this DIMACS file holds a formula, not a graph")
     n, m = int(problem[2]), int(problem[3])
     require_room_for(n)
-    splitter = Splitter(Dialect(comments=_IGNORED), line + block.count(b"\n", 0, problem.end()))
-    body, first = block[problem.end() :], None
-    while not (first := _FIRST_ROW.search(body)) and (more := next(blocks, None)):
-        splitter.line, body = splitter.line + body.count(b"\n"), more
+    line += block.count(b"\n", 0, problem.end())
+    # The first row says whether they are edges or arcs. It may come after many comments.
+    body = block[problem.end() :]
+    while not _FIRST_ROW.search(body):
+        more = next(blocks, None)
+        if not more:
+            break
+        line += body.count(b"\n")
+        body = more
+    first = _FIRST_ROW.search(body)
     tag = first[1].decode() if first else ""
+    splitter = Splitter(Dialect(comments=_IGNORED), line)
     pairs = read_numbered_pairs(chain([body], blocks), splitter, n, tag)
     if m == 2 * len(pairs) > 0:
         note(f"the file declares {m:,} edges and has half as many; taken to count both directions")

@@ -116,7 +116,8 @@ class ListedGraph(FileGraph):
     """
 
     # Defaults for what earlier releases pickled.
-    kind, _is_fit = SIMPLE, True
+    kind = SIMPLE
+    _is_fit = True
     _is_arc: Any = None
 
     def __init__(
@@ -128,28 +129,40 @@ class ListedGraph(FileGraph):
         links: Sequence[Any] | HostArray | None = None,
         kind: Kind = SIMPLE,
     ) -> None:
-        self._names, self.n_vertices = names, names if isinstance(names, int) else len(names)
+        self._names = names
+        self.n_vertices = names if isinstance(names, int) else len(names)
         require_room_for(self.n_vertices)
-        self.kind, pairs = options.kind_for(kind), pairs.reshape(-1, 2)
-        kept = pairs[:, 0] != pairs[:, 1] if options.drop_loops else slice(None)
-        self._pairs, self._is_fit = pairs[kept], False
-        links = links if links is None or isinstance(links, np.ndarray) else np.array(links, object)
-        self._links = None if links is None else links[kept]
-        is_arc = False if options.undirected else is_arc
-        self._is_arc = None if is_arc is None else np.broadcast_to(is_arc, len(pairs))[kept]
+        self.kind = options.kind_for(kind)
+        pairs = pairs.reshape(-1, 2)
+        kept: HostArray | slice = slice(None)
+        if options.drop_loops:
+            kept = pairs[:, 0] != pairs[:, 1]
+        self._pairs = pairs[kept]
+        self._links = None
+        if isinstance(links, np.ndarray):
+            self._links = links[kept]
+        elif links is not None:
+            self._links = np.array(links, object)[kept]
+        if options.undirected:
+            is_arc = False
+        if is_arc is not None:
+            self._is_arc = np.broadcast_to(is_arc, len(pairs))[kept]
+        self._is_fit = False
         self._require_fit(self.kind)
 
     @cached_property
     def labels(self) -> list[Hashable] | None:
-        if isinstance(names := self._names, int):
+        if isinstance(self._names, int):
             return None
-        listed = names.tolist() if isinstance(names, np.ndarray) else names
-        return list(map(str, listed))
+        if isinstance(self._names, np.ndarray):
+            return list(map(str, self._names.tolist()))
+        return list(map(str, self._names))
 
     def _pattern_as(self, kind: Kind) -> Any:
         self._require_fit(kind)
-        pairs = self._arcs() if kind == DIRECTED else self._pairs
-        return adjacency_of(pairs, self.n_vertices, directed=kind == DIRECTED)
+        if kind == DIRECTED:
+            return adjacency_of(self._arcs(), self.n_vertices, directed=True)
+        return adjacency_of(self._pairs, self.n_vertices)
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         return Graph(self._pattern_as(kind), self.labels, known_simple=kind != DIRECTED, kind=kind)
@@ -187,19 +200,25 @@ class ListedGraph(FileGraph):
         return np.concatenate([self._pairs, edges[:, ::-1]])
 
     def _name(self, vertex: int) -> str:
-        return in_message(vertex if isinstance(self._names, int) else self._names[vertex])
+        if isinstance(self._names, int):
+            return in_message(vertex)
+        return in_message(self._names[vertex])
 
     def _require_fit(self, kind: Kind) -> None:
         """For an undirected kind: no loop, and no arc without its reverse."""
         if kind == DIRECTED or self._is_fit:
             return
         has_arcs = self._is_arc is not None and self._is_arc.any()
-        if (is_loop := self._pairs[:, 0] == self._pairs[:, 1]).any():
+        is_loop = self._pairs[:, 0] == self._pairs[:, 1]
+        if is_loop.any():
             vertex = self._name(self._pairs[np.argmax(is_loop), 0])
             hint = f"; {TRY_DIRECTED}" if has_arcs else ""
             raise InvalidGraphError(f"vertex {vertex} has a self-loop; {_DROP_LOOPS}{hint}")
-        if has_arcs and (one_way := _one_way(self._pairs, self._is_arc)).any():
-            raise _no_reverse(*map(self._name, self._pairs[np.argmax(one_way)]))
+        if has_arcs:
+            one_way = _one_way(self._pairs, self._is_arc)
+            if one_way.any():
+                tail, head = self._pairs[np.argmax(one_way)]
+                raise _no_reverse(self._name(tail), self._name(head))
         self._is_fit = True
 
 
@@ -210,7 +229,8 @@ class MatrixGraph(FileGraph):
     """
 
     # Defaults for what earlier releases pickled.
-    kind, _is_mapped = SIMPLE, False
+    kind = SIMPLE
+    _is_mapped = False
 
     def __init__(
         self,
@@ -230,8 +250,7 @@ class MatrixGraph(FileGraph):
         if self._is_mapped or options.probabilities:
             return
         if options.is_for_repair and not is_mapped:
-            is_dense = isinstance(graph.matrix, np.ndarray)
-            note_if_probabilities(graph.matrix if is_dense else graph.matrix.tocoo().data)
+            note_if_probabilities(_values_of(graph.matrix))
         if is_mapped:
             flag = "--undirected" if options.undirected else "--drop-loops"
             require_memory(20 * len(graph.matrix.data), f"{flag}, which copies the matrix,")
@@ -240,12 +259,9 @@ class MatrixGraph(FileGraph):
         loops = np.flatnonzero(graph.matrix.diagonal())
         if len(loops) and not options.drop_loops and self.kind != DIRECTED:
             raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}")
-        if (drops := len(loops) and options.drop_loops) or options.undirected:
-            from scipy.sparse import tril, triu
-
-            ones = to_csr(canonical_pattern(graph))
-            ones = ones + ones.T if options.undirected else ones
-            graph.matrix = (triu(ones, 1) + tril(ones, -1)).tocsr() if drops else ones
+        drops_loops = options.drop_loops and len(loops) > 0
+        if drops_loops or options.undirected:
+            graph.matrix = _changed_pattern(graph, options.undirected, drops_loops)
 
     def _counted(self, kind: Kind) -> Counted:
         graph = self._to_graph(kind)
@@ -268,11 +284,30 @@ class MatrixGraph(FileGraph):
         return ones_of(self._to_graph(kind))
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
-        if self.kind == DIRECTED != kind:  # so one side of the diagonal must not pass for both
+        # In a directed file, one side of the diagonal must not pass for both.
+        if self.kind == DIRECTED and kind != DIRECTED:
             ones = self._pattern_as(DIRECTED)
-            if len(one_way := np.transpose((ones > ones.T).nonzero())):
-                raise _no_reverse(*map(self._graph.shown, one_way[0]))
+            tails, heads = (ones > ones.T).nonzero()
+            if len(tails):
+                raise _no_reverse(self._graph.shown(tails[0]), self._graph.shown(heads[0]))
         return replace(self._graph, kind=kind)
+
+
+def _values_of(matrix: Any) -> HostArray:
+    if isinstance(matrix, np.ndarray):
+        return matrix
+    return matrix.tocoo().data
+
+
+def _changed_pattern(graph: Graph, undirected: bool, drop_loops: bool) -> Any:
+    from scipy.sparse import tril, triu
+
+    ones = to_csr(canonical_pattern(graph))
+    if undirected:
+        ones = ones + ones.T
+    if drop_loops:
+        ones = (triu(ones, 1) + tril(ones, -1)).tocsr()
+    return ones
 
 
 def _with_links(pairs: HostArray, links: HostArray) -> Links:

@@ -29,6 +29,9 @@ class Format(NamedTuple):
     reader: str = ""
     convert: str = ""
 
+    def claims(self, source: Source) -> bool:
+        return self.looks_like is not None and bool(self.looks_like(source))
+
     def read(self, source: Source, options: Options) -> FileGraph:
         if not self.reader:
             raise InvalidGraphError(f"this is {self.name}, which is not read; {self.convert}")
@@ -79,18 +82,27 @@ def _start(pattern: str, comment: str = "[#%]") -> _Test:
 
 def _xml(root: str) -> _Test:
     tag = rf"<(?:[\w.-]++:)?(?:{root})[\s>]"
-    return lambda source: source.head_text.lstrip()[:1] == "<" and re.search(tag, source.head_text)
+
+    def looks_like(source: Source) -> object:
+        return source.head_text.lstrip().startswith("<") and re.search(tag, source.head_text)
+
+    return looks_like
 
 
 def _is_lgl(source: Source) -> bool:
-    rows = [line.split() for line in source.head_text[:_START].split("\n")[:-1] if line.strip()]
-    heads, own = set(), ""
+    """Each line `# vertex` is followed by a line for each of its neighbours."""
+    whole_lines = source.head_text[:_START].split("\n")[:-1]
+    rows = [line.split() for line in whole_lines if line.strip()]
+    heads = set()
+    head = ""
     for row in rows:
         if row[0] == "#" and len(row) == 2:
-            heads.add(own := row[1])
-        elif not own or len(row) > 2 or row[0] == own or re.search("[,;|]", row[0]):
+            head = row[1]
+            heads.add(head)
+        elif not head or len(row) > 2 or row[0] == head or re.search("[,;|]", row[0]):
             return False
-    return len(heads) > 1 and any(len(row) == 1 or row[0] in heads for row in rows)
+    is_no_edge_list = any(len(row) == 1 or row[0] in heads for row in rows)
+    return len(heads) > 1 and is_no_edge_list
 
 
 def _is_multiline_list(source: Source) -> bool:
@@ -103,10 +115,8 @@ def _is_tgf(source: Source) -> bool:
     if not mark:
         return False
     nodes = [line.split() for line in above.split("\n") if line.strip()]
-    ids, ends = (
-        {row[0] for row in nodes},
-        {w for line in below.split("\n") for w in line.split()[:2]},
-    )
+    ids = {row[0] for row in nodes}
+    ends = {word for line in below.split("\n") for word in line.split()[:2]}
     has_labels = any(len(row) != 2 or row[1] not in ids for row in nodes)
     return bool(ends) and len(ids) == len(nodes) and ends <= ids and has_labels
 
@@ -252,16 +262,16 @@ _ROWS = Format("rows", reader=_DELIMITED)
 
 
 def recognise(source: Source, options: Options) -> Format:
-    if options.format in ("edgelist", "table") and (binary := _binary_rows(source)):
-        return binary
+    if options.format in ("edgelist", "table"):  # which also settle what the rows of these are
+        for name in "npy", "parquet", "xlsx", "xls":
+            if READABLE[name].claims(source):
+                return READABLE[name]
     if options.format:
         return READABLE[options.format]
-    by_content = (format for format in FORMATS if format.looks_like and format.looks_like(source))
-    by_suffix = (format for format in FORMATS if source.suffix in format.suffixes.split())
-    return next(by_content, None) or next(by_suffix, _ROWS)
-
-
-def _binary_rows(source: Source) -> Format | None:
-    """`edgelist` and `table` also settle what the rows of these are."""
-    formats = (READABLE[name] for name in ("npy", "parquet", "xlsx", "xls"))
-    return next((f for f in formats if f.looks_like and f.looks_like(source)), None)
+    for format in FORMATS:
+        if format.claims(source):
+            return format
+    for format in FORMATS:
+        if source.suffix in format.suffixes.split():
+            return format
+    return _ROWS

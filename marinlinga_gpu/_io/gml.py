@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 
 from .._errors import InvalidGraphError
 from .declared import DeclaredGraph
@@ -19,15 +20,20 @@ _ITEM = re.compile(
 )
 _ENTITY = re.compile(r"&#?\w{1,32};")
 _USED = {"id", "label", "source", "target", "link", "directed"}
+_NEEDED = {"node": ("id",), "edge": ("source", "target")}
+_INTEGER = re.compile(r"[+-]?\d++")
 _LONGEST_ITEM = 1 << 24
 
 
 def read_gml(source: Source, options: Options) -> FileGraph:
-    reader, rest, line = _Reader(), "", 1
+    reader = _Reader()
+    rest = ""
+    line = 1
     for block in source.blocks():
         text = rest + block.decode()
         end = reader.read(text, line)
-        rest, line = text[end:], line + text.count("\n", 0, end)
+        rest = text[end:]
+        line += text.count("\n", 0, end)
         reader.graph.require_room()
         if len(rest) > _LONGEST_ITEM:
             break
@@ -43,13 +49,17 @@ def read_gml(source: Source, options: Options) -> FileGraph:
 
 class _Reader:
     def __init__(self) -> None:
-        self.graph, self.graphs, self.is_directed = DeclaredGraph(), 0, False
+        self.graph = DeclaredGraph()
+        self.graphs = 0
+        self.is_directed = False
         self.path: list[str] = []
         self._record: dict[str, str] = {}
 
     def read(self, text: str, line: int) -> int:
         """Take all the items that `text` starts with, and return where they end."""
-        path, number, ends, end = self.path, self.graph.number, self.graph.ends, 0
+        # Local names, as this loop runs for each edge.
+        path, number, ends = self.path, self.graph.number, self.graph.ends
+        end = 0
         is_in_graph = path == ["graph"]
         for item in iter(_ITEM.scanner(text).match, None):  # type: ignore[attr-defined]
             source, target, key, value, close = item.groups()
@@ -57,7 +67,8 @@ class _Reader:
                 if is_in_graph:
                     ends.extend((number[int(source)], number[int(target)]))
             elif value == "[":
-                self.graphs += not path and key == "graph"
+                if not path and key == "graph":
+                    self.graphs += 1
                 path.append(key)
                 is_in_graph = path == ["graph"]
             elif key in _USED and len(path) == 2:
@@ -65,27 +76,31 @@ class _Reader:
             elif key == "directed" and is_in_graph:
                 self.is_directed = value.strip('"') != "0"
             elif close:
-                fault = self._close_record() if len(path) == 2 else None
-                if fault or not path:
-                    place = line + text.count("\n", 0, item.end())
-                    raise line_error(place, fault or "this ] closes nothing")
+                fault = self._close()
+                if fault:
+                    raise line_error(line + text.count("\n", 0, item.end()), fault)
                 path.pop()
                 is_in_graph = path == ["graph"]
             end = item.end()
         return end
 
-    def _close_record(self) -> str | None:
-        """Add the node or edge that has ended, or say what it lacks."""
-        (outer, kind), record, self._record = self.path, self._record, {}
-        if outer != "graph" or kind not in ("node", "edge"):
+    def _close(self) -> str | None:
+        """Add any node or edge that has ended, or say what is wrong."""
+        if not self.path:
+            return "this ] closes nothing"
+        if len(self.path) != 2:
             return None
-        for key in ("id",) if kind == "node" else ("source", "target"):
+        outer, kind = self.path
+        record = self._record
+        self._record = {}
+        if outer != "graph" or kind not in _NEEDED:
+            return None
+        for key in _NEEDED[kind]:
             if key not in record:
                 return f"this {kind} has no {key}"
         if kind == "node":
-            self.graph.add_node(
-                _id(record["id"]), _text(record["label"]) if "label" in record else None
-            )
+            label = _text(record["label"]) if "label" in record else None
+            self.graph.add_node(_id(record["id"]), label)
             return None
         if "link" in record:
             self.graph.links[self.graph.n_edges] = _text(record["link"])
@@ -94,20 +109,23 @@ class _Reader:
 
 
 def _id(value: str) -> int | str:
-    return (
-        int(value)
-        if value.lstrip("+-").isdecimal() and len(value) < 99 and value[1:2] not in ("+", "-")
-        else _text(value)
-    )
+    if len(value) < 99 and _INTEGER.fullmatch(value):
+        return int(value)
+    return _text(value)
 
 
 def _text(value: str) -> str:
-    value = value[1:-1] if value.startswith('"') else value
-    return _ENTITY.sub(_unescaped, value) if "&" in value else value
+    if value.startswith('"'):
+        value = value[1:-1]
+    if "&" in value:
+        value = _ENTITY.sub(_unescaped, value)
+    return value
 
 
-def _unescaped(entity: re.Match[str]) -> str:
+def _unescaped(found: re.Match[str]) -> str:
+    entity = found[0]
+    digits = entity[2:-1]
     # HTML would drop or change the control characters that NetworkX writes as numbers.
-    if (digits := entity[0][2:-1]).isdecimal() and entity[0][1] == "#" and int(digits) < 0x110000:
+    if entity.startswith("&#") and digits.isdecimal() and int(digits) <= sys.maxunicode:
         return chr(int(digits))
-    return html.unescape(entity[0])
+    return html.unescape(entity)

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from .._base.edges import pairs_in_triangle
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
@@ -42,10 +43,12 @@ def read_graph6(source: Source, options: Options) -> FileGraph:
 
 
 def parse_only_line(lines: Iterator[tuple[int, str]], options: Options) -> FileGraph:
-    if (first := next(lines, None)) is None:
+    first = next(lines, None)
+    if first is None:
         raise InvalidGraphError("the file holds no graph")
     graph = parse_line(*first, options)
-    if second := next(lines, None):
+    second = next(lines, None)
+    if second:
         parse_line(*second, options)
         raise InvalidGraphError(
             "the file holds several graphs; `marinlinga check` and `marinlinga batch` take each"
@@ -59,7 +62,10 @@ def parse_only_line(lines: Iterator[tuple[int, str]], options: Options) -> FileG
 def numbered_lines(source: Source) -> Iterator[tuple[int, str]]:
     """The line of each graph, after its number."""
     lines = chain.from_iterable(block.splitlines() for block in source.blocks())
-    return ((number, text) for number, line in enumerate(lines, 1) if (text := bare(line)))
+    for number, line in enumerate(lines, 1):
+        text = bare(line)
+        if text:
+            yield number, text
 
 
 def bare(line: bytes) -> str:
@@ -67,14 +73,18 @@ def bare(line: bytes) -> str:
 
 
 def parse_line(number: int, text: str, options: Options) -> Graph | FileGraph:
-    if not (parts := _LINE.fullmatch(text)):
+    parts = _LINE.fullmatch(text)
+    if not parts:
         raise line_error(number, f"{text[:40]!r} is neither graph6 nor sparse6")
-    if parts[1] == ";":
+    sign, body = parts.groups()
+    if sign == ";":
         raise line_error(
             number, "this is incremental sparse6, which is not read; nauty-copyg -s converts it"
         )
     try:
-        return (_parse_sparse6 if parts[1] else _parse_graph6)(parts[2].encode(), options)
+        if sign:
+            return _parse_sparse6(body.encode(), options)
+        return _parse_graph6(body.encode(), options)
     except InvalidGraphError as error:
         raise type(error)(f"line {number}: {error}") from None
 
@@ -91,10 +101,9 @@ def _parse_graph6(text: bytes, options: Options) -> Graph | FileGraph:
     if n <= _LARGEST_DENSE:
         return Graph(bits.take(_bit_of_each_cell(n)), known_simple=True)
     require_memory(64 * int(np.count_nonzero(bits)), f"a graph of {n:,} vertices")
-    places = np.flatnonzero(bits.reshape(-1, 8)[:, 2:].ravel()[: n * (n - 1) // 2])
-    high = ((1 + np.sqrt(1 + 8 * places)) // 2).astype(np.int64)
-    pairs = np.column_stack([places - high * (high - 1) // 2, high])
-    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options, False)
+    n_pairs = n * (n - 1) // 2
+    places = np.flatnonzero(_six_of_each_eight(bits)[:n_pairs])
+    return _row_by_row(pairs_in_triangle(places), n, options)
 
 
 def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
@@ -105,30 +114,48 @@ def _parse_sparse6(text: bytes, options: Options) -> FileGraph:
     require_memory(64 * len(packed), f"a line of {len(packed):,} characters")
     # Each item is a bit that moves the current vertex on, and a vertex: a jump to it, or an edge.
     width = 1 + max(n - 1, 0).bit_length()
-    bits = np.unpackbits(np.frombuffer(packed, np.uint8)).reshape(-1, 8)[:, 2:].ravel()
-    items = bits[: len(bits) // width * width].reshape(-1, width)
+    bits = _six_of_each_eight(np.unpackbits(np.frombuffer(packed, np.uint8)))
+    n_items = len(bits) // width
+    items = bits[: n_items * width].reshape(-1, width)
     other = np.zeros(len(items), np.int64)
     for column in items.T[1:]:
-        other = other << 1 | column
+        other = (other << 1) | column
     steps = np.cumsum(items[:, 0], dtype=np.int64)
     jumps = np.maximum.accumulate(np.append(0, other - steps))
     current = steps + jumps[:-1]
     is_edge = (other <= current) & (current < n)
-    pairs = np.column_stack([other[is_edge], current[is_edge]])
-    return ListedGraph(pairs[np.argsort(pairs[:, 0], kind="stable")], n, options, False)
+    return _row_by_row(np.column_stack([other[is_edge], current[is_edge]]), n, options)
+
+
+def _six_of_each_eight(bits: HostArray) -> HostArray:
+    return bits.reshape(-1, 8)[:, 2:].ravel()
+
+
+def _row_by_row(pairs: HostArray, n: int, options: Options) -> FileGraph:
+    order = np.argsort(pairs[:, 0], kind="stable")
+    return ListedGraph(pairs[order], n, options, is_arc=False)
 
 
 def _split_size(data: bytes) -> tuple[int, bytes]:
     """The number of vertices, or -1 if it is cut off; and the rest."""
-    start, stop = (2, 8) if data[:2] == b"??" else (1, 4) if data[:1] == b"?" else (0, 1)
+    # The highest value of six bits, once or twice, announces a longer number.
+    if data.startswith(b"??"):
+        start, stop = 2, 8
+    elif data.startswith(b"?"):
+        start, stop = 1, 4
+    else:
+        start, stop = 0, 1
+    if len(data) < stop:
+        return -1, b""
     n = 0
     for digit in data[start:stop]:
         n = 64 * n + digit
-    return n if len(data) >= stop else -1, data[stop:]
+    return n, data[stop:]
 
 
 def _length_for(n: int) -> int:
-    return -(-n * (n - 1) // 12)
+    n_pairs = n * (n - 1) // 2
+    return (n_pairs + 5) // 6
 
 
 @lru_cache(_LARGEST_DENSE)
@@ -136,5 +163,6 @@ def _bit_of_each_cell(n: int) -> HostArray:
     """Each byte holds six cells after two zero bits, the first of which serves the diagonal."""
     places = np.arange(n * (n - 1) // 2)
     table = np.zeros((n, n), np.intp)
-    table[np.tril_indices(n, -1)] = places // 6 * 8 + 2 + places % 6
+    byte, bit = np.divmod(places, 6)
+    table[np.tril_indices(n, -1)] = 8 * byte + 2 + bit
     return table + table.T

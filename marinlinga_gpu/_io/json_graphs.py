@@ -43,8 +43,9 @@ class _Content(NamedTuple):
 
 def read_json(source: Source, options: Options) -> FileGraph:
     data = json.loads(source.text(_BYTES_PER_CHARACTER))
-    key = options.variable if isinstance(data, dict) and options.variable in data else None
-    if key is not None:
+    key = None
+    if isinstance(data, dict) and options.variable in data:
+        key = options.variable
         data = data[key]
     if isinstance(data, list) and _is_matrix(data):
         return MatrixGraph(data, options)._read_as(format="a matrix", variable=key)
@@ -68,7 +69,9 @@ def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
     layout, nodes, edges = _content_of(data)
     if options.probabilities and layout == _EDGES and not nodes:
         return _with_scores(edges, options)
-    facts = {} if layout in (_TREE, _NEIGHBOURS) else dict(data.get("graph") or {})
+    facts = {}
+    if layout not in (_TREE, _NEIGHBOURS):  # in which "graph" could be the name of a vertex
+        facts = dict(data.get("graph") or {})
     kind = stamp.require_known(facts.get(stamp.KEY, stamp.VERSION), facts.get(stamp.KIND_KEY))
     keys = _keys_of_ends(edges, options)
     ends = [_ends_of(edge, keys) for edge in edges]
@@ -109,9 +112,9 @@ def _content_of(data: dict[str, Any]) -> _Content:
         return _from_cytoscape(data["elements"])
     if "nodes" in data and "adjacency" in data:
         rows = zip(data["nodes"], data["adjacency"], strict=True)
-        edges = [
-            {**to, "source": node["id"], "target": to["id"]} for node, row in rows for to in row
-        ]
+        edges = []
+        for node, row in rows:
+            edges += [{**other, "source": node["id"], "target": other["id"]} for other in row]
         return _Content(_ADJACENCY, data["nodes"], edges)
     listed = data.get("edges", data.get("links"))
     if isinstance(listed, list):
@@ -119,7 +122,8 @@ def _content_of(data: dict[str, Any]) -> _Content:
     if "children" in data:
         pairs = list(_from_tree(data))
         return _Content(_TREE, [data["id"], *(child for _, child in pairs)], pairs)
-    if "nodes" in data or not all(isinstance(near, list | dict) for near in data.values()):
+    are_neighbours = all(isinstance(near, list | dict) for near in data.values())
+    if "nodes" in data or not are_neighbours:
         raise KeyError("edges")
     pairs = [(a, str(_name(b))) for a, near in neighbours_in(data).items() for b in near]
     names = dict.fromkeys([*data, *(b for _, b in pairs)])
@@ -131,7 +135,9 @@ def _says_directed(data: dict[str, Any]) -> bool | None:
     if isinstance(settings, dict) and settings.get("type") == "directed":
         return True
     said = data.get("directed")
-    return bool(said) if said in (0, 1) else None
+    if said not in (0, 1):
+        return None
+    return bool(said)
 
 
 def _keys_of_ends(edges: list[Any], options: Options) -> tuple[str | int, ...]:
@@ -162,29 +168,37 @@ def _ids_of(nodes: list[Any], ends: list[Ends]) -> list[tuple[Hashable, str | No
     """Each node's id, and its label if that differs. D3's edges may point to places in the list."""
     names = [_name(_id_of(node, place)) for place, node in enumerate(nodes)]
     used = {end for pair in ends for end in pair}
-    if (
-        used.issubset(names)
-        or not used.issubset(range(len(nodes)))
-        or any(type(name) is int for name in names)
-    ):
-        return [(name, None) for name in names]
-    return [(place, str(name)) for place, name in enumerate(names)]
+    may_be_places = not used.issubset(names) and used.issubset(range(len(nodes)))
+    if may_be_places and not any(type(name) is int for name in names):
+        return [(place, str(name)) for place, name in enumerate(names)]
+    return [(name, None) for name in names]
 
 
 def _id_of(node: Any, place: int) -> Any:
     if not isinstance(node, dict):
         return node
-    return next((node[key] for key in ("id", "name", "label", "key") if key in node), place)
+    for key in "id", "name", "label", "key":
+        if key in node:
+            return node[key]
+    return place
 
 
 def _ends_of(edge: Any, keys: tuple[str | int, ...]) -> Ends:
     if isinstance(edge, dict):
         source, target = (edge[key] for key in keys or ("source", "target"))
         return _name(_node_id(source)), _name(_node_id(target))
-    is_edge = not isinstance(edge, str) and 2 <= len(edge) <= 3
-    if not is_edge or (len(edge) == 3 and all(isinstance(item, list) for item in edge)):
+    if not _is_edge(edge):
         raise TypeError(f"{json.dumps(edge)[:60]} is no edge")
     return _name(edge[0]), _name(edge[1])
+
+
+def _is_edge(row: Any) -> bool:
+    """Two names, and perhaps a weight. Three lists are rather a list of edges."""
+    if isinstance(row, str):
+        return False
+    if len(row) == 3:
+        return not all(isinstance(item, list) for item in row)
+    return len(row) == 2
 
 
 def _node_id(end: Any) -> Any:
@@ -195,7 +209,9 @@ def _node_id(end: Any) -> Any:
 def _name(value: Any) -> Hashable:
     if value is None or isinstance(value, dict):
         raise TypeError(f"{json.dumps(value)[:60]} is no name")
-    return tuple(map(_name, value)) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return tuple(map(_name, value))
+    return value
 
 
 def _from_cytoscape(elements: Any) -> _Content:

@@ -40,7 +40,9 @@ def _text(item: Any) -> str:
 
 
 def _as_tuples(item: Any) -> Any:
-    return tuple(map(_as_tuples, item)) if isinstance(item, list) else item
+    if isinstance(item, list):
+        return tuple(map(_as_tuples, item))
+    return item
 
 
 def _has_weights(data: dict[str, Any]) -> bool:

@@ -4,7 +4,7 @@ import mmap
 import struct
 import zipfile
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -31,29 +31,35 @@ def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:
     import scipy.sparse
 
     format = arrays["format"].item()
-    if (format := format if isinstance(format, str) else format.decode()) not in ("csr", "csc"):
+    if not isinstance(format, str):
+        format = format.decode()
+    if format not in ("csr", "csc"):
         return None
     with path.open("rb") as file:
         content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     # SciPy's constructor would read all the indices, and copy them to a type of its own choice.
-    matrix = getattr(scipy.sparse, f"{format}_array")(tuple(arrays["shape"].tolist()))
+    matrix_type = getattr(scipy.sparse, f"{format}_array")
+    matrix = matrix_type(tuple(arrays["shape"].tolist()))
     matrix.indptr = arrays["indptr"]
-    matrix.indices, matrix.data = (_view(content, archive, name) for name in ("indices", "data"))
+    matrix.indices = _view(content, archive, "indices")
+    matrix.data = _view(content, archive, "data")
     return matrix
 
 
-def read_header(stream: Any) -> tuple[tuple[int, ...], Any]:
+def read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
     """The shape and dtype of an array in NumPy's format."""
-    is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-    readers = np.lib.format.read_array_header_2_0, np.lib.format.read_array_header_1_0
-    shape, _, dtype = readers[is_first_version](stream)
+    if np.lib.format.read_magic(stream) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
     return shape, dtype
 
 
 def _view(content: mmap.mmap, archive: zipfile.ZipFile, name: str) -> HostArray:
     member = archive.getinfo(f"{name}.npy")
     with archive.open(member) as stream:
-        (shape, dtype), header = read_header(stream), stream.tell()
+        shape, dtype = read_header(stream)
+        header = stream.tell()
     if len(shape) != 1 or header + shape[0] * dtype.itemsize > member.file_size:
         raise InvalidGraphError(f"the file is damaged: its {name} cannot have the shape {shape}")
     lengths = _LOCAL_HEADER.unpack_from(content, member.header_offset)

@@ -40,7 +40,8 @@ def as_numpy_file(data: bytes, variable: str | None) -> bytes:
 
     variables = _variables(data)
     choice = choose_variable(variables, variable)
-    value, converted = variables[choice.name], io.BytesIO()
+    value = variables[choice.name]
+    converted = io.BytesIO()
     if not may_be_edges(value):
         value = admit(value).matrix
     if isinstance(value, np.ndarray):
@@ -54,12 +55,15 @@ def _variables(data: bytes) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat
 
     for name, shape, kind in whosmat(io.BytesIO(data)):
-        cells = max(shape, default=0) if kind in ("sparse", "logical") else math.prod(shape)
+        cells = math.prod(shape)
+        if kind in ("sparse", "logical"):  # SciPy calls a sparse matrix of truths logical too
+            cells = max(shape, default=0)
         require_memory(8 * cells, f"the variable {name}")
     variables: dict[str, Any] = {}
     for name, value in loadmat(io.BytesIO(data)).items():
         # SuiteSparse keeps its matrix in a struct, as Problem.A.
-        if (fields := getattr(value, "dtype", np.dtype(int)).names) and value.size == 1:
+        fields = hasattr(value, "dtype") and value.dtype.names
+        if fields and value.size == 1:
             variables |= {f"{name}.{field}": value[field].item() for field in fields}
         elif not name.startswith("__"):
             variables[name] = value

@@ -18,6 +18,7 @@ from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .options import Options, line_error, note
 from .source import Source, count_lines
+from .text.cells import is_whole_number
 
 _BANNER = re.compile(rb"^[ \t]*+%%?MatrixMarket[ \t]++(.*)", re.IGNORECASE | re.MULTILINE)
 _FIRST_DATA = re.compile(rb"^[ \t]*+[^%\s].*", re.MULTILINE)
@@ -33,9 +34,11 @@ def read_matrix_market(source: Source, options: Options) -> FileGraph:
 
     blocks = source.blocks()
     top, size_line = _read_top(blocks)
-    if not (banner := _BANNER.search(top, 0, size_line.start())):
+    banner = _BANNER.search(top, 0, size_line.start())
+    if not banner:
         raise InvalidGraphError("the line %%MatrixMarket is missing")
-    if title := top[: banner.start()].decode().strip():
+    title = top[: banner.start()].decode().strip()
+    if title:
         note(f"skipped the title {title[:60]!r}")
     kind = banner[1].decode().lower().split()
     _require_possible(kind, size_line[0].decode(), source)
@@ -43,8 +46,9 @@ def read_matrix_market(source: Source, options: Options) -> FileGraph:
     # SciPy cuts 0.5 to 0 in a file that says "integer". Comments go, but lines keep their numbers.
     kind = ["real" if word == "integer" else word for word in kind]
     line = top.count(b"\n", 0, size_line.start()) + 1
-    heading = f"%%MatrixMarket {' '.join(kind)}".encode() + b"\n%" * (line - 2) + b"\n"
-    body = _Stream(chain([heading], _tidied(chain([top[size_line.start() :]], blocks), line)))
+    heading = f"%%MatrixMarket {' '.join(kind)}\n" + "%\n" * (line - 2)
+    from_size_line = chain([top[size_line.start() :]], blocks)
+    body = _Stream(chain([heading.encode()], _tidied(from_size_line, line)))
     # Newer SciPy warns unless it is told which sparse type to return.
     wanted = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
     try:
@@ -52,8 +56,13 @@ def read_matrix_market(source: Source, options: Options) -> FileGraph:
     finally:
         body.raise_any_failure()
 
-    comments = top[banner.end() : size_line.start()].decode()
-    if not (stamped := re.search(rf"^% ?{stamp.KEY} (\S+) (\w+)", comments, re.MULTILINE)):
+    return _graph_of(matrix, top[banner.end() : size_line.start()].decode(), options)
+
+
+def _graph_of(matrix: Any, comments: str, options: Options) -> FileGraph:
+    """Our own comments hold the format's version, the kind and the names."""
+    stamped = re.search(rf"^% ?{stamp.KEY} (\S+) (\w+)", comments, re.MULTILINE)
+    if not stamped:
         return MatrixGraph(matrix, options)
     said = re.search(rf"^% ?{stamp.KIND_KEY} (\S+)", comments, re.MULTILINE)
     stamped_kind = stamp.require_known(stamped[1], said and said[1])
@@ -70,9 +79,11 @@ def _read_top(blocks: Iterator[bytes]) -> tuple[bytes, re.Match[bytes]]:
     size = 0
     for block in blocks:
         banner = None if parts else _BANNER.search(block)
+        after_banner = banner.end() if banner else 0
         parts.append(block)
         require_memory(8 * (size + len(block)), "reading the comments")
-        if found := _FIRST_DATA.search(block, banner.end() if banner else 0):
+        found = _FIRST_DATA.search(block, after_banner)
+        if found:
             top = b"".join(parts)
             return top, _FIRST_DATA.match(top, size + found.start())  # type: ignore[return-value]
         size += len(block)
@@ -83,7 +94,8 @@ def _tidied(blocks: Iterator[bytes], line: int) -> Iterator[bytes]:
     for block in blocks:
         if block.translate(None, _NUMBERS):
             block = _COMMENT.sub(b"", block).replace(b",", b".")  # a decimal comma
-            if odd := _ODD_NUMBER.search(block):
+            odd = _ODD_NUMBER.search(block)
+            if odd:
                 raise line_error(line + block.count(b"\n", 0, odd.start()), "a number is misspelt")
         line += count_lines(block)
         yield block
@@ -101,15 +113,17 @@ class _Stream(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        while not (count := self._current.readinto(buffer)):
+        while True:
+            count = self._current.readinto(buffer)
+            if count:
+                return count
             try:
                 self._current = io.BytesIO(next(self._blocks))
             except StopIteration:
-                break
+                return 0
             except BaseException as error:
                 self._failure = error
-                break
-        return count
+                return 0
 
     def raise_any_failure(self) -> None:
         if self._failure:
@@ -134,20 +148,21 @@ def numbered_root(
 
 def _require_possible(kind: list[str], size_line: str, source: Source) -> None:
     sizes = size_line.split()
-    if len(sizes) != (2 if "array" in kind else 3) or not all(
-        s.isdecimal() and len(s) < 19 for s in sizes
-    ):
+    n_sizes = 2 if "array" in kind else 3
+    if len(sizes) != n_sizes or not all(map(is_whole_number, sizes)):
         raise InvalidGraphError(f"cannot read the size of the matrix from {size_line[:60]!r}")
     rows, columns, *entries = map(int, sizes)
     if rows != columns:
         raise InvalidGraphError(f"the matrix is not square: its shape is {rows, columns}")
     require_room_for(rows)
-    values = entries[0] if entries else rows * (rows - 1) // 2
-    size = (
-        len(source.head)
-        if source.is_short
-        else source.plain_path and source.plain_path.stat().st_size
-    )
+    values = rows * (rows - 1) // 2  # the least that an array has
+    if entries:
+        values = entries[0]
+    size = None
+    if source.is_short:
+        size = len(source.head)
+    elif source.plain_path:
+        size = source.plain_path.stat().st_size
     if size and 2 * values > size:
         raise InvalidGraphError(f"the file is truncated: it is too short for {values:,} entries")
     require_memory(_BYTES_PER_VALUE * values, f"a matrix of {values:,} entries")

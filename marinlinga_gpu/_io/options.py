@@ -1,6 +1,6 @@
 """What the caller settles about a file, and what a reader tells the caller."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -34,8 +34,9 @@ class Options:
 
     def kind_for(self, stamped: Kind) -> Kind:
         """A file that was written with a kind keeps it, unless the caller says otherwise."""
-        is_overruled = self.kind != SIMPLE or (self.undirected and stamped == DIRECTED)
-        return self.kind if is_overruled else stamped
+        if self.kind != SIMPLE or (self.undirected and stamped == DIRECTED):
+            return self.kind
+        return stamped
 
 
 def parse_columns(columns: object) -> tuple[str | int, ...] | None:
@@ -43,14 +44,19 @@ def parse_columns(columns: object) -> tuple[str | int, ...] | None:
     if columns is None:
         return None
     if isinstance(columns, str):
-        cells = [cell.strip() for cell in columns.split(",")]
-        are_names = "0" in cells  # as pandas gives them
-        columns = [cell if are_names or not cell.isdecimal() else int(cell) for cell in cells]
+        columns = _columns_in_text(columns)
     if isinstance(columns, tuple | list) and len(columns) in (2, 3):
         chosen = tuple(map(_as_column, columns))
         if None not in chosen and len(set(chosen)) == len(chosen):
             return cast(tuple[str | int, ...], chosen)
     raise ValueError(f"columns must be two different names, or positions from 1, not {columns!r}")
+
+
+def _columns_in_text(text: str) -> Sequence[str | int]:
+    cells = [cell.strip() for cell in text.split(",")]
+    if "0" in cells:  # then they are names, as pandas gives them
+        return cells
+    return [int(cell) if cell.isdecimal() else cell for cell in cells]
 
 
 def _as_column(column: object) -> str | int | None:

@@ -16,7 +16,7 @@ from .._graph import HostArray
 from .file_graph import FileGraph, ListedGraph
 from .options import Options, note
 from .source import Source
-from .text.cells import Dialect, Row, Splitter
+from .text.cells import Dialect, Row, Splitter, is_whole_number
 from .text.numbered import read_numbered_pairs, unreadable, vertex_in
 
 _HEADING = re.compile(rb"^[ \t]*+\*.*\n?", re.MULTILINE)
@@ -29,15 +29,19 @@ _BYTES_PER_VERTEX = 160
 
 
 def read_pajek(source: Source, options: Options) -> FileGraph:
-    n, names, parts, is_arc = None, {}, [np.empty((0, 2), np.int32)], [np.empty(0, bool)]
+    n = None
     first_mode = 0
+    names: dict[int, str] = {}
+    parts = [np.empty((0, 2), np.int32)]
+    is_arc = [np.empty(0, bool)]
     for heading, pieces in groupby(_sections(source), lambda piece: piece[0]):
-        kind, blocks = heading.cells[0].lower(), (block for _, block in pieces)
+        kind = heading.cells[0].lower()
+        blocks = (block for _, block in pieces)
         if n is None:
             if kind == "*vertices":
                 n = _count_in(heading)
-                second = "".join(heading.cells[2:3])
-                first_mode = min(int(second), n) if re.fullmatch(r"\d{1,18}", second) else 0
+                if is_whole_number(heading.cell(2)):
+                    first_mode = min(int(heading.cell(2)), n)
                 names = _read_names(blocks, heading.line + 1, n)
         elif kind.startswith(_NOT_THE_NETWORK):
             break
@@ -64,19 +68,24 @@ def read_pajek(source: Source, options: Options) -> FileGraph:
 
 def _sections(source: Source) -> Iterator[tuple[Row, bytes]]:
     """Stretches of lines, each with the heading that it is under."""
-    heading, line = Row(0, [""]), 1
+    heading = Row(0, [""])
+    line = 1
     for block in source.blocks():
         start = 0
-        for found in _HEADING.finditer(block) if b"*" in block else ():
+        headings = _HEADING.finditer(block) if b"*" in block else ()  # the pattern is slow
+        for found in headings:
             yield heading, block[start : found.start()]
             line += block.count(b"\n", start, found.start())
-            heading, start, line = Row(line, found[0].decode().split()), found.end(), line + 1
+            heading = Row(line, found[0].decode().split())
+            start = found.end()
+            line += 1
         yield heading, block[start:]
         line += block.count(b"\n", start)
 
 
 def _count_in(heading: Row) -> int:
-    if not (count := re.match(r"\d{1,18}", "".join(heading.cells[1:2]))):
+    count = re.match(r"\d{1,18}", heading.cell(1))
+    if not count:
         raise unreadable(heading, "expected the number of vertices")
     require_room_for(int(count[0]), _BYTES_PER_VERTEX)
     return int(count[0])
@@ -103,8 +112,10 @@ def _read_pairs(
     height, width = first_mode or n, n - first_mode
     if kind in ("*edges", "*arcs"):
         # Only attributes are quoted here, and not always as cells are.
-        return read_numbered_pairs((b.replace(b'"', b"'") for b in blocks), splitter, n)
-    parts, count = [np.empty((0, 2), np.int32)], 0
+        unquoted = (block.replace(b'"', b"'") for block in blocks)
+        return read_numbered_pairs(unquoted, splitter, n)
+    parts = [np.empty((0, 2), np.int32)]
+    count = 0
     for count, row in enumerate(splitter.rows_of(blocks), 1):
         if kind == "*matrix":
             if len(row.cells) != width or count > height:

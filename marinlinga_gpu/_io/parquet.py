@@ -12,9 +12,10 @@ from .file_graph import FileGraph
 from .options import Options
 from .source import Source
 from .text.cells import Row
-from .text.names import integers_or_text
+from .text.names import has_empty_text, integers_or_text
 
-_SAMPLE_ROWS, _BATCH_ROWS = 2000, 1 << 19
+_SAMPLE_ROWS = 2000
+_BATCH_ROWS = 1 << 19
 _BYTES_PER_CELL = 100
 
 
@@ -39,10 +40,8 @@ class _ParquetSample(Sample):
         self._take(max(_SAMPLE_ROWS, len(header) + 8))
 
     def _take(self, count: int) -> None:
-        require_memory(
-            _BYTES_PER_CELL * min(count, self._file.metadata.num_rows) * len(self._names),
-            "the table",
-        )
+        n_cells = min(count, self._file.metadata.num_rows) * len(self._names)
+        require_memory(_BYTES_PER_CELL * n_cells, "the table")
         for batch in self._file.iter_batches(count):
             self.rows += self._rows_of(batch.select(self._order), len(self.rows) + 1)
             if len(self.rows) > count:
@@ -52,19 +51,22 @@ class _ParquetSample(Sample):
     def read_rest(
         self, columns: Sequence[int], take_rows: TakeRows, take_arrays: TakeArrays
     ) -> None:
-        line, names = 2, [self._names[self._order[column]] for column in columns]
-        for whole in (
-            self._file.iter_batches(_BATCH_ROWS, columns=names) if not self.is_whole else ()
-        ):
-            batch = whole.select(names).slice(max(len(self.rows) + 1 - line, 0))
+        if self.is_whole:
+            return
+        names = [self._names[self._order[column]] for column in columns]
+        line = 2
+        for whole in self._file.iter_batches(_BATCH_ROWS, columns=names):
+            n_in_sample = max(len(self.rows) + 1 - line, 0)
+            batch = whole.select(names).slice(n_in_sample)
             line += len(whole)
             arrays = list(map(_as_names, batch))
             if not len(batch):
                 continue
             is_filled = not any(map(_has_gap, arrays))
-            if not (is_filled and take_arrays(self.rows[-1], [*map(integers_or_text, arrays)])):
-                rows = self._rows_of(batch, line - len(batch))
-                take_rows([Row(r.line, _spread(r.cells, columns)) for r in rows])
+            if is_filled and take_arrays(self.rows[-1], list(map(integers_or_text, arrays))):
+                continue
+            rows = self._rows_of(batch, line - len(batch))
+            take_rows([Row(row.line, _spread(row.cells, columns)) for row in rows])
 
     @staticmethod
     def _rows_of(batch: Any, line: int) -> Iterator[Row]:
@@ -75,12 +77,10 @@ class _ParquetSample(Sample):
 
 def _has_gap(array: Any) -> bool:
     import pyarrow as pa
-    from pyarrow import compute
 
-    is_text = pa.types.is_string(array.type)
-    return bool(array.null_count) or (
-        is_text and not compute.min(compute.binary_length(array)).as_py()
-    )
+    if array.null_count:
+        return True
+    return pa.types.is_string(array.type) and has_empty_text(array)
 
 
 def _spread(cells: list[str], columns: Sequence[int]) -> list[str]:
@@ -94,7 +94,8 @@ def _as_names(array: Any) -> Any:
     from pyarrow import compute
 
     types = pa.types
-    array = array.dictionary_decode() if types.is_dictionary(array.type) else array
+    if types.is_dictionary(array.type):
+        array = array.dictionary_decode()
     if types.is_integer(array.type):
         return array
     if types.is_floating(array.type):
@@ -105,7 +106,11 @@ def _as_names(array: Any) -> Any:
 
 
 def _as_name(cell: object) -> str | None:
+    if cell is None:
+        return None
     if not isinstance(cell, bytes):
-        return None if cell is None else str(cell)
+        return str(cell)
     text = cell.decode(errors="backslashreplace")
-    return text if text.isprintable() and "\\" not in text else f"\\x{cell.hex()}"
+    if text.isprintable() and "\\" not in text:
+        return text
+    return f"\\x{cell.hex()}"

@@ -36,7 +36,9 @@ def as_json(data: bytes, variable: str | None) -> bytes:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    names = [variable] if variable in book.sheet_names else book.sheet_names
+    names = book.sheet_names
+    if variable in names:
+        names = [variable]
     sheets = {name: book.get_sheet_by_name(name) for name in names}
     filled = [name for name, sheet in sheets.items() if sheet.height]
     if variable not in (None, *sheets) or len(filled) > 1:
@@ -47,11 +49,13 @@ def as_json(data: bytes, variable: str | None) -> bytes:
         raise InvalidGraphError("the file holds no rows")
     cells = sheets[filled[0]].to_python(skip_empty_area=False)
     rows = [(line, row) for line, row in enumerate(cells, 1) if row.count("") < len(row)]
-    has_dates = any(not isinstance(c, str | int | float) for _, row in rows for c in row[:2])
+    first_cells = (cell for _, row in rows for cell in row[:2])
+    has_dates = not all(isinstance(cell, str | int | float) for cell in first_cells)
     texts = [(line, [_as_text(cell) for cell in row]) for line, row in rows]
     return json.dumps([filled[0], has_dates, texts]).encode()
 
 
 def _as_text(cell: object) -> str:
-    is_whole = isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**63
-    return str(int(cell)) if is_whole else str(cell).strip()  # type: ignore[call-overload]
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**63:
+        return str(int(cell))
+    return str(cell).strip()

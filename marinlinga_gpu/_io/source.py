@@ -1,14 +1,15 @@
 """From a path to bytes, or to blocks of UTF-8 lines: standard input, packing and encodings."""
 
 import codecs
+import errno
 import io
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 
@@ -46,38 +47,47 @@ class Source:
     """
 
     def __init__(self, stream: Any, name: str, plain_path: Path | None, is_live: bool) -> None:
-        self.suffix, self.plain_path = unpacking.suffix_of(name), plain_path
         self.name = name
+        self.suffix = unpacking.suffix_of(name)
+        self.plain_path = plain_path
         self.zipped_format: str | None = None
         self.encoding: str | None = None
         self.head = stream.readline(SAMPLE_BYTES) if is_live else stream.read(SAMPLE_BYTES)
         self.is_short = not is_live and len(self.head) < SAMPLE_BYTES
-        self._is_live, self._has_utf8, self._is_cp1252 = is_live, False, False
-        self._rewindable: IO[bytes] | None = stream if plain_path else None
+        self._is_live = is_live
+        self._has_utf8 = False
+        self._is_cp1252 = False
+        self._rewindable: IO[bytes] | None = None
+        self.stream = stream
         if plain_path:
             stream.seek(0)
-        self.stream: Any = stream if plain_path else unpacking.rejoined(self.head, stream)
+            self._rewindable = stream
+        else:
+            self.stream = unpacking.rejoined(self.head, stream)
 
     @cached_property
     def head_text(self) -> str:
         """The whole lines of the head, or the start of its only one."""
         text = self.head.decode(self.encoding or "utf-8", "replace").removeprefix("\ufeff")
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-        return text if self.is_short else text[: text.rfind("\n") + 1 or None]
+        if self.is_short or "\n" not in text:
+            return text
+        return text[: text.rfind("\n") + 1]
 
     def rewindable(self) -> IO[bytes]:
         """The content from its start, for a reader that seeks. A stream is held in memory."""
         if self._rewindable is None:
-            self._rewindable = held = io.BytesIO()
-            while chunk := self.stream.read(_BLOCK_BYTES):
-                require_memory(held.tell() // 2, "holding the rest of the file")
-                held.write(chunk)
+            self._rewindable = io.BytesIO()
+            for chunk in iter(partial(self.stream.read, _BLOCK_BYTES), b""):
+                require_memory(self._rewindable.tell() // 2, "holding the rest of the file")
+                self._rewindable.write(chunk)
         self._rewindable.seek(0)
         return self._rewindable
 
     def text(self, bytes_per_character: int) -> str:
         """All the text, for a parser that will need that much memory."""
-        blocks, size = [], 0
+        blocks = []
+        size = 0
         for block in self.blocks():
             size += len(block)
             require_memory(size * bytes_per_character, "reading the file")
@@ -92,7 +102,9 @@ class Source:
         line = 1
         for block in _whole_lines(self._chunks(), any_length):
             if not block.isascii():
-                block = self._as_utf8(block, line).removeprefix(codecs.BOM_UTF8 * (line == 1))
+                block = self._as_utf8(block, line)
+            if line == 1:
+                block = block.removeprefix(codecs.BOM_UTF8)
             if b"\0" in block:
                 raise InvalidGraphError("this is neither text nor a binary format that can be read")
             line += count_lines(block)
@@ -101,21 +113,28 @@ class Source:
             yield block.removesuffix(b"\x1a")
 
     def _chunks(self) -> Iterator[bytes]:
-        read, size = self.stream.read1 if self._is_live else self.stream.read, SAMPLE_BYTES
-        is_utf8 = codecs.lookup(self.encoding or "utf-8").name in ("utf-8", "utf-8-sig")
-        decoder = None if is_utf8 else codecs.getincrementaldecoder(self.encoding or "")()
-        lines = 1
-        while True:
-            chunk, size = read(size), _BLOCK_BYTES
+        """As UTF-8, if the file is known to be anything else. The last one is empty."""
+        if not self.encoding or codecs.lookup(self.encoding).name in ("utf-8", "utf-8-sig"):
+            yield from self._raw_chunks()
+            return
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        line = 1
+        for chunk in self._raw_chunks():
             try:
-                text = decoder.decode(chunk, not chunk).encode() if decoder else chunk
+                text = decoder.decode(chunk, final=not chunk).encode()
             except UnicodeError as error:
-                before = chunk.count(b"\n", 0, getattr(error, "start", 0))
-                raise _not_text(lines + before, self.encoding) from None
-            lines += text.count(b"\n") if decoder else 0
+                line += chunk.count(b"\n", 0, getattr(error, "start", 0))
+                raise _not_text(line, self.encoding) from None
+            line += text.count(b"\n")
             yield text
-            if not chunk:
-                return
+
+    def _raw_chunks(self) -> Iterator[bytes]:
+        read = self.stream.read1 if self._is_live else self.stream.read
+        chunk = read(SAMPLE_BYTES)
+        while chunk:
+            yield chunk
+            chunk = read(_BLOCK_BYTES)
+        yield b""
 
     def _as_utf8(self, block: bytes, line: int) -> bytes:
         try:
@@ -143,8 +162,13 @@ def open_source(
 ) -> Iterator[tuple[Source, IO[bytes]]]:
     """The content, and the file that it comes from. A live source never waits for a second line."""
     with ExitStack() as stack:
-        file = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
-        plain_path = Path(path) if path != "-" and Path(path).is_file() else None
+        plain_path = None
+        if path == "-":
+            file = sys.stdin.buffer
+        else:
+            file = stack.enter_context(_open_file(Path(path)))
+            if Path(path).is_file():
+                plain_path = Path(path)
         name = Path(path).name
         if is_live:
             _widen_pipe(file)
@@ -166,6 +190,12 @@ def open_source(
         yield source, file
 
 
+def _open_file(path: Path) -> BinaryIO:
+    if path.is_dir():  # of which Windows would say that permission is denied
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
+    return path.open("rb")
+
+
 def name_of(path: str | os.PathLike[str]) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
@@ -179,17 +209,19 @@ def _widen_pipe(file: IO[bytes]) -> None:
 
 
 def count_lines(block: bytes) -> int:
-    lone_returns = block.count(b"\r") - block.count(b"\r\n") if b"\r" in block else 0
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n"))) + lone_returns
+    characters = np.frombuffer(block, np.uint8)  # which count several times quicker than bytes
+    lines = int(np.count_nonzero(characters == ord("\n")))
+    if b"\r" in block:
+        lines += block.count(b"\r") - block.count(b"\r\n")
+    return lines
 
 
 def _whole_lines(chunks: Iterator[bytes], any_length: bool) -> Iterator[bytes]:
     begun: list[bytes] = []
     size = 0
     for chunk in chunks:
-        # A return at the very end may be half of a pair.
-        cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
-        if cut := cut or (any_length and chunk.rfind(b">") + 1):
+        cut = _end_of_last_line(chunk, any_length)
+        if cut:
             yield b"".join([*begun, memoryview(chunk)[:cut]])
             begun, size = [], 0
         begun.append(chunk[cut:])
@@ -197,6 +229,16 @@ def _whole_lines(chunks: Iterator[bytes], any_length: bool) -> Iterator[bytes]:
         require_memory(_COPIES_OF_A_LINE * size, f"a line of over {size:,} bytes")
     if size:
         yield b"".join(begun)
+
+
+def _end_of_last_line(chunk: bytes, any_length: bool) -> int:
+    """Or 0, if no line ends in it."""
+    last = chunk.rfind(b"\n")
+    if last < 0:
+        last = chunk.rfind(b"\r", 0, -1)  # a return at the very end may be half of a pair
+    if last < 0 and any_length:
+        last = chunk.rfind(b">")
+    return last + 1
 
 
 def _not_text(line: int, encoding: str | None) -> InvalidGraphError:
@@ -211,6 +253,7 @@ def _marked_encoding(head: bytes) -> str | None:
             return encoding
     # Without a mark, UTF-16 still shows as a zero beside each ASCII character.
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 50:
+    fewer, more = sorted([even, odd])
+    if more > len(head) / 4 and fewer <= len(head) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

@@ -13,8 +13,12 @@ _NEGATIVE_INTEGER = re.compile(r"-[1-9][0-9]*")
 
 
 def guard(name: str) -> str:
-    return f"'{name}" if _FORMULA.match(name) and not _NEGATIVE_INTEGER.fullmatch(name) else name
+    if _FORMULA.match(name) and not _NEGATIVE_INTEGER.fullmatch(name):
+        return f"'{name}"
+    return name
 
 
 def unguard(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and guard(cell[1:]) == cell else cell
+    if cell.startswith("'") and guard(cell[1:]) == cell:
+        return cell[1:]
+    return cell

@@ -5,12 +5,19 @@ import re
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import PurePosixPath
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from .._errors import InvalidGraphError
 
-_COMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma"}
-_BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
+if TYPE_CHECKING:
+    from zipfile import ZipFile
+
+# By the module that reads each.
+_COMPRESSED_STARTS = {
+    "gzip": re.compile(rb"\x1f\x8b"),
+    "lzma": re.compile(rb"\xfd7zXZ\0"),
+    "bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
+}
 _PACKED_SUFFIX = re.compile(r"(\.(gz|bz2|xz|zip))+$")
 _BESIDE_THE_DATA = re.compile(r"(^|/)(__macosx/|\.|(read_?me|licen[cs]e|copying|citation)[^/]*$)")
 ZIP_MAGIC = b"PK\x03\x04"
@@ -24,12 +31,13 @@ def suffix_of(name: str) -> str:
 
 def decompressed(head: bytes, stream: IO[bytes], stack: ExitStack) -> IO[bytes] | None:
     """The content, if these first bytes are those of gzip, bzip2 or xz."""
-    module = next((name for magic, name in _COMPRESSORS.items() if head.startswith(magic)), None)
-    module = "bz2" if _BZIP2.match(head) else module
-    return stack.enter_context(import_module(module).open(stream)) if module else None
+    for module, start in _COMPRESSED_STARTS.items():
+        if start.match(head):
+            return stack.enter_context(import_module(module).open(stream))
+    return None
 
 
-def zipped_format(archive: Any) -> str | None:
+def zipped_format(archive: "ZipFile") -> str | None:
     """The format that this zip archive is a file of, unless it just holds one."""
     names = archive.namelist()
     if all(name.endswith(".npy") for name in names):
@@ -37,11 +45,13 @@ def zipped_format(archive: Any) -> str | None:
     return next((format for member, format in _ZIPPED_FORMATS.items() if member in names), None)
 
 
-def only_member(archive: Any, stack: ExitStack) -> tuple[str, IO[bytes]]:
+def only_member(archive: "ZipFile", stack: ExitStack) -> tuple[str, IO[bytes]]:
     files = [name for name in archive.namelist() if not name.endswith("/")]
     data = [name for name in files if not _BESIDE_THE_DATA.search(name.lower())] or files
     if len(data) != 1:
-        shown = ", ".join(data[:5]) + ", ..." * (len(data) > 5)
+        shown = ", ".join(data[:5])
+        if len(data) > 5:
+            shown += ", ..."
         raise InvalidGraphError(f"the zip archive holds {len(data)} files ({shown}); unpack it")
     if archive.getinfo(data[0]).flag_bits & 1:
         raise InvalidGraphError("the zip archive is encrypted; unpack it")

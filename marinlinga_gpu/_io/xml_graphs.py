@@ -24,10 +24,13 @@ def read_xml_graph(source: Source, options: Options) -> FileGraph:
     declared = _ENCODING.match(source.head)
     if declared and not source.encoding and not declared[1].lower().startswith(b"utf"):
         source.encoding = declared[1].decode()
-    reader, is_start = _Reader(), True
+    reader = _Reader()
+    is_start = True
     for block in source.blocks(any_length=True):
-        reader.feed(block.lstrip() if is_start else block)
-        is_start = is_start and not block.strip()
+        if is_start:  # XML allows nothing before its declaration
+            block = block.lstrip()
+            is_start = not block
+        reader.feed(block)
         reader.graph.require_room()
     reader.parser.Parse(b"", True)
     return reader.finish(options)
@@ -35,7 +38,8 @@ def read_xml_graph(source: Source, options: Options) -> FileGraph:
 
 class _Reader:
     def __init__(self) -> None:
-        self.graph, self.parser = DeclaredGraph(), expat.ParserCreate("utf-8", intern=None)
+        self.graph = DeclaredGraph()
+        self.parser = expat.ParserCreate("utf-8", intern=None)
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
         self._keys: dict[str, str] = {}  # the name of each attribute that we use, by its id
@@ -46,12 +50,15 @@ class _Reader:
         self._wanted: str | None = None
         self._stamp: dict[str, str] = {}
         self._indices: list[int] = []
-        self._number, self._add_end = self.graph.number, self.graph.ends.append
+        # Looked up once, as they are needed for each edge.
+        self._number = self.graph.number
+        self._add_end = self.graph.ends.append
         self._is_plain = self._has_entities = False
 
     def feed(self, block: bytes) -> None:
         """End tags take a third of the time, and matter only to a few elements."""
-        was_plain, self._is_plain = self._is_plain, not any(word in block for word in _ENDS_MATTER)
+        was_plain = self._is_plain
+        self._is_plain = not any(word in block for word in _ENDS_MATTER)
         self._has_entities |= b"!" in block and b"<!ENTITY" in block
         is_idle = was_plain and self._is_plain and not (self._depth_in_opaque or self._has_entities)
         self.parser.EndElementHandler = None if is_idle else self._end
@@ -62,15 +69,17 @@ class _Reader:
             raise InvalidGraphError(f"the file holds {self._graphs} graphs, not one")
         version = self._stamp.get(stamp.KEY, stamp.VERSION)
         kind = stamp.require_known(version, self._stamp.get(stamp.KIND_KEY))
-        is_indexed = self._stamp and len(self._indices) == self.graph.n_edges
-        order = np.argsort(self._indices, kind="stable") if is_indexed else None
+        order = None
+        if self._stamp and len(self._indices) == self.graph.n_edges:
+            order = np.argsort(self._indices, kind="stable")
         return self.graph.finish(options, self._is_directed, order, kind)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._depth_in_opaque:
             self._depth_in_opaque += 1
             return
-        tag = tag.rpartition(":")[2] if ":" in tag else tag
+        if ":" in tag:
+            _, _, tag = tag.rpartition(":")
         try:
             if tag == "edge":
                 self._is_in_edge = True
@@ -79,14 +88,14 @@ class _Reader:
                 if len(attributes) > 2 or len(self._directed) > 1:
                     self._note_direction(attributes)
             elif tag in _OPAQUE:
-                self._depth_in_opaque, self._wanted = 1, self._keys.get(attributes.get("key", ""))
+                self._depth_in_opaque = 1
+                self._wanted = self._keys.get(attributes.get("key", ""))
                 if self._wanted:
                     self.parser.CharacterDataHandler = self._text.append
             elif tag == "node":
                 self._is_in_edge = False
-                self.graph.add_node(
-                    attributes["id"], attributes.get("label") if self._is_gexf else None
-                )
+                label = attributes.get("label") if self._is_gexf else None
+                self.graph.add_node(attributes["id"], label)
             else:
                 self._start_other(tag, attributes)
         except KeyError as missing:
@@ -96,7 +105,10 @@ class _Reader:
 
     def _note_direction(self, attributes: dict[str, str]) -> None:
         said = attributes.get("type" if self._is_gexf else "directed")
-        is_arc = self._directed[-1] if said is None else said.strip() in ("true", "1", "directed")
+        if said is None:
+            is_arc = self._directed[-1]
+        else:
+            is_arc = said.strip() in ("true", "1", "directed")
         if is_arc != self._is_directed:
             self.graph.directions[self.graph.n_edges - 1] = is_arc
 
@@ -104,12 +116,16 @@ class _Reader:
         if tag == "graph":
             default = attributes.get("defaultedgetype" if self._is_gexf else "edgedefault")
             if not self._directed:
-                self._graphs, self._is_directed = self._graphs + 1, default == "directed"
-            self._directed.append(self._is_directed if default is None else default == "directed")
+                self._graphs += 1
+                self._is_directed = default == "directed"
+            if default is None:
+                self._directed.append(self._is_directed)
+            else:
+                self._directed.append(default == "directed")
         elif tag == "gexf":
             self._is_gexf = True
-        elif tag == "key" and (name := attributes.get("attr.name")) in _USED_KEYS:
-            self._keys[attributes["id"]] = name or ""
+        elif tag == "key" and attributes.get("attr.name") in _USED_KEYS:
+            self._keys[attributes["id"]] = attributes["attr.name"]
         elif tag == "hyperedge":
             raise line_error(self.parser.CurrentLineNumber, "a hyperedge has no place in a graph")
 
@@ -118,7 +134,7 @@ class _Reader:
             self._depth_in_opaque -= 1
             if self._wanted and not self._depth_in_opaque:
                 self._take_text("".join(self._text))
-        elif tag[-1] == "h" and tag.rpartition(":")[2] == "graph":
+        elif tag == "graph" or tag.endswith(":graph"):
             self._directed.pop()
 
     def _take_text(self, text: str) -> None:

@@ -29,7 +29,8 @@ def read_sif(source: Source, options: Options) -> FileGraph:
     sample = TextSample(source, "\t" if "\t" in source.head_text else " ")
 
     def without_relation(row: Row) -> list[str]:
-        if len(cells := list(filter(None, row.cells))) == 2:
+        cells = [cell for cell in row.cells if cell]
+        if len(cells) == 2:
             raise unreadable(row, "a relation needs a target")
         return cells[:1] + cells[2:]
 
@@ -37,7 +38,9 @@ def read_sif(source: Source, options: Options) -> FileGraph:
 
 
 def adjacency_graph(sample: Sample, options: Options) -> FileGraph:
-    rows = islice(chain(sample.rows, sample.other_rows()), bool(options.header), None)
+    rows = chain(sample.rows, sample.other_rows())
+    if options.header:
+        next(rows, None)
     return _graph_of(map(_names_in, rows), options)._read_as(format="an adjacency list")
 
 
@@ -52,11 +55,13 @@ def is_adjacency_list(sample: Sample) -> bool:
     if sample.is_whole and len(known) < sum(map(len, neighbours.values())):
         return False
     arcs = set(known)
-    is_symmetric = len(arcs) == len(known) > 0 and all(a != b and (b, a) in arcs for a, b in known)
+    are_distinct = len(arcs) == len(known) > 0
+    is_symmetric = are_distinct and all(a != b and (b, a) in arcs for a, b in known)
     if sample.is_whole:
         is_one = is_symmetric or 1 in widths
     else:
-        is_one = (is_symmetric and len(known) > 20) or (len(widths) > 3 and 1 in widths)
+        is_very_ragged = len(widths) > 3 and 1 in widths
+        is_one = (is_symmetric and len(known) > 20) or is_very_ragged
     if is_one:
         note("took each row as a vertex and then its neighbours")
     return is_one
@@ -65,18 +70,26 @@ def is_adjacency_list(sample: Sample) -> bool:
 def _names_in(row: Row) -> list[str]:
     if any(cell.startswith("{") for cell in row.cells[1:]):
         raise unreadable(row, "this has attributes, so it is an edge list or a multiline list")
-    remark = next((k for k, cell in enumerate(row.cells) if k and cell == "#"), None)
-    return [cell for cell in row.cells[:remark] if cell]
+    cells = row.cells
+    if "#" in cells[1:]:  # which starts a remark
+        cells = cells[: cells.index("#", 1)]
+    return [cell for cell in cells if cell]
 
 
 def _graph_of(lists: Iterable[list[str]], options: Options) -> FileGraph:
-    names, parts, rows = Names(), [], filter(None, lists)
-    while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+    names = Names()
+    parts = []
+    rows = (row for row in lists if row)
+    while True:
+        chunk = list(islice(rows, _ROWS_AT_ONCE))
+        if not chunk:
+            break
         names.add(list(chain.from_iterable(chunk)))
         parts.append(np.fromiter(map(len, chunk), np.int64))
     if not parts:
         raise InvalidGraphError("the file holds no rows")
-    (numbers, labels), lengths = names.numbered(), np.concatenate(parts)
+    numbers, labels = names.numbered()
+    lengths = np.concatenate(parts)
     starts = np.cumsum(lengths) - lengths
     pairs = np.column_stack([numbers[starts].repeat(lengths - 1), np.delete(numbers, starts)])
     # An edge that is listed at both its ends is not two parallel ones.

@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 
 from ..._gate.endpoints import named_columns
 from ..spreadsheet import EXACT_NOTICE
-from ..text.cells import SPACES, TUPLE, Dialect
+from ..text.cells import SPACES, TUPLE, Dialect, is_in_brackets
 from .header import MOST_TITLES
 
 _DELIMITERS = "\t;,|"
@@ -20,7 +20,8 @@ _HASH_NAME = re.compile(r"[#%]\w")
 def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
     if sample.startswith(EXACT_NOTICE):  # our own, in which a name may hold any lines
         return Dialect(delimiter or ",")
-    if declared := re.match(r'"?sep=(.)"?\n', sample):  # Excel's way of saying it
+    declared = re.match(r'"?sep=(.)"?\n', sample)  # Excel's way of saying it
+    if declared:
         return Dialect(delimiter or declared[1], ("#", "%", "sep=", '"sep='))
     every_line = list(filter(str.strip, sample.split("\n")))
     if "#" not in sample and "%" not in sample:  # only those need the whole sample
@@ -31,35 +32,42 @@ def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
     voters = content or hashed  # where all lines start with a sign, they may be the rows
     lines = [_QUOTED.sub("x", line) for line in islice(voters, _VOTERS)]
 
-    dialect = Dialect()
     if lines and all(_is_bracketed_pair(line.rstrip(",;")) for line in lines):
         return Dialect(",", has_tuples=True, is_bracketed=True)
-    if any("," in found[0] and _is_whole_cell(found) for line in lines for found in _tuples(line)):
-        dialect, lines = Dialect(has_tuples=True), [TUPLE.sub("x", line) for line in lines]
+    has_tuples = any(map(_has_a_tuple, lines))
+    if has_tuples:
+        lines = [TUPLE.sub("x", line) for line in lines]
     delimiter = delimiter or _delimiter_of_header(content) or _most_common_delimiter(lines)
-    if delimiter in (SPACES, ";", ",") and (arrows := _with_arrow(lines, delimiter)):
-        return arrows._replace(has_tuples=dialect.has_tuples)
+    if delimiter in (SPACES, ";", ","):
+        with_arrow = _with_arrow(lines, delimiter)
+        if with_arrow:
+            return with_arrow._replace(has_tuples=has_tuples)
+    dialect = Dialect(delimiter, has_tuples=has_tuples)
+    return dialect._replace(has_hash_names=_has_hash_names(every_line, len(hashed), dialect))
 
-    separator = None if delimiter == SPACES else delimiter
-    rows = [[cell.strip() for cell in line.split(separator)] for line in every_line]
+
+def _has_hash_names(lines: list[str], n_hashed: int, dialect: Dialect) -> bool:
+    """Whether names such as #tag are among the targets, and so start no comment as sources."""
+    rows = [[cell.strip() for cell in line.split(dialect.separator)] for line in lines]
     targets = {row[1] for row in rows if len(row) > 1 and _HASH_NAME.match(row[1])}
-    has_hash_names = not targets.isdisjoint(row[0] for row in rows) or (
-        len(targets) > 1 and len(hashed) > 1
-    )
-    return dialect._replace(delimiter=delimiter, has_hash_names=has_hash_names)
+    if not targets.isdisjoint(row[0] for row in rows):
+        return True
+    return len(targets) > 1 and n_hashed > 1
 
 
-def _tuples(line: str) -> list[re.Match[str]]:
-    return list(islice(TUPLE.finditer(line), 3))
-
-
-def _is_whole_cell(found: re.Match[str]) -> bool:
-    before, after = found.string[: found.start()][-1:], found.string[found.end() :][:1]
-    return before in f" {_DELIMITERS}" and after in f" {_DELIMITERS}"
+def _has_a_tuple(line: str) -> bool:
+    """Whether one of its first few brackets is a whole cell with a comma in it."""
+    borders = f" {_DELIMITERS}"
+    for found in islice(TUPLE.finditer(line), 3):
+        before = line[: found.start()][-1:]
+        after = line[found.end() :][:1]
+        if "," in found[0] and before in borders and after in borders:
+            return True
+    return False
 
 
 def _is_bracketed_pair(line: str) -> bool:
-    if line[:1] + line[-1:] not in ("()", "[]") or "," not in line:
+    if not is_in_brackets(line) or "," not in line:
         return False
     return not re.search(r"[][()]", TUPLE.sub("x", line[1:-1]))
 
@@ -74,12 +82,18 @@ def _delimiter_of_header(lines: list[str]) -> str | None:
 
 def _most_common_delimiter(lines: list[str]) -> str:
     def votes(delimiter: str) -> int:
-        splits = (line.rstrip(delimiter).partition(delimiter) for line in lines)
-        return sum(bool(found) and not _SPACED_START.match(first) for first, found, _ in splits)
+        return sum(_is_split_by(line, delimiter) for line in lines)
 
     best = max(_DELIMITERS, key=votes)
     filled = sum(bool(line.strip(_DELIMITERS)) for line in lines)
-    return best if 2 * votes(best) >= max(filled, 1) else SPACES
+    if 2 * votes(best) < max(filled, 1):
+        return SPACES
+    return best
+
+
+def _is_split_by(line: str, delimiter: str) -> bool:
+    first_cell, found, _ = line.rstrip(delimiter).partition(delimiter)
+    return bool(found) and not _SPACED_START.match(first_cell)
 
 
 def _with_arrow(lines: list[str], delimiter: str) -> Dialect | None:
@@ -97,7 +111,9 @@ def _with_arrow(lines: list[str], delimiter: str) -> Dialect | None:
             return None  # the arrow is part of a name
         # One word on the left leaves room for a weight on the right.
         has_weights = all(len(a.split()) == 1 and _ends_in_number(b) for a, b in sides)
-        return Dialect(SPACES if has_weights else "\t", arrow=arrow)
+        if has_weights:
+            return Dialect(SPACES, arrow=arrow)
+        return Dialect("\t", arrow=arrow)
     return None
 
 

@@ -1,25 +1,23 @@
 """Edge lists: SNAP's, KONECT's, CSV and TSV, and the same rows in a spreadsheet or Parquet."""
 
 import re
-from typing import Any
 
 import numpy as np
 
 from ..._base.edges import number_ids
 from ..._errors import InvalidGraphError
-from ..._gate.endpoints import is_number
 from ..._gate.names import remark_on_missing
 from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp
 from ..file_graph import FileGraph, ListedGraph
-from ..options import Options, line_error, note, note_if
+from ..options import Options, note, note_if
 from ..scored import ScoredList
-from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, unguard
+from ..spreadsheet import GUARD_NOTICE, unguard
 from ..text.cells import Row, shown
-from ..text.names import Names
 from . import doubts
+from .body import Body
 from .header import Layout
-from .sample import Sample, TextSample
+from .sample import Sample
 from .scores import Scores, doubt_scores, with_score_column
 
 _DIRECTED = re.compile(r"^(# *+directed\b|% *+asym\b)", re.IGNORECASE | re.MULTILINE)
@@ -31,24 +29,22 @@ _ONE_WAY = ("->", "-->", "\u2192")
 
 
 def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGraph:
-    rows, scores = sample.rows[layout.start :], None
+    rows = sample.rows[layout.start :]
+    scores = None
     if options.probabilities:
         layout = with_score_column(layout, rows, options)
         scores = Scores(layout.columns, options)
     elif options.is_for_repair:
         doubt_scores(layout, rows)
-    body = _Body(sample, layout, scores)
-    body.take_rows(rows)
-    sample.read_rest(layout.columns, body.take_rows, body.take_arrays)
-    if body.last and sample.is_cut_short() and len(body.last.cells) < body.narrowest_before_last:
-        raise line_error(
-            body.last.line, "the file is truncated: its last row is shorter than the rest"
-        )
+    body = Body(sample, layout, scores)
+    body.read_all()
     numbers, names = body.ends.numbered()
-    pairs, doubt = numbers.reshape(-1, 2), None
+    pairs = numbers.reshape(-1, 2)
 
+    doubt = None
     if not body.is_exact and len(pairs):
-        if not layout.is_named and options.format != "edgelist":
+        is_declared = options.format == "edgelist"
+        if not layout.is_named and not is_declared:
             doubts.doubt_prose(rows[:100], pairs, names)
         _check_top(sample, layout, pairs, names)
         is_open = options.header is None and layout.header is None and scores is None
@@ -56,12 +52,8 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
             assert isinstance(names, np.ndarray)
             names, pairs = number_ids(names[pairs[1:]])
             rows = rows[1:]
-        if not layout.is_named and rows and options.format != "edgelist":
-            doubt = doubts.doubt_about_columns(rows[:2000], layout.columns, pairs, names)
-            if doubt is None and layout.header is None:
-                doubt = doubts.doubt_about_wide_rows(rows[:2000], layout.columns, pairs)
-        if options.format != "edgelist":
-            doubt = "; ".join(filter(None, (layout.guess, doubt))) or None
+        if not is_declared:
+            doubt = _doubt_about_layout(layout, rows[:2000], pairs, names)
         if isinstance(names, list):
             pairs, names = doubts.merge_whole_floats(pairs, names)
             doubts.doubt_lookalikes(names)
@@ -70,9 +62,10 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
         names = list(map(unguard, names))
 
     _check_declarations(sample.preamble, pairs)
-    kind, is_arc = SIMPLE, _says_directed(sample)
+    kind = SIMPLE
+    is_arc = _says_directed(sample)
     if rows and (layout.header or [])[3:] == [stamp.KIND_KEY]:
-        kind = stamp.require_known(stamp.WITH_KIND, "".join(rows[0].cells[3:4]))
+        kind = stamp.require_known(stamp.WITH_KIND, rows[0].cell(3))
         is_arc = kind == DIRECTED
     graph: FileGraph
     try:
@@ -90,6 +83,19 @@ def read_edge_list(sample: Sample, layout: Layout, options: Options) -> FileGrap
     return graph._read_as(format="an edge list", columns=_titles_of_columns(layout, options))
 
 
+def _doubt_about_layout(
+    layout: Layout, rows: list[Row], pairs: HostArray, names: HostArray | list[str]
+) -> str | None:
+    doubt = None
+    if not layout.is_named and rows:
+        doubt = doubts.doubt_about_columns(rows, layout.columns, pairs, names)
+        if doubt is None and layout.header is None:
+            doubt = doubts.doubt_about_wide_rows(rows, layout.columns, pairs)
+    if layout.guess and doubt:
+        return f"{layout.guess}; {doubt}"
+    return layout.guess or doubt
+
+
 def _titles_of_columns(layout: Layout, options: Options) -> tuple[str | int, ...]:
     """Their names, or else their positions from 1."""
     header = layout.header or []
@@ -102,72 +108,9 @@ def _titles_of_columns(layout: Layout, options: Options) -> tuple[str | int, ...
 def _says_directed(sample: Sample) -> bool | None:
     if _DIRECTED.search(sample.preamble) or sample.dialect.arrow in _ONE_WAY:
         return True
-    return False if sample.dialect.arrow or _UNDIRECTED.search(sample.preamble) else None
-
-
-class _Body:
-    """Checks rows, and collects their names."""
-
-    def __init__(self, sample: Sample, layout: Layout, scores: Scores | None) -> None:
-        self._columns, self._is_spaced = layout.columns, sample.is_spaced
-        self._is_arrowed = bool(sample.dialect.arrow) and not sample.is_spaced
-        self._narrowest = min((len(row.cells) for row in sample.rows[layout.start :]), default=0)
-        self.is_exact = sample.preamble.startswith(EXACT_NOTICE)
-        self._is_typed = isinstance(sample, TextSample) and not self.is_exact
-        self.ends, self._scores = Names(), scores
-        has_links = len(layout.columns) == 3 and scores is None
-        self._links = Names() if has_links else None
-        self.last: Row | None = None
-        self.narrowest_before_last = 0
-
-    def take_rows(self, rows: list[Row]) -> None:
-        for row in rows:
-            self._check(row)
-        if self._scores:
-            self._scores.add_rows(rows)
-        self.ends.add([row.cells[column] for row in rows for column in self._columns[:2]])
-        if self._links and all(len(row.cells) > 2 for row in rows):
-            self._links.add([row.cells[2] for row in rows])
-        else:
-            self._links = None
-
-    def take_arrays(self, first: Row, arrays: list[Any]) -> bool:
-        if self._scores and not self._scores.add_column(arrays[2]):
-            return False
-        self._check(first)
-        self._check(first)  # as the row before the last is as wide
-        self.ends.add_columns(arrays[:2])
-        if self._links:
-            self._links.add_columns(arrays[2:])
-        return True
-
-    def links(self) -> HostArray | None:
-        if self._links is None:
-            return None
-        numbers, names = self._links.numbered()
-        return (np.array(list(map(unguard, names)), object) if isinstance(names, list) else names)[
-            numbers
-        ]
-
-    def _check(self, row: Row) -> None:
-        line, cells, _ = row
-        if self.last:
-            self.narrowest_before_last = min(
-                self.narrowest_before_last or 2**31, len(self.last.cells)
-            )
-        self.last = row
-        names = [cells[column] for column in self._columns[:2] if column < len(cells)]
-        if len(names) < 2 or not (self.is_exact or all(names)):
-            raise line_error(line, f"an edge needs two names, and this is {shown(cells)}")
-        if self._is_typed and ("\n" in (both := names[0] + names[1]) or "\r" in both):
-            raise line_error(line, "a quote is not closed on its line")
-        if self._is_arrowed and len(cells) > 2:
-            raise line_error(line, f"{shown(cells)} has more than two names; give each edge a line")
-        is_wider = self._is_spaced and 2 <= self._narrowest < len(cells)
-        if is_wider and not all(map(is_number, names)):
-            is_remark = any(c.startswith(("#", "%", "{")) for c in cells[2 : self._narrowest + 1])
-            if not is_remark and not is_number(cells[self._narrowest]):
-                raise line_error(line, f"{shown(cells)} has extra words; quote names with spaces")
+    if sample.dialect.arrow or _UNDIRECTED.search(sample.preamble):
+        return False
+    return None
 
 
 def _check_top(
@@ -191,8 +134,8 @@ def _check_top(
             is_among_rows = not sample.is_spaced and comment.line > sample.rows[0].line
             if is_among_rows or doubts.vertices_among({cells[0], cells[1]}, names):
                 advice = "quote a name that starts with # or %"
-                return note(f"line {comment.line} is taken as a comment; {advice}")
-    return None
+                note(f"line {comment.line} is taken as a comment; {advice}")
+                return
 
 
 def _check_declarations(preamble: str, pairs: HostArray) -> None:
@@ -201,10 +144,13 @@ def _check_declarations(preamble: str, pairs: HostArray) -> None:
         raise InvalidGraphError(
             "the file is bipartite, and its two columns number different things"
         )
-    if declared := _DECLARED_EDGES.search(preamble):
-        count, loops = int(declared[1] or declared[2]), int((pairs[:, 0] == pairs[:, 1]).sum())
+    declared = _DECLARED_EDGES.search(preamble)
+    if declared:
+        count = int(declared[1] or declared[2])
+        loops = np.count_nonzero(pairs[:, 0] == pairs[:, 1])
         # The count may be of both directions, where the rows give each edge once.
-        if len(pairs) < count and count not in (2 * len(pairs), 2 * len(pairs) - loops):
+        both_ways = 2 * len(pairs)
+        if len(pairs) < count and count not in (both_ways, both_ways - loops):
             raise InvalidGraphError(
                 f"the file is truncated: a comment declares {count:,} edges, and it has "
                 f"{len(pairs):,}; if they were removed on purpose, remove that comment too"

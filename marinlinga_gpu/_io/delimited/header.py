@@ -1,14 +1,12 @@
 """What comes before the edges of an edge list: titles, and a header that may name its columns."""
 
-import re
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from ..._errors import InvalidGraphError
 from ..._gate.endpoints import (
     as_word,
     choose_endpoints,
     columns_after_index,
-    columns_by_words,
     is_number,
     named_columns,
     remark_on,
@@ -16,13 +14,11 @@ from ..._gate.endpoints import (
 )
 from .. import stamp
 from ..options import Options, line_error, note
-from ..text.cells import TUPLE, Row, shown
+from ..text.cells import Row, shown
+from .first_rows import classify, is_lone
 
 MOST_TITLES = 4
-_NUMBERED = re.compile(r"(node|vertex|id|name)(\d+|[a-z])")
 _TO_CHOOSE = "--columns names others"
-
-_RowKind = Literal["title", "header", "edge", "unclear"]
 
 
 class Layout(NamedTuple):
@@ -61,11 +57,11 @@ def find_layout(rows: list[Row], comments: list[Row], spaced: bool, options: Opt
         if may_be_header and not options.columns and _follows_index(header, below):
             return _under_header(index, header, below, usual)
 
-        kind = _classify(table[index], table[index + 1 :], spaced)
+        kind = classify(table[index], table[index + 1 :], spaced)
         names_others = _are_positions(options.columns) and named_columns(header)
         if header != row.cells or (kind == "edge" and names_others):
             kind = "header"
-        may_skip = may_be_header or _is_lone(row.cells)
+        may_skip = may_be_header or is_lone(row.cells)
         if kind == "title" and index < MOST_TITLES and may_skip:
             note_title(row)
             continue
@@ -131,9 +127,13 @@ def _under_header(
 
 
 def filled_columns(rows: list[Row]) -> list[int]:
-    width = len(rows[0].cells)
-    empty = (k for k in range(width) if all(row.cells[k : k + 1] == [""] for row in rows))
-    return sorted(set(range(max(len(row.cells) for row in rows))).difference(empty))
+    """All but those in which every row has an empty cell."""
+
+    def is_empty(column: int) -> bool:
+        return all(column < len(row.cells) and not row.cells[column] for row in rows)
+
+    width = max(len(row.cells) for row in rows)
+    return [column for column in range(width) if not is_empty(column)]
 
 
 def header_doubt(row: Row) -> InvalidGraphError:
@@ -157,25 +157,31 @@ def _are_positions(columns: tuple[str | int, ...] | None) -> bool:
 
 def _aligned(row: Row, later: list[Row]) -> list[str]:
     """R leaves out the header's cell above its row names, which it quotes."""
-    has_row_names = (
-        row.starts_quoted
-        and bool(later)
-        and all(r.starts_quoted and len(r.cells) == len(row.cells) + 1 for r in later)
-        and len({r.cells[0] for r in later}) == len(later)
-        and all(r.cells[0].isdecimal() for r in later)
-        and not any(map(is_number, row.cells))
-    )
-    return ["", *row.cells] if has_row_names and len(row.cells) > 1 else row.cells
+    if not row.starts_quoted or len(row.cells) < 2 or any(map(is_number, row.cells)):
+        return row.cells
+    width = len(row.cells) + 1
+    if not later or not all(other.starts_quoted and len(other.cells) == width for other in later):
+        return row.cells
+    row_names = {other.cells[0] for other in later}
+    if len(row_names) < len(later) or not all(map(str.isdecimal, row_names)):
+        return row.cells
+    return ["", *row.cells]
 
 
 def _columns_by_name(header: list[str], options: Options) -> tuple[int, ...] | None:
+    """Exactly as they are written, or else in any case."""
     if not options.columns or _are_positions(options.columns):
         return None
-    for key in str, str.casefold:
-        cells = list(map(key, header))
-        wanted = [c if isinstance(c, int) else key(c) for c in options.columns]
-        if all(isinstance(column, int) or cells.count(column) == 1 for column in wanted):
-            return tuple(c - 1 if isinstance(c, int) else cells.index(c) for c in wanted)
+    for spell in str, str.casefold:
+        cells = list(map(spell, header))
+        places = []
+        for column in options.columns:
+            if isinstance(column, int):
+                places.append(column - 1)
+            elif cells.count(spell(column)) == 1:
+                places.append(cells.index(spell(column)))
+        if len(places) == len(options.columns):
+            return tuple(places)
     return None
 
 
@@ -200,7 +206,8 @@ def _columns_in_comment(
         return None
     header = [above[-1][0].lstrip("#% "), *above[-1][1:]]
     # Only among delimiters can the sign alone stand for a column, as it does for row numbers.
-    header = header[1:] if not header[0] and (spaced or len(header) > len(first.cells)) else header
+    if not header[0] and (spaced or len(header) > len(first.cells)):
+        header = header[1:]
     if len(header) != len(first.cells):
         return None
     if options.columns:
@@ -208,7 +215,9 @@ def _columns_in_comment(
     columns = named_columns(header) or columns_after_index(header, [])
     if not columns or remark_on(header, columns):
         return None
-    return None if spaced and _is_sentence(header, *columns) else columns
+    if spaced and _is_sentence(header, *columns):
+        return None
+    return columns
 
 
 def _is_sentence(cells: list[str], source: int, target: int) -> bool:
@@ -217,54 +226,3 @@ def _is_sentence(cells: list[str], source: int, target: int) -> bool:
     if {words[source], words[target]} == {"from", "to"}:
         return abs(source - target) > 1
     return not {"", "from", "to", "and", "or", "the", "of"}.isdisjoint(words)
-
-
-def _classify(cells: list[str], later: list[list[str]], spaced: bool) -> _RowKind:
-    # A sentence can hold "from" and "to", but is seldom as wide as the rows below it.
-    is_ragged = spaced and bool(later) and len(cells) != len(later[-1])
-    names = [cell for cell in cells[:2] if cell and not is_number(cell)]
-    later_names = {cell for row in later for cell in row[:2]}
-    recurs = not later_names.isdisjoint(names)
-    if named_columns(cells) and not is_ragged:
-        return "unclear" if recurs else "header"
-    counts_up = len(cells) > 1 and cells == list(map(str, range(len(cells))))
-    if counts_up and later and not spaced and not any(map(is_number, later_names)):
-        return "header"  # pandas's, for columns with no names
-    if later and not any(cells[:2]) and not any(map(is_number, cells)):
-        return "title"
-    if not later or not names or recurs or all(map(TUPLE.fullmatch, cells[:2])):
-        return "edge"
-    if _is_lone(cells) or named_columns(later[0]) or columns_after_index(later[0], []):
-        return "title"
-    is_numeric_below = all(is_number(cell) for row in later[1:] or later for cell in row[:2])
-    if is_ragged and (is_numeric_below or not any(map(is_number, cells[2:]))):
-        return "title"
-    if len(cells) > 2 and cells[2] and all(len(row) > 2 and is_number(row[2]) for row in later):
-        return "edge" if is_number(cells[2]) else "header"
-    return _classify_by_words(cells, names, later_names)
-
-
-def _classify_by_words(cells: list[str], names: list[str], later_names: set[str]) -> _RowKind:
-    """`names` are those of the first two cells that are no numbers. None comes again below."""
-    later_words = [as_word(name) for name in later_names]
-    if all(_NUMBERED.fullmatch(as_word(cell)) for cell in cells[:2]):
-        is_like_the_rest = any(map(_NUMBERED.fullmatch, later_words))
-        return "edge" if is_like_the_rest else "header"
-    are_numbers_below = all(map(is_number, later_names))
-    if len(names) < 2:
-        return "unclear" if are_numbers_below else "edge"
-    if are_numbers_below:
-        return "header"
-    stem = stem_of_pair(*map(as_word, names))
-    if stem:
-        has_lookalikes = any(word.startswith(stem) for word in later_words)
-    elif stem is not None and len(names[0]) > 1:  # words such as head and tail
-        has_lookalikes = False
-    else:
-        has_lookalikes = any(len(word) == 1 for word in later_words)
-    is_pair = stem is not None or columns_by_words(cells) is not None
-    return "header" if is_pair and not has_lookalikes else "unclear"
-
-
-def _is_lone(cells: list[str]) -> bool:
-    return sum(map(bool, cells)) < 2

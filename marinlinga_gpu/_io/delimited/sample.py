@@ -12,7 +12,9 @@ from .dialect import choose_dialect
 
 TakeRows = Callable[[list[Row]], None]
 TakeArrays = Callable[[Row, list[Any]], bool]
-_LEAST_ROWS, _BYTES_PER_CELL, _SPLIT_AT_ONCE = 60, 4, 1 << 15
+_LEAST_ROWS = 60
+_BYTES_PER_CELL = 4
+_SPLIT_AT_ONCE = 1 << 15
 _ABOVE_ANY_QUOTE = re.compile(r'(?:[ \t]*+[#%].*+\n?|[^"\n]*+\n)*+')
 
 
@@ -26,7 +28,10 @@ class Sample:
     """
 
     def __init__(self, rows: list[Row]) -> None:
-        self.rows, self.is_whole, self.dialect, self.preamble = rows, True, Dialect(","), ""
+        self.rows = rows
+        self.is_whole = True
+        self.dialect = Dialect(",")
+        self.preamble = ""
         self.comments: list[Row] = []
 
     @property
@@ -57,7 +62,8 @@ class TextSample(Sample):
         self.dialect = choose_dialect(source.head_text, delimiter)
         self._splitter = Splitter(self.dialect)
         self.comments = self._splitter.comments
-        self._blocks, self._last_byte = source.blocks(keep_line_ends=True), b""
+        self._blocks = source.blocks(keep_line_ends=True)
+        self._last_byte = b""
         self._waiting: list[bytes] = []
         self.is_whole = False
         self._take(self._next_block())
@@ -67,7 +73,8 @@ class TextSample(Sample):
     def extend_to_whole(self, most_rows: int) -> bool:
         lines = len(self.rows) + sum(map(count_lines, self._waiting))
         while not self.is_whole and lines <= 2 * most_rows:  # there may be blank lines between
-            if block := next(self._blocks, None):
+            block = next(self._blocks, None)
+            if block:
                 self._waiting.append(block)
                 lines += count_lines(block)
             else:
@@ -88,7 +95,8 @@ class TextSample(Sample):
 
     def _next_block(self) -> bytes | None:
         block = self._waiting.pop(0) if self._waiting else next(self._blocks, None)
-        self._last_byte = block[-1:] if block else self._last_byte
+        if block:
+            self._last_byte = block[-1:]
         return block
 
     def _take(self, block: bytes | None) -> None:
@@ -97,8 +105,11 @@ class TextSample(Sample):
             self.is_whole = True
             return
         # A block is far longer than a sample, so only its start is split.
-        if cut := block.find(b"\n", _SPLIT_AT_ONCE, -1) + 1:
+        cut = block.find(b"\n", _SPLIT_AT_ONCE, -1) + 1
+        if cut:
             self._waiting.insert(0, block[cut:])
-        self.rows += self._splitter.split(block[: cut or None].decode())
-        cells = len(self.rows) * len(self.rows[-1].cells) if self.rows else 0
-        require_memory(_BYTES_PER_CELL * cells, f"a table of over {cells:,} cells")
+            block = block[:cut]
+        self.rows += self._splitter.split(block.decode())
+        if self.rows:
+            cells = len(self.rows) * len(self.rows[-1].cells)
+            require_memory(_BYTES_PER_CELL * cells, f"a table of over {cells:,} cells")

@@ -34,7 +34,10 @@ def doubt_scores(layout: Layout, rows: list[Row]) -> None:
 def _third_column(layout: Layout, rows: list[Row]) -> int | None:
     """The first after the endpoints; or else the last before them, unless that is an index."""
     ends = layout.columns[:2]
-    filled = filled_columns(rows) if rows else range(len(layout.header or ()))
+    if rows:
+        filled = filled_columns(rows)
+    else:
+        filled = list(range(len(layout.header or ())))
     others = [column for column in filled if column not in ends]
     later = [column for column in others if column > min(ends)]
     if later:

@@ -10,6 +10,7 @@ from ..options import line_error
 
 SPACES = " "
 _LONGEST_QUOTE = 1 << 17
+_WIDE_ROW = 16
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)?")
 _QUOTED = r'"((?:[^"{0}]++|"")*+)"'
 # Brackets up to four deep, as in the names of an iterated line graph.
@@ -38,6 +39,11 @@ class Dialect(NamedTuple):
     arrow: str = ""
     is_bracketed: bool = False
 
+    @property
+    def separator(self) -> str | None:
+        """The delimiter as `str.split` takes it."""
+        return None if self.delimiter == SPACES else self.delimiter
+
     def is_comment(self, line: str) -> bool:
         line = line.lstrip()
         is_name = self.has_hash_names and (line[1:2].isalnum() or line[1:2] == "_")
@@ -48,6 +54,17 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     starts_quoted: bool = False
+
+    def cell(self, column: int) -> str:
+        """Or nothing, beyond the row's end."""
+        if column >= len(self.cells):
+            return ""
+        return self.cells[column]
+
+
+def is_whole_number(cell: str) -> bool:
+    """Digits alone, and few enough for 64 bits."""
+    return cell.isdecimal() and len(cell) < 19
 
 
 def shown(cells: list[str]) -> str:
@@ -64,7 +81,9 @@ class Splitter:
     """
 
     def __init__(self, dialect: Dialect, line: int = 1) -> None:
-        self.dialect, self.line, self.unfinished = dialect, line, ""
+        self.dialect = dialect
+        self.line = line
+        self.unfinished = ""
         self.comments: list[Row] = []
 
     def rows_of(self, blocks: Iterable[bytes]) -> Iterator[Row]:
@@ -74,58 +93,74 @@ class Splitter:
 
     def split(self, text: str) -> Iterator[Row]:
         """The rows that are neither blank nor comments. Cells are trimmed outside their quotes."""
-        dialect, start = self.dialect, 0
-        separator = None if dialect.delimiter == SPACES else dialect.delimiter
-        text, self.unfinished = self.unfinished + text, ""
+        dialect = self.dialect
+        separator = dialect.separator
+        text = self.unfinished + text
+        self.unfinished = ""
         if dialect.arrow:
             text = text.replace(dialect.arrow, dialect.delimiter)
+        start = 0
         while start < len(text):
             line = _LINE.match(text, start)[0]  # type: ignore[index]
-            stop, lines = start + len(line), 1
+            stop = start + len(line)
+            n_lines = 1
             if dialect.is_comment(line):
-                self._keep_comment(
-                    Row(self.line, [c.strip() for c in line.strip().split(separator)])
-                )
+                self._keep_comment(line)
                 cells = []
             elif dialect.arrow or dialect.is_bracketed:
-                cells = self._split_carefully(_undressed(line, dialect), 0)[0] or []
+                found, _ = self._split_carefully(_undressed(line, dialect), 0)
+                cells = found or []
             elif '"' in line or (dialect.has_tuples and "(" in line):
                 found, stop = self._split_carefully(text, start)
                 if found is None:
-                    self.unfinished = text[start:]
-                    return self.finish() if len(self.unfinished) > _LONGEST_QUOTE else None
-                cells, lines = found, len(_LINE.findall(text, start, stop)) - 1
+                    self._leave_unfinished(text[start:])
+                    return
+                cells = found
+                n_lines = len(_LINE.findall(text, start, stop)) - 1
+            elif separator is None:
+                cells = line.split()
             else:
-                cells = (
-                    line.split() if separator is None else [*map(str.strip, line.split(separator))]
-                )
+                cells = list(map(str.strip, line.split(separator)))
             if any(cells) or (cells and '""' in line):
-                # A table repeats a few values, which then cost only their pointers.
-                cells = [*map(intern, cells)] if len(cells) > 16 else cells
+                if len(cells) > _WIDE_ROW:  # a table's few values then cost only their pointers
+                    cells = list(map(intern, cells))
                 yield Row(self.line, cells, line.startswith('"'))
-            start, self.line = stop, self.line + lines
+            start = stop
+            self.line += n_lines
 
     def finish(self) -> None:
         if self.unfinished:
             raise line_error(self.line, "cannot read its quotes: one is never closed")
 
-    def _keep_comment(self, row: Row) -> None:
-        if len(self.comments) < 100 and row.cells:
-            self.comments.append(row)
+    def _leave_unfinished(self, text: str) -> None:
+        self.unfinished = text
+        if len(text) > _LONGEST_QUOTE:
+            self.finish()
+
+    def _keep_comment(self, line: str) -> None:
+        cells = [cell.strip() for cell in line.strip().split(self.dialect.separator)]
+        if len(self.comments) < 100 and cells:
+            self.comments.append(Row(self.line, cells))
 
     def _split_carefully(self, text: str, start: int) -> tuple[list[str] | None, int]:
         """The cells of the row at `start`, or None if a quote is still open; and the row's end."""
-        pattern, cells = _cell_pattern(self.dialect.delimiter, self.dialect.has_tuples), []
+        pattern = _cell_pattern(self.dialect.delimiter, self.dialect.has_tuples)
         is_spaced = self.dialect.delimiter == SPACES
-        while cell := pattern.match(text, start):
+        cells = []
+        cell = pattern.match(text, start)
+        while cell:
             quoted, plain, end = cell.groups()
-            if quoted is not None or plain or not is_spaced:
-                cells.append(plain.strip() if quoted is None else quoted.replace('""', '"'))
+            if quoted is not None:
+                cells.append(quoted.replace('""', '"'))
+            elif plain or not is_spaced:
+                cells.append(plain.strip())
             start = cell.end()
-            if is_spaced and len(cells) > 2 and cells[-1].startswith(("{", "#")) and end is None:
-                return cells, _LINE.match(text, start).end()  # type: ignore[union-attr]
             if end is not None:
                 return cells, start
+            # Attributes or a remark fill the rest of the line, with quotes of their own.
+            if is_spaced and len(cells) > 2 and cells[-1].startswith(("{", "#")):
+                return cells, _LINE.match(text, start).end()  # type: ignore[union-attr]
+            cell = pattern.match(text, start)
         if not is_spaced and not self.dialect.arrow and _OPEN_QUOTE.fullmatch(text, start):
             return None, start
         raise line_error(self.line, "cannot read its quotes")
@@ -137,18 +172,30 @@ _OPEN_QUOTE = re.compile(r'\s*+"(?:[^"]++|"")*+')
 @cache
 def _cell_pattern(delimiter: str, has_tuples: bool) -> re.Pattern[str]:
     """A quoted cell or a plain one, and then the end of the line or a delimiter."""
-    is_spaced, mark = delimiter == SPACES, re.escape(delimiter)
-    blank = r"[^\S\r\n]" if is_spaced else rf"[^\S\r\n{mark}]"
-    plain = r'(?!")\S*+' if is_spaced else rf'(?!")[^\r\n{mark}]*+'
-    plain = f"{_TUPLE}|{plain}" if has_tuples else plain
-    quoted = _QUOTED.format(r"\r\n" * is_spaced)
-    after = rf"(?<={blank})" if is_spaced else mark
+    if delimiter == SPACES:
+        blank = r"[^\S\r\n]"
+        plain = r'(?!")\S*+'
+        quoted = _QUOTED.format(r"\r\n")
+        after = rf"(?<={blank})"
+    else:
+        after = re.escape(delimiter)
+        blank = rf"[^\S\r\n{after}]"
+        plain = rf'(?!")[^\r\n{after}]*+'
+        quoted = _QUOTED.format("")
+    if has_tuples:
+        plain = f"{_TUPLE}|{plain}"
     return re.compile(rf"{blank}*+(?:{quoted}|({plain})){blank}*+(?:(\r\n?|\n|\Z)|{after})")
 
 
 def _undressed(line: str, dialect: Dialect) -> str:
     """A row without the brackets around it, or the attributes and semicolon after an arrow."""
     line = line.strip().rstrip(";,")
-    if dialect.is_bracketed:
-        return line[1:-1] if line[:1] + line[-1:] in ("()", "[]") else line
-    return line.rpartition(" [")[0] if line.endswith("]") and " [" in line else line
+    if dialect.is_bracketed and is_in_brackets(line):
+        return line[1:-1]
+    if not dialect.is_bracketed and line.endswith("]") and " [" in line:
+        line, _, _ = line.rpartition(" [")
+    return line
+
+
+def is_in_brackets(line: str) -> bool:
+    return line[:1] + line[-1:] in ("()", "[]")

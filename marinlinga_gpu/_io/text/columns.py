@@ -7,7 +7,7 @@ until it is short, and then goes through that grammar, which also finds the line
 import codecs
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,13 +15,18 @@ from ..._base.threads import map_ahead
 from ..._graph import HostArray
 from ..source import SAMPLE_BYTES, count_lines
 from .cells import SPACES, Dialect, Row, Splitter
-from .names import integers_or_text, plain_length, values_of
+from .names import has_empty_text, integers_or_text, plain_length, values_of
 
-_Parsed = tuple[list[str], list[Any], int]  # the cells of the first row, the columns, and the lines
 _SHORT = SAMPLE_BYTES // 4
 _QUOTE, _NEWLINE, _RETURN, _SPACE = b'"\n\r '
 _ODD_SPACE = re.compile(r"[^\S \t\r\n]")
 _TABS_TO_SPACES = bytes.maketrans(b"\t\r", b"  ")
+
+
+class _Parsed(NamedTuple):
+    first_cells: list[str]
+    arrays: list[Any]
+    n_lines: int
 
 
 def read_columns(
@@ -38,75 +43,111 @@ def read_columns(
     """
 
     def parse(piece: bytes) -> tuple[bytes, _Parsed | None]:
-        return piece, _parse(piece, splitter.dialect, columns) if len(piece) > _SHORT else None
+        if len(piece) <= _SHORT:
+            return piece, None
+        return piece, _parse(piece, splitter.dialect, columns)
 
-    # Old Macs end lines with a return alone.
-    blocks = (b if b"\n" in b or b'"' in b else b.replace(b"\r", b"\n") for b in blocks)
-    for block in map_ahead(parse, blocks):
+    for block in map_ahead(parse, map(_with_newlines, blocks)):
         pieces = [block]
         while pieces:
             piece, parsed = pieces.pop()
-            cut = piece.rfind(b"\n", 0, len(piece) // 2) + 1 or piece.find(b"\n", 0, -1) + 1
-            is_usable = parsed and not splitter.unfinished
-            if parsed and is_usable and take_arrays(Row(splitter.line, parsed[0]), parsed[1]):
-                splitter.line += parsed[2]
-            elif len(piece) <= _SHORT or not cut:
+            if parsed and not splitter.unfinished:
+                first = Row(splitter.line, parsed.first_cells)
+                if take_arrays(first, parsed.arrays):
+                    splitter.line += parsed.n_lines
+                    continue
+            cut = _start_of_middle_line(piece)
+            if len(piece) <= _SHORT or not cut:
                 take_rows(list(splitter.split(piece.decode())))
             else:
-                pieces += parse(piece[cut:]), parse(piece[:cut])
+                pieces += [parse(piece[cut:]), parse(piece[:cut])]
     splitter.finish()
 
 
+def _with_newlines(block: bytes) -> bytes:
+    """Old Macs end lines with a return alone."""
+    if b"\n" in block or b'"' in block:
+        return block
+    return block.replace(b"\r", b"\n")
+
+
+def _start_of_middle_line(piece: bytes) -> int:
+    """Or 0, if there is only one line."""
+    newline = piece.rfind(b"\n", 0, len(piece) // 2)
+    if newline < 0:
+        newline = piece.find(b"\n", 0, -1)
+    return newline + 1
+
+
 def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int]) -> _Parsed | None:
-    if dialect.has_tuples or dialect.is_bracketed or piece[-1] != _NEWLINE:
-        return None
-    if dialect.arrow:
-        if b";" in piece or b"[" in piece or b"," in piece:
-            return None
-        piece = piece.replace(dialect.arrow.encode(), dialect.delimiter.encode())
-    has_quotes = b'"' in piece
-    if dialect.delimiter == SPACES and (piece := _single_spaced(piece, has_quotes)) == b"":
-        return None
-    if _has_comment(piece, dialect.comments) or (
-        has_quotes and not _is_well_quoted(piece, dialect.delimiter)
-    ):
+    piece = _as_plain_csv(piece, dialect)
+    if not piece:
         return None
     first_line = piece[: piece.find(b"\n")].decode()
     if 16 * len(first_line) > len(piece):  # too few rows to pay for setting up their columns
         return None
-    first = next(Splitter(dialect._replace(arrow="")).split(first_line), None)
+    splitter = Splitter(dialect._replace(arrow=""))
+    first = next(splitter.split(first_line), None)
     if first is None or len(first.cells) <= max(columns):
         return None
     width = len(first.cells)
-    if width == len(columns) and (integers := _plain_integers(piece, dialect.delimiter, columns)):
-        return first.cells, integers, len(integers[0])
-    if (arrays := _by_arrow(piece, dialect.delimiter, width, columns, "string")) is None:
+    if width == len(columns):
+        integers = _plain_integers(piece, dialect.delimiter, columns)
+        if integers:
+            return _Parsed(first.cells, integers, len(integers[0]))
+    arrays = _trimmed_text(piece, dialect.delimiter, width, columns)
+    if arrays is None or any(map(has_empty_text, arrays)):
         return None
+    return _Parsed(first.cells, list(map(integers_or_text, arrays)), count_lines(piece))
 
-    from pyarrow import compute
 
-    if dialect.delimiter != SPACES and _may_be_padded(piece, dialect.delimiter):
-        trimmed = [compute.utf8_trim_whitespace(array) for array in arrays]
-        if has_quotes and any(a.nbytes != b.nbytes for a, b in zip(arrays, trimmed, strict=True)):
-            return None
-        arrays = trimmed
-    is_filled = all(compute.min(compute.binary_length(array)).as_py() for array in arrays)
-    return (
-        (first.cells, list(map(integers_or_text, arrays)), count_lines(piece))
-        if is_filled
-        else None
-    )
+def _as_plain_csv(piece: bytes, dialect: Dialect) -> bytes:
+    """The same cells in a form on which Arrow agrees with the grammar; or else nothing."""
+    if dialect.has_tuples or dialect.is_bracketed or piece[-1] != _NEWLINE:
+        return b""
+    if dialect.arrow:
+        if b";" in piece or b"[" in piece or b"," in piece:
+            return b""
+        piece = piece.replace(dialect.arrow.encode(), dialect.delimiter.encode())
+    has_quotes = b'"' in piece
+    if dialect.delimiter == SPACES:
+        piece = _single_spaced(piece, has_quotes)
+    if not piece or _has_comment(piece, dialect.comments):
+        return b""
+    if has_quotes and not _is_well_quoted(piece, dialect.delimiter):
+        return b""
+    return piece
 
 
 def _plain_integers(piece: bytes, delimiter: str, columns: Sequence[int]) -> list[HostArray] | None:
     """The columns, if the piece is no longer than their plainest digits and a mark after each."""
     if b"x" in piece or b"X" in piece or not piece[:1].isdigit():  # hexadecimal may be as short
         return None
-    if (arrays := _by_arrow(piece, delimiter, len(columns), columns, "int32")) is None:
+    arrays = _by_arrow(piece, delimiter, len(columns), columns, "int32")
+    if arrays is None:
         return None
     values = [values_of(array, np.int32) for array in arrays]
-    marks = len(values) * len(values[0]) + (piece.count(b"\r\n") if b"\r" in piece else 0)
-    return values if sum(map(plain_length, values)) + marks == len(piece) else None
+    marks = len(values) * len(values[0])
+    if b"\r" in piece:
+        marks += piece.count(b"\r\n")
+    if sum(map(plain_length, values)) + marks != len(piece):
+        return None
+    return values
+
+
+def _trimmed_text(
+    piece: bytes, delimiter: str, width: int, columns: Sequence[int]
+) -> list[Any] | None:
+    from pyarrow import compute
+
+    arrays = _by_arrow(piece, delimiter, width, columns, "string")
+    if arrays is None or delimiter == SPACES or not _may_be_padded(piece, delimiter):
+        return arrays
+    trimmed = [compute.utf8_trim_whitespace(array) for array in arrays]
+    was_padded = any(a.nbytes != b.nbytes for a, b in zip(arrays, trimmed, strict=True))
+    if was_padded and b'"' in piece:  # the spaces may have been inside quotes
+        return None
+    return trimmed
 
 
 def _by_arrow(
@@ -118,7 +159,8 @@ def _by_arrow(
     if piece.startswith(codecs.BOM_UTF8):  # which here is part of a name, and Arrow would drop
         return None
     names = list(map(str, columns))
-    every_name, types = list(map(str, range(width))), dict.fromkeys(names, type)
+    every_name = list(map(str, range(width)))
+    types = dict.fromkeys(names, type)
     try:
         table = csv.read_csv(
             pa.py_buffer(piece),
@@ -140,13 +182,19 @@ def _may_be_padded(piece: bytes, delimiter: str) -> bool:
 
 def _has_comment(piece: bytes, marks: Sequence[str]) -> bool:
     """Whether a line might start with a mark, perhaps after some white space."""
-    if not (present := [mark.encode() for mark in marks if mark.encode() in piece]):
+    present = [mark.encode() for mark in marks if mark.encode() in piece]
+    if not present:
         return False
     characters = np.frombuffer(b"\n" + piece, np.uint8)
     firsts = characters[1:][(characters[:-1] == _NEWLINE) | (characters[:-1] == _RETURN)]
     is_blank = (firsts <= _SPACE) & (firsts != _NEWLINE) & (firsts != _RETURN)
-    is_odd = not piece.isascii() and _ODD_SPACE.search(piece.decode())
-    return bool(is_odd or is_blank.any() or np.isin(firsts, [mark[0] for mark in present]).any())
+    is_mark = np.isin(firsts, [mark[0] for mark in present])
+    return _has_wide_space(piece) or bool((is_blank | is_mark).any())
+
+
+def _has_wide_space(piece: bytes) -> bool:
+    """Whether text that is not ASCII has white space other than the usual four."""
+    return not piece.isascii() and _ODD_SPACE.search(piece.decode()) is not None
 
 
 def _single_spaced(piece: bytes, has_quotes: bool) -> bytes:
@@ -154,17 +202,22 @@ def _single_spaced(piece: bytes, has_quotes: bool) -> bytes:
     if b"\r" in piece:
         piece = piece.replace(b"\r\n", b"\n")
     has_odd_space = any(odd in piece for odd in b"\r\x0b\x0c\x1c\x1d\x1e\x1f")
-    if has_odd_space or (not piece.isascii() and _ODD_SPACE.search(piece.decode())):
+    if has_odd_space or _has_wide_space(piece):
         return b""
-    spaced = piece.translate(_TABS_TO_SPACES) if b"\t" in piece else piece
+    spaced = piece
+    if b"\t" in piece:
+        spaced = piece.translate(_TABS_TO_SPACES)
     characters = np.frombuffer(spaced, np.uint8)
     is_space = characters == _SPACE
     is_gap = is_space | (characters == _NEWLINE)
     if is_space[0] or (is_gap[1:] & is_gap[:-1]).any():
-        characters = characters[~(is_space & np.append(is_gap[1:], True))]
+        before_gap = np.append(is_gap[1:], True)
+        characters = characters[~(is_space & before_gap)]
         after_newline = np.append(True, characters[:-1] == _NEWLINE)
         spaced = characters[~(after_newline & (characters == _SPACE))].tobytes()
-    return b"" if has_quotes and spaced != piece else spaced
+    if has_quotes and spaced != piece:
+        return b""
+    return spaced
 
 
 def _is_well_quoted(piece: bytes, delimiter: str) -> bool:
@@ -173,8 +226,9 @@ def _is_well_quoted(piece: bytes, delimiter: str) -> bool:
     quotes = np.flatnonzero(characters == _QUOTE)
     borders = [ord(delimiter), _NEWLINE, _RETURN, _QUOTE]
     line_ends = np.flatnonzero((characters == _NEWLINE) | (characters == _RETURN))
-    return (
-        not (quotes.searchsorted(line_ends) & 1).any()
-        and bool(np.isin(characters[quotes[0::2] - 1], borders).all())
-        and bool(np.isin(characters[quotes[1::2] + 1], borders).all())
-    )
+    ends_in_quotes = quotes.searchsorted(line_ends) & 1
+    if ends_in_quotes.any():
+        return False
+    before_opening = characters[quotes[0::2] - 1]
+    after_closing = characters[quotes[1::2] + 1]
+    return bool(np.isin(before_opening, borders).all() and np.isin(after_closing, borders).all())

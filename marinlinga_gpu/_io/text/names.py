@@ -1,8 +1,8 @@
 """Collecting the names in some columns, and numbering them."""
 
+import math
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -27,39 +27,49 @@ class Names:
         self._count = self._checked = 0
 
     def add(self, names: list[str]) -> None:
-        self._is_text = self._is_text or not all(map(_INTEGER.fullmatch, set(names)))
+        if not self._is_text:
+            self._is_text = not all(map(_INTEGER.fullmatch, set(names)))
         if not self._is_text:
             self._keep(np.array(list(map(int, names)), np.int64))
+        elif self._count < _SHORT_LIST:
+            self._keep(names)
         else:
-            self._keep(names if self._count < _SHORT_LIST else _as_arrow(names))
+            self._keep(_as_arrow(names))
 
     def add_columns(self, columns: Sequence[Any]) -> None:
         """What `integers_or_text` gives. The items count row by row."""
         if not self._is_text and all(isinstance(column, np.ndarray) for column in columns):
-            return self._keep(np.column_stack(columns).ravel())
+            self._keep(np.column_stack(columns).ravel())
+            return
         import pyarrow as pa
 
-        self._is_text, rows = True, len(columns[0])
-        by_row = np.arange(rows * len(columns), dtype=np.int64).reshape(-1, rows).T.ravel()
-        self._keep(pa.concat_arrays(list(map(_as_arrow, columns))).take(share(by_row)))
+        self._is_text = True
+        by_column = pa.concat_arrays(list(map(_as_arrow, columns)))
+        places = np.arange(len(by_column), dtype=np.int64).reshape(len(columns), -1)
+        self._keep(by_column.take(share(places.T.ravel())))
 
     def numbered(self) -> tuple[HostArray, HostArray | list[str]]:
         """The number of each name that was added, and the distinct names."""
-        parts, self._parts = self._parts, []
+        parts = self._parts
+        self._parts = []
         if not self._is_text:
             ids, numbers = number_ids(np.concatenate([np.empty(0, np.int32), *parts]))
             return numbers, ids
-        if self._count < _SHORT_LIST and not any(hasattr(part, "buffers") for part in parts):
+        has_arrow_parts = any(hasattr(part, "buffers") for part in parts)
+        if self._count < _SHORT_LIST and not has_arrow_parts:
             index: dict[str, int] = {}
             places = [index.setdefault(str(name), len(index)) for part in parts for name in part]
             return np.array(places, np.int32), list(index)
         # Each thread numbers a run of parts. Then the names that they found are numbered in turn.
-        run = -(-len(parts) // thread_count())
-        found = list(map_ahead(_encode, (parts[k : k + run] for k in range(0, len(parts), run))))
-        del parts
+        size = math.ceil(len(parts) / thread_count())
+        runs = [parts[start : start + size] for start in range(0, len(parts), size)]
+        found = list(map_ahead(_encode, runs))
+        del parts, runs
         overall, distinct = _encode([names for _, names in found])
-        starts = accumulate((len(names) for _, names in found), initial=0)
-        renumbered = [overall[start:][own] for start, (own, _) in zip(starts, found, strict=False)]
+        renumbered = []
+        for numbers, names in found:
+            renumbered.append(overall[numbers])
+            overall = overall[len(names) :]
         return np.concatenate(renumbered), distinct.to_pylist()
 
     def _keep(self, part: Any) -> None:
@@ -88,29 +98,42 @@ def integers_or_text(column: Any) -> Any:
     except pa.ArrowInvalid:
         return column
     # Any other way to write an integer is longer.
-    is_plain = pa.types.is_integer(column.type) or (
-        compute.sum(compute.binary_length(column)).as_py() == plain_length(values)
-    )
-    return values if is_plain and max(int(values.max()), -int(values.min())) < 10**18 else column
+    if not pa.types.is_integer(column.type):
+        length = compute.sum(compute.binary_length(column)).as_py()
+        if length != plain_length(values):
+            return column
+    if values.min() <= -(10**18) or values.max() >= 10**18:
+        return column
+    return values
+
+
+def has_empty_text(array: Any) -> bool:
+    from pyarrow import compute
+
+    shortest = compute.min(compute.binary_length(array))
+    return not shortest.as_py()
 
 
 def _has_letters(text: Any) -> bool:
     """For an Arrow array of `string`, whose offsets have 32 bits."""
     _, offsets, characters = text.buffers()
-    start, stop = np.frombuffer(offsets, np.int32)[[text.offset, text.offset + len(text)]]
-    return bool(np.frombuffer(characters, np.uint8)[start:stop].max(initial=0) > ord("9"))
+    offsets = np.frombuffer(offsets, np.int32)
+    start, stop = offsets[text.offset], offsets[text.offset + len(text)]
+    highest = np.frombuffer(characters, np.uint8)[start:stop].max(initial=0)
+    return bool(highest > ord("9"))
 
 
 def plain_length(values: HostArray) -> int:
     """The characters that these integers take, with no plus and no leading zero."""
     sizes = np.abs(values)
-    powers = (10**k for k in range(1, len(str(sizes.max()))))
+    most_digits = len(str(sizes.max()))
+    powers = (10**exponent for exponent in range(1, most_digits))
     more_digits = sum(np.count_nonzero(sizes >= power) for power in powers)
     return int(len(values) + np.count_nonzero(values < 0) + more_digits)
 
 
 # PyArrow's own conversions to and from NumPy and lists would import pandas.
-def values_of(array: Any, dtype: Any) -> HostArray:
+def values_of(array: Any, dtype: type[np.number[Any]]) -> HostArray:
     return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
 
 

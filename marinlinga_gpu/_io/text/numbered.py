@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.machine import require_memory
 from ..._graph import HostArray
 from ..options import line_error
-from .cells import Row, Splitter, shown
+from .cells import Row, Splitter, is_whole_number, shown
 from .columns import read_columns
 
 _BYTES_PER_EDGE = 56
@@ -18,7 +18,10 @@ def read_numbered_pairs(
     blocks: Iterable[bytes], splitter: Splitter, n: int, tag: str = ""
 ) -> HostArray:
     """The first two cells of each row, after its `tag` if there is one, counted from 0."""
-    parts, start, total = [np.empty((0, 2), np.int32)], int(bool(tag)), 0
+    start = 1 if tag else 0
+    expected = f"{tag} and two vertices" if tag else "two vertices"
+    parts = [np.empty((0, 2), np.int32)]
+    total = 0
 
     def keep(pairs: HostArray) -> None:
         nonlocal total
@@ -28,11 +31,13 @@ def read_numbered_pairs(
 
     def pair_in(row: Row) -> list[int]:
         if len(row.cells) < start + 2 or (tag and row.cells[0] != tag):
-            raise unreadable(row, f"expected {f'{tag} and ' if tag else ''}two vertices")
+            raise unreadable(row, f"expected {expected}")
         return [vertex_in(row, cell, n) for cell in row.cells[start : start + 2]]
 
     def take_arrays(first: Row, arrays: list[Any]) -> bool:
-        if [isinstance(array, np.ndarray) for array in arrays] != [False] * start + [True, True]:
+        if tag and isinstance(arrays[0], np.ndarray):
+            return False
+        if not all(isinstance(array, np.ndarray) for array in arrays[start:]):
             return False
         pairs = np.column_stack(arrays[start:])
         if not 1 <= pairs.min() <= pairs.max() <= n:
@@ -50,7 +55,7 @@ def read_numbered_pairs(
 
 
 def vertex_in(row: Row, cell: str, n: int) -> int:
-    if not cell.isdecimal() or len(cell) > 18 or not 1 <= int(cell) <= n:
+    if not is_whole_number(cell) or not 1 <= int(cell) <= n:
         raise unreadable(row, f"{cell[:30]!r} is not a vertex from 1 to {n}")
     return int(cell) - 1
 
