@@ -33,7 +33,7 @@ class HostBackend:
         if not isinstance(lam, Lam):
             return lam[links[:, None], links] != 0
         n = lam.n_links
-        # For a small graph, a few calls in all are twice as quick as two for each row.
+        # For a small graph, a few calls in all are quicker than two for each row.
         if n <= _FEW_LINKS:
             cells = np.zeros((n, n), bool)
             cells[row_of_each_entry(lam.indptr), lam.indices] = True

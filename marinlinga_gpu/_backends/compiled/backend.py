@@ -107,15 +107,12 @@ class NumbaBackend(KindSteps):
         near = np.zeros(n, np.uint8)
         queue = np.empty(n + 1, np.uint32)
         is_orderly = n > _CACHED_LINKS and _is_orderly(lam)
-        source, columns = open_rows(lam)
-
-        def run() -> bool:
-            return sweep.sweep(source, columns, k3_triangle, is_orderly, ends, degrees, near, queue)
-
-        if isinstance(lam, Presumed):
-            is_complete = _with_checks(partial(interruptibly, run, serial_work(lam)), lam)
+        arguments = *open_rows(lam), k3_triangle, is_orderly, ends, degrees, near, queue
+        if n <= _FEW_LINKS:  # the general way would add a twentieth to the whole inversion
+            is_complete = sweep.sweep(*arguments)
         else:
-            is_complete = interruptibly(run, serial_work(lam))
+            run = partial(interruptibly, partial(sweep.sweep, *arguments), serial_work(lam))
+            is_complete = _with_checks(run, lam)
         if not is_complete:
             return None
         return ends.reshape(n, 2)
@@ -154,6 +151,11 @@ class NumbaBackend(KindSteps):
             return False
         n, ends = len(edges), edges.ravel()
         pairs = ends.view(np.uint64)
+        degrees = np.zeros(2 * n, np.int32)
+        if n <= _FEW_LINKS:  # as in `sweep`
+            counted = checks.count_fitting_entries(*open_rows(lam), pairs, False, 0, n)
+            return counted != checks.FAILED and counted == checks.count_meeting_pairs(ends, degrees)
+
         is_scattered = n > 4 * _CACHED_LINKS and not _is_orderly(lam)
         count = checks.count_fitting_entries
         if isinstance(lam, Presumed) and lam.is_known_canonical:
@@ -164,14 +166,14 @@ class NumbaBackend(KindSteps):
             if checks.FAILED not in counts:
                 counts.append(count(*open_rows(lam), pairs, is_scattered, first_link, last_link))
 
-        count_expected = partial(checks.count_meeting_pairs, ends, np.zeros(2 * n, np.int32))
-        # For a small graph, even working out the spans would take as long as the check.
-        if n <= _FEW_LINKS or len(_spans(lam)) == 1:
+        count_expected = partial(checks.count_meeting_pairs, ends, degrees)
+        spans = _spans(lam)
+        if len(spans) == 1:  # which is not worth waking a thread for
             count_entries(0, n)
             expected = count_expected()
         else:
             beside = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
-            expected, *_ = over_spans(count_entries, _spans(lam), beside)
+            expected, *_ = over_spans(count_entries, spans, beside)
         return checks.FAILED not in counts and sum(counts) == expected
 
     def first_misfit(self, lam: HostLam, names: HostArray) -> int | None:
@@ -202,8 +204,10 @@ def _in_place(graph: Graph) -> HostLam | None:
     return presumed_pattern(graph)
 
 
-def _with_checks(run_sweep: Callable[[], bool], lam: Presumed) -> bool:
+def _with_checks(run_sweep: Callable[[], bool], lam: HostLam) -> bool:
     """While the sweep runs, other threads check what needs no root."""
+    if not isinstance(lam, Presumed):
+        return run_sweep()
     if len(lam.indices) > _LONG_SWEEP * lam.n_links or thread_count() == 1:
         return lam.is_right(run_sweep)
     checks_of_rows = (partial(checks.is_canonical, *open_rows(lam), *span) for span in _spans(lam))
