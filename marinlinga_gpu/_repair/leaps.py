@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import connected_components
 from .._backends.compiled.first_link import NONE
 from .._base.arrays import lowest_with_key
 from .._base.edges import number_ids, pair_keys
-from .._graph import DIRECTED, SIMPLE, HostArray, to_csr
+from .._graph import DIRECTED, SIMPLE, HostArray
+from .compiled.components import number_components
 from .fit import Fit
 
 _CHEAPER, _PASSES = 4, 10
@@ -16,7 +17,8 @@ _MOST_MERGERS = 32
 
 def leap(fit: Fit, doubtful: HostArray, edits: HostArray) -> bool:
     """Move each component of the input to the best of these roots. True if any moved."""
-    _, components = connected_components(to_csr(fit.lam))
+    components = np.empty(fit.lam.n_links, np.int32)
+    number_components(fit.draft, components)
     start = best = fit.ends()
     rivals = [_with_cheap_additions(fit, doubtful), _filled_in(fit, components)]
     removed = edits[edits[:, 2] == 0]

@@ -7,11 +7,15 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 from scipy.special import logit
 
 import marinlinga_gpu as mg
 from bench import graphs
 from bench.noise import calibrated_scores, least_cost, lopsided, rows_right
+from marinlinga_gpu._graph import Lam
+from marinlinga_gpu._repair.compiled.components import number_components
+from marinlinga_gpu._repair.fit import Fit
 
 from .. import judge_kinds
 from .test_repair import KINDS, assert_sound, noisy_line_graph
@@ -169,3 +173,12 @@ def test_light_even_noise_on_a_large_grid_gets_no_cheap_price():
     mended = mg.repair(noisy, remove_cost="auto")
     assert mended.remove_cost >= 1
     assert rows_right(mended.root, truth) > 0.99
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_search_numbers_components_as_scipy_does(seed):
+    matrix = nx.to_scipy_sparse_array(nx.gnm_random_graph(500, 100 * (seed + 1), seed=seed))
+    fit = Fit(Lam(matrix.indptr, matrix.indices), None, "simple", 1)
+    labels = np.empty(500, np.int32)
+    number_components(fit.draft, labels)
+    assert labels.tolist() == connected_components(matrix)[1].tolist()
