@@ -14,7 +14,7 @@ from .witnesses import NO_WITNESSES, Witnesses
 
 # Each step may take so many passes over the input.
 _PASSES_TO_DESCEND, _PASSES_TO_SHAKE = 40, 2
-_MOST_ROUNDS, _IDLE_ROUNDS = 12, 2
+_FIRST_ROUNDS, _ROUNDS_AFTER_A_LEAP, _IDLE_ROUNDS = 12, 3, 2
 # A round that saves no more than this share of the edits is idle.
 _IDLE_SHARE = 2**-12
 _FIRST_TRIES, _FREE_TRIES = 6, 1 << 16
@@ -44,21 +44,21 @@ def search(fit: Fit, guess: HostArray, price: Price, tell: Callable[[str], None]
         else:
             fit.place(rung.ends)
         fit.descend(_PASSES_TO_DESCEND)
-    found = _polish(fit, NO_WITNESSES, tell)
+    found = _polish(fit, NO_WITNESSES, _FIRST_ROUNDS, tell)
     if len(found.doubtful) and leap(fit, found.doubtful, found.edits):
         fit.descend(_PASSES_TO_DESCEND)
-        found = _polish(fit, found.witnesses, tell)
+        found = _polish(fit, found.witnesses, _ROUNDS_AFTER_A_LEAP, tell)
     return found
 
 
-def _polish(fit: Fit, best: HostArray, tell: Callable[[str], None]) -> Found:
+def _polish(fit: Fit, best: HostArray, most_rounds: int, tell: Callable[[str], None]) -> Found:
     """`best` has any witnesses that are known already."""
     tell("seeking the proof")
     edits = fit.edits()
     witnesses = Witnesses(fit, edits, best)
     witnesses.seek(_FIRST_TRIES * len(edits))
     idle_rounds = 0
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(most_rounds):
         # Far from any line graph this is less than a try each, so rounds then cost no proof.
         witnesses.seek(_FREE_TRIES // 4 + len(edits) // 4)
         best = witnesses.or_better(best)
