@@ -1,5 +1,6 @@
 """A draft of a root, and the steps that improve it. Each is cut up so that Ctrl-C is heard."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ from .compiled.draft import (
 _WORK_PER_CALL, _WORK_PER_LINK = 1 << 22, 8
 # Any step may take this much, besides its passes over the input.
 _FREE_WORK = 1 << 22
-_MOST_DESCENTS, _SHAKES_PER_EDIT = 6, 24
+_MOST_DESCENTS, _SHAKES_PER_EDIT, _TRIES_TO_JUDGE = 6, 24, 1 << 12
 # With its part of the proof, and of the edited matrix.
 _BYTES_PER_EDIT = 300
 _FEW_EDITS, _VERY_DEAR, _AS_GOOD_AS_INFINITE = 32, 32, 1e30
@@ -123,12 +124,36 @@ class Fit:
         self._visit(links, self._limit(passes))
 
     def shake(self, edits: HostArray, passes: int) -> None:
-        facts, limit = self.draft.facts, self._limit(passes)
+        """Try around each edit many times, for as long as that pays."""
+        n_tries, saved_before = 0, self.edits_saved
+        for n_more in self._shake_in_calls(edits, self._limit(passes)):
+            n_tries += n_more
+            if n_tries < _TRIES_TO_JUDGE:
+                continue
+            if self.edits_saved - saved_before < n_tries * self._worth_a_try():
+                return
+            n_tries, saved_before = 0, self.edits_saved
+
+    def _shake_in_calls(self, edits: HostArray, limit: int) -> Iterator[int]:
+        """Yields the number of tries in each call."""
+        facts = self.draft.facts
         edits = np.random.default_rng(facts[WORK]).permutation(edits)  # time may not do for all
         for _ in range(_SHAKES_PER_EDIT):
-            done = 0
-            while done < len(edits) and facts[WORK] < limit:
-                done += search.shake(self.draft, edits[done:], facts[WORK] + _WORK_PER_CALL)
+            left = edits
+            while len(left) and facts[WORK] < limit:
+                n_tries = search.shake(self.draft, left, facts[WORK] + _WORK_PER_CALL)
+                left = left[n_tries:]
+                yield n_tries
+
+    def _worth_a_try(self) -> float:
+        """At two prices most edits may be in doubt, so the tries must save a dear one now and then.
+
+        Otherwise only the edits with no witness are shaken, and every try is made.
+        """
+        if self.price == 1 or self.has_bonuses:
+            return 0
+        dear_edit = min(max(self.price, 1 / self.price), _VERY_DEAR)
+        return dear_edit / _TRIES_TO_JUDGE
 
     def edits(self) -> HostArray:
         """After `descend`: rows of two links, and whether their pair is added."""
