@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._errors import MissingReaderError
 
 from .cuda_emulator import emulated_cupy
 
@@ -30,6 +31,15 @@ def pytest_runtest_makereport(item):
     if report.skipped and must_run:
         report.outcome, report.longrepr = "failed", f"may not be skipped: {report.longrepr}"
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Wine cannot load the reader of spreadsheets."""
+    try:
+        return (yield)
+    except MissingReaderError as error:
+        pytest.skip(str(error))
 
 
 @pytest.fixture(autouse=True)

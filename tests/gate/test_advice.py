@@ -6,15 +6,14 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow
 import pytest
-import rustworkx
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._cli import main
 
 from .. import judge, judge_kinds
+from ..libraries import in_rustworkx, made_with
 
 PAW = [(0, 1), (1, 2), (0, 2), (2, 3)]
 BOTH_WAYS = PAW + [(b, a) for a, b in PAW]
@@ -68,9 +67,9 @@ def test_an_edge_list_in_place_of_a_matrix(edges):
         nx.DiGraph(BOTH_WAYS),
         nx.MultiDiGraph(BOTH_WAYS),
         igraph.Graph(BOTH_WAYS, directed=True),
-        rustworkx.networkx_converter(nx.DiGraph(BOTH_WAYS)),
+        in_rustworkx(nx.DiGraph(BOTH_WAYS)),
         [(a or "zero", b or "zero") for a, b in BOTH_WAYS],
-        pl.DataFrame([(str(a), str(b)) for a, b in BOTH_WAYS], ["to", "from"], orient="row"),
+        made_with("polars", lambda pl: pl.DataFrame(np.array(BOTH_WAYS, str), ["to", "from"])),
         pyarrow.Table.from_pandas(pd.DataFrame(BOTH_WAYS)),
     ],
     ids=range(11),
@@ -96,7 +95,7 @@ def test_columns_that_are_listed_both_ways(form):
         np.transpose(PAW),
         np.transpose(PAW).tolist(),
         ["abac", "bccd"],
-        pl.LazyFrame(PAW, orient="row"),
+        made_with("polars", lambda pl: pl.LazyFrame(PAW, orient="row")),
     ],
     ids=range(4),
 )
@@ -153,7 +152,7 @@ def test_a_multigraph_as_input(graph, kind):
         nx.DiGraph(PAW),
         nx.MultiDiGraph(BOTH_WAYS),
         igraph.Graph(BOTH_WAYS, directed=True),
-        rustworkx.networkx_converter(nx.DiGraph(BOTH_WAYS)),
+        in_rustworkx(nx.DiGraph(BOTH_WAYS)),
     ],
 )
 def test_a_directed_graph_as_input(graph):
@@ -168,9 +167,7 @@ def test_an_asymmetric_matrix():
 
 
 @pytest.mark.parametrize("kind", [None, "directed"])
-@pytest.mark.parametrize(
-    "graph", [nx.Graph(PAW), igraph.Graph(PAW), rustworkx.networkx_converter(nx.Graph(PAW))]
-)
+@pytest.mark.parametrize("graph", [nx.Graph(PAW), igraph.Graph(PAW), in_rustworkx(nx.Graph(PAW))])
 def test_no_backtracking_on_an_undirected_graph(graph, kind):
     (arcs,) = advice(r"; (\S*) has an arc", mg.line_graph, graph, kind=kind, backtracking=False)
     found = mg.line_graph(follow(arcs, G=graph, g=graph), kind=kind, backtracking=False)

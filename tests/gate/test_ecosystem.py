@@ -5,7 +5,6 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import rustworkx
 
 import marinlinga_gpu as mg
 
@@ -64,6 +63,7 @@ def test_igraph():
 
 
 def test_rustworkx():
+    rustworkx = pytest.importorskip("rustworkx")
     graph = rustworkx.PyGraph()
     graph.add_nodes_from(["a", "gone", "b", {"name": "c"}])
     graph.add_edges_from_no_data([(0, 1), (0, 2), (2, 3)])

@@ -7,13 +7,13 @@ from collections import namedtuple
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import marinlinga_gpu as mg
 
 from ..judge_kinds import line_dense
+from ..libraries import polars_frame
 
 PATH = [("a", "b"), ("b", "c"), ("c", "d")]
 ENDPOINTS = [
@@ -42,7 +42,7 @@ WAYS = {
     "json": as_file("json", lambda frame, path: frame.to_json(path, orient="records")),
     "pandas": lambda frame, folder: frame,
     "nullable pandas": lambda frame, folder: frame.convert_dtypes(),
-    "polars": lambda frame, folder: pl.DataFrame(frame.to_dict("list")),
+    "polars": lambda frame, folder: polars_frame(frame.to_dict("list")),
     "arrow": lambda frame, folder: pa.Table.from_pandas(frame),
     "records": lambda frame, folder: frame.to_dict("records"),
     "named tuples": lambda frame, folder: list(frame.itertuples(index=False)),

@@ -8,7 +8,6 @@ import igraph
 import networkx as nx
 import numpy as np
 import pytest
-import rustworkx
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
@@ -145,6 +144,7 @@ def test_a_device_matrix_stays_there(kind, gxx):
 
 
 def test_refusals_name_the_kind_to_try():
+    rustworkx = pytest.importorskip("rustworkx")
     for graph, kind in [
         (nx.star_graph(3), "fermion"),
         (judge.BEINEKE["pair of K4s on one edge"], "multigraph"),

@@ -2,10 +2,8 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
-import rustworkx
 import scipy.sparse as sp
 
 import marinlinga_gpu as mg
@@ -14,6 +12,7 @@ from marinlinga_gpu._cli import main
 
 from ..judge import line_matrix
 from ..judge_kinds import KINDS, line_dense
+from ..libraries import polars_frame
 
 
 @pytest.mark.parametrize("edges", [graphs.gnp(25, 0.4), graphs.star(40), graphs.path(1), []])
@@ -97,6 +96,7 @@ def test_on_the_device(cupy, monkeypatch):
 
 
 def test_it_follows_the_object():
+    rustworkx = pytest.importorskip("rustworkx")
     edges, names = [(0, 1), (1, 0), (1, 2)], np.array(["x", "y", "z"])
     named = names[edges].tolist()
     in_rust = rustworkx.PyDiGraph(), rustworkx.PyGraph()
@@ -175,13 +175,24 @@ def test_pairs_of_any_names(names):
     assert (mg.line_graph(np.array(list("abcd"))[PAW]) != line_matrix(PAW)).nnz == 0
 
 
+def categorical_frame(columns):
+    pl = pytest.importorskip("polars")
+    return pl.DataFrame(columns).cast({pl.String: pl.Categorical})
+
+
+def frame_in_two_chunks(columns):
+    pl = pytest.importorskip("polars")
+    whole = pl.DataFrame(columns)
+    return pl.concat([whole[:1], whole[1:]], rechunk=False)
+
+
 @pytest.mark.parametrize(
     "table",
     [
-        pl.DataFrame,
+        polars_frame,
         pa.table,
-        lambda columns: pl.DataFrame(columns).cast({pl.String: pl.Categorical}),
-        lambda columns: pl.concat([(whole := pl.DataFrame(columns))[:1], whole[1:]], rechunk=False),
+        categorical_frame,
+        frame_in_two_chunks,
         lambda columns: pa.table(columns).to_reader(),
     ],
     ids=range(5),

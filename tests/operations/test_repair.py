@@ -1,6 +1,6 @@
 import csv
 import json
-import os
+import sys
 from itertools import combinations, product
 from types import SimpleNamespace
 
@@ -222,8 +222,8 @@ def test_the_command_saves_edits_by_name(claw_file, tmp_path, capsys):
     ],
 )
 def test_the_command_refuses(flags, cause, claw_file, tmp_path, capsys):
-    if "/dev/full" in flags and not os.path.exists("/dev/full"):
-        pytest.skip("this system has no device that is always full")
+    if "/dev/full" in flags and sys.platform != "linux":
+        pytest.skip("only Linux has a device that is always full")
     assert main(["invert", claw_file, *flags.split()]) == 2
     assert cause in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == [claw_file]
