@@ -126,7 +126,7 @@ def build_parser() -> argparse.ArgumentParser:
         "marinlinga doctor",
         "marinlinga doctor --speed > report.md",
     )
-    doctor.add_argument("--speed", action="store_true", help="time them too, for about a minute")
+    doctor.add_argument("--speed", action="store_true", help="time them too, for a few minutes")
     return parser
 
 
