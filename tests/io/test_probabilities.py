@@ -168,3 +168,34 @@ def test_a_long_repair_shows_its_stage_on_a_terminal(monkeypatch, capsys):
             shown += capsys.readouterr().err
     assert "repairing, 00:0" in shown
     assert "trying the price 4" in shown
+
+
+def spoilt_table(n, labels, fault):
+    values = np.random.default_rng(n).uniform(0.1, 0.9, (n, n)).round(2)
+    table = pd.DataFrame((values + values.T) / 2, dtype=object)
+    if labels == "words":
+        table.index = table.columns = [f"road {k}" for k in range(n)]
+    if fault == "a bad cell":
+        table.iloc[1, 2] = "#DIV/0!"
+    elif fault == "a stray column":
+        table["remarks"] = "checked"
+    else:
+        table = table.iloc[:, ::-1].assign(label=table.index)
+    has_index = labels != "none" and fault != "labels on the right"
+    return table.to_csv(index=has_index, header=labels != "none")
+
+
+@pytest.mark.parametrize("n", [3, 7, 40, 300])
+@pytest.mark.parametrize("fault", ["a bad cell", "a stray column", "labels on the right"])
+@pytest.mark.parametrize(
+    ("labels", "probabilities"),
+    [("words", True), ("words", False), ("numbers", True), ("none", True)],
+)
+def test_a_spoilt_table_is_not_taken_for_edges(n, fault, labels, probabilities, read):
+    with pytest.raises(mg.InvalidGraphError, match=r"(line \d|square).*as an adjacency table"):
+        read(spoilt_table(n, labels, fault), probabilities=probabilities)
+
+
+def test_scores_may_stand_second_if_the_endpoints_are_named(read):
+    rows = "".join(f"{k},0.25,{k},{k + 1}\n" for k in range(30_000))
+    assert len(read("id,p,source,target\n" + rows, probabilities=True).edges) == 30_000

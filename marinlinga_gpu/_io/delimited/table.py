@@ -5,19 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import InvalidGraphError
-from ..._gate.endpoints import is_number, named_columns
 from ..._gate.probabilities import is_probability
 from ..._graph import DIRECTED, HostArray
 from ..file_graph import FileGraph, MatrixGraph
 from ..options import Options, note
 from ..text.cells import Row
+from .broken import has_named_endpoints, is_mostly_flags, why_a_table
 from .header import MOST_TITLES, filled_columns, note_title
 from .sample import Sample
 from .squares import Mislabelled, Square, counts_up, parse_square
 
 # A narrower table fits in a sample.
 _WIDE = 32
-_ADVICE = "(it was read as an adjacency table, as most of its cells are 0 or 1)"
 _IF_EDGES = "if the rows are edges and no adjacency table, say --format edgelist"
 _EITHER = (
     "this may be an adjacency table or an edge list; "
@@ -43,19 +42,18 @@ class _Signs(NamedTuple):
 def read_table(sample: Sample, options: Options) -> FileGraph | None:
     """The table, or None if the rows are an edge list. Raises if they may be either."""
     is_declared = options.format == "table"
-    if not _can_take_whole(sample, is_declared):
+    if not _can_take_whole(sample, options):
         return None
     rows = _without_empty_columns(sample.rows)
-    if not rows or not (is_declared or _may_be_table(rows)):
+    if not rows or not (is_declared or _may_be_table(rows, options)):
         return None
     try:
         square = parse_square(rows, options.header)
     except Mislabelled as error:
         raise InvalidGraphError(f"{error}; {_IF_EDGES}") from None
     except InvalidGraphError as error:
-        if not is_declared and not _is_broken_table(rows):
-            return None
-        raise InvalidGraphError(f"{error} {_ADVICE}") from None
+        _refuse_if_a_table(str(error), rows, options)
+        return None
     if not is_declared and not _is_meant_as_table(square, rows, options):
         return None
     for title in square.titles:
@@ -63,16 +61,25 @@ def read_table(sample: Sample, options: Options) -> FileGraph | None:
     return MatrixGraph(square.cells, options, square.labels)
 
 
-def _can_take_whole(sample: Sample, is_declared: bool) -> bool:
+def _can_take_whole(sample: Sample, options: Options) -> bool:
     """False if it has too many rows for a square. Raises if it is meant as one all the same."""
     if sample.is_whole:
         return True
     width = len(sample.rows[-1].cells)
-    if (is_declared or width > _WIDE) and sample.extend_to_whole(width + MOST_TITLES + 2):
+    may_be_square = options.format == "table" or width > _WIDE
+    if may_be_square and sample.extend_to_whole(width + MOST_TITLES + 2):
         return True
-    if is_declared or _is_broken_table(sample.rows):
-        raise InvalidGraphError(f"the table is not square: it has more than {width} rows {_ADVICE}")
+    fault = f"the table is not square: it has more than {width} rows"
+    _refuse_if_a_table(fault, sample.rows, options)
     return False
+
+
+def _refuse_if_a_table(fault: str, rows: list[Row], options: Options) -> None:
+    sign = why_a_table(rows, options)
+    if sign:
+        raise InvalidGraphError(f"{fault} (it was read as an adjacency table, as {sign})") from None
+    if options.format == "table":
+        raise InvalidGraphError(fault) from None
 
 
 def _without_empty_columns(rows: list[Row]) -> list[Row]:
@@ -87,13 +94,12 @@ def _without_empty_columns(rows: list[Row]) -> list[Row]:
     return narrowed
 
 
-def _may_be_table(rows: list[Row]) -> bool:
+def _may_be_table(rows: list[Row], options: Options) -> bool:
+    if has_named_endpoints(rows):
+        return False
     width = len(rows[-1].cells)
-    for row in rows[: MOST_TITLES + 1]:
-        if len(row.cells) == width and named_columns(row.cells):
-            return False
     is_nearly_square = abs(len(rows) - width) <= MOST_TITLES + 1
-    return is_nearly_square or _is_broken_table(rows)
+    return is_nearly_square or why_a_table(rows, options) is not None
 
 
 def _is_meant_as_table(square: Square, rows: list[Row], options: Options) -> bool:
@@ -146,7 +152,7 @@ def _judge_directed(square: Square, rows: list[Row], signs: _Signs) -> bool:
     """Any square would do, so only zeros and ones, or labels, tell it from a list."""
     if square.is_labelled_twice and not _is_like_pandas_edges(square):
         return True
-    if signs.n > 2 and (signs.is_binary or _is_broken_table(rows)):
+    if signs.n > 2 and (signs.is_binary or is_mostly_flags(rows)):
         return True
     raise InvalidGraphError(_EITHER)
 
@@ -180,7 +186,7 @@ def _judge_by_cells(square: Square, rows: list[Row], signs: _Signs) -> bool:
         return True
     if not fits_table and signs.n == 2:
         return False
-    if not fits_table and _is_broken_table(rows):
+    if not fits_table and is_mostly_flags(rows):
         return True
     raise InvalidGraphError(_EITHER)
 
@@ -188,28 +194,3 @@ def _judge_by_cells(square: Square, rows: list[Row], signs: _Signs) -> bool:
 def _may_be_edge(row: Row) -> bool:
     source, target, *_ = row.cells
     return source != target and target.lstrip("-").isdecimal()
-
-
-def _is_broken_table(rows: list[Row]) -> bool:
-    """Rows of zeros and ones are meant as a table, even if they do not make a square."""
-    body = [row.cells[:1000] for row in rows[1:51] or rows]
-    width = max(map(len, body))
-    if width <= 3:
-        is_binary = all(cell in ("0", "1") for row in rows for cell in row.cells)
-        return width == 3 and len(rows) > 1 and is_binary
-    numbers = [list(map(_number_or_nan, cells)) for cells in body]
-    pairs = [(row[0], row[1]) for row in numbers if len(row) > 1]
-    # A NaN is neither less nor greater.
-    are_edges = all(a < b or a > b for a, b in pairs)
-    if are_edges and len(set(pairs)) == len(pairs):
-        return False
-    cells = np.concatenate(numbers)
-    # An edge list may have columns of flags, but not where its names are.
-    has_flags_for_names = np.isin(pairs, (0, 1)).mean(axis=0).max() > 0.7
-    is_half_flags = np.isin(cells, (0, 1)).mean() >= 0.5
-    is_mostly_zeros = (cells == 0).mean() > 0.5
-    return bool((has_flags_for_names and is_half_flags) or is_mostly_zeros)
-
-
-def _number_or_nan(cell: str) -> float:
-    return float(cell) if is_number(cell) else np.nan
