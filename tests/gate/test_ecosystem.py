@@ -1,4 +1,5 @@
 from functools import partial
+from importlib.metadata import entry_points
 
 import igraph
 import networkx as nx
@@ -10,12 +11,18 @@ import marinlinga_gpu as mg
 
 from .. import judge
 
+needs_install = pytest.mark.skipif(
+    "marinlinga" not in entry_points(group="networkx.backends").names,
+    reason="NetworkX finds the backend only if the package is installed",
+)
+
 
 def inverse(graph):
     return nx.inverse_line_graph(graph, backend="marinlinga")
 
 
 @pytest.mark.filterwarnings("error")
+@needs_install
 def test_networkx_backend_keeps_the_conventions():
     graph = nx.line_graph(nx.karate_club_graph())
     ours, theirs = inverse(graph), nx.inverse_line_graph(graph)
@@ -31,6 +38,7 @@ def test_networkx_backend_keeps_the_conventions():
         inverse(nx.DiGraph([(0, 1)]))
 
 
+@needs_install
 def test_backend_priority_on_disconnected_mixed_labels():
     graph = nx.Graph([(1, "a"), ("a", (2, 3)), (4.5, frozenset())])
     graph.add_nodes_from(["lone", 0])
@@ -40,6 +48,7 @@ def test_backend_priority_on_disconnected_mixed_labels():
     assert root.has_edge((1, "a"), ("a", (2, 3)))
 
 
+@needs_install
 def test_importing_networkx_stays_light():
     script = """
 import sys, networkx
@@ -94,6 +103,7 @@ def test_dlpack_on_the_cpu():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, nx.DiGraph, nx.MultiDiGraph])
+@needs_install
 def test_line_graph_has_networkxs_own_names(kind):
     names = ["a", 3, (1, 2), 0.5, None.__class__, "z"]
     for seed in range(10):
@@ -105,6 +115,7 @@ def test_line_graph_has_networkxs_own_names(kind):
         assert nx.utils.graphs_equal(nx.DiGraph(ours), nx.DiGraph(theirs))
 
 
+@needs_install
 def test_networkxs_own_tests_of_line_graph(monkeypatch):
     from networkx.generators.tests.test_line import TestGeneratorLine
 
