@@ -44,7 +44,9 @@ def test_gpu_costs(tmp_path, gxx):
     assert [row["name"] for row in rows[:2]] == [
         f"{CASES[0].name}, {m}" for m in ("sweep", "local")
     ]
-    assert all(0 < row["waits"] < row["launches"] <= 120 for row in rows)
+    calls, stacks = rows[:-3], rows[-3:]
+    assert all(0 < row["waits"] < row["launches"] <= 120 for row in calls)
+    assert all(0 < row["warp accesses per row"] <= 8 for row in stacks)
     assert all(0.5 < row["traffic / matvec"] < 10 for row in rows if "pack" not in row["name"])
 
 
