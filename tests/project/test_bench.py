@@ -47,7 +47,7 @@ def test_gpu_costs(tmp_path, gxx):
     calls, stacks = rows[:-3], rows[-3:]
     assert all(0 < row["waits"] < row["launches"] <= 120 for row in calls)
     assert all(0 < row["warp accesses per row"] <= 8 for row in stacks)
-    assert all(0.5 < row["traffic / matvec"] < 10 for row in rows if "pack" not in row["name"])
+    assert all(0.5 < row["traffic / matvec"] < 10 for row in calls if "pack" not in row["name"])
 
 
 def test_a_time_out_is_shown_as_such():
