@@ -83,6 +83,6 @@ def _polish(fit: Fit, best: HostArray, most_rounds: int, tell: Callable[[str], N
 
 def _doubtful(fit: Fit, edits: HostArray, witnesses: Witnesses) -> HostArray:
     """A witness shows that some edit is needed, but not that it must be of the dearer sort."""
-    if fit.price == 1 or fit.has_bonuses:
+    if not fit.has_two_prices:
         return witnesses.open
     return np.concatenate([witnesses.open, fit.dear_and_doubtful(edits)])

@@ -87,6 +87,11 @@ class Fit:
         self.draft.facts[ADD] = max(round(ONE / max(price, 1)), 1)
         self.draft.facts[REMOVE] = max(round(ONE * min(price, 1)), 1)
 
+    @property
+    def has_two_prices(self) -> bool:
+        """Whether one sort of edit is dearer. With bonuses, each pair has a price of its own."""
+        return self.price != 1 and not self.has_bonuses
+
     def ends(self) -> HostArray:
         return self.draft.ends.reshape(-1, 2).copy()
 
@@ -150,7 +155,7 @@ class Fit:
 
         Otherwise only the edits with no witness are shaken, and every try is made.
         """
-        if self.price == 1 or self.has_bonuses:
+        if not self.has_two_prices:
             return 0
         dear_edit = min(max(self.price, 1 / self.price), _VERY_DEAR)
         return dear_edit / _TRIES_TO_JUDGE
