@@ -9,6 +9,7 @@ from ..._gate.endpoints import is_number, named_columns
 from ..options import Options
 from ..text.cells import Row
 from .header import MOST_TITLES
+from .scores import score_or_nan
 
 _ROWS_SEEN, _COLUMNS_SEEN = 50, 1000
 _FEWEST_LABELS = 3
@@ -60,7 +61,8 @@ def _labels_the_rows(top: list[str], below: list[Row]) -> bool:
         return False
     words = set(top) - {""}
     full = [row.cells for row in below if len(row.cells) >= len(top)]
-    of_numbers = [cells for cells in full if _is_mostly_numbers(cells[:_COLUMNS_SEEN])]
+    labelled = [cells for cells in full if cells[0] in words or cells[-1] in words]
+    of_numbers = [cells for cells in labelled if _is_mostly_numbers(cells[:_COLUMNS_SEEN])]
     on_the_left = words.intersection(cells[0] for cells in of_numbers)
     on_the_right = words.intersection(cells[-1] for cells in of_numbers)
     n_labels = max(len(on_the_left), len(on_the_right))
@@ -73,8 +75,8 @@ def _is_mostly_numbers(cells: list[str]) -> bool:
 
 def _has_fractions_for_names(rows: list[Row]) -> bool:
     """With an index or without, the second column of an edge list is an endpoint."""
-    seconds = [row.cells[1].replace(",", ".") for row in rows if len(row.cells) > 1]
-    return any(0 < _number_or_nan(cell) < 1 for cell in seconds)
+    seconds = [row.cells[1] for row in rows if len(row.cells) > 1]
+    return any(0 < score_or_nan(cell) < 1 for cell in seconds)
 
 
 def _number_or_nan(cell: str) -> float:

@@ -88,5 +88,10 @@ class Scores:
 def _as_number(row: Row, column: int) -> float:
     if column >= len(row.cells):
         return np.nan
-    cell = row.cells[column].replace(",", ".")
+    return score_or_nan(row.cells[column])
+
+
+def score_or_nan(cell: str) -> float:
+    """It may have a decimal comma."""
+    cell = cell.replace(",", ".")
     return float(cell) if is_number(cell) else np.nan
