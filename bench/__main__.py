@@ -34,10 +34,14 @@ from . import (
     speed,
     subgraphs,
     users,
+    whole_way,
 )
 from .timing import Row, Settings, describe
 
 SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
+    "whole-way": whole_way.files_to_roots,
+    "whole-way-10x": whole_way.ten_times_the_size,
+    "batch": whole_way.batches,
     "large": speed.large_inputs,
     "forms": forms.as_brought,
     "methods": methods.local_against_sweep,
@@ -66,7 +70,7 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "gpu": gpu.phases,
     "gpu-costs": gpu_costs.counts,
 }
-_ON_REQUEST = "release", "billion", "mapped", "gpu", "gpu-costs"
+_ON_REQUEST = "whole-way-10x", "release", "billion", "mapped", "gpu", "gpu-costs"
 
 
 def main(argv: Sequence[str] | None = None) -> None:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import mmread, mmwrite
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._base.edges import edges_of
@@ -33,12 +32,10 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph")
         matrix = _line_graph(settings.size(500_000, 500))
-        edges, count = graphs.shuffled(edges_of(matrix)), matrix.nnz // 2
-        mmwrite(mtx := path.with_suffix(".mtx"), matrix, field="pattern", symmetry="symmetric")
-        yield race(f".mtx of {count:,} edges", mtx, "mmread", partial(mmread, spmatrix=False), 3)
+        edges = graphs.shuffled(edges_of(matrix))
         frame = pd.DataFrame(edges, columns=["source", "target"])
         frame.to_csv(path, index=False)
-        yield race("CSV of those, as integers", path, "read_csv", pd.read_csv, 2.5)
+        yield race(f"CSV of {len(edges):,} edges, as integers", path, "read_csv", pd.read_csv, 2.5)
         ("link_" + frame.astype(str)).to_csv(path, index=False)
 
         def read_and_number(path: str) -> None:

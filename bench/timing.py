@@ -21,7 +21,7 @@ class Settings:
     samples: int
     time_limit: float
     networks: Path | None = None
-    commit: str = "bfe1707"
+    commit: str = "ad2771a"
 
     @property
     def rounds(self) -> int:
@@ -85,12 +85,7 @@ def verdict(is_met: bool) -> str:
 
 def describe(row: Row) -> str:
     if "ratio" not in row:
-        facts = (
-            f"{key} {value:.4g}" if isinstance(value, float) else f"{key} {value}"
-            for key, value in row.items()
-            if key != "name" and not isinstance(value, list)
-        )
-        return f"{row['name']}: {', '.join(facts)}"
+        return f"{row['name']}: {_listed(row)}"
     ratio, low, high, target = (row[key] for key in ("ratio", "lowest", "highest", "at_most"))
     if target is not None and target <= 0.1:
         found = f"{1 / ratio:,.0f} ({1 / high:,.0f} to {1 / low:,.0f}) times faster than"
@@ -98,4 +93,15 @@ def describe(row: Row) -> str:
     else:
         found, goal = f"{ratio:.2f} ({low:.2f} to {high:.2f}) times", f"{target or 0:.3g}"
     outcome = "" if target is None else f"; target {goal} {verdict(ratio <= target)}"
+    if "details" in row:
+        outcome += f" ({_listed(row['details'])})"
     return f"{row['name']}: {row['seconds'] * 1e3:,.2f} ms, {found} {row['yardstick']}{outcome}"
+
+
+def _listed(row: Row) -> str:
+    facts = (
+        f"{key} {value:.4g}" if isinstance(value, float) else f"{key} {value}"
+        for key, value in row.items()
+        if key != "name" and not isinstance(value, list)
+    )
+    return ", ".join(facts)

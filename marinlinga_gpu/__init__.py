@@ -5,10 +5,16 @@
 [[0, 1], [0, 2], [2, 3]]
 """
 
+from contextlib import suppress as _suppress
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "0.2.0"
+
+# SciPy imports this, and it registers an exit hook, which fails once the main thread has ended.
+# SciPy itself may be first needed later, by a thread that outlives the main one.
+with _suppress(RuntimeError):
+    _import_module("concurrent.futures.thread")
 
 __all__ = [
     "BackendUnavailableError",

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 import marinlinga_gpu as mg
 from marinlinga_gpu._errors import MissingReaderError
 
+from . import judge
 from .cuda_emulator import emulated_cupy
 
 settings.register_profile(
@@ -57,6 +58,13 @@ def gxx():
 def device(gxx):
     with emulated_cupy() as emulation:
         yield emulation
+
+
+@pytest.fixture
+def emulated_workers(gxx, monkeypatch):
+    """Each process that starts from now on has one emulated GPU."""
+    folders = judge.ROOT / "tests" / "cuda_emulator" / "startup", judge.ROOT
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(str, folders)))
 
 
 @pytest.fixture

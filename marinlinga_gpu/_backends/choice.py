@@ -1,6 +1,7 @@
 """Which backend runs."""
 
 import os
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any, cast, get_args
@@ -16,6 +17,8 @@ BACKEND_NAMES: tuple[BackendName, ...] = get_args(BackendName)
 BACKEND_CHOICES: tuple[BackendChoice, ...] = get_args(BackendChoice)
 
 _MANY_ENTRIES = 1 << 20
+# Reading or writing fewer entries than this gains nothing worth compiling a loop for.
+_LEAST_TO_COMPILE = 1 << 17
 
 
 def available_backends() -> list[BackendName]:
@@ -55,6 +58,19 @@ def is_quicker_uncompiled(name: str, graph: Graph, calls: int) -> bool:
     if not short_runs.has_room_for(graph, calls):
         return False
     return resolve_name(name, work=lambda: 0) == "numpy"
+
+
+def pays_to_compile(n_entries: int) -> bool:
+    """Whether a compiled loop should read or write so many entries. If so, Numba is loaded."""
+    if n_entries < _LEAST_TO_COMPILE or os.environ.get("MARINLINGA_BACKEND") == "numpy":
+        return False
+    if "numba" not in sys.modules and n_entries < short_runs.WORK_OF_LOADING:
+        return False
+    try:
+        load_backend("numba")
+    except BackendUnavailableError:
+        return False
+    return sys.byteorder == "little"  # as those loops take the bytes of a word to be
 
 
 def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from .._graph import Graph
 
 # In the time that the numpy backend takes for one entry.
-_WORK_OF_LOADING = 4_000_000
+WORK_OF_LOADING = 4_000_000
 _WORK_OF_A_CALL = 8000
 _WORK_OF_A_LINK = 30
 
@@ -24,7 +24,7 @@ _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None
 @contextmanager
 def short_lived() -> Iterator[None]:
     """The rule holds within this context. Outside it, Numba always pays."""
-    token = _allowance.set(_Allowance(_WORK_OF_LOADING))
+    token = _allowance.set(_Allowance(WORK_OF_LOADING))
     try:
         yield
     finally:

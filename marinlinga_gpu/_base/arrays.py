@@ -62,3 +62,10 @@ def places_among(xp: Any, is_kept: Array) -> Array:
     """For each item, its place among those that are kept, or else -1."""
     places = xp.cumsum(is_kept, dtype=xp.int32) - 1
     return xp.where(is_kept, places, np.int32(-1))
+
+
+def without_repeats(values: Array) -> Array:
+    """A vector; or just its first item, if it is a view that repeats that one."""
+    if values.strides == (0,):
+        return values[:1]
+    return values

@@ -1,8 +1,9 @@
 """Finding CuPy and a GPU, working on the right device and stream, and explaining their failures."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, TypeVar
 
@@ -20,6 +21,9 @@ _INSTALL = (
 _USE_CPU = "or use backend='numba'"
 _OUT_OF_MEMORY, _NOT_INITIALISED, _NO_DEVICE = 2, 3, 100  # cudaError_t, and CUresult too
 _PER_THREAD_STREAM = 2
+# The first with `csr_array`. Those before 14.1 also lack 64-bit sparse indices and `minimum.at`.
+_LEAST_CUPY = 14, 2
+_MOST_IDLE_BYTES = 1 << 28
 
 
 def load_cupy() -> Any:
@@ -29,6 +33,7 @@ def load_cupy() -> Any:
     except ImportError as error:
         cause = "is not installed" if error.name == "cupy" else f"cannot be imported ({error})"
         raise BackendUnavailableError(f"CuPy {cause}; {_INSTALL}, {_USE_CPU}") from error
+    _require_suitable(cupy)
     try:
         if cupy.cuda.runtime.getDeviceCount() > 0:
             return cupy
@@ -47,6 +52,20 @@ def load_cupy() -> Any:
     raise BackendUnavailableError(
         f"the NVIDIA driver shows no CUDA device; check CUDA_VISIBLE_DEVICES, {_USE_CPU}"
     )
+
+
+def _require_suitable(cupy: Any) -> None:
+    """Refuse a build for AMD's GPUs, and a CuPy that is too old."""
+    if cupy.cuda.runtime.is_hip:
+        raise BackendUnavailableError(
+            "this CuPy is built for AMD's ROCm (HIP), and the kernels compile only for NVIDIA's "
+            "CUDA; use backend='numba'"
+        )
+    version = tuple(map(int, re.findall(r"\d+", cupy.__version__)[:2]))
+    if version < _LEAST_CUPY:
+        raise BackendUnavailableError(
+            f"CuPy {cupy.__version__} is too old; uninstall it, and {_INSTALL}, {_USE_CPU}"
+        )
 
 
 def device_of(matrix: Any) -> Any:
@@ -139,3 +158,13 @@ def device_is_lost() -> bool:
     except cp.cuda.runtime.CUDARuntimeError:
         return True
     return False
+
+
+def release_idle_memory() -> None:
+    """Give back what CuPy's pool holds unused, if that is much. It would else keep its peak."""
+    if "cupy" not in sys.modules:
+        return
+    with suppress(RuntimeError):  # there is no device, or it is lost, which the next job will find
+        pool = load_cupy().get_default_memory_pool()
+        if pool.free_bytes() > _MOST_IDLE_BYTES:
+            pool.free_all_blocks()

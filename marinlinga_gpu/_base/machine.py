@@ -25,15 +25,24 @@ _SIGNS_OF_NO_MEMORY = (
 
 
 class _MemoryFiles(NamedTuple):
-    """Those of a control group, and the prefix of the keys in its `memory.stat`."""
+    """Those of a control group, and the keys in its `memory.stat` for what makes way on demand."""
 
-    cap: str
+    caps: tuple[str, ...]
     used: str
-    prefix: str
+    caches: tuple[str, ...]
 
 
-_VERSION_2 = _MemoryFiles("memory.max", "memory.current", "")
-_VERSION_1 = _MemoryFiles("memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
+# Above `memory.high` a process is not killed, but slowed almost to a halt.
+_VERSION_2 = _MemoryFiles(
+    ("memory.max", "memory.high"),
+    "memory.current",
+    ("active_file", "inactive_file", "slab_reclaimable"),
+)
+_VERSION_1 = _MemoryFiles(
+    ("memory.limit_in_bytes",),
+    "memory.usage_in_bytes",
+    ("total_active_file", "total_inactive_file"),
+)
 
 
 def fits_in_memory(n_bytes: int) -> bool:
@@ -57,10 +66,16 @@ def is_lack_of_memory(error: BaseException) -> bool:
 
 
 def available_memory() -> int:
-    """The least that the machine, `ulimit` and each control group above this process leave."""
+    """What this process may still take: the shared memory, or less if `ulimit` says so."""
+    limits = [shared_memory(), *_left_by_ulimit()]
+    return max(min(limits), 0)
+
+
+def shared_memory() -> int:
+    """The least that the machine and each control group leave for this process and its children."""
     import psutil
 
-    limits = [psutil.virtual_memory().available, *_left_by_ulimit(), *_left_by_control_groups()]
+    limits = [psutil.virtual_memory().available, *_left_by_control_groups()]
     return max(min(limits), 0)
 
 
@@ -108,17 +123,18 @@ def _own_memory(measure: str) -> int:
 def _left_by_control_groups() -> Iterator[int]:
     for group in _control_groups("memory"):
         for files in _VERSION_2, _VERSION_1:
-            cap = _text(group / files.cap)
-            if cap.isdecimal():
-                yield int(cap) - _used_by(group, files)
+            for name in files.caps:
+                cap = _text(group / name)
+                if cap.isdecimal():
+                    yield int(cap) - _used_by(group, files)
 
 
 def _used_by(group: Path, files: _MemoryFiles) -> int:
-    """Cached files count as used, but make way."""
+    """What the group uses, less the caches."""
     used = int(_text(group / files.used) or 0)
     for line in _text(group / "memory.stat").splitlines():
         key, _, value = line.partition(" ")
-        if key in (f"{files.prefix}active_file", f"{files.prefix}inactive_file"):
+        if key in files.caches:
             used -= int(value)
     return max(used, 0)
 

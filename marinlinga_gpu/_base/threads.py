@@ -43,7 +43,7 @@ def over_spans(
 ) -> list[_Result]:
     """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
     on_spans = [partial(_run_span, work, start, stop) for start, stop in spans]
-    return _run_threaded([*beside, *on_spans])
+    return run_together(*beside, *on_spans)
 
 
 def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
@@ -123,8 +123,11 @@ def _run_span(work: Callable[[int, int], _Result], start: int, stop: int) -> _Re
     return work(start, stop)
 
 
-def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
-    """The caller takes tasks too, so it never waits for a helper that is busy elsewhere."""
+def run_together(*tasks: Callable[[], Any]) -> list[Any]:
+    """The results of tasks that run side by side. After an error, none is still at work.
+
+    The caller takes tasks too, so it never waits for a helper that is busy elsewhere.
+    """
     threads = 1
     if len(tasks) > 1:
         threads = min(thread_count(), len(tasks))
@@ -154,6 +157,8 @@ def _run_threaded(tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
     try:
         _helpers.offer([partial(help_out, lock) for lock in locks], len(locks))
         work()
+    except Exception as error:
+        errors.append(error)
     finally:
         left.clear()
     for lock in locks:

@@ -101,7 +101,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--jobs",
         metavar="N",
         type=_positive,
-        help="worker processes (default: one per core or GPU)",
+        help="the most files in flight (default: one per core, as far as the memory allows)",
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _add_inverting(batch)
@@ -142,6 +142,7 @@ def reading_options(arguments: argparse.Namespace) -> Options:
         kind=arguments.root,
         probabilities=arguments.probabilities,
         is_for_repair=arguments.way_on == REPAIR,
+        needs_values=arguments.way_on == REPAIR or arguments.run == "commands:line_graph",
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.arrays import without_repeats
 from .._base.machine import require_memory
 from .._base.rows import row_of_each_entry, rows_of_entries, sorted_rows
 from .._base.threads import over_spans, split_range
@@ -203,6 +204,7 @@ def _dense_pattern(graph: Graph) -> Lam:
 
 def _spans_count(values: HostArray, *beside: Callable[[], bool]) -> list[bool]:
     """After the results of the tasks `beside`: for each span, whether no value is zero or NaN."""
+    values = without_repeats(values)
     spans = split_range(len(values), values.nbytes // 4)
     return over_spans(lambda start, stop: _span_counts(values[start:stop]), spans, *beside)
 

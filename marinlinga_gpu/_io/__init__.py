@@ -1,6 +1,7 @@
 """Reading files: opening one, and handing it to the reader of its format."""
 
 import codecs
+import errno
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -112,8 +113,15 @@ def opened(
             raise TooLargeError(f"{name}: there is not enough memory to read it") from None
         if isinstance(error, ImportError):
             raise MissingReaderError(f"{name}: {cannot_import(error)}") from error
-        if isinstance(error, OSError) and error.errno is not None:
+        if isinstance(error, OSError) and not _is_from_content(error):
             raise
         # Other libraries' parsers raise a dozen kinds of error for damaged files.
         cause = str(error) or type(error).__name__
         raise InvalidGraphError(f"{name}: the file is damaged or truncated: {cause}") from error
+
+
+def _is_from_content(error: OSError) -> bool:
+    """Whether a parser raised it, or sought a place that only a damaged file would name."""
+    if error.errno is None:
+        return True
+    return error.errno in (errno.EINVAL, errno.EOVERFLOW) and error.filename is None

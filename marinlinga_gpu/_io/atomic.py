@@ -55,6 +55,12 @@ def remove_partial_files() -> None:
                 partial.unlink()
 
 
+def end_tidily_on_signals() -> None:
+    """For a process of our own that writes on other threads than the main one."""
+    for number in _unhandled_signals():
+        signal.signal(number, _end_tidily)
+
+
 @contextmanager
 def _partial_beside(target: Path) -> Iterator[Path]:
     partial = target.with_name(PARTIAL_PATTERN.replace("*", secrets.token_hex(6)))

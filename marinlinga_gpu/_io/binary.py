@@ -5,6 +5,8 @@ import json
 import math
 import zipfile
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -21,10 +23,13 @@ from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map
 from .matrix_market import numbered_root
 from .options import Options, note_if, require_count
+from .quick import if_plain
 from .scored import ScoredList
 from .source import Source
 from .text.names import Names
 from .variables import choose_variable
+
+_LEAST_FOR_THREADS = 1 << 20  # bytes
 
 
 def read_npy(source: Source, options: Options) -> FileGraph:
@@ -41,7 +46,8 @@ def read_npz(source: Source, options: Options) -> FileGraph:
         archive = arrays.zip
         for member in archive.infolist():
             with archive.open(member) as stream:
-                _check_npy(stream, member.file_size)
+                if _check_npy(stream, member.file_size) < member.file_size:
+                    _read_to_checksum(stream)
         if "format" in arrays:
             return _from_scipy(source, arrays, options)
         _require_room_to_load(archive)
@@ -86,15 +92,31 @@ def _from_scipy(source: Source, arrays: Any, options: Options) -> FileGraph:
     """What `save_npz` writes, and we do too."""
     from scipy.sparse import load_npz
 
+    path = source.plain_path
+    members = arrays.zip.infolist()
     is_root = "edges" in arrays
-    matrix = None
-    if source.plain_path and not is_root and should_map(arrays.zip.infolist()):
-        matrix = map_matrix(source.plain_path, arrays.zip, arrays)
-    is_mapped = matrix is not None
-    if matrix is None:
-        _require_room_to_load(arrays.zip)
-        # It opens the archive again, which costs little, and knows every format that SciPy has.
-        matrix = load_npz(source.rewindable())
+    if path and not is_root and should_map(members):
+        mapped = map_matrix(path, arrays.zip, arrays)
+        if mapped is not None:
+            return _graph_of(mapped, arrays, options, is_mapped=True)
+    _require_room_to_load(arrays.zip)
+    if path and not is_root and sum(member.file_size for member in members) >= _LEAST_FOR_THREADS:
+        graph = if_plain(partial(_read_quickly, path, source.rewindable(), arrays, options))
+        if graph is not None:
+            return graph
+    # It opens the archive again, which costs little, and knows every format that SciPy has.
+    return _graph_of(load_npz(source.rewindable()), arrays, options)
+
+
+def _read_quickly(path: Path, file: IO[bytes], arrays: Any, options: Options) -> FileGraph:
+    from .quick.npz import load_matrix
+
+    matrix = load_matrix(path, file, arrays, may_forget=not options.needs_values)
+    return _graph_of(matrix, arrays, options)
+
+
+def _graph_of(matrix: Any, arrays: Any, options: Options, is_mapped: bool = False) -> FileGraph:
+    """Our own arrays, beside those of the matrix, hold the version, the kind and the names."""
     if stamp.KEY not in arrays:
         return MatrixGraph(matrix, options, is_mapped=is_mapped)._read_as(format="a sparse matrix")
 
@@ -103,7 +125,7 @@ def _from_scipy(source: Source, arrays: Any, options: Options) -> FileGraph:
         said = arrays[stamp.KIND_KEY].item()
     kind = stamp.require_known(arrays[stamp.KEY].item(), said)
     labels = json.loads(arrays["labels_json"].tobytes())
-    if not is_root:
+    if "edges" not in arrays:
         graph = MatrixGraph(matrix, options, labels, kind, is_mapped)
         return graph._read_as(format="a sparse matrix")
     if kind == SIMPLE:
@@ -162,9 +184,18 @@ def _numbered(ends: HostArray) -> tuple[HostArray, HostArray | list[str]]:
     return pairs, ids
 
 
-def _check_npy(stream: IO[bytes], size: int) -> None:
+def _check_npy(stream: IO[bytes], size: int) -> int:
+    """Refuse an array of objects, or one of over `size` bytes. Return the bytes that it takes."""
     shape, dtype = read_header(stream)
     if dtype.hasobject:
         raise InvalidGraphError("the file holds pickled objects, which are never loaded")
-    if stream.tell() + math.prod(shape) * dtype.itemsize > size:
+    needed = stream.tell() + math.prod(shape) * dtype.itemsize
+    if needed > size:
         raise InvalidGraphError(f"the file is truncated: it is too short for the shape {shape}")
+    return needed
+
+
+def _read_to_checksum(member: IO[bytes]) -> None:
+    """NumPy stops at the end of its array, and `zipfile` compares only at that of the member."""
+    while member.read(1 << 20):
+        pass

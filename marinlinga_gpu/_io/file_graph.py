@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import DTypeLike
 
+from .._base.arrays import without_repeats
 from .._base.edges import (
     adjacency_of,
     arc_keys,
@@ -27,6 +28,7 @@ from .._gate.sparse import check_range
 from .._gate.symmetry import edges_of_matrix, is_one_sided, ones_of, self_loop_error
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
 from .options import Options, note_if_probabilities
+from .quick.matrices import is_surely_loopless
 from .reading import Reading
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
@@ -254,9 +256,7 @@ class MatrixGraph(FileGraph):
         if is_mapped:
             flag = "--undirected" if options.undirected else "--drop-loops"
             require_memory(20 * len(graph.matrix.data), f"{flag}, which copies the matrix,")
-        if hasattr(graph.matrix, "indices"):
-            check_range("indices", graph.matrix.indices, self.n_vertices)
-        loops = np.flatnonzero(graph.matrix.diagonal())
+        loops = _loops_of(graph.matrix)
         if len(loops) and not options.drop_loops and self.kind != DIRECTED:
             raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}")
         drops_loops = options.drop_loops and len(loops) > 0
@@ -293,10 +293,19 @@ class MatrixGraph(FileGraph):
         return replace(self._graph, kind=kind)
 
 
+def _loops_of(matrix: Any) -> HostArray:
+    """The vertices that have a self-loop. An index that is out of range is refused."""
+    if is_surely_loopless(matrix):
+        return np.empty(0, np.intp)
+    if hasattr(matrix, "indices"):
+        check_range("indices", matrix.indices, matrix.shape[0])
+    return np.flatnonzero(matrix.diagonal())
+
+
 def _values_of(matrix: Any) -> HostArray:
     if isinstance(matrix, np.ndarray):
         return matrix
-    return matrix.tocoo().data
+    return without_repeats(matrix.data[: matrix.nnz])
 
 
 def _changed_pattern(graph: Graph, undirected: bool, drop_loops: bool) -> Any:

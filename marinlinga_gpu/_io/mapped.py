@@ -30,9 +30,7 @@ def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:
     """CSR or CSC whose indices and values are the file's own bytes; or None for another format."""
     import scipy.sparse
 
-    format = arrays["format"].item()
-    if not isinstance(format, str):
-        format = format.decode()
+    format = sparse_format(arrays)
     if format not in ("csr", "csc"):
         return None
     with path.open("rb") as file:
@@ -44,6 +42,21 @@ def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:
     matrix.indices = _view(content, archive, "indices")
     matrix.data = _view(content, archive, "data")
     return matrix
+
+
+def sparse_format(arrays: Any) -> str:
+    """The name that SciPy stored, such as "csr"."""
+    format = arrays["format"].item()
+    if isinstance(format, str):
+        return format
+    return format.decode()
+
+
+def start_of_member(file: IO[bytes] | mmap.mmap, member: zipfile.ZipInfo) -> int:
+    """The place in the archive where the member's own bytes start."""
+    file.seek(member.header_offset)
+    lengths = _LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size))
+    return member.header_offset + _LOCAL_HEADER.size + sum(lengths)
 
 
 def read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
@@ -62,6 +75,5 @@ def _view(content: mmap.mmap, archive: zipfile.ZipFile, name: str) -> HostArray:
         header = stream.tell()
     if len(shape) != 1 or header + shape[0] * dtype.itemsize > member.file_size:
         raise InvalidGraphError(f"the file is damaged: its {name} cannot have the shape {shape}")
-    lengths = _LOCAL_HEADER.unpack_from(content, member.header_offset)
-    start = member.header_offset + _LOCAL_HEADER.size + sum(lengths) + header
+    start = start_of_member(content, member) + header
     return np.frombuffer(content, dtype, shape[0], start)

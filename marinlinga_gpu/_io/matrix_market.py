@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator
 from inspect import signature
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._backends.choice import pays_to_compile
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError
@@ -17,11 +18,14 @@ from .._graph import DIRECTED, Kind
 from . import stamp
 from .file_graph import FileGraph, ListedGraph, MatrixGraph
 from .options import Options, line_error, note
+from .quick import NotPlain, if_plain
 from .source import Source, count_lines
 from .text.cells import is_whole_number
 
 _BANNER = re.compile(rb"^[ \t]*+%%?MatrixMarket[ \t]++(.*)", re.IGNORECASE | re.MULTILINE)
 _FIRST_DATA = re.compile(rb"^[ \t]*+[^%\s].*", re.MULTILINE)
+_PLAIN_KIND = re.compile("matrix coordinate (pattern|integer|real) (general|symmetric)")
+_STAMP = re.compile(rf"^% ?{stamp.KEY} (\S+) (\w+)", re.MULTILINE)
 _COMMENT = re.compile(rb"%.*")
 _NUMBERS = b"0123456789+-.eEdD \t\n"
 # SciPy would stop at such a sign, and take what is before it for the value.
@@ -29,39 +33,83 @@ _ODD_NUMBER = re.compile(rb"\d[^\s\d.eEdD]")
 _BYTES_PER_VALUE = 48
 
 
-def read_matrix_market(source: Source, options: Options) -> FileGraph:
-    from scipy.io import mmread
+class _Top(NamedTuple):
+    """The text through the block that has the line of sizes, and that line."""
 
+    text: bytes
+    size_line: re.Match[bytes]
+
+
+def read_matrix_market(source: Source, options: Options) -> FileGraph:
     blocks = source.blocks()
-    top, size_line = _read_top(blocks)
-    banner = _BANNER.search(top, 0, size_line.start())
+    top = _read_top(blocks)
+    banner = _BANNER.search(top.text, 0, top.size_line.start())
     if not banner:
         raise InvalidGraphError("the line %%MatrixMarket is missing")
-    title = top[: banner.start()].decode().strip()
+    title = top.text[: banner.start()].decode().strip()
     if title:
         note(f"skipped the title {title[:60]!r}")
     kind = banner[1].decode().lower().split()
-    _require_possible(kind, size_line[0].decode(), source)
+    _require_possible(kind, top.size_line[0].decode(), source)
+    comments = top.text[banner.end() : top.size_line.start()].decode()
+
+    if source.can_restart and _is_worth_scanning(kind, top, comments):
+        source.restart()
+        graph = if_plain(lambda: _graph_of(_scan(source, kind, top, options), comments, options))
+        if graph is not None:
+            return graph
+        source.restart()
+        blocks = source.blocks()
+        top = _read_top(blocks)
+    return _graph_of(_parse(blocks, kind, top), comments, options)
+
+
+def _is_worth_scanning(kind: list[str], top: _Top, comments: str) -> bool:
+    if not _PLAIN_KIND.fullmatch(" ".join(kind)):
+        return False
+    stamped = _STAMP.search(comments)
+    if stamped and stamped[2] == "root":  # whose values number its links
+        return False
+    n_entries = int(top.size_line[0].decode().split()[2])
+    if "symmetric" in kind:
+        n_entries *= 2
+    return pays_to_compile(n_entries)
+
+
+def _scan(source: Source, kind: list[str], top: _Top, options: Options) -> Any:
+    """The matrix, by the quick way."""
+    from .quick.matrix_market import Declared, scan_matrix
+
+    n, _, n_entries = map(int, top.size_line[0].split())
+    if top.size_line[0] != b"%d %d %d" % (n, n, n_entries):
+        raise NotPlain
+    heading = top.text[: top.size_line.end()] + b"\n"
+    declared = Declared(heading, n, n_entries, "pattern" not in kind, "symmetric" in kind)
+    line_end = b"\r\n" if b"\r\n" in source.head else b"\n"
+    return scan_matrix(source.stream, line_end, declared, may_forget=not options.needs_values)
+
+
+def _parse(blocks: Iterator[bytes], kind: list[str], top: _Top) -> Any:
+    """The matrix, by SciPy. `blocks` are those after the top."""
+    from scipy.io import mmread
 
     # SciPy cuts 0.5 to 0 in a file that says "integer". Comments go, but lines keep their numbers.
     kind = ["real" if word == "integer" else word for word in kind]
-    line = top.count(b"\n", 0, size_line.start()) + 1
+    line = top.text.count(b"\n", 0, top.size_line.start()) + 1
     heading = f"%%MatrixMarket {' '.join(kind)}\n" + "%\n" * (line - 2)
-    from_size_line = chain([top[size_line.start() :]], blocks)
+    from_size_line = chain([top.text[top.size_line.start() :]], blocks)
     body = _Stream(chain([heading.encode()], _tidied(from_size_line, line)))
     # Newer SciPy warns unless it is told which sparse type to return.
     wanted = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
     try:
-        matrix = mmread(io.BufferedReader(body), **wanted)
+        return mmread(io.BufferedReader(body), **wanted)
     finally:
         body.raise_any_failure()
-
-    return _graph_of(matrix, top[banner.end() : size_line.start()].decode(), options)
 
 
 def _graph_of(matrix: Any, comments: str, options: Options) -> FileGraph:
     """Our own comments hold the format's version, the kind and the names."""
-    stamped = re.search(rf"^% ?{stamp.KEY} (\S+) (\w+)", comments, re.MULTILINE)
+    stamped = _STAMP.search(comments)
     if not stamped:
         return MatrixGraph(matrix, options)
     said = re.search(rf"^% ?{stamp.KIND_KEY} (\S+)", comments, re.MULTILINE)
@@ -73,8 +121,7 @@ def _graph_of(matrix: Any, comments: str, options: Options) -> FileGraph:
     return numbered_root(matrix, labels, options, stamped_kind)
 
 
-def _read_top(blocks: Iterator[bytes]) -> tuple[bytes, re.Match[bytes]]:
-    """The text through the block that has the line of sizes, and that line."""
+def _read_top(blocks: Iterator[bytes]) -> _Top:
     parts: list[bytes] = []
     size = 0
     for block in blocks:
@@ -84,8 +131,10 @@ def _read_top(blocks: Iterator[bytes]) -> tuple[bytes, re.Match[bytes]]:
         require_memory(8 * (size + len(block)), "reading the comments")
         found = _FIRST_DATA.search(block, after_banner)
         if found:
-            top = b"".join(parts)
-            return top, _FIRST_DATA.match(top, size + found.start())  # type: ignore[return-value]
+            text = b"".join(parts)
+            size_line = _FIRST_DATA.match(text, size + found.start())
+            assert size_line is not None
+            return _Top(text, size_line)
         size += len(block)
     raise InvalidGraphError("the file is truncated: the line with its size is missing")
 

@@ -12,7 +12,12 @@ from .._graph import DIRECTED, SIMPLE, HostArray, Kind
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read`. One that `is_for_repair` points out values like probabilities."""
+    """The arguments of `read`, and what the graph is wanted for.
+
+    Attributes:
+        is_for_repair: Whether to point out values that look like probabilities.
+        needs_values: Whether anything will ask for more of a matrix than where it is not zero.
+    """
 
     format: str | None = None
     drop_loops: bool = False
@@ -24,6 +29,7 @@ class Options:
     kind: Kind = SIMPLE
     probabilities: bool = False
     is_for_repair: bool = False
+    needs_values: bool = True
 
     def __post_init__(self) -> None:
         if len(self.columns or ()) == 3 and not self.probabilities:

@@ -34,7 +34,7 @@ _MARKS = [
 
 
 class Source:
-    """An open file, already unpacked. Its content can be read once.
+    """An open file, already unpacked.
 
     Attributes:
         name: What to call it in a message.
@@ -42,6 +42,7 @@ class Source:
         is_short: Whether those are all.
         suffix: The extension in lower case, less that of any packing.
         plain_path: The path, if it is a regular file that is not packed.
+        can_restart: Whether the content can be read more than once.
         zipped_format: The format, if that is a kind of zip archive.
         encoding: The caller's choice, or what the first bytes show; None if they show nothing.
     """
@@ -50,6 +51,7 @@ class Source:
         self.name = name
         self.suffix = unpacking.suffix_of(name)
         self.plain_path = plain_path
+        self.can_restart = plain_path is not None
         self.zipped_format: str | None = None
         self.encoding: str | None = None
         self.head = stream.readline(SAMPLE_BYTES) if is_live else stream.read(SAMPLE_BYTES)
@@ -58,6 +60,7 @@ class Source:
         self._has_utf8 = False
         self._is_cp1252 = False
         self._rewindable: IO[bytes] | None = None
+        self._unpacked = stream
         self.stream = stream
         if plain_path:
             stream.seek(0)
@@ -73,6 +76,11 @@ class Source:
         if self.is_short or "\n" not in text:
             return text
         return text[: text.rfind("\n") + 1]
+
+    def restart(self) -> None:
+        """Put `stream` back to the start of the content."""
+        self._unpacked.seek(0)
+        self.stream = self._unpacked
 
     def rewindable(self) -> IO[bytes]:
         """The content from its start, for a reader that seeks. A stream is held in memory."""
@@ -184,7 +192,9 @@ def open_source(
                     name, content = unpacking.only_member(archive, stack)
             if content is None:
                 break
+            is_in_plain_file = source.plain_path is not None
             source = Source(content, name, None, False)
+            source.can_restart = is_in_plain_file
         source.name = name_of(path)
         source.encoding = encoding or _marked_encoding(source.head)
         yield source, file

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # By the module that reads each.
 _COMPRESSED_STARTS = {
-    "gzip": re.compile(rb"\x1f\x8b"),
+    "isal.igzip": re.compile(rb"\x1f\x8b"),
     "lzma": re.compile(rb"\xfd7zXZ\0"),
     "bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
 }
@@ -29,12 +29,20 @@ def suffix_of(name: str) -> str:
     return PurePosixPath(_PACKED_SUFFIX.sub("", name.lower())).suffix
 
 
-def decompressed(head: bytes, stream: IO[bytes], stack: ExitStack) -> IO[bytes] | None:
-    """The content, if these first bytes are those of gzip, bzip2 or xz."""
+def module_to_unpack(head: bytes) -> str | None:
+    """The name of the module that reads a file with these first bytes: gzip, bzip2 or xz."""
     for module, start in _COMPRESSED_STARTS.items():
         if start.match(head):
-            return stack.enter_context(import_module(module).open(stream))
+            return module
     return None
+
+
+def decompressed(head: bytes, stream: IO[bytes], stack: ExitStack) -> IO[bytes] | None:
+    """The content, if these first bytes are those of a compressed file."""
+    module = module_to_unpack(head)
+    if module is None:
+        return None
+    return stack.enter_context(import_module(module).open(stream))
 
 
 def zipped_format(archive: "ZipFile") -> str | None:

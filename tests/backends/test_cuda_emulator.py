@@ -251,5 +251,7 @@ def test_the_real_cupy_has_each_name_and_keyword():
                     if member in ("__dlpack__", "__cuda_array_interface__") or member[0] != "_":
                         found = getattr(theirs, member)
                         assert_keywords_exist(f"{name}.{member}", getattr(ours, member), found)
-    cupy.RawModule(code=SOURCE % ATOMIC, name_expressions=["lowest"])
+    cupy.RawModule(code=SOURCE % ATOMIC, options=("--std=c++17",), name_expressions=["lowest"])
+    for member in "free_bytes", "free_all_blocks":
+        assert callable(getattr(cupy.get_default_memory_pool(), member))
     assert_keywords_exist("minimum.at", MODULES["cupy"].minimum.at, cupy.minimum.at)

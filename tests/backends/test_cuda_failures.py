@@ -10,11 +10,9 @@ import pytest
 import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._backends.cuda import runtime
-from marinlinga_gpu._cli.batch import job, workers
-from marinlinga_gpu._io.options import Options
 
 from ..cuda_emulator import emulated_cupy
-from ..cuda_emulator.device import CompileException, CUDADriverError, CUDARuntimeError
+from ..cuda_emulator.device import CompileException, CUDADriverError
 from ..gate.test_matrices import DENSE, SPARSE
 
 OUT_OF_MEMORY = "ran out of device memory.*backend='numba'"
@@ -49,6 +47,10 @@ def test_a_module_that_does_not_load(status, error, message, device, monkeypatch
     monkeypatch.setattr("cupy.RawModule.compile", fail)
     with pytest.raises(error, match=message):
         mg.invert(SPARSE, "cupy")
+
+
+def test_the_standard_of_cpp_is_named(cupy):
+    assert "--std=c++17" in runtime._module(cupy, "values.cu").options
 
 
 def test_a_compiler_that_refuses_the_gpu(device):
@@ -96,27 +98,6 @@ def test_threads_keep_the_callers_device_and_stream(gxx):
     assert device.streams == {stream}
 
 
-class OnEmulator(job.Job):
-    """Runs in a worker, whose GPU it spoils if its name says so."""
-
-    def run(self):
-        if "emulation" not in globals():
-            globals()["context"] = context = emulated_cupy()
-            globals()["emulation"] = context.__enter__()
-        if self.shown == "spoils":
-            globals()["emulation"].failure = CUDARuntimeError(700)
-        return super().run()
-
-
-def test_a_lasting_cuda_error_fails_no_later_job(tmp_path, device):
-    (tmp_path / "g.txt").write_text("1 2\n2 3\n")
-    fields = tmp_path / "g.txt", tmp_path, "cupy", "star", Options()
-    jobs = [OnEmulator(name, *fields) for name in ("before", "spoils", "after")]
-    records = {record["input"]: record for record in workers.run_locally(jobs, 1)}
-    assert [records[one.shown]["status"] for one in jobs] == ["ok", "error", "ok"]
-    assert "IllegalAddress" in records["spoils"]["message"]
-
-
 def test_says_what_is_missing(monkeypatch):
     def no_driver():
         raise RuntimeError("cudaErrorInsufficientDriver")
@@ -132,6 +113,18 @@ def test_says_what_is_missing(monkeypatch):
         assert mg.available_backends() == ["numba", "numpy", "cupy"]
         patch.setattr("cupy.cuda.runtime.getDeviceCount", no_driver)
         assert_unavailable("no NVIDIA driver")
+    for name, value, message in [
+        ("__version__", "13.6.0", r"CuPy 13\.6\.0 is too old.*cupy-cuda12x\[ctk\]>=14\.2"),
+        ("__version__", "14.1.1", "too old"),
+        ("cuda.runtime.is_hip", True, "AMD's ROCm"),
+    ]:
+        with emulated_cupy(), monkeypatch.context() as patch:
+            patch.setattr(f"cupy.{name}", value)
+            assert_unavailable(message)
+    for version in "14.10.0", "15.0.0a1":
+        with emulated_cupy(), monkeypatch.context() as patch:
+            patch.setattr("cupy.__version__", version)
+            assert "cupy" in mg.available_backends()
     monkeypatch.setitem(sys.modules, "cupy", None)
     assert_unavailable("CuPy is not installed.*cuda12")
 

@@ -238,7 +238,7 @@ def test_every_kernel_in_the_sources_is_registered():
 @pytest.mark.thorough
 def test_nvrtc_compiles_every_instance_with_no_spill(architecture):
     nvrtc = pytest.importorskip("cupy_backends.cuda.libs.nvrtc")
-    cupys_flags = ["--std=c++17", "-ftz=true", "--device-as-default-execution-space"]
+    cupys_flags = [*runtime.OPTIONS, "-ftz=true", "--device-as-default-execution-space"]
     for file in FILES:
         program = nvrtc.createProgram(runtime.source_of(file), file, (), ())
         for instance in runtime.instances_in(file):

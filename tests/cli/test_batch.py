@@ -23,7 +23,6 @@ from marinlinga_gpu._cli.batch import job, workers
 from marinlinga_gpu._io.options import Options
 
 from .. import judge
-from ..cuda_emulator import emulated_cupy
 
 
 def batch(*arguments):
@@ -121,10 +120,10 @@ def test_a_full_disk_is_tried_again(tmp_path, monkeypatch):
     one = job.Job("g.txt", tmp_path / "g.txt", tmp_path, "numpy", "star", Options())
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", no_space)
-        record = one.run()
+        record = one.run().record
     assert "No space left" in record["message"]
     assert (one.is_done(record), len(list(tmp_path.iterdir()))) == (False, 1)
-    assert one.is_done(one.run())
+    assert one.is_done(one.run().record)
 
 
 class Fatal(job.Job):
@@ -152,15 +151,6 @@ def test_refuses_what_would_lose_data(tmp_path, capsys):
     assert (tmp_path / "summary.jsonl").read_text() == '{"mine": 1}\n'
     err = capsys.readouterr().err
     assert all(words in err for words in ("another batch", "not written by", "may overwrite"))
-
-
-def test_workers_spread_over_the_gpus(monkeypatch):
-    jobs = [job.Job("g", None, None, "cupy", "star", Options())] * 9
-    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "4,6")
-    with emulated_cupy(devices=2):
-        for wanted, expected in (None, ["4", "6"]), (3, ["4", "6", "4"]):
-            plan = workers.plan_workers(jobs, wanted)
-            assert [variables["CUDA_VISIBLE_DEVICES"] for variables in plan] == expected
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -257,7 +247,7 @@ def test_every_file_gets_a_record_but_results_do_not(tmp_path, monkeypatch):
 def test_a_file_of_many_graphs(tmp_path):
     (tmp_path / "many.g6").write_text("Bw\n\nCs\n:An\nC\n")
     one = job.Job("many", tmp_path / "many.g6", tmp_path, "numpy", "star", Options())
-    record = one.run()
+    record = one.run().record
     assert record["graphs"] == {"ok": 2, "not_line_graph": 1, "error": 1}
     star, claw, path, cut = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())
     assert (star["line"], star["edges"]) == (1, [[0, 1], [0, 2], [0, 3]])

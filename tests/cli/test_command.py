@@ -202,6 +202,7 @@ runpy.run_module("marinlinga_gpu", run_name="__main__")"""
 
 @pytest.fixture
 def no_warm_up(monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.print_batch_speeds", lambda: None)
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.compile_every_operation", lambda: None)
 
 
@@ -242,6 +243,18 @@ def test_doctor_times_each_backend(run, cupy, no_warm_up, monkeypatch):
     assert (status, [row[1:3] for row in rows]) == (0, 3 * places)
     assert np.isfinite([[float(cell.replace(",", "")) for cell in row[3:]] for row in rows]).all()
     assert f"cupy {cupy.__version__} on GPU 0" in out
+
+
+@pytest.mark.thorough
+def test_doctor_times_a_batch_on_each_backend(run, device, emulated_workers, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.failures", lambda backend: [])
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.compile_every_operation", lambda: None)
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.print_speeds", lambda: None)
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.batch_speed.LINKS", 400)
+    status, out, _ = run("doctor", "--speed")
+    _, _, *rows = (line[2:-2].split(" | ") for line in out.splitlines() if line.startswith("|"))
+    assert (status, [row[1] for row in rows]) == (0, 2 * ["numba", "numpy", "cupy"])
+    assert all(float(row[3]) > 0 for row in rows)
 
 
 @pytest.mark.parametrize("suffix", ["mtx", "npz"])

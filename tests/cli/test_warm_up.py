@@ -24,6 +24,9 @@ for n in 30, 3000, 100_000:
         if kind != "fermion":
             mg.repair(noisy, kind=kind, remove_cost="auto")
     mg.line_edge_index(edges.T, backtracking=False)
+    for name in "L.mtx", "L.npz", "L.csv":
+        mg.write(f"{sys.argv[1]}/{name}", mg.line_graph(graphs.grid(int(n**0.5))))
+        mg.write(f"{sys.argv[1]}/root.csv", mg.invert(mg.read(f"{sys.argv[1]}/{name}")))
 mg.invert(nx.line_graph(nx.grid_2d_graph(30, 30)))
 mg.is_line_graph(graphs.small_line_graphs(100, 0.5))
 """
@@ -38,4 +41,4 @@ def test_doctor_compiles_every_operation(pytestconfig, tmp_path, monkeypatch):
         return subprocess.check_output(command, cwd=pytestconfig.rootpath, text=True)
 
     assert "cached for every operation" in python("-m", "marinlinga_gpu", "doctor")
-    assert python("-c", LATER_WORK) == ""
+    assert python("-c", LATER_WORK, tmp_path) == ""

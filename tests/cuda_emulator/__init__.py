@@ -24,7 +24,7 @@ def _defined_in(module):
 
 def _modules():
     runtime = "getDeviceCount", "getDeviceProperties", "pointerGetAttributes", "CUDARuntimeError"
-    runtime += ("driverGetVersion",)
+    runtime += "driverGetVersion", "is_hip"
     dtypes = [np.dtype(code).type for code in "?bBiIlLefdFD"]
     contents = {
         "cupy": {
@@ -34,7 +34,8 @@ def _modules():
             "minimum": functions.minimum,
             "ndarray": arrays.ndarray,
             "RawModule": raw.RawModule,
-            "__version__": "emulated",
+            "get_default_memory_pool": device.get_default_memory_pool,
+            "__version__": "14.2.0+emulated",
         },
         "cupy.cuda": {
             name: getattr(device, name) for name in ("Device", "Stream", "get_current_stream")

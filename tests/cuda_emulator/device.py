@@ -46,6 +46,7 @@ class Machine(threading.local):
 
 machine = Machine()
 active = []
+is_hip = False
 
 
 class Emulation:
@@ -68,6 +69,8 @@ class Emulation:
         pinned_bytes: The largest staging buffer that an upload took in host memory.
         kernels: The sectors of each raw kernel instance that ran.
         streams: The streams that were given work.
+        capacity: Set it to the bytes that may be in use at once.
+        pool_bytes: What the pool holds, in use or not: the peak since it was last emptied.
         failure: Set it to an error, and all later work raises that.
     """
 
@@ -76,7 +79,8 @@ class Emulation:
         self.allocation_limit = allocation_limit
         self.checking = checking
         self.shuffler = random.Random(seed)
-        self.failure = self.process = None
+        self.failure = self.process = self.capacity = None
+        self.pool_bytes = 0
         self._bytes_in_use, self.being_copied = 0, threading.local()
         self.reset()
 
@@ -109,8 +113,10 @@ class Emulation:
 
     def allocate(self, size, owner=None):
         """Memory that lasts as long as `owner`; with none, an operation's working space."""
-        if self.allocation_limit is not None and size > self.allocation_limit:
+        is_too_large = self.allocation_limit is not None and size > self.allocation_limit
+        if is_too_large or (self.capacity and self._bytes_in_use + size > self.capacity):
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes")
+        self.pool_bytes = max(self.pool_bytes, self._bytes_in_use + size)
         self.peak_bytes = max(self.peak_bytes, self._bytes_in_use + size - self._bytes_at_reset)
         if owner is not None:
             self._bytes_in_use += size
@@ -123,6 +129,18 @@ class Emulation:
 def emulation():
     assert active, "a device array outlived its emulated_cupy()"
     return active[-1]
+
+
+class MemoryPool:
+    def free_bytes(self):
+        return emulation().pool_bytes - emulation()._bytes_in_use
+
+    def free_all_blocks(self):
+        emulation().pool_bytes = emulation()._bytes_in_use
+
+
+def get_default_memory_pool():
+    return MemoryPool()
 
 
 def timed(function):

@@ -32,7 +32,8 @@ class KernelFault(AssertionError):
 
 
 class RawModule:
-    def __init__(self, *, code, name_expressions=None):
+    def __init__(self, *, code, options=(), name_expressions=None):
+        self.options = options
         self.code = code
         self.name_expressions = tuple(name_expressions or ())
 

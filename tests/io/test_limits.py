@@ -67,6 +67,17 @@ def test_the_tightest_control_group_above_counts(line, top, files, tmp_path, mon
     assert machine.available_memory() == 5000
 
 
+@pytest.mark.parametrize("cap", ["memory.max", "memory.high"])
+def test_version_2_has_two_caps_and_reclaims_slabs(cap, tmp_path, monkeypatch):
+    files = {"memory.max": "max", "memory.high": "max", cap: "4000", "memory.current": "4000"}
+    files["memory.stat"] = "slab 3500\nslab_reclaimable 3000\nslab_unreclaimable 500"
+    for name, text in files.items():
+        (tmp_path / name).write_text(f"{text}\n")
+    monkeypatch.setattr(machine, "_PROC", tmp_path)
+    monkeypatch.setattr(machine, "_CGROUPS", tmp_path)
+    assert machine.available_memory() == 3000
+
+
 def assert_read_or_explained(read, content):
     """Another library's error comes out with a cause. One from our own code would be a bug."""
     with warnings.catch_warnings():

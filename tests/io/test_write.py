@@ -21,6 +21,7 @@ import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._graph import Lam
+from marinlinga_gpu._io.compiled.printing import print_lines
 from marinlinga_gpu._io.write import WRITERS, Ends, Result
 
 from .. import judge, judge_kinds
@@ -94,16 +95,41 @@ def test_a_witness_quotes_unclear_names():
         mg.invert(pandas.DataFrame(claw, names, names))
 
 
-def test_a_long_root_is_written_like_a_short_one(monkeypatch):
-    result, short, long = (
-        Result(graphs.path(70_000), 70_001, None),
-        io.BytesIO(),
-        io.BytesIO(),
-    )
-    WRITERS["csv"](result, short)
-    monkeypatch.setattr("marinlinga_gpu._io.write.text._MANY_LINES", 0)
-    WRITERS["csv"](result, long)
-    assert short.getvalue() == long.getvalue()
+def written(result, format="csv"):
+    return judge.saved(lambda stream: WRITERS[format](result, stream))
+
+
+@pytest.mark.parametrize("kind", ["simple", "directed"])
+def test_the_compiled_loop_writes_the_same_bytes(kind, monkeypatch):
+    rng = np.random.default_rng(0)
+    pieces = [
+        *PIECES,
+        *"+@_.x",
+        *filter(str.isspace, map(chr, range(0x3001))),
+        "é",
+        "あ",
+        "ą",
+        "-1",
+    ]
+    pieces = [piece for piece in pieces if piece not in CANNOT_HOLD["csv"]]
+    names = ["".join(rng.choice(pieces, rng.integers(4))) for _ in range(5000)]
+    near_powers = np.array([10**power + step for power in range(16) for step in (-1, 0, 1)])
+    edges = rng.integers(10 ** rng.integers(1, 16, (5000, 2)))
+    edges[: len(near_powers), 0] = near_powers
+    labellings = None, names, [f"({k}, 1)" for k in range(5000)], list(range(-9, 4991))
+    results = [Result(edges, 1, labels, kind) for labels in labellings]
+    results += [Result(edges - 5, 1, None, kind), Result(edges * 100, 1, names, kind)]
+    lattice = mg.line_graph(graphs.grid(30))
+    results.append(Result.of_matrix(Lam(lattice.indptr, lattice.indices), None, kind))
+
+    def all_written():
+        return [written(result, format) for result in results for format in ("csv", "mtx")]
+
+    expected = all_written()
+    monkeypatch.setattr("marinlinga_gpu._io.write.result._EDGES_PER_WRITE", 777)
+    monkeypatch.setattr("marinlinga_gpu._backends.choice._LEAST_TO_COMPILE", 1)
+    assert all_written() == expected
+    assert print_lines.signatures
 
 
 @pytest.mark.parametrize("format", WRITERS)

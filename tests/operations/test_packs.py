@@ -289,7 +289,7 @@ def test_the_lines_of_a_file(kind, tmp_path, capsys, solved_alone):
     assert main(["check", str(path), "--root", kind, "--filter"]) == 0
     passed = [line for line, has_root in zip(lines, fits, strict=True) if has_root]
     assert capsys.readouterr().out.encode() == b"".join(passed)
-    record = Job("", path, tmp_path, "numba", "star", Options(kind=kind)).run()
+    record = Job("", path, tmp_path, "numba", "star", Options(kind=kind)).run().record
     found = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())
     expected = (own[2] for own in alone(stack, kind=kind))
     assert [line.get("edges") for line in found] == [

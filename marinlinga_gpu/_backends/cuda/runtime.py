@@ -15,6 +15,7 @@ TILE = 256
 MOST_NARROW_WORK = 16384
 # Enough to fill the largest GPUs. Kernels that stride over their work get no more.
 MOST_BLOCKS = 1024
+OPTIONS = ("--std=c++17",)
 
 # The driver's ways to say that compiled code does not suit it or the GPU (CUresult).
 _UNFIT_CODE = 200, 209, 218, 221, 222
@@ -112,7 +113,9 @@ def instances_in(file: str) -> list[str]:
 
 @cache
 def _module(cp: Any, file: str) -> Any:
-    module = cp.RawModule(code=source_of(file), name_expressions=instances_in(file))
+    module = cp.RawModule(
+        code=source_of(file), options=OPTIONS, name_expressions=instances_in(file)
+    )
     try:
         module.compile()
     except (RuntimeError, OSError) as error:

@@ -17,6 +17,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 _DIGEST_BYTES = 32
 
@@ -49,8 +50,10 @@ class _SourceKeyedCache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_file = _Store(Path(self.cache_path), f"{loop.__module__}.{loop.__name__}")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba's own method first imports all that compiling needs, which takes half a second.
+        rtsys.initialize(context)
         with suppress(OSError):
-            compiled = super().load_overload(signature, context)
+            compiled = self._load_overload(signature, context)
             if compiled is not None:
                 return compiled
         _tell_of_compiling()

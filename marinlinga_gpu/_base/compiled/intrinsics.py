@@ -157,3 +157,24 @@ def store_sums(typing: Any, target: Any, place: Any, source: Any, start: Any, ad
         _store(builder, sums, _address(context, builder, signature, arguments))
 
     return types.void(target, place, source, start, target.dtype), generate
+
+
+@_intrinsic
+def load_word(typing: Any, text: Any, start: Any) -> Any:
+    """The 8 bytes from `text[start]` as one number, which need not be aligned."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments)
+        return _load(builder, ir.IntType(64), address)
+
+    return types.uint64(text, start), generate
+
+
+@_intrinsic
+def store_word(typing: Any, text: Any, start: Any, word: Any) -> Any:
+    """Write the 8 bytes of `word` from `text[start]`, which need not be aligned."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        _store(builder, arguments[2], _address(context, builder, signature, arguments))
+
+    return types.void(text, start, types.uint64), generate

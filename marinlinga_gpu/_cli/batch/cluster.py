@@ -5,12 +5,15 @@ import os
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from ..._io.atomic import remove_partial_files
 from ..messages import say
-from .job import Job, Record
-from .workers import DeviceLost, run_in_worker
+from .job import Ended, Job, Mishap, Record
+from .retries import with_second_tries
+from .worker import run_here
 
 _ANSWER_SECONDS = 15
 _POLL_SECONDS = 2
@@ -32,7 +35,7 @@ def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL + 1)
     client = Client(address, timeout=_ANSWER_SECONDS, set_as_default=False)
     try:
-        yield from _records(client, jobs)
+        yield from with_second_tries(partial(_run, client), jobs)
     except (OSError, CancelledError):
         raise ConnectionError(
             f"lost the scheduler at {address}; run the batch again to resume it"
@@ -42,16 +45,16 @@ def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
             client.close(timeout=_CLOSE_SECONDS)
 
 
-def _records(client: Any, jobs: list[Job]) -> Iterator[Record]:
-    ended: SimpleQueue[Any] = SimpleQueue()
+def _run(client: Any, jobs: list[Job]) -> Iterator[tuple[Job, Ended]]:
+    done: SimpleQueue[Any] = SimpleQueue()
     job_of = {}
     for future, job in zip(client.map(_run_or_exit, jobs, pure=False), jobs, strict=True):
         job_of[future.key] = job
-        future.add_done_callback(ended.put)
+        future.add_done_callback(done.put)
     has_workers = True
     while job_of:
         try:
-            future = ended.get(timeout=_POLL_SECONDS)
+            future = done.get(timeout=_POLL_SECONDS)
         except Empty:
             had_workers = has_workers
             has_workers = _count_workers(client) > 0
@@ -60,15 +63,15 @@ def _records(client: Any, jobs: list[Job]) -> Iterator[Record]:
             continue
         job = job_of.pop(future.key)
         try:
-            record = future.result()
+            ended = future.result()
         except CancelledError:
             raise
         except Exception as error:
             # Dask reruns the jobs of a dead worker, and gives up on one that kills several.
             _count_workers(client)  # which raises, if it is the scheduler that was lost
-            record = job.failure(f"the cluster failed on this input: {error!r}")
+            ended = Ended(job.failure(f"the cluster failed on this input: {error!r}"))
         future.release()
-        yield record
+        yield job, ended
 
 
 def _count_workers(client: Any) -> int:
@@ -77,10 +80,12 @@ def _count_workers(client: Any) -> int:
     return len(client.sync(client.scheduler.ncores, callback_timeout=_SILENCE_SECONDS))
 
 
-def _run_or_exit(job: Job) -> Record:
-    """Ending the process is what gets a worker replaced, and its jobs moved elsewhere."""
-    try:
-        return run_in_worker(job)
-    except DeviceLost as error:
-        say(f"error: {job.shown}: {error}; this worker has lost its GPU, and exits")
+def _run_or_exit(job: Job) -> Ended:
+    """Run the job. If its GPU is lost, end the process, which gets Dask to replace the worker."""
+    ended = run_here(job)
+    if ended.mishap == Mishap.DEVICE_LOST:
+        cause = ended.record["message"]
+        say(f"error: {job.shown}: {cause}; this worker has lost its GPU, and exits")
+        remove_partial_files()
         os._exit(1)
+    return ended

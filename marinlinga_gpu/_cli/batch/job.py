@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass
+from enum import Enum, auto
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,6 +36,19 @@ Record = dict[str, Any]
 # Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
 _READERS = 4
 _NO_WAY_ON = WayOn()
+
+
+class Mishap(Enum):
+    """A failure that other jobs may have caused."""
+
+    OUT_OF_MEMORY = auto()
+    DEVICE_LOST = auto()
+    WORKER_DIED = auto()
+
+
+class Ended(NamedTuple):
+    record: Record
+    mishap: Mishap | None = None
 
 
 class ResultNames(NamedTuple):
@@ -75,9 +89,10 @@ class Job:
         except OSError:
             return False
 
-    def run(self) -> Record:
+    def run(self) -> Ended:
         started = time.perf_counter()
         record = self.failure("")
+        mishap = None
         try:
             for name in result_names(self.path):
                 (self.out / name).unlink(missing_ok=True)
@@ -88,7 +103,10 @@ class Job:
             # Bad input stays bad. Anything else, such as a full disk, is tried again next time.
             if isinstance(error, MemoryError | ImportError) or not isinstance(error, ValueError):
                 record["fingerprint"] = None
-        return record | {"seconds": round(time.perf_counter() - started, 4)}
+            if isinstance(error, MemoryError):
+                mishap = Mishap.OUT_OF_MEMORY
+        record["seconds"] = round(time.perf_counter() - started, 4)
+        return Ended(record, mishap)
 
     def failure(self, message: str) -> Record:
         return {
@@ -217,7 +235,8 @@ class Job:
         # Unlike the modification time, the change time cannot be set back. Backends all agree.
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
-        options = json.dumps([self.k3, self.method, *astuple(self.options), *self.way_on])
+        *reading, _ = astuple(self.options)  # the last does not change the result
+        options = json.dumps([self.k3, self.method, *reading, *self.way_on])
         return [status.st_size, *times, options]
 
 

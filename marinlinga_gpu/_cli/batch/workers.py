@@ -1,134 +1,134 @@
-"""Running jobs in local processes."""
+"""Handing jobs to local processes, as far as the memory allows."""
 
 import multiprocessing
-import os
 import signal
-import threading
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from itertools import cycle
+from contextlib import suppress
+from itertools import count
+from multiprocessing.connection import wait
+from typing import Any
 
-from ..._base.device import device_is_lost, load_cupy
-from ..._base.machine import THREADS_VARIABLE, thread_count
-from ..._io.atomic import remove_partial_files
-from .job import Job, Record
+from .job import Ended, Job, Mishap, Record
+from .plan import Plan, Seat, plan_workers
+from .retries import with_second_tries
+from .worker import serve
 
-_ATTEMPTS = 2
 # On Windows, Ctrl-C does not end a wait that has no limit.
 _SECONDS_TO_HEAR_CTRL_C = 0.5
+_SECONDS_TO_END = 2
 _DIED = "the worker died twice on this input; is there enough memory?"
 
 
-class DeviceLost(Exception):
-    """CUDA is of no more use in the worker's process. The argument is the job's message."""
-
-
-def run_locally(jobs: list[Job], n_workers: int | None) -> Iterator[Record]:
+def run_locally(jobs: list[Job], n_files: int | None) -> Iterator[Record]:
+    """Records as jobs end. At most `n_files` are in flight; by default, one for each core."""
     if not jobs:
         return
-    idle = [_Worker(variables) for variables in plan_workers(jobs, n_workers)]
-    waiting = deque(jobs)
-    deaths: Counter[Job] = Counter()
-    running: dict[Future[Record], tuple[_Worker, Job]] = {}
+    pool = _Pool(plan_workers(jobs, n_files))
     try:
-        while waiting or running:
-            while waiting and idle:
-                worker, job = idle.pop(), waiting.popleft()
-                running[worker.submit(job)] = worker, job
-            ended, _ = wait(running, _SECONDS_TO_HEAR_CTRL_C, FIRST_COMPLETED)
-            for future in ended:
-                worker, job = running.pop(future)
-                idle.append(worker)
-                error = future.exception()
-                if not isinstance(error, BrokenExecutor | DeviceLost):
-                    yield future.result()
-                    continue
-                worker.restart()
-                deaths[job] += 1
-                if deaths[job] < _ATTEMPTS:
-                    waiting.append(job)
-                elif isinstance(error, DeviceLost):
-                    yield job.failure(str(error))
-                else:
-                    yield job.failure(_DIED)
+        yield from with_second_tries(pool.run, jobs)
     finally:
-        if running:
-            for process in multiprocessing.active_children():
-                process.terminate()
-        for worker in idle + [worker for worker, _ in running.values()]:
-            worker.close()
+        pool.close()
 
 
-def plan_workers(jobs: list[Job], n_workers: int | None) -> list[dict[str, str]]:
-    """The environment of each worker: its share of the cores, and its GPU."""
-    gpus = _visible_gpus() if jobs[0].backend == "cupy" else []
-    wanted = n_workers or len(gpus) or thread_count()
-    n_workers = min(wanted, len(jobs))
-    share_of_cores = max(1, thread_count() // n_workers)
-    threads = os.environ.get(THREADS_VARIABLE) or str(share_of_cores)
-    plan = [{THREADS_VARIABLE: threads} for _ in range(n_workers)]
-    for variables, gpu in zip(plan, cycle(gpus), strict=False):
-        variables["CUDA_VISIBLE_DEVICES"] = gpu
-    return plan
+class _Pool:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._workers = [_Worker(seat) for seat in plan.seats]
 
+    def run(self, jobs: list[Job]) -> Iterator[tuple[Job, Ended]]:
+        waiting = deque(jobs)
+        while waiting or self._in_flight():
+            while waiting and self._fits(waiting[0]):
+                free = [worker for worker in self._workers if worker.has_room]
+                if not free:
+                    break
+                least_busy = min(free, key=lambda worker: len(worker.jobs))
+                least_busy.submit(waiting.popleft())
+            busy = {worker.connection: worker for worker in self._workers if worker.jobs}
+            for connection in wait(busy, _SECONDS_TO_HEAR_CTRL_C):
+                yield from busy[connection].receive()
 
-def _visible_gpus() -> list[str]:
-    count = load_cupy().cuda.runtime.getDeviceCount()
-    visible = os.environ.get("CUDA_VISIBLE_DEVICES")
-    if visible:
-        return visible.split(",")[:count]
-    return [str(number) for number in range(count)]
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.tell_to_stop()
+        for worker in self._workers:
+            worker.stop()
 
+    def _in_flight(self) -> list[Job]:
+        return [job for worker in self._workers for job in worker.jobs.values()]
 
-def run_in_worker(job: Job) -> Record:
-    record = job.run()
-    if record["status"] == "error" and job.backend == "cupy" and device_is_lost():
-        raise DeviceLost(record["message"])
-    return record
+    def _fits(self, job: Job) -> bool:
+        """Whether it has room beside those in flight. Alone, any job may try."""
+        others = self._in_flight()
+        needed = sum(self._plan.needs[own] for own in [job, *others])
+        return not others or needed <= self._plan.budget
 
 
 class _Worker:
-    """One process in a pool of its own, since one death breaks a pool and all its jobs."""
+    """One process, which starts with its first job, and again after it has died."""
 
-    def __init__(self, variables: dict[str, str]) -> None:
-        self._variables = variables
-        self._pool = self._new_pool()
+    def __init__(self, seat: Seat) -> None:
+        self.jobs: dict[int, Job] = {}
+        self.connection: Any = None
+        self._seat = seat
+        self._process: Any = None
+        self._numbers = count()
 
-    def submit(self, job: Job) -> Future[Record]:
+    @property
+    def has_room(self) -> bool:
+        return len(self.jobs) < self._seat.n_files
+
+    def submit(self, job: Job) -> None:
+        if self._process and not self.jobs and not self._process.is_alive():
+            self.stop()
+        if not self._process:
+            self._start()
+        number = next(self._numbers)
+        self.jobs[number] = job
+        with suppress(OSError):  # it has died, which `receive` will find
+            self.connection.send((number, job))
+
+    def receive(self) -> Iterator[tuple[Job, Ended]]:
+        """The job that has ended; and all the others too, if the process is of no more use."""
         try:
-            return self._submit(job)
-        except BrokenExecutor:
-            self.restart()
-            return self._submit(job)
+            number, ended = self.connection.recv()
+        except (EOFError, OSError):
+            yield from self._give_up()
+            return
+        yield self.jobs.pop(number), ended
+        if ended.mishap == Mishap.DEVICE_LOST:
+            yield from self._give_up()
 
-    def restart(self) -> None:
-        self.close()
-        self._pool = self._new_pool()
+    def tell_to_stop(self) -> None:
+        """At the end of its pipe, a worker removes its partial files and exits."""
+        if self._process:
+            self.connection.close()
 
-    def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+    def stop(self) -> None:
+        if not self._process:
+            return
+        self.tell_to_stop()
+        self._process.join(_SECONDS_TO_END)
+        self._process.kill()
+        self._process.join()
+        self._process = None
 
-    def _submit(self, job: Job) -> Future[Record]:
+    def _give_up(self) -> Iterator[tuple[Job, Ended]]:
+        self.stop()
+        while self.jobs:
+            _, job = self.jobs.popitem()
+            yield job, Ended(job.failure(_DIED), Mishap.WORKER_DIED)
+
+    def _start(self) -> None:
+        spawn = multiprocessing.get_context("spawn")  # CUDA does not survive a fork
+        self.connection, other_end = spawn.Pipe()
+        process = spawn.Process(target=serve, args=(other_end, self._seat.variables))
         # A process that starts here inherits deafness to Ctrl-C, which the parent alone handles.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
-            return self._pool.submit(run_in_worker, job)
+            process.start()
+            self._process = process
         finally:
             signal.signal(signal.SIGINT, handler)
-
-    def _new_pool(self) -> ProcessPoolExecutor:
-        spawn = multiprocessing.get_context("spawn")  # CUDA does not survive a fork
-        return ProcessPoolExecutor(1, spawn, _start_worker, (self._variables,))
-
-
-def _start_worker(variables: dict[str, str]) -> None:
-    def die_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        remove_partial_files()
-        os._exit(1)
-
-    os.environ.update(variables)
-    threading.Thread(target=die_with_parent, daemon=True).start()
+            other_end.close()

@@ -16,6 +16,7 @@ from ..._base.device import load_cupy
 from ..._base.machine import thread_count
 from ..._graph import BackendName
 from ..statuses import OK, REFUSED
+from .batch_speed import print_batch_speeds
 from .gpu import why_no_cusparse
 from .self_test import failures
 from .speed import print_speeds
@@ -37,6 +38,7 @@ def run(arguments: Namespace) -> int:
         _warm_the_cache()
     if arguments.speed:
         print_speeds()
+        print_batch_speeds()
     return OK
 
 

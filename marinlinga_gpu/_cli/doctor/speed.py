@@ -24,11 +24,11 @@ _COLUMNS = "Input", "Backend", "Input is on", "`sweep`, ms", "`local`, ms", "`A 
 
 def print_speeds() -> None:
     print()
-    _print_row(_COLUMNS)
-    _print_row(["---"] * len(_COLUMNS))
+    print_row(_COLUMNS)
+    print_row(["---"] * len(_COLUMNS))
     for title, source in _inputs():
         for row in speeds(source, mg.available_backends()):
-            _print_row([title, *row.values()])
+            print_row([title, *row.values()])
     print(
         "\nEach time is a warm median, and includes all checks and the download of the result. "
         "With the input on the host, `cupy` uploads it too, to the current GPU. `A @ x` is SciPy's "
@@ -80,7 +80,7 @@ def _inputs() -> Iterator[tuple[str, Any]]:
     yield f"Stack of {count:,} graphs of 24 vertices", small_line_graphs(count)
 
 
-def _print_row(values: Sequence[str | float]) -> None:
+def print_row(values: Sequence[str | float]) -> None:
     cells = [value if isinstance(value, str) else f"{value:,.2f}" for value in values]
     print(f"| {' | '.join(cells)} |", flush=True)
 

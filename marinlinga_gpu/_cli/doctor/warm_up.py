@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.io import mmwrite
+from scipy.sparse import csr_array, save_npz
 
 import marinlinga_gpu as mg
 
@@ -19,6 +22,7 @@ _CELL_TYPES = np.bool_, np.float64
 # Small inputs, large ones and those beyond 2^20 entries each have loops of their own.
 _SIDES_OF_GRIDS = 3, 20
 _LINKS_AT_A_HUB = 1100
+_SIDE_FOR_FILES = 120
 
 
 def compile_every_operation() -> None:
@@ -31,6 +35,7 @@ def compile_every_operation() -> None:
     _run_large_refusal()
     _run_packs()
     _run_forward(grid(3))
+    _run_files()
 
 
 def _line_graph_of_grid(side: int, kind: Kind) -> Any:
@@ -99,14 +104,34 @@ def _run_forward(edges: HostArray) -> None:
     mg.line_edge_index(edges.T, kind="simple")
 
 
+def _run_files() -> None:
+    """Only large files are read and written by compiled loops."""
+    matrix = mg.line_graph(grid(_SIDE_FOR_FILES), backend="numba", dtype=float)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "graph.npz")
+        for form in _sparse_forms(matrix):
+            save_npz(path, form, compressed=False)
+            mg.read(path)
+        path = path.with_suffix(".mtx")
+        mg.write(path, matrix)
+        mg.read(path)
+        matrix.data[0] = 2
+        mmwrite(path, matrix, symmetry="general")
+        mg.read(path)
+
+
 def _forms(matrix: Any) -> Iterator[Any]:
+    yield from _sparse_forms(matrix)
+    for cell_type in _CELL_TYPES:
+        yield matrix.toarray().astype(cell_type)
+
+
+def _sparse_forms(matrix: Any) -> Iterator[Any]:
     for index_type in _INDEX_TYPES:
         sparse = matrix.copy()
         sparse.indices = sparse.indices.astype(index_type)
         sparse.indptr = sparse.indptr.astype(index_type)
         yield sparse
-    for cell_type in _CELL_TYPES:
-        yield matrix.toarray().astype(cell_type)
 
 
 def _spoilt(matrix: Any) -> Any:

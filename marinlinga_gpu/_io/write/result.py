@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, Lam
 from ..._root import RootGraph
 
 _EDGES_PER_WRITE = 1 << 16
+_ASCII = bytes(range(128)).decode()
 
 
 class Rows(NamedTuple):
@@ -86,6 +88,13 @@ class Result:
             return range(self.n_edges)
         return range(self.n_vertices)
 
+    @cached_property
+    def label_texts(self) -> Sequence[str]:
+        """The labels as text. They all have one type."""
+        if self.labels and isinstance(self.labels[0], str):
+            return self.labels
+        return list(map(str, self.labels or ()))
+
     def blocks(self) -> Iterator[Block]:
         """The edges of a matrix come row by row."""
         done = 0
@@ -97,9 +106,13 @@ class Result:
 
     def refuse_characters(self, characters: str, format: str) -> None:
         pattern = re.compile(f"[{characters}]")
-        names = [str(label) for label in self.labels or ()]
-        if pattern.search("".join(names)):
-            name = next(filter(pattern.search, names))
+        text = "".join(self.label_texts)
+        if text.isascii():  # then a search for each of a few characters is many times quicker
+            is_unfit = any(character in text for character in pattern.findall(_ASCII))
+        else:
+            is_unfit = pattern.search(text) is not None
+        if is_unfit:
+            name = next(filter(pattern.search, self.label_texts))
             raise ValueError(f"{format} cannot hold a character in {name[:60]!a}; write .json")
 
     def _runs_of_edges(self) -> Iterator[HostArray]:

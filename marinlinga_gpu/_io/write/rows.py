@@ -7,17 +7,20 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._base.threads import map_ahead
-from ..._graph import DIRECTED, SIMPLE
+from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
 from .result import Block, Result, Rows
-from .text import as_objects, joined, of_integers
+from .text import Cells, as_objects, can_print, joined, of_integers, printed
 
 NOT_IN_CSV = "\0\ud800-\udfff"
 _PLAIN = re.compile(r"\w*+")
 _NEEDS_QUOTES = re.compile(r'\A(\s|\Z)|\s\Z|[",\r\n]')
 # As an endpoint, such a name would pass for damage, a second header, or a mangled integer.
 _DOUBTFUL = re.compile(r"\A(source|target|-?\d++\.0++|)\Z|[\r\n]", re.IGNORECASE)
+# By the first byte of a name, and by its last: whether that may be white space, or start a formula.
+_MAY_START_ODDLY = np.isin(np.arange(256), [*range(33), *b"'=+-@\xc2\xe1\xe2\xe3"])
+_MAY_END_ODDLY = np.isin(np.arange(256), [*range(33), *range(0x80, 0x8B), *b"\x9f\xa0\xa8\xa9\xaf"])
 
 
 def write_csv(result: Result, stream: BinaryIO) -> None:
@@ -36,31 +39,58 @@ def as_cell(name: object) -> str:
 
 
 def _root_rows(result: Result) -> Iterator[Any]:
-    links: Sequence[Any] = result.names
-    if result.labels:
-        links = list(map(str, result.labels))
-        if not all(links) or not _PLAIN.fullmatch("".join(links)):
-            links = list(map(as_cell, links))
-    is_simple = result.kind == SIMPLE
-    header, row = "source,target,link", "%d,%d,%s"
-    if not is_simple:  # a column, unlike a comment, upsets no other tool, and survives sorting
+    header, ending = "source,target,link", "\n"
+    if result.kind != SIMPLE:  # a column, unlike a comment, upsets no tool, and survives sorting
         header += f",{stamp.KIND_KEY}"
-        row += f",{result.kind}"
+        ending = f",{result.kind}\n"
     yield f"{header}\n".encode()
 
     def text_of(block: Block) -> Any:
-        places, edges = block
-        if result.labels or not is_simple:
-            return joined(f"{row}\n", *edges.T, links[places.start : places.stop])
-        return of_integers(",", len(links), *edges.T, block.numbers)
+        sources, targets = block.edges.T
+        if not result.labels:
+            return of_integers(",", result.n_edges, sources, targets, block.numbers, ending=ending)
+        names = result.label_texts[block.places.start : block.places.stop]
+        if can_print(result.n_edges, [sources, targets]):
+            return printed(",", [sources, targets], _cells_of(names), ending)
+        if not all(names) or not _PLAIN.fullmatch("".join(names)):
+            names = list(map(as_cell, names))
+        return joined(f"%d,%d,%s{ending}", sources, targets, names)
 
     yield from map_ahead(text_of, result.blocks())
+
+
+def _cells_of(names: Sequence[str]) -> Cells:
+    """What `as_cell` makes of each. Only the few that need more than quotes go through that."""
+    characters, starts, stops = _encoded(names)
+    is_quoted = np.zeros(len(names), bool)
+    is_unusual = _MAY_START_ODDLY[characters[starts]] | _MAY_END_ODDLY[characters[stops - 1]]
+    if ord(",") in characters:
+        is_quoted = np.logical_or.reduceat(characters == ord(","), starts)
+    for mark in b'"\r\n':
+        holders = stops.searchsorted(np.flatnonzero(characters == mark))
+        is_unusual[holders] = True
+    if not is_unusual.any():
+        return Cells(characters, is_quoted)
+    cells = list(names)
+    for place in np.flatnonzero(is_unusual).tolist():
+        cells[place] = as_cell(cells[place])
+    characters, _, _ = _encoded(cells)
+    return Cells(characters, is_quoted & ~is_unusual)
+
+
+def _encoded(names: Sequence[str]) -> tuple[HostArray, HostArray, HostArray]:
+    """The names as UTF-8 with a NUL after each; where each starts; and where its NUL is."""
+    text = "\0".join(names) + "\0"
+    characters = np.frombuffer(text.encode(), np.uint8)
+    stops = np.flatnonzero(characters == 0)
+    starts = np.append(0, stops[:-1] + 1)
+    return characters, starts, stops
 
 
 def _line_graph_rows(result: Result) -> Iterator[Any]:
     if _has_isolated_vertex(result):
         raise ValueError("CSV would lose the line graph's isolated vertices; write .mtx or .json")
-    names = list(map(str, result.labels or ()))
+    names = list(result.label_texts)
     guarded = list(map(guard, names))
     if any(map(_DOUBTFUL.search, names)):
         yield EXACT_NOTICE.encode()

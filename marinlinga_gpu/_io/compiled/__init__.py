@@ -1,0 +1,1 @@
+"""The loops that read and write large files."""
