@@ -61,30 +61,30 @@ def _root_rows(result: Result) -> Iterator[Any]:
 
 def _cells_of(names: Sequence[str]) -> Cells:
     """What `as_cell` makes of each. Only the few that need more than quotes go through that."""
-    characters, starts, stops = _encoded(names)
-    is_quoted = np.zeros(len(names), bool)
+    text = _encoded(names)
+    characters = np.frombuffer(text, np.uint8)
+    stops = np.flatnonzero(characters == 0)
+    starts = np.append(0, stops[:-1] + 1)
+
+    def holds(mark: bytes) -> HostArray:
+        if mark not in text:
+            return np.zeros(len(names), bool)
+        return np.logical_or.reduceat(characters == ord(mark), starts)
+
     is_unusual = _MAY_START_ODDLY[characters[starts]] | _MAY_END_ODDLY[characters[stops - 1]]
-    if ord(",") in characters:
-        is_quoted = np.logical_or.reduceat(characters == ord(","), starts)
-    for mark in b'"\r\n':
-        holders = stops.searchsorted(np.flatnonzero(characters == mark))
-        is_unusual[holders] = True
+    is_unusual |= holds(b'"') | holds(b"\r") | holds(b"\n")
+    is_quoted = holds(b",") & ~is_unusual
     if not is_unusual.any():
         return Cells(characters, is_quoted)
     cells = list(names)
     for place in np.flatnonzero(is_unusual).tolist():
         cells[place] = as_cell(cells[place])
-    characters, _, _ = _encoded(cells)
-    return Cells(characters, is_quoted & ~is_unusual)
+    return Cells(np.frombuffer(_encoded(cells), np.uint8), is_quoted)
 
 
-def _encoded(names: Sequence[str]) -> tuple[HostArray, HostArray, HostArray]:
-    """The names as UTF-8 with a NUL after each; where each starts; and where its NUL is."""
-    text = "\0".join(names) + "\0"
-    characters = np.frombuffer(text.encode(), np.uint8)
-    stops = np.flatnonzero(characters == 0)
-    starts = np.append(0, stops[:-1] + 1)
-    return characters, starts, stops
+def _encoded(names: Sequence[str]) -> bytes:
+    """The names as UTF-8, with a NUL after each."""
+    return "\0".join(names).encode() + b"\0"
 
 
 def _line_graph_rows(result: Result) -> Iterator[Any]:
