@@ -8,7 +8,15 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        id: newest
+        with:
+          python-version: "3.x"
+          check-latest: true
+          update-environment: false
       - run: .ci/run
+        env:
+          NEWEST_PYTHON: ${{ steps.newest.outputs.python-path }}
   other-systems:
     strategy:
       fail-fast: false
