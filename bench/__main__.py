@@ -41,6 +41,7 @@ from .timing import Row, Settings, describe
 SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "whole-way": whole_way.files_to_roots,
     "whole-way-10x": whole_way.ten_times_the_size,
+    "lists": whole_way.lists_to_roots,
     "batch": whole_way.batches,
     "large": speed.large_inputs,
     "forms": forms.as_brought,

@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import marinlinga_gpu as mg
 from marinlinga_gpu._base.edges import edges_of
 
@@ -34,15 +32,14 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
         matrix = _line_graph(settings.size(500_000, 500))
         edges = graphs.shuffled(edges_of(matrix))
         frame = pd.DataFrame(edges, columns=["source", "target"])
-        frame.to_csv(path, index=False)
-        yield race(f"CSV of {len(edges):,} edges, as integers", path, "read_csv", pd.read_csv, 2.5)
         ("link_" + frame.astype(str)).to_csv(path, index=False)
 
         def read_and_number(path: str) -> None:
             frame = pd.read_csv(path)
             pd.factorize(pd.concat([frame["source"], frame["target"]]))
 
-        yield race("CSV of those, as names", path, "read_csv and factorize", read_and_number, 1.5)
+        name = f"CSV of {len(edges):,} edges, as names"
+        yield race(name, path, "read_csv and factorize", read_and_number, 1.5)
 
         matrix = _line_graph(settings.size(50_000, 100))
         graph = igraph.Graph(matrix.shape[0], edges_of(matrix))
@@ -50,17 +47,6 @@ def read_and_write(settings: Settings) -> Iterator[Row]:
             getattr(graph, f"write_{format.lower()}")(str(path))
             peer = getattr(igraph.Graph, f"Read_{format}")
             yield race(f"{format} of {graph.ecount():,} edges", path, "igraph", peer, 2)
-
-        root = mg.invert(_line_graph(settings.size(10**6, 500)))
-        links = np.arange(len(root.edges))
-        table = pd.DataFrame(np.column_stack([root.edges, links]))
-
-        def write() -> None:
-            mg.write(path, root)
-
-        theirs = partial(table.to_csv, path, index=False)
-        name = f"writing a root of {len(links):,} links"
-        yield compare(name, write, "to_csv", theirs, settings.size(5, 1), 1)
 
 
 def _line_graph(links: int) -> Any:

@@ -19,7 +19,9 @@ from scipy.io import mmread, mmwrite
 from scipy.sparse import load_npz, save_npz
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._base.edges import edges_of
 
+from . import graphs
 from .cases import CASES, QUICK_SCALE, Case
 from .timing import Row, Settings, compare, peak_bytes
 
@@ -79,6 +81,24 @@ def files_to_roots(settings: Settings) -> Iterator[Row]:
     yield _writing_names(mg.invert(weighted), settings.size(7, 1))
     for case in _OTHER_SHAPES:
         yield from _each_form(case, scale, settings.size(5, 1))
+
+
+def lists_to_roots(settings: Settings) -> Iterator[Row]:
+    """From a CSV of integers, against pandas only reading it."""
+    import pandas as pd
+
+    large = settings.size(10**6, 2000)
+    for links, rounds, at_most in (large, settings.size(7, 1), 1), (1000, settings.size(101, 1), 6):
+        matrix = mg.line_graph(graphs.shuffled(graphs.random_graph(links // 4, links)))
+        in_order = edges_of(matrix)
+        for order, edges in ("in order", in_order), ("shuffled", graphs.shuffled(in_order)):
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "graph.csv")
+                pd.DataFrame(edges, columns=["source", "target"]).to_csv(path, index=False)
+                if len(mg.read(path).edges) != len(edges):
+                    raise AssertionError("the CSV was misread")
+                name = f"a CSV of integers, {links:,} links, rows {order}"
+                yield whole_way(name, path, "read_csv", pd.read_csv, rounds, at_most)
 
 
 def ten_times_the_size(settings: Settings) -> Iterator[Row]:

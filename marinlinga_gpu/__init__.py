@@ -42,7 +42,7 @@ __all__ = [
 # Names load on first use: NetworkX imports this package on every `import networkx`.
 _HOMES = {
     "BackendUnavailableError": "_errors",
-    "FileGraph": "_io.file_graph",
+    "FileGraph": "_file_graph",
     "InvalidGraphError": "_errors",
     "NotALineGraphError": "_errors",
     "Repair": "_root",
@@ -68,11 +68,11 @@ if _TYPE_CHECKING:
     from ._anticommutation import anticommutation
     from ._backends.choice import available_backends
     from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
+    from ._file_graph import FileGraph
     from ._forward.edge_index import line_edge_index
     from ._forward.line_graph import line_graph
     from ._invert import invert
     from ._io import read
-    from ._io.file_graph import FileGraph
     from ._io.write import write
     from ._many import invert_many
     from ._relabel import permute, relabel

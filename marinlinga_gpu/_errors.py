@@ -3,7 +3,9 @@
 import re
 import sys
 import warnings
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _UNCLEAR = re.compile(r"""\A(-?\Z|['"])|[\s,]""")
 
@@ -65,14 +67,46 @@ def cannot_import(error: ImportError) -> str:
     return message
 
 
-def warn(message: str) -> None:
-    """A warning that points at the caller's own line, however deep in the package it arises."""
+# Per thread, since a worker has several files in flight.
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def note(message: str | None) -> None:
+    """Tell the user of something that was skipped, assumed or lost. None says nothing.
+
+    It goes to the listener of `notes_to`, or else is a warning that points at the caller's line.
+    """
+    if message is None:
+        return
+    listener = _listener.get()
+    if listener:
+        listener(message)
+        return
     frame = sys._getframe()
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("marinlinga_gpu."):
         frame = frame.f_back
         level += 1
     warnings.warn(message, stacklevel=level)
+
+
+@contextmanager
+def notes_to(listener: Callable[[str], None]) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def taking_no_directed_kind() -> Iterator[None]:
+    """Leave the advice to say `kind="directed"` out of errors, for a function that lacks it."""
+    try:
+        yield
+    except InvalidGraphError as error:
+        error.args = (str(error).replace(f"; {TRY_DIRECTED}", ""),)
+        raise
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

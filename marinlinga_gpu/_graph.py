@@ -1,6 +1,6 @@
 """The forms that a graph takes on its way through the library."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -52,6 +52,70 @@ class Parts(NamedTuple):
     edges: HostArray | None = None
 
 
+class Numerals(Sequence[str]):
+    """Names that are all integers. They become text only when they are asked for."""
+
+    def __init__(self, numbers: HostArray) -> None:
+        self.numbers = numbers
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return Numerals(self.numbers[place])
+        return str(self.numbers[place])
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self.numbers.tolist())
+
+
+class Reading(NamedTuple):
+    """What a reader chose. A `FileGraph` keeps it as a plain tuple, which any pickle can hold.
+
+    Attributes:
+        file: The name of the file, as it was given.
+        format: Such as "an edge list" or "GraphML".
+        variable: The array, sheet or key that was taken.
+        columns: Those that were taken, by name or by position from 1.
+        has_header: Whether the rows had one; or None, if there were no rows that could.
+        has_unread_fractions: Whether it has values between 0 and 1 that no note has spoken of.
+    """
+
+    file: str = "a file"
+    format: str = "a graph"
+    variable: str | None = None
+    columns: tuple[str | int, ...] = ()
+    has_header: bool | None = None
+    has_unread_fractions: bool = False
+
+
+class EdgeList(NamedTuple):
+    """Edges in their order, whatever they came from.
+
+    Attributes:
+        ids: `(m, 2)` integers of any size.
+        labels: The name that each id stands for, unless it stands for itself.
+        kind: The kind of graph that they make.
+        n_nodes: How many nodes the source lists, in the order of their ids; None if it has no list.
+        is_arc: Whether the source calls them directed; None if it is silent.
+        values: The score of each.
+        links: The name of each, in a root that `invert` wrote.
+        reading: How a table was read.
+        doubt: What to tell the user, if its columns may have been taken wrongly.
+    """
+
+    ids: Array
+    labels: Any = None
+    kind: Kind = SIMPLE
+    n_nodes: int | None = None
+    is_arc: bool | None = None
+    values: HostArray | None = None
+    links: Any = None
+    reading: Reading = Reading()
+    doubt: str | None = None
+
+
 @dataclass  # with no slots, so that what earlier releases pickled takes the defaults
 class Graph:
     """A square matrix with the names of its vertices. Its arrays may be the caller's own.
@@ -66,7 +130,7 @@ class Graph:
     """
 
     matrix: Any
-    labels: list[Hashable] | None = None
+    labels: Sequence[Hashable] | None = None
     on_device: bool = False
     known_simple: bool = False
     kind: Kind = SIMPLE

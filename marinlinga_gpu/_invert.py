@@ -4,8 +4,9 @@ from typing import Any, Generic, NamedTuple
 
 from ._backends.choice import choose_backend
 from ._backends.protocol import Backend, LamT
-from ._errors import NotALineGraphError, require_choice
-from ._gate import admit
+from ._errors import NotALineGraphError, note, require_choice
+from ._gate import on_host
+from ._gate.probabilities import ALL_PAIRS, are_all_pairs_scored
 from ._gate.tensors import untraced
 from ._graph import (
     DIRECTED,
@@ -20,6 +21,7 @@ from ._graph import (
     Kind,
     Method,
 )
+from ._io.inputs import admit_input
 from ._kinds import directed, twins
 from ._root import RootGraph
 
@@ -63,7 +65,8 @@ def invert(
     """Find the graph whose line graph is `A`, and verify it against all of `A`.
 
     Args:
-        A: An adjacency matrix, dense or sparse, on the host or a GPU; or a graph object.
+        A: An adjacency matrix, dense or sparse, on the host or a GPU; a graph object or a
+            `RootGraph`; a path, or a frame that names its endpoints; or what `read` returns.
         backend: "numba", "numpy" or "cupy". "auto" follows the data, or `MARINLINGA_BACKEND`.
         k3: The root of each component that is a triangle: "star" or "triangle". Every other
             component has one root, up to isomorphism.
@@ -85,14 +88,19 @@ def invert(
     [[0, 1], [0, 2], [1, 2]]
     """
     require_choices(k3, method, kind)
-    attempt = try_to_invert(admit(A, kind), backend, k3, method)
+    attempt = try_to_invert(admit_input(A, kind), backend, k3, method)
     if attempt.edges is None:
         raise attempt.refusal()
-    return attempt.root()
+    root = attempt.root()
+    # Only a star's line graph has all pairs, so any other spares a GPU the look at its values.
+    is_star = attempt.graph.on_device and not root.edges[:, 0].any()
+    if is_star and are_all_pairs_scored(on_host(attempt.graph).matrix):
+        note(ALL_PAIRS)
+    return root
 
 
 def has_root(source: Any, backend: BackendChoice, kind: Kind) -> bool:
-    attempt = try_to_invert(admit(source, kind), backend, "star", None)
+    attempt = try_to_invert(admit_input(source, kind), backend, "star", None)
     return attempt.edges is not None
 
 

@@ -27,7 +27,7 @@ def line_graph(G: Any, create_using: Any = None) -> Any:
     _forget_conversion(G)
     listed = list_edges(G)
     assert listed is not None
-    ends = listed.edges
+    ends = listed.ids
     names = list(G.edges)  # which in a multigraph has the keys
     if G.is_directed():
         rows, columns = build_line_graph(ends, kind=DIRECTED).nonzero()
@@ -35,7 +35,7 @@ def line_graph(G: Any, create_using: Any = None) -> Any:
         for edge in np.flatnonzero(ends[:, 0] > ends[:, 1]).tolist():
             later, earlier, *key = names[edge]
             names[edge] = earlier, later, *key
-        rows, columns = _meeting_pairs(np.sort(ends, axis=1), listed.n)
+        rows, columns = _meeting_pairs(np.sort(ends, axis=1), len(G))
     result = nx.empty_graph(names, create_using, default=G.__class__)
     pairs = zip(rows.tolist(), columns.tolist(), strict=True)
     result.add_edges_from((names[row], names[column]) for row, column in pairs)

@@ -6,14 +6,17 @@ import numpy as np
 
 from ._backends.choice import choose_backend
 from ._base.order import check_order, permute_dense
-from ._gate import admit, is_sparse
+from ._errors import taking_no_directed_kind
+from ._gate import is_sparse
 from ._gate.device import beside, host_values
 from ._gate.sparse import own_copy
 from ._gate.tensors import untraced
 from ._graph import Array, BackendChoice, HostArray
+from ._io.inputs import admit_input
 
 
 @untraced
+@taking_no_directed_kind()
 def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
     """The paper's relabeling: an int32 vector whose item k is the vertex that gets label k.
 
@@ -22,7 +25,7 @@ def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
     >>> relabel([[0, 0, 1], [0, 0, 1], [1, 1, 0]]).tolist()
     [0, 2, 1]
     """
-    given = admit(A)
+    given = admit_input(A)
     engine, graph = choose_backend(backend, given)
     with engine.running(graph):
         lam = engine.compact(graph)
@@ -35,6 +38,7 @@ def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
 
 
 @untraced
+@taking_no_directed_kind()
 def permute(A: Any, order: Any) -> Any:
     """A new matrix with the rows and columns of `A` in the given order, on the device of `A`.
 
@@ -44,7 +48,7 @@ def permute(A: Any, order: Any) -> Any:
     >>> permute([[0, 0, 1], [0, 0, 1], [1, 1, 0]], [0, 2, 1]).tolist()
     [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
     """
-    graph = admit(A)
+    graph = admit_input(A, needs_values=True)
     if graph.on_device:
         from ._backends.cuda.permute import permute_on_device
 

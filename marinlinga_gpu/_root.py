@@ -1,15 +1,15 @@
 """The result of an inversion."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ._base.edges import adjacency_of, link_counts, with_dtype
-from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind
+from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind, Numerals
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +42,7 @@ class RootGraph:
     def __init__(
         self,
         edges: HostArray,
-        labels: list[Hashable] | None,
+        labels: Sequence[Hashable] | None,
         backend: BackendName,
         *,
         kind: Kind = SIMPLE,
@@ -50,10 +50,28 @@ class RootGraph:
     ) -> None:
         own = self.__dict__
         own["edges"] = edges
-        own["labels"] = labels
+        own["_numerals" if type(labels) is Numerals else "labels"] = labels
         own["backend"] = backend
         own["kind"] = kind
         own["_kept"] = _kept
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> list[str]:
+            """Spell out numerals on first use. A million of them take longer than inverting."""
+            if name != "labels" or "_numerals" not in self.__dict__:
+                raise AttributeError(f"'RootGraph' object has no attribute {name!r}")
+            return self.__dict__.setdefault("labels", list(self.__dict__["_numerals"]))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {**self.__dict__, "labels": self.labels}
+        state.pop("_numerals", None)
+        return state
+
+    @property
+    def _names(self) -> Sequence[Hashable] | None:
+        """The labels, with no numerals spelt out that are not already."""
+        return self.__dict__.get("labels", self.__dict__.get("_numerals"))
 
     @cached_property
     def vertices(self) -> HostArray:

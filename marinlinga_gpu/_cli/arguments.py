@@ -141,7 +141,6 @@ def reading_options(arguments: argparse.Namespace) -> Options:
         columns=arguments.columns,
         kind=arguments.root,
         probabilities=arguments.probabilities,
-        is_for_repair=arguments.way_on == REPAIR,
         needs_values=arguments.way_on == REPAIR or arguments.run == "commands:line_graph",
     )
 

@@ -9,15 +9,17 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from .._errors import note
+from .._file_graph import FileGraph
 from .._forward.building import blocks
+from .._forward.inputs import advice_for
 from .._forward.plan import plan_for
 from .._forward.steps import choose_steps
-from .._gate.edge_lists import EdgeList
+from .._gate.probabilities import remark_on_values
 from .._graph import DIRECTED, SIMPLE, Graph, Method
 from .._invert import Choices
 from .._io import read_with
 from .._io.atomic import real_path, replacing
-from .._io.file_graph import FileGraph
 from .._io.write import WRITERS, Ends, Result, Rows, format_of, require_space, save
 from .._io.write.edits import EDIT_WRITERS
 from .._root import Repair
@@ -54,11 +56,11 @@ def invert(arguments: Namespace) -> int:
 def line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
     graph = _read(arguments)
-    edges, labels = graph._links_as(graph.kind)
-    say(graph._how_read().sentence(graph.n_vertices, len(edges)))
-    listed = EdgeList(edges, graph.kind, graph.labels)
+    listed = graph._links_as(graph.kind)
+    edges, labels = listed.ids, listed.links
+    say(graph._sentence(len(edges)))
     steps = choose_steps("auto", listed)
-    plan = plan_for(steps, listed, arguments.backtracking)
+    plan = plan_for(steps, listed, advice_for(graph), arguments.backtracking)
     if labels and len(set(labels)) < len(labels):
         say_note("some links share a name, so their indices name them instead")
         labels = None
@@ -106,7 +108,9 @@ def _find_root(arguments: Namespace, way_on: WayOn, method: Method) -> tuple[Gra
 def _read_graph(arguments: Namespace) -> Graph:
     from_file = _read(arguments)
     graph, n_edges = from_file._counted(arguments.root)
-    say(from_file._how_read().sentence(from_file.n_vertices, n_edges))
+    say(from_file._sentence(n_edges))
+    if arguments.way_on == REPAIR:
+        note(remark_on_values(from_file, graph))
     return graph
 
 

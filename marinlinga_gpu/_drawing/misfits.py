@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import breadth_first_order
 
 from .._backends.choice import simple_lam
-from .._gate import admit
 from .._graph import SIMPLE, Graph, HostArray, Kind, to_csr
+from .._io.inputs import admit_input
 from .._root import RootGraph
 from .._subgraph import dropped_by, line_subgraph
 from .canvas import MOST_LABELS, RED, draw_labels, finish, two_panels
@@ -27,7 +27,7 @@ def plot_misfits(
     """
     if root is not None:
         kind = root.kind
-    graph = admit(A, kind)
+    graph = admit_input(A, kind)
     if root is None:
         root = line_subgraph(graph, kind=kind)
     matrix = to_csr(simple_lam(graph))

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 
 from .._backends.choice import simple_lam
-from .._gate import admit
+from .._errors import taking_no_directed_kind
 from .._graph import BackendChoice, Graph, HostArray, Lam, to_csr
+from .._io.inputs import admit_input
 from .._relabel import relabel
 from .canvas import two_panels
 
@@ -17,11 +18,12 @@ _MOST_BINS = 400
 _ROWS_PER_BLOCK = 1 << 14
 
 
+@taking_no_directed_kind()
 def plot_relabeling(
     A: Any, ax: Any = None, *, backend: BackendChoice = "auto"
 ) -> tuple[Axes, Axes]:
     """Draw the matrix as given and relabeled. Beyond 400 vertices, a pixel counts many entries."""
-    lam = simple_lam(admit(A))
+    lam = simple_lam(admit_input(A))
     n = lam.n_links
     bins = max(1, min(n, _MOST_BINS))
     as_given = np.arange(n) * bins // max(n, 1)

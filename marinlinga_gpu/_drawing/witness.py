@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from .._backends.choice import simple_lam
 from .._errors import NotALineGraphError
-from .._gate import admit
 from .._graph import DIRECTED, SIMPLE, BackendChoice, HostArray, Kind, to_csr
 from .._invert import invert
+from .._io.inputs import admit_input
 from .canvas import FAINT, RED, draw_arrows, draw_dots, draw_labels, draw_lines, finish, route
 
 ONE_PANEL = (6.5, 6.0)
@@ -30,7 +30,7 @@ def plot_witness(
 
     Pass the `error` that `invert(A)` raised, to save finding it again.
     """
-    graph = admit(A, kind)
+    graph = admit_input(A, kind)
     if error is None:
         try:
             invert(graph, backend, kind=kind)

@@ -8,8 +8,8 @@ import numpy as np
 from .._base.device import device_of, on_device
 from .._errors import require_choice
 from .._gate import device, pyg, tensors
-from .._gate.arcs import admit_arcs, admit_shifts
 from .._graph import DIRECTED, KINDS, Array, Kind
+from .arcs import admit_arcs, admit_shifts
 from .building import fill, require_room
 from .plan import Plan, plan_for
 from .steps import Steps, choose_steps
@@ -63,18 +63,18 @@ def line_edge_index(
 
     if device.is_on_device(given):
         arcs = device.adopt(given)
-        listed = admit_arcs(arcs, kind, True, owner)
+        listed, advice = admit_arcs(arcs, kind, True, owner)
         steps = choose_steps("cupy", listed)
         with on_device(device_of(arcs)):
             if shifts is not None:
                 shifts = admit_shifts(shifts, len(listed.ids), arcs)
-            plan = plan_for(steps, listed, backtracking, shifts, shared_end)
+            plan = plan_for(steps, listed, advice, backtracking, shifts, shared_end)
             return _like(given, _pairs(steps, plan))
-    listed = admit_arcs(device.host_values(given), kind, False, owner)
+    listed, advice = admit_arcs(device.host_values(given), kind, False, owner)
     steps = choose_steps("auto", listed)
     if shifts is not None:
         shifts = admit_shifts(shifts, len(listed.ids), None)
-    plan = plan_for(steps, listed, backtracking, shifts, shared_end)
+    plan = plan_for(steps, listed, advice, backtracking, shifts, shared_end)
     return _like(given, _pairs(steps, plan))
 
 

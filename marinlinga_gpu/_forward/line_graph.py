@@ -8,12 +8,22 @@ from numpy.typing import DTypeLike
 
 from .._base.device import on_device, with_cusparse
 from .._base.edges import sparse_dtype
-from .._errors import require_choice, warn
-from .._gate.edge_lists import EdgeList, admit_edges
-from .._gate.node_weights import weights_of_ends
+from .._errors import note, require_choice
 from .._gate.tensors import untraced
-from .._graph import KINDS, Array, BackendChoice, HostArray, Kind, Lam, index_type_for, to_csr
+from .._graph import (
+    KINDS,
+    Array,
+    BackendChoice,
+    EdgeList,
+    HostArray,
+    Kind,
+    Lam,
+    index_type_for,
+    to_csr,
+)
 from .building import fill, require_room
+from .inputs import admit_edges, advice_for
+from .node_weights import weights_of_ends
 from .plan import plan_for
 from .steps import choose_steps
 from .weights import weighed
@@ -40,7 +50,7 @@ def line_graph(
     Args:
         edges: Pairs of node ids or names; a pandas, polars or Arrow table of them; a sparse or
             square adjacency matrix, whose edges count row by row; a NetworkX, igraph or rustworkx
-            graph; a `RootGraph`; or what `read` returns.
+            graph; a `RootGraph`; a path; or what `read` returns.
         kind: As in `invert`. With None it follows a graph object, and is otherwise "simple".
         backtracking: If False, a directed line graph leaves out each arc that leads straight back.
         backend: "auto" is always a CPU's. "cupy" builds on a GPU, and gives CuPy's CSR of float32.
@@ -69,7 +79,7 @@ def line_graph(
     xp = steps.xp
     value_type = _value_type(dtype, weights, is_on_host=xp is np)
     with _running(xp, listed):
-        plan = plan_for(steps, listed, backtracking)
+        plan = plan_for(steps, listed, advice_for(edges), backtracking)
         index_type = np.dtype(index_type_for(plan.n_entries))
         bytes_each = index_type.itemsize + value_type.itemsize
         if weights is not None:
@@ -117,7 +127,7 @@ def _type_for_weights(weights: HostArray, is_on_host: bool) -> np.dtype[Any]:
     if largest > _EXACT_IN_FLOAT:
         if is_on_host:
             return weights.dtype
-        warn("CuPy's sparse matrices hold no integers, so weights beyond 2^52 may be rounded")
+        note("CuPy's sparse matrices hold no integers, so weights beyond 2^52 may be rounded")
     return np.dtype(float)
 
 

@@ -8,9 +8,9 @@ from .._base.arrays import lowest_with_key, side_by_side, starts_of, tally
 from .._base.device import upload
 from .._base.edges import arc_keys, number_ids
 from .._base.limits import require_room_for
-from .._gate.edge_lists import EdgeList, explain_fault
-from .._graph import DIRECTED, FERMION, ONWARD, SIMPLE, Array, Lam
+from .._graph import DIRECTED, FERMION, ONWARD, SIMPLE, Array, EdgeList, Lam
 from .._kinds.twins import row_lengths
+from .inputs import Advice, explain_fault
 from .steps import Steps
 
 _TAIL, _HEAD = 0, 1
@@ -36,18 +36,19 @@ class Plan(NamedTuple):
 def plan_for(
     steps: Steps,
     listed: EdgeList,
+    advice: Advice,
     backtracking: bool = True,
     shifts: Array | None = None,
     shared: int | None = None,
 ) -> Plan:
     """`shared` pairs the arcs that have the same tail (0) or head (1)."""
     if not backtracking and listed.kind != DIRECTED:
-        raise ValueError(f"backtracking=False is only for a directed graph; {listed.as_arcs}")
+        raise ValueError(f"backtracking=False is only for a directed graph; {advice.as_arcs}")
     require_room_for(len(listed.ids))
     xp = steps.xp
     edges, n_nodes = _numbered(xp, listed.ids)
     if listed.kind != DIRECTED:
-        return _plan_for_links(steps, edges, n_nodes, listed)
+        return _plan_for_links(steps, edges, n_nodes, listed, advice)
 
     # The row of an arc has the arcs whose `their_end` is its `own_end`.
     own_end, their_end = (_HEAD, _TAIL) if shared is None else (shared, shared)
@@ -68,11 +69,13 @@ def plan_for(
     return _copying_rows_if_it_pays(plan, originals, passed)
 
 
-def _plan_for_links(steps: Steps, edges: Array, n_nodes: int, listed: EdgeList) -> Plan:
+def _plan_for_links(
+    steps: Steps, edges: Array, n_nodes: int, listed: EdgeList, advice: Advice
+) -> Plan:
     xp, kind = steps.xp, listed.kind
     at_nodes = steps.group(edges.ravel(), n_nodes)
     at_nodes.indices[:] >>= 1  # from ends to their links
-    originals, copies = _find_copies(xp, edges, listed)
+    originals, copies = _find_copies(xp, edges, listed, advice)
     lengths = row_lengths(edges, _degrees(at_nodes), copies, kind)
     plan = _plan(xp, edges, at_nodes, kind, None, lengths)
     if kind == FERMION:
@@ -122,21 +125,21 @@ def _numbered_on_host(ids: Array) -> tuple[Array, int]:
     return edges, len(distinct)
 
 
-def _find_copies(xp: Any, edges: Array, listed: EdgeList) -> tuple[Array, Array]:
+def _find_copies(xp: Any, edges: Array, listed: EdgeList, advice: Advice) -> tuple[Array, Array]:
     """The lowest link on the same two nodes as each, and how many there are.
 
     Raises for what the kind does not allow.
     """
     a, b = edges[:, 0], edges[:, 1]
     if (a == b).any():  # wait
-        raise explain_fault(listed)
+        raise explain_fault(listed, advice)
     keys = arc_keys(xp.minimum(a, b), xp.maximum(a, b))
     if listed.kind != SIMPLE:
         originals = lowest_with_key(xp, keys)
         return originals, tally(xp, originals, len(edges))[originals]
     keys.sort()  # wait
     if (keys[1:] == keys[:-1]).any():  # wait
-        raise explain_fault(listed)
+        raise explain_fault(listed, advice)
     return None, 1
 
 

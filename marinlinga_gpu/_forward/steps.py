@@ -3,8 +3,7 @@
 from typing import Any, Protocol
 
 from .._backends.choice import load_backend, resolve_name
-from .._gate.edge_lists import EdgeList
-from .._graph import Array, BackendChoice, Lam
+from .._graph import Array, BackendChoice, EdgeList, Lam
 
 _WORK_PER_EDGE = 200  # in the command; rows may be long
 

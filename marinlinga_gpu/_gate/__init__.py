@@ -4,7 +4,6 @@
 proves the rest for a line graph, so `pattern` and `symmetry` look for faults only after it fails.
 """
 
-import os
 import sys
 from dataclasses import replace
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 
 from .._base.limits import require_square
 from .._errors import InvalidGraphError
+from .._file_graph import FileGraph
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind
 from . import dense, device, objects, pauli, pyg, sparse, tensors
 
@@ -30,13 +30,10 @@ def _admit(source: Any, kind: Kind) -> Graph:
         return _admit_dense(source)
     if isinstance(source, Graph):
         return source
-    if hasattr(type(source), "_to_graph"):  # what `read` returns
+    if isinstance(source, FileGraph):
         return source._to_graph(kind)
-    if isinstance(source, str | bytes | os.PathLike):
-        raise InvalidGraphError(
-            f"expected a matrix or a graph, got the text {str(source)[:60]!r}; "
-            "to open a file, use marinlinga_gpu.read(path)"
-        )
+    if isinstance(source, str | bytes):
+        raise InvalidGraphError(f"expected a matrix or a graph, got the text {str(source)[:60]!r}")
     if is_sparse(source):
         require_square(source.shape)
         return Graph(sparse.to_checked(source))

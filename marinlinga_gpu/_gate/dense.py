@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.names import is_missing
 from .._errors import InvalidGraphError
 from .._graph import HostArray
-from .names import is_missing
 
 
 def to_array(source: Any) -> HostArray:
@@ -45,6 +45,8 @@ def is_three_dimensional(source: Any) -> bool:
 
 def to_numbers(cells: HostArray) -> HostArray:
     """The matrix with a numeric dtype, or an error for its first cell that is no number."""
+    if cells.dtype.kind in "fO" and len(cells) > 2:
+        cells = _with_both_triangles(cells)
     if cells.dtype.kind in "biufc":
         return cells
     numbers = np.zeros(cells.shape)
@@ -58,6 +60,23 @@ def to_numbers(cells: HostArray) -> HostArray:
             raise InvalidGraphError(f"entry [{row}, {column}] is {shown}, not a number")
         numbers[row, column] = _as_float(cell)
     return numbers
+
+
+def _with_both_triangles(cells: HostArray) -> HostArray:
+    """A copy with one triangle mirrored, if the other holds only gaps; or else the same cells."""
+    if is_missing(cells[0, -1]):
+        lower = cells
+    elif is_missing(cells[-1, 0]):
+        lower = cells.T
+    else:
+        return cells
+    is_gap = np.isnan(lower) if cells.dtype.kind == "f" else np.vectorize(is_missing)(lower)
+    is_below = np.tri(len(cells), k=-1, dtype=bool)
+    if not is_gap[is_below.T].all() or is_gap[is_below].any():
+        return cells
+    whole = np.where(is_below, lower, lower.T)
+    whole[np.diag(is_gap.diagonal())] = 0
+    return whole
 
 
 def _as_float(number: Any) -> float:

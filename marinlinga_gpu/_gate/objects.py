@@ -11,23 +11,11 @@ import numpy as np
 from .._base.edges import adjacency_of, find_repeat
 from .._base.limits import require_square
 from .._errors import TRY_DIRECTED, InvalidGraphError, in_message
-from .._graph import Graph, HostArray, Lam, index_type_for, to_csr
+from .._graph import DIRECTED, EdgeList, Graph, HostArray, Lam, index_type_for, to_csr
+from .._root import RootGraph
 from .dense import to_numbers
 
-_IF_A_LIST = (
-    "; if its first two columns are an edge list, take pairs = edges.iloc[:, :2]; then "
-    "invert(networkx.from_edgelist(pairs.itertuples(False, None))) inverts that graph, and "
-    "line_graph(pairs) builds its line graph"
-)
-
-
-class Listed(NamedTuple):
-    """A graph object's edges, in its own order, between the indices of its vertices."""
-
-    edges: HostArray
-    labels: list[Hashable] | None
-    n: int
-    is_directed: bool
+_IF_A_LIST = "; if its first two columns are an edge list, pass marinlinga_gpu.read(edges)"
 
 
 class Conversions(NamedTuple):
@@ -40,32 +28,40 @@ class Conversions(NamedTuple):
 def convert(source: Any, may_be_directed: bool) -> Graph | None:
     """The graph that `source` holds, or None if it is no object of a known library."""
     if is_a(source, "pandas", "DataFrame"):
-        return _from_dataframe(source)
+        return from_dataframe(source)
     if is_a(source, "networkx", "Graph"):
         _require_undirected(source.is_directed() and not may_be_directed, source)
         return _from_networkx(source)
     listed = list_edges(source)
     if listed is None:
         return None
-    _require_undirected(listed.is_directed and not may_be_directed, source)
-    graph = Graph(adjacency_of(listed.edges, listed.n, directed=listed.is_directed), listed.labels)
-    repeat = find_repeat(listed.edges, directed=listed.is_directed)
+    assert listed.n_nodes is not None
+    is_directed = bool(listed.is_arc)
+    _require_undirected(is_directed and not may_be_directed, source)
+    graph = Graph(adjacency_of(listed.ids, listed.n_nodes, directed=is_directed), listed.labels)
+    repeat = find_repeat(listed.ids, directed=is_directed)
     if repeat:
-        a, b = map(graph.shown, sorted(listed.edges[repeat[0]]))
+        a, b = map(graph.shown, sorted(listed.ids[repeat[0]]))
+        if isinstance(source, RootGraph):
+            raise _multigraph(a, b, "root.to_scipy()")
         if is_a(source, "igraph", "Graph"):
             raise _multigraph(a, b, "g.simplify(loops=False)")
         raise _multigraph(a, b)
     return graph
 
 
-def list_edges(source: Any) -> Listed | None:
-    """None unless `source` is a graph of NetworkX, igraph or rustworkx."""
+def list_edges(source: Any) -> EdgeList | None:
+    """The edges of a root, or of a graph of NetworkX, igraph or rustworkx; or else None."""
+    if isinstance(source, RootGraph):
+        return EdgeList(source.edges, None, source.kind, source.n_nodes, source.kind == DIRECTED)
     if is_a(source, "igraph", "Graph"):
         labels = source.vs["name"] if "name" in source.vs.attributes() else None
-        return Listed(_pairs(source.get_edgelist()), labels, source.vcount(), source.is_directed())
+        pairs = _pairs(source.get_edgelist())
+        return EdgeList(pairs, labels, n_nodes=source.vcount(), is_arc=source.is_directed())
     if is_a(source, "networkx", "Graph"):
         nodes = list(source)
-        return Listed(_by_place(source.edges(), nodes), nodes, len(nodes), source.is_directed())
+        pairs = _by_place(source.edges(), nodes)
+        return EdgeList(pairs, nodes, n_nodes=len(nodes), is_arc=source.is_directed())
     is_directed = is_a(source, "rustworkx", "PyDiGraph")
     if not is_directed and not is_a(source, "rustworkx", "PyGraph"):
         return None
@@ -73,7 +69,15 @@ def list_edges(source: Any) -> Listed | None:
     labels = list(source.nodes())
     if all(payload is None for payload in labels):
         labels = ids
-    return Listed(_by_place(source.edge_list(), ids), labels, len(ids), is_directed)
+    pairs = _by_place(source.edge_list(), ids)
+    return EdgeList(pairs, labels, n_nodes=len(ids), is_arc=is_directed)
+
+
+def is_graph_object(source: Any) -> bool:
+    """Whether `list_edges` takes it."""
+    classes = [("igraph", "Graph"), ("networkx", "Graph")]
+    classes += [("rustworkx", "PyGraph"), ("rustworkx", "PyDiGraph")]
+    return isinstance(source, RootGraph) or any(is_a(source, *own) for own in classes)
 
 
 def _by_place(pairs: Iterable[tuple[Any, Any]], nodes: list[Any]) -> HostArray:
@@ -82,6 +86,9 @@ def _by_place(pairs: Iterable[tuple[Any, Any]], nodes: list[Any]) -> HostArray:
 
 
 def conversions_of(source: Any) -> Conversions:
+    if isinstance(source, RootGraph):
+        as_graph = "networkx.Graph(root.to_networkx())"
+        return Conversions(as_graph, "root.to_networkx().to_directed()")
     if is_a(source, "igraph", "Graph"):
         return Conversions("g.as_undirected()", "g.as_directed()")
     if not is_a(source, "networkx", "Graph"):
@@ -117,7 +124,7 @@ def match_columns(rows: Sequence[Hashable], columns: Sequence[Hashable]) -> list
     raise InvalidGraphError(f"the row label {missing!r} is not among the column labels")
 
 
-def _from_dataframe(frame: Any) -> Graph:
+def from_dataframe(frame: Any) -> Graph:
     hint = _IF_A_LIST if frame.shape[1] > 1 else ""
     require_square(frame.shape, hint)
     labels = frame.index.tolist()

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from .._base.arrays import without_repeats
 from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
+from .._file_graph import FileGraph
 from .._graph import DIRECTED, Graph, HostArray, Kind
 from . import admit, is_sparse, objects, on_host, sparse
 
@@ -13,25 +15,25 @@ from . import admit, is_sparse, objects, on_host, sparse
 ROUNDING = 1e-5
 IN_RANGE = "a probability lies in [0, 1]"
 TO_AVERAGE = "read its file with --undirected (undirected=True)"
-
-
-def has_probabilities(source: Any) -> bool:
-    """Whether it is a file that was read with them."""
-    return hasattr(type(source), "_probabilities_as")
+IF_SCORES = (
+    "if the values are scores, say --repair --scores (repair with scores=True), "
+    "or for calibrated ones --probabilities (probabilities=True)"
+)
+ALL_PAIRS = f"every pair counts as an edge, though the values differ; {IF_SCORES}"
+FRACTIONS = f"values between 0 and 1 count as edges like any other; {IF_SCORES}"
 
 
 def admit_probabilities(source: Any, kind: Kind, averages: bool = False) -> Graph:
     """Canonical float64 CSR on the host. Unless directed, it is symmetric with no diagonal."""
-    if has_probabilities(source):
-        return source._probabilities_as(kind)
-    if objects.list_edges(source):
+    if isinstance(source, FileGraph) and source._is_scored:
+        return source._to_graph(kind)
+    if objects.is_graph_object(source):
         raise InvalidGraphError(
             "a graph object's weights are not read; for probabilities, pass its weighted matrix, "
             "such as networkx.to_scipy_sparse_array(G)"
         )
     graph = on_host(admit(source, kind))
-    is_from_file = hasattr(type(source), "_to_graph")
-    if is_from_file and graph.matrix.dtype.kind != "f":
+    if isinstance(source, FileGraph) and graph.matrix.dtype.kind != "f":
         raise InvalidGraphError(
             "this file's values were not kept; read it with probabilities=True to keep them"
         )
@@ -60,11 +62,58 @@ def checked_probabilities(graph: Graph) -> Any:
         entry = is_sound.argmin()
         row, column = graph.shown(rows[entry]), graph.shown(matrix.indices[entry])
         raise InvalidGraphError(f"entry [{row}, {column}] is {matrix.data[entry]}, and {IN_RANGE}")
+    matrix.data.clip(0, 1, out=matrix.data)
     return matrix
 
 
 def is_probability(values: HostArray) -> HostArray:
-    return (values >= 0) & (values <= 1)
+    """Whether each lies in [0, 1], but for rounding."""
+    return (values >= -ROUNDING) & (values <= 1 + ROUNDING)
+
+
+def remark_on_values(source: Any, graph: Graph) -> str | None:
+    """What a repair says of values that it was not told to read. `graph` is that of `source`."""
+    if isinstance(source, FileGraph):
+        return FRACTIONS if source._how_read().has_unread_fractions else None
+    if are_all_pairs_scored(graph.matrix):
+        return ALL_PAIRS
+    return FRACTIONS if has_fractions(graph.matrix) else None
+
+
+def has_fractions(matrix: Any) -> bool:
+    """Whether a host matrix, or a vector, has a value between 0 and 1."""
+    if matrix.dtype.kind != "f":
+        return False
+    if is_sparse(matrix):
+        matrix = without_repeats(matrix.data[: matrix.nnz])
+        if matrix.min(initial=1) >= 1:
+            return False
+    return bool(((matrix > 0) & (matrix < 1)).any())
+
+
+def are_all_pairs_scored(matrix: Any) -> bool:
+    """Whether a host matrix, or one of a stack, joins every pair, and not all by one value."""
+    n = matrix.shape[-1]
+    if n < 3 or matrix.dtype.kind not in "iuf":
+        return False
+    if isinstance(matrix, np.ndarray):
+        is_first_pair_joined = matrix.ndim == 3 or matrix[0, -1] or matrix[-1, 0]
+        return bool(is_first_pair_joined) and _has_a_graph_of_scores(matrix.reshape(-1, n, n))
+    if len(matrix.data) < n * (n - 1) // 2 or len(without_repeats(matrix.data)) == 1:
+        return False
+    return _has_a_graph_of_scores(sparse.own_copy(matrix).toarray()[None])
+
+
+def _has_a_graph_of_scores(stack: HostArray) -> bool:
+    is_joined_to_first = np.logical_or(stack[:, 0, 1:], stack[:, 1:, 0])
+    candidates = stack[is_joined_to_first.all(axis=1)]
+    if not len(candidates):
+        return False
+    is_pair = ~np.eye(stack.shape[1], dtype=bool)
+    either_way = np.where(candidates != 0, candidates, candidates.transpose(0, 2, 1))
+    values = either_way[:, is_pair]
+    differ = values.min(axis=1) < values.max(axis=1)
+    return bool((values.all(axis=1) & differ).any())
 
 
 def _symmetric(graph: Graph, matrix: Any, averages: bool) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.edges import edges_of
 from .._base.machine import require_memory
 from .._base.rows import mirrored
-from .._errors import TRY_DIRECTED, InvalidGraphError, warn
+from .._errors import TRY_DIRECTED, InvalidGraphError, note
 from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Lam, to_csr
 from .pattern import canonical_pattern, is_lopsided
 from .sparse import own_copy
@@ -70,7 +70,7 @@ def edges_of_matrix(graph: Graph) -> HostArray:
     """One edge for each entry, row by row. Values that may count parallel edges get a warning."""
     edges = edges_of(ones_of(graph), directed=graph.kind == DIRECTED)
     if graph.kind != SIMPLE and _holds_counts(graph):
-        warn(
+        note(
             "each entry of the matrix is taken as one edge, whatever its value; if the values "
             "count parallel edges, list the edges instead, as a RootGraph does"
         )

@@ -3,10 +3,9 @@
 import codecs
 import errno
 import os
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import IO
+from typing import IO, Any
 
 from .._base.machine import is_lack_of_memory
 from .._errors import (
@@ -14,12 +13,15 @@ from .._errors import (
     MissingReaderError,
     TooLargeError,
     cannot_import,
+    note,
+    notes_to,
     require_choice,
 )
+from .._file_graph import FileGraph
 from .._graph import KINDS, SIMPLE, Kind
-from .file_graph import FileGraph
-from .formats import READABLE, recognise
-from .options import Options, notes_to, parse_columns
+from .formats import READABLE, recognise, unused_options
+from .options import Options, parse_columns
+from .scored import with_probabilities
 from .source import Source, name_of, open_source
 
 # Gets the open file, whose position shows how far the reading has come.
@@ -27,7 +29,7 @@ Watcher = Callable[[IO[bytes]], AbstractContextManager[object]]
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: Any,
     format: str | None = None,
     drop_loops: bool = False,
     *,
@@ -44,7 +46,8 @@ def read(
     Whatever is skipped or assumed, such as a title line, is reported as a warning.
 
     Args:
-        path: A file, which may be compressed, or "-" for standard input.
+        path: A file, which may be compressed, or "-" for standard input. Or a table in memory: a
+            frame of pandas, polars or Arrow, records, rows, or an array.
         format: Overrides what the content and the extension suggest.
         drop_loops: Leave out self-loops, which are otherwise an error.
         undirected: Ignore directions, which are otherwise an error unless they are symmetric.
@@ -61,15 +64,38 @@ def read(
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
     """
-    notes: list[str] = []
     chosen = parse_columns(columns)
     options = Options(
         format, drop_loops, undirected, header, encoding, variable, chosen, kind, probabilities
     )
-    graph = read_with(path, options, notes.append)
-    for note in notes:
-        warnings.warn(f"{os.fspath(path)}: {note}", stacklevel=2)
+    return read_with_notes(path, options)
+
+
+def read_with_notes(source: Any, options: Options) -> FileGraph:
+    """`read`. Its notes come once it has succeeded, and those of a file start with its name."""
+    if not isinstance(source, str | os.PathLike):
+        return _read_in_memory(source, options)
+    notes: list[str] = []
+    graph = read_with(source, options, notes.append)
+    for message in notes:
+        note(f"{os.fspath(source)}: {message}")
     return graph
+
+
+def _read_in_memory(source: Any, options: Options) -> FileGraph:
+    from .tables import read_table
+    from .tables.values import table_of
+
+    require_choice("kind", options.kind, KINDS)
+    if options.format not in (None, "edgelist", "table"):
+        raise ValueError(f"a table in memory is an 'edgelist' or a 'table', not {options.format!r}")
+    graph = read_table(table_of(source), options)
+    unused = unused_options(graph, options, was_decoded=False)
+    if unused:
+        raise InvalidGraphError(unused[0])
+    if options.probabilities:
+        graph = with_probabilities(graph, options)
+    return graph._read_as(file=f"this {type(source).__name__}")
 
 
 def read_with(

@@ -4,29 +4,26 @@ import io
 import json
 import math
 import zipfile
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from .._base.edges import number_ids
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError
-from .._gate.names import remark_on_missing
-from .._gate.probabilities import IN_RANGE, is_probability
+from .._errors import InvalidGraphError, note
+from .._file_graph import FileGraph
 from .._gate.sparse import check_range
-from .._graph import DIRECTED, SIMPLE, HostArray
+from .._graph import DIRECTED, SIMPLE
 from . import stamp
-from .file_graph import FileGraph, ListedGraph, MatrixGraph
+from .file_graph import ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map
 from .matrix_market import numbered_root
-from .options import Options, note_if, require_count
+from .options import Options, require_count
 from .quick import if_plain
-from .scored import ScoredList
 from .source import Source
-from .text.names import Names
+from .tables import read_table
+from .tables.values import table_of
 from .variables import choose_variable
 
 _LEAST_FOR_THREADS = 1 << 20  # bytes
@@ -53,39 +50,15 @@ def read_npz(source: Source, options: Options) -> FileGraph:
         _require_room_to_load(archive)
         variables = dict(arrays)
     name, remark = choose_variable(variables, options.variable)
-    note_if(remark)
+    note(remark)
     return from_array(variables[name], options)._read_as(variable=name)
 
 
 def from_array(array: Any, options: Options) -> FileGraph:
-    """A matrix; or edges, as `(m, 2)` or `(2, m)`."""
-    if array.ndim != 2 or not _is_edge_list(array, options):
+    """A table, if it is dense and has two axes; or else a matrix."""
+    if not isinstance(array, np.ndarray) or (array.ndim != 2 and not array.dtype.names):
         return MatrixGraph(array, options)._read_as(format="a matrix")
-    if options.probabilities:
-        return _with_scores(array, options)
-    if options.columns:
-        pairs, labels = _numbered(_chosen_columns(array, options.columns))
-    elif len(array) == 2 < array.shape[1]:
-        pairs, labels = _numbered(np.asarray(array.T))
-    else:
-        pairs, labels = _numbered(_chosen_columns(array, (1, 2)))
-    graph = ListedGraph(pairs, labels, options)
-    return graph._read_as(format="an edge list", columns=options.columns or ())
-
-
-def _with_scores(array: HostArray, options: Options) -> FileGraph:
-    columns = options.columns or (1, 2)
-    if len(columns) == 2:
-        columns = (*columns, 3)
-    pairs, labels = _numbered(_chosen_columns(array, columns[:2]))
-    values = _chosen_columns(array, columns[2:]).ravel().astype(float)
-    pairs = pairs.reshape(-1, 2)
-    is_sound = is_probability(values) | (pairs[:, 0] == pairs[:, 1])
-    if not is_sound.all():
-        row = is_sound.argmin()
-        raise InvalidGraphError(f"row {row} has the value {values[row]}, and {IN_RANGE}")
-    graph = ScoredList(pairs, values, labels, options, None)
-    return graph._read_as(format="an edge list", columns=columns)
+    return read_table(table_of(array), options)
 
 
 def _from_scipy(source: Source, arrays: Any, options: Options) -> FileGraph:
@@ -140,48 +113,6 @@ def _graph_of(matrix: Any, arrays: Any, options: Options, is_mapped: bool = Fals
 def _require_room_to_load(archive: zipfile.ZipFile) -> None:
     size = sum(member.file_size for member in archive.infolist())
     require_memory(size, "the file is no uncompressed CSR that could be mapped, and loading it")
-
-
-def _is_edge_list(array: HostArray, options: Options) -> bool:
-    if options.columns is not None or options.format == "edgelist":
-        return True
-    if options.probabilities:
-        return array.shape[0] != array.shape[1]
-    if array.shape != (2, 2):
-        return 2 in array.shape
-    if options.format == "table":
-        return False
-    if array.dtype.kind in "iu" and array.diagonal().any() and not options.drop_loops:
-        raise InvalidGraphError(
-            "this may be a matrix with a self-loop, or two edges; "
-            "say which with --format table or --format edgelist"
-        )
-    return array.dtype.kind in "US"
-
-
-def _chosen_columns(array: HostArray, columns: Sequence[str | int]) -> HostArray:
-    width = array.shape[1]
-    if not all(isinstance(column, int) and column <= width for column in columns):
-        raise InvalidGraphError(f"the array's columns have no names, and run from 1 to {width}")
-    return np.asarray(array[:, [int(column) - 1 for column in columns]])
-
-
-def _numbered(ends: HostArray) -> tuple[HostArray, HostArray | list[str]]:
-    """The edges between vertices from 0, and the names of those."""
-    if ends.dtype.kind in "US":
-        text = Names()
-        text.add(ends.astype(str).ravel().tolist())
-        pairs, names = text.numbered()
-        note_if(remark_on_missing(names))
-        return pairs, names
-    if ends.dtype.kind == "f":
-        is_whole = (np.abs(ends) < 2**53) & (ends == ends.round())
-        if is_whole.all():
-            ends = ends.astype(np.int64)
-    if ends.dtype.kind not in "iu":
-        raise InvalidGraphError(f"an array of edges must hold integers or text, not {ends.dtype}")
-    ids, pairs = number_ids(np.ascontiguousarray(ends))
-    return pairs, ids
 
 
 def _check_npy(stream: IO[bytes], size: int) -> int:

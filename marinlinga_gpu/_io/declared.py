@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, note
+from .._file_graph import FileGraph
 from .._graph import SIMPLE, HostArray, Kind
-from .file_graph import FileGraph, ListedGraph
-from .options import Options, note
+from .file_graph import ListedGraph
+from .options import Options
 
 _BYTES_PER_ITEM = 100
 
@@ -51,14 +52,8 @@ class DeclaredGraph:
         items = len(self._nodes) + self.n_edges
         require_memory(_BYTES_PER_ITEM * items // 2, f"a graph of over {items:,} nodes and edges")
 
-    def finish(
-        self,
-        options: Options,
-        is_directed: bool | None,
-        order: HostArray | None = None,
-        kind: Kind = SIMPLE,
-    ) -> FileGraph:
-        """`order` rearranges the edges. With no node declared at all, the edges name the nodes."""
+    def vertices(self) -> tuple[HostArray, list[Hashable]]:
+        """The vertex of each number, and their names. If none is declared, the edges name them."""
         ids = list(self.number)
         nodes = np.array(self._nodes or range(len(ids)), np.int32)
         uses = np.bincount(nodes, minlength=len(ids))
@@ -75,8 +70,17 @@ class DeclaredGraph:
                 note("some vertices share a label, so their ids name them instead")
             else:
                 names = list(labels)
+        return np.argsort(nodes).astype(np.int32), names
 
-        vertex_of_number = np.argsort(nodes).astype(np.int32)
+    def finish(
+        self,
+        options: Options,
+        is_directed: bool | None,
+        order: HostArray | None = None,
+        kind: Kind = SIMPLE,
+    ) -> FileGraph:
+        """The graph. `order` rearranges its edges."""
+        vertex_of_number, names = self.vertices()
         pairs = vertex_of_number[np.array(self.ends, np.int32)].reshape(-1, 2)
         is_arc = np.full(len(pairs), bool(is_directed))
         is_arc[list(self.directions)] = list(self.directions.values())

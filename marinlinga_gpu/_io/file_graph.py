@@ -1,109 +1,33 @@
 """What a reader returns, and the rules on loops and directions that all formats share."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from .._base.arrays import without_repeats
 from .._base.edges import (
     adjacency_of,
     arc_keys,
     find_repeat,
     has_each_reverse,
     pair_keys,
-    with_dtype,
 )
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
-from .._errors import TRY_DIRECTED, InvalidGraphError, in_message
+from .._errors import TRY_DIRECTED, InvalidGraphError, in_message, note
+from .._file_graph import Counted, FileGraph
 from .._gate import admit
 from .._gate.pattern import canonical_pattern, count_entries
+from .._gate.probabilities import ALL_PAIRS, IF_SCORES, are_all_pairs_scored, has_fractions
 from .._gate.sparse import check_range
 from .._gate.symmetry import edges_of_matrix, is_one_sided, ones_of, self_loop_error
-from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind, to_csr
-from .options import Options, note_if_probabilities
-from .quick.matrices import is_surely_loopless
-from .reading import Reading
+from .._graph import DIRECTED, SIMPLE, EdgeList, Graph, HostArray, Kind, Numerals, to_csr
+from .options import Options
+from .quick.matrices import is_surely_loopless, undirected_matrix
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"
-
-
-class Links(NamedTuple):
-    """A file's edges, with the names of the vertices that `invert` made them from."""
-
-    edges: HostArray
-    names: list[str] | None = None
-
-
-class Counted(NamedTuple):
-    graph: Graph
-    n_edges: int
-
-
-class FileGraph(ABC):
-    """A graph from a file, as `read` returns it. `invert` and `line_graph` both take it.
-
-    Its repr says how the file was read: the format, any columns or variable, and the counts.
-
-    Attributes:
-        n_vertices: The number of vertices.
-        labels: Their names as a list of text, or None if the file only numbers them.
-        kind: The one that `read` was given, or else the one that the file was written with.
-        edges: An `(m, 2)` array of vertex indices in the file's order. For the kind "simple" each
-            edge comes once; for the others, repeats are parallel edges.
-    """
-
-    n_vertices: int
-    labels: Any
-    kind: Kind
-    _reading: tuple[Any, ...] = ()
-
-    @cached_property
-    def edges(self) -> HostArray:
-        return self._links_as(self.kind).edges
-
-    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
-        """The adjacency matrix as a SciPy CSR array of ones: symmetric, unless it is directed.
-
-        They are int8 by default, whose products overflow past 127 without a warning.
-        """
-        return with_dtype(self._pattern_as(self.kind), dtype)
-
-    @abstractmethod
-    def _pattern_as(self, kind: Kind) -> Any: ...
-
-    @abstractmethod
-    def _links_as(self, kind: Kind) -> Links: ...
-
-    @abstractmethod
-    def _to_graph(self, kind: Kind = SIMPLE) -> Graph: ...
-
-    @abstractmethod
-    def _counted(self, kind: Kind) -> Counted:
-        """The graph to invert, perhaps without its values; and the number of its edges."""
-
-    def _count_edges(self) -> int:
-        return len(self.edges)
-
-    def _read_as(self, **choices: Any) -> Self:
-        """Keep these fields of a `Reading`."""
-        self._reading = tuple(self._how_read()._replace(**choices))
-        return self
-
-    def _how_read(self) -> Reading:
-        return Reading(*self._reading)
-
-    def __repr__(self) -> str:
-        n_edges = None
-        with suppress(InvalidGraphError):  # a matrix shows some faults only when it is used
-            n_edges = self._count_edges()
-        return f"<FileGraph {self._how_read().sentence(self.n_vertices, n_edges)}>"
 
 
 class ListedGraph(FileGraph):
@@ -154,36 +78,47 @@ class ListedGraph(FileGraph):
 
     @cached_property
     def labels(self) -> list[Hashable] | None:
+        labels = self._lazy_labels()
+        return None if labels is None else list(labels)
+
+    def _lazy_labels(self) -> Sequence[Hashable] | None:
+        """The labels, with no integers spelt out that are not already."""
+        if "labels" in self.__dict__:
+            return self.labels
         if isinstance(self._names, int):
             return None
         if isinstance(self._names, np.ndarray):
-            return list(map(str, self._names.tolist()))
-        return list(map(str, self._names))
+            return Numerals(self._names)
+        self.labels = list(map(str, self._names))
+        return self.labels
 
     def _pattern_as(self, kind: Kind) -> Any:
         self._require_fit(kind)
         if kind == DIRECTED:
             return adjacency_of(self._arcs(), self.n_vertices, directed=True)
-        return adjacency_of(self._pairs, self.n_vertices)
+        return undirected_matrix(self._pairs, self.n_vertices)
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
-        return Graph(self._pattern_as(kind), self.labels, known_simple=kind != DIRECTED, kind=kind)
+        matrix = self._pattern_as(kind)
+        return Graph(matrix, self._lazy_labels(), known_simple=kind != DIRECTED, kind=kind)
 
     def _counted(self, kind: Kind) -> Counted:
         graph = self._to_graph(kind)
         entries_per_edge = 1 if kind == DIRECTED else 2
         return Counted(graph, graph.matrix.nnz // entries_per_edge)
 
-    def _links_as(self, kind: Kind) -> Links:
+    def _links_as(self, kind: Kind) -> EdgeList:
         self._require_fit(kind)
+        edges = EdgeList(self._pairs, self._lazy_labels(), kind, self.n_vertices)
         if kind == DIRECTED:
             arcs = self._arcs()
             if len(arcs) > len(self._pairs):
-                return Links(arcs)
+                return edges._replace(ids=arcs)
         kept = self._rows_kept_as(kind)
+        edges = edges._replace(ids=self._pairs[kept])
         if self._links is None:
-            return Links(self._pairs[kept])
-        return _with_links(self._pairs[kept], self._links[kept])
+            return edges
+        return _with_links(edges, self._links[kept])
 
     def _rows_kept_as(self, kind: Kind) -> HostArray | slice:
         pairs = self._pairs
@@ -238,7 +173,7 @@ class MatrixGraph(FileGraph):
         self,
         matrix: Any,
         options: Options,
-        labels: list[Any] | None = None,
+        labels: Sequence[Any] | None = None,
         kind: Kind = SIMPLE,
         is_mapped: bool = False,
     ) -> None:
@@ -251,14 +186,19 @@ class MatrixGraph(FileGraph):
         self._is_mapped = is_mapped and not options.drop_loops and not options.undirected
         if self._is_mapped or options.probabilities:
             return
-        if options.is_for_repair and not is_mapped:
-            note_if_probabilities(_values_of(graph.matrix))
         if is_mapped:
             flag = "--undirected" if options.undirected else "--drop-loops"
             require_memory(20 * len(graph.matrix.data), f"{flag}, which copies the matrix,")
         loops = _loops_of(graph.matrix)
+        if are_all_pairs_scored(graph.matrix):
+            note(ALL_PAIRS)
+        elif options.needs_values and not is_mapped:
+            self._read_as(has_unread_fractions=has_fractions(graph.matrix))
         if len(loops) and not options.drop_loops and self.kind != DIRECTED:
-            raise InvalidGraphError(f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}")
+            message = f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}"
+            if has_fractions(graph.matrix):
+                message += f"; {IF_SCORES}"
+            raise InvalidGraphError(message)
         drops_loops = options.drop_loops and len(loops) > 0
         if drops_loops or options.undirected:
             graph.matrix = _changed_pattern(graph, options.undirected, drops_loops)
@@ -277,8 +217,8 @@ class MatrixGraph(FileGraph):
     def _count_edges(self) -> int:
         return self._counted(self.kind).n_edges
 
-    def _links_as(self, kind: Kind) -> Links:
-        return Links(edges_of_matrix(self._to_graph(kind)))
+    def _links_as(self, kind: Kind) -> EdgeList:
+        return EdgeList(edges_of_matrix(self._to_graph(kind)), self.labels, kind, self.n_vertices)
 
     def _pattern_as(self, kind: Kind) -> Any:
         return ones_of(self._to_graph(kind))
@@ -302,12 +242,6 @@ def _loops_of(matrix: Any) -> HostArray:
     return np.flatnonzero(matrix.diagonal())
 
 
-def _values_of(matrix: Any) -> HostArray:
-    if isinstance(matrix, np.ndarray):
-        return matrix
-    return without_repeats(matrix.data[: matrix.nnz])
-
-
 def _changed_pattern(graph: Graph, undirected: bool, drop_loops: bool) -> Any:
     from scipy.sparse import tril, triu
 
@@ -319,15 +253,15 @@ def _changed_pattern(graph: Graph, undirected: bool, drop_loops: bool) -> Any:
     return ones
 
 
-def _with_links(pairs: HostArray, links: HostArray) -> Links:
-    """Links that are just numbered go back to their places, even if the rows were sorted."""
+def _with_links(edges: EdgeList, links: HostArray) -> EdgeList:
+    """The edges with their names. Those that are just numbered go back to their places instead."""
     if links.dtype.kind == "i" and np.array_equal(np.sort(links), np.arange(len(links))):
-        return Links(pairs[np.argsort(links)])
+        return edges._replace(ids=edges.ids[np.argsort(links)])
     names = [str(link) for link in links.tolist()]
     if set(names) == {str(place) for place in range(len(names))}:
         places = [int(name) for name in names]
-        return Links(pairs[np.argsort(places)])
-    return Links(pairs, names)
+        return edges._replace(ids=edges.ids[np.argsort(places)])
+    return edges._replace(links=names)
 
 
 def _one_way(pairs: HostArray, is_arc: HostArray) -> HostArray:

@@ -9,15 +9,21 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from .._errors import InvalidGraphError
-from .file_graph import FileGraph
+from .._errors import InvalidGraphError, note
+from .._file_graph import FileGraph
+from .._graph import Reading
+from .file_graph import MatrixGraph
 from .options import Options
-from .reading import Reading
 from .scored import with_probabilities
 from .source import Source
 
 _Test = Callable[[Source], object]
 _START = 4096  # characters in which a text format must show itself
+# Its header, a link, or a segment.
+_GFA_LINE = r"(H\tVN:Z:|L\t\S++\t[+-]\t\S++\t[+-]\t(\*|\d++[A-Z=])|S\t\S++\t[ACGTN]{20})"
+# GAL and GWT start with the number of areas, perhaps with the names of a layer and of its key.
+_GEODA_TOP = r"(0 \d++ [^\d\s]\S*+ \S++|\d++)"
+_GWT_START = _GEODA_TOP + r" *+\n(\S++ ++\S++ ++[-+.\deE]++ *+(\n|\Z)){2}"
 
 
 class Format(NamedTuple):
@@ -36,9 +42,33 @@ class Format(NamedTuple):
         if not self.reader:
             raise InvalidGraphError(f"this is {self.name}, which is not read; {self.convert}")
         graph: FileGraph = _load(self.reader)(source, options)
+        if options.format == "edgelist" and isinstance(graph, MatrixGraph):
+            raise InvalidGraphError("this is a matrix, and no edge list; leave --format out")
+        # Refusing these would fail the other files of a batch that gives them for some.
+        for remark in unused_options(graph, options, source.was_decoded):
+            note(remark)
         if options.probabilities:
             graph = with_probabilities(graph, options)
         return _described(graph, source, self.name)
+
+
+def unused_options(graph: FileGraph, options: Options, was_decoded: bool) -> list[str]:
+    """For each option that the reading could not honour, the reason."""
+    reading = graph._how_read()
+    reasons = []
+    if options.format == "table" and not isinstance(graph, MatrixGraph):
+        reasons.append("--format table has no effect, as this is no square of numbers")
+    if options.encoding and not was_decoded:
+        reasons.append("--encoding has no effect, as this is not read as text")
+    if options.variable is not None and reading.variable is None:
+        reasons.append("--variable has no effect, as this has no part of that name")
+    if options.columns and not reading.columns:
+        reasons.append("--columns has no effect, as this is no table of edges")
+    if options.header and not reading.has_header:
+        reasons.append("--header has no effect, as this has no row that could be one")
+    if options.header is False and reading.has_header:
+        reasons.append("--no-header has no effect, as the columns have names of their own")
+    return reasons
 
 
 def _described(graph: FileGraph, source: Source, format_name: str) -> FileGraph:
@@ -103,6 +133,17 @@ def _is_lgl(source: Source) -> bool:
             return False
     is_no_edge_list = any(len(row) == 1 or row[0] in heads for row in rows)
     return len(heads) > 1 and is_no_edge_list
+
+
+def _is_gal(source: Source) -> bool:
+    """Under a count, each area has a line `id k`, and then a line of its k neighbours."""
+    top, *lines = source.head_text[:_START].split("\n")
+    if not re.fullmatch(_GEODA_TOP, top.strip()):
+        return False
+    areas = [
+        (own.split(), near.split()) for own, near in zip(lines[:-2:2], lines[1:-1:2], strict=False)
+    ]
+    return len(areas) > 1 and all(own[1:] == [str(len(near))] for own, near in areas if own)
 
 
 def _is_multiline_list(source: Source) -> bool:
@@ -180,6 +221,17 @@ FORMATS = [
         _start(r"(EdgeView\()?\[\s*+\("),
         convert="write it with json.dump, or an edge to a line",
     ),
+    Format(
+        "GFA",
+        _line(_GFA_LINE),
+        convert="its links join the ends of segments, so list the edges that you mean as CSV",
+    ),
+    Format("GAL", _is_gal, convert="libpysal reads it, and its to_networkx converts it"),
+    Format(
+        "GWT",
+        _start(_GWT_START, "(?!)"),
+        convert="delete its first line, and say --format edgelist",
+    ),
     Format("GDF", _start("nodedef>"), ".gdf", convert=_BY_GEPHI),
     Format(
         "UCINET's DL",
@@ -220,9 +272,9 @@ FORMATS = [
         "adjlist",
         _line(r"# GMT \w{3} \w{3} "),
         ".adjlist",
-        "delimited.adjacency:read_adjacency_list",
+        "delimited:read_adjacency_list",
     ),
-    Format("sif", None, ".sif", "delimited.adjacency:read_sif"),
+    Format("sif", None, ".sif", "delimited:read_sif"),
     Format(
         "LGL",
         _is_lgl,
@@ -263,7 +315,7 @@ _ROWS = Format("rows", reader=_DELIMITED)
 
 def recognise(source: Source, options: Options) -> Format:
     if options.format in ("edgelist", "table"):  # which also settle what the rows of these are
-        for name in "npy", "parquet", "xlsx", "xls":
+        for name in "npy", "npz", "mat", "parquet", "xlsx", "xls", "json":
             if READABLE[name].claims(source):
                 return READABLE[name]
     if options.format:

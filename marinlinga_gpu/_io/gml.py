@@ -5,8 +5,8 @@ import re
 import sys
 
 from .._errors import InvalidGraphError
+from .._file_graph import FileGraph
 from .declared import DeclaredGraph
-from .file_graph import FileGraph
 from .options import Options, line_error
 from .source import Source
 

@@ -1,36 +1,34 @@
 """JSON: NetworkX's node-link, adjacency, tree and Cytoscape forms, D3's, and plain lists."""
 
 import json
-from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from .._base.edges import has_each_reverse
 from .._errors import InvalidGraphError
-from .._gate.endpoints import choose_endpoints
-from .._gate.names import as_text, find_number_as_text
-from .._graph import DIRECTED
+from .._file_graph import FileGraph
+from .._graph import DIRECTED, EdgeList
 from . import stamp
 from .declared import DeclaredGraph
-from .delimited import read_rows
-from .delimited.sample import Sample
-from .file_graph import FileGraph, MatrixGraph
-from .json_neighbours import neighbours_in
-from .options import Options, note, note_if
+from .json_neighbours import as_tuples, neighbours_in
+from .options import Options
+from .scored import no_probabilities
 from .source import Source
-from .text.cells import Row
+from .tables import as_file_graph, content_of, edges_in, graph_of
+from .tables.names import in_order_of_appearance
+from .tables.values import ListTable, RecordTable, ValueTable, as_list
 
 _BYTES_PER_CHARACTER = 12
-_SAMPLE_EDGES = 100
 _EDGES, _ADJACENCY, _NEIGHBOURS = "an edge list", "adjacency data", "lists of neighbours"
 _TREE, _CYTOSCAPE = "a tree", "Cytoscape data"
+_NESTED = {list, dict}
 _UNKNOWN = (
     "this JSON is no graph that can be read ({}); it may be node-link, adjacency, tree or "
     "Cytoscape data, a list of edges, or a dict of neighbours"
 )
-
-
-Ends = tuple[Hashable, Hashable]
 
 
 class _Content(NamedTuple):
@@ -47,11 +45,9 @@ def read_json(source: Source, options: Options) -> FileGraph:
     if isinstance(data, dict) and options.variable in data:
         key = options.variable
         data = data[key]
-    if isinstance(data, list) and _is_matrix(data):
-        return MatrixGraph(data, options)._read_as(format="a matrix", variable=key)
-    if isinstance(data, list):
-        data = {"edges": data}
     try:
+        if isinstance(data, list):
+            return _graph_in_list(data, options)._read_as(variable=key)
         return _graph_in(data, options)._read_as(variable=key)
     except InvalidGraphError:
         raise
@@ -60,51 +56,85 @@ def read_json(source: Source, options: Options) -> FileGraph:
         raise InvalidGraphError(_UNKNOWN.format(cause)) from None
 
 
-def _is_matrix(rows: list[Any]) -> bool:
-    is_square = all(isinstance(row, list) and len(row) == len(rows) for row in rows)
-    return is_square and (len(rows) != 2 or rows == [[0, 1], [1, 0]])
+def _graph_in_list(items: list[Any], options: Options) -> FileGraph:
+    content = content_of(_table_of(items), options)
+    if isinstance(content, EdgeList):
+        content = _as_json_has_them(content, items, options)
+    return as_file_graph(content, options)
 
 
 def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
-    layout, nodes, edges = _content_of(data)
-    if options.probabilities and layout == _EDGES and not nodes:
-        return _with_scores(edges, options)
+    layout, nodes, items = _content_of(data)
     facts = {}
     if layout not in (_TREE, _NEIGHBOURS):  # in which "graph" could be the name of a vertex
         facts = dict(data.get("graph") or {})
     kind = stamp.require_known(facts.get(stamp.KEY, stamp.VERSION), facts.get(stamp.KIND_KEY))
-    keys = _keys_of_ends(edges, options)
-    ends = [_ends_of(edge, keys) for edge in edges]
-    if not nodes:
-        ends = _matched_as_text(ends)
+    if nodes and options.probabilities:
+        raise no_probabilities()
+    edges = EdgeList(np.empty((0, 2), np.int32), [])
+    if items:
+        for_rows = options
+        if layout in (_TREE, _NEIGHBOURS):  # whose pairs are of our own making
+            for_rows = replace(options, header=False, columns=None)
+        edges = edges_in(_table_of(items), for_rows, are_names_declared=bool(nodes))
+        edges = _as_json_has_them(edges, items, options)
+    if layout != _EDGES:
+        columns = edges.reading.columns if options.columns and layout == _CYTOSCAPE else ()
+        edges = edges._replace(reading=edges.reading._replace(format=layout, columns=columns))
 
     is_directed = _says_directed(data)
     may_be_arcs = is_directed or (is_directed is None and options.kind == DIRECTED)
     if layout in (_ADJACENCY, _NEIGHBOURS) and not may_be_arcs:
         # An edge that is listed at both its ends is two arcs, and not two parallel edges.
-        is_directed = Counter(ends) == Counter((b, a) for a, b in ends)
-
-    graph = DeclaredGraph()
-    for node, label in _ids_of(nodes, ends):
-        graph.add_node(node, label)
-    for place, (edge, pair) in enumerate(zip(edges, ends, strict=True)):
-        graph.add_edge(*pair)
-        if isinstance(edge, dict) and "link" in edge:
-            graph.links[place] = _name(edge["link"])
-    columns = keys if layout == _EDGES else ()
-    return graph.finish(options, is_directed, kind=kind)._read_as(format=layout, columns=columns)
+        is_directed = has_each_reverse(edges.ids)
+    if nodes:
+        edges = _among_nodes(edges, nodes)
+    return graph_of(edges._replace(is_arc=is_directed, kind=kind), options)
 
 
-def _with_scores(edges: list[Any], options: Options) -> FileGraph:
-    """As the same rows in a CSV file. The keys of records are its header."""
-    has_header = any(isinstance(edge, dict) for edge in edges)
-    if has_header:
-        header = list(dict.fromkeys(key for edge in edges for key in edge))
-        edges = [header, *([edge.get(key) for key in header] for edge in edges)]
-    rows = []
-    for line, edge in enumerate(edges, 1):
-        rows.append(Row(line, ["" if cell is None else as_text(cell) for cell in edge]))
-    return read_rows(Sample(rows), replace(options, format="edgelist", header=has_header))
+def _table_of(items: list[Any]) -> ValueTable:
+    """Rows or records, which count from 1. A list in a cell is a name that was a tuple."""
+    if not any(isinstance(item, dict) for item in items):
+        return ListTable([_as_row(item) for item in items], first=1)
+    return RecordTable([_as_record(item) for item in items], first=1)
+
+
+def _as_row(item: Any) -> list[Any]:
+    is_a_graph = isinstance(item, list) and len(item) > 2 and set(map(type, item)) == {list}
+    if not isinstance(item, list) or is_a_graph:
+        raise TypeError(f"{json.dumps(item)[:60]} is no edge")
+    if list not in map(type, item):
+        return item
+    return list(map(as_tuples, item))
+
+
+def _as_record(item: Any) -> dict[str, Any]:
+    if not isinstance(item, dict):
+        return dict(zip(("source", "target"), _as_row(item), strict=False))
+    if _NESTED.isdisjoint(map(type, item.values())):
+        return item
+    return {key: as_tuples(_node_id(value)) for key, value in item.items()}
+
+
+def _as_json_has_them(edges: EdgeList, items: list[Any], options: Options) -> EdgeList:
+    """With the vertices in order of appearance, and with each record's `link` as its name."""
+    if options.probabilities:
+        return edges
+    links = None
+    if all(isinstance(item, dict) and "link" in item for item in items):
+        links = [str(_name(item["link"])) for item in items]
+    return in_order_of_appearance(edges)._replace(links=links)
+
+
+def _among_nodes(edges: EdgeList, nodes: list[Any]) -> EdgeList:
+    """The edges, between the vertices that the file declares."""
+    declared = DeclaredGraph()
+    used = as_list(edges.labels)
+    for node, label in _ids_of(nodes, set(used)):
+        declared.add_node(node, label)
+    numbers = np.array([declared.number[name] for name in used], np.int32)
+    vertex_of_number, labels = declared.vertices()
+    return edges._replace(ids=vertex_of_number[numbers[edges.ids]], labels=labels)
 
 
 def _content_of(data: dict[str, Any]) -> _Content:
@@ -120,12 +150,12 @@ def _content_of(data: dict[str, Any]) -> _Content:
     if isinstance(listed, list):
         return _Content(_EDGES, data.get("nodes", []), listed)
     if "children" in data:
-        pairs = list(_from_tree(data))
+        pairs = list(map(list, _from_tree(data)))
         return _Content(_TREE, [data["id"], *(child for _, child in pairs)], pairs)
     are_neighbours = all(isinstance(near, list | dict) for near in data.values())
     if "nodes" in data or not are_neighbours:
         raise KeyError("edges")
-    pairs = [(a, str(_name(b))) for a, near in neighbours_in(data).items() for b in near]
+    pairs = [[a, str(_name(b))] for a, near in neighbours_in(data).items() for b in near]
     names = dict.fromkeys([*data, *(b for _, b in pairs)])
     return _Content(_NEIGHBOURS, list(names), pairs)
 
@@ -140,34 +170,9 @@ def _says_directed(data: dict[str, Any]) -> bool | None:
     return bool(said)
 
 
-def _keys_of_ends(edges: list[Any], options: Options) -> tuple[str | int, ...]:
-    """For edges that are objects, whose keys are the header of a table."""
-    records = [edge for edge in edges[:_SAMPLE_EDGES] if isinstance(edge, dict)]
-    if not records:
-        return ()
-    if options.columns:
-        return options.columns[:2]
-    header = list(dict.fromkeys(key for record in records for key in record))
-    if len(header) < 2 or {"source", "target"} <= set(header):
-        return "source", "target"
-    rows = [[str(record.get(key, "")) for key in header] for record in records]
-    columns, _, remark = choose_endpoints(header, rows, (0, 1), "--columns names others")
-    note_if(remark)
-    return tuple(header[column] for column in columns)
-
-
-def _matched_as_text(ends: list[Ends]) -> list[Ends]:
-    twofold = find_number_as_text(list({end for pair in ends for end in pair}))
-    if twofold is None:
-        return ends
-    note(f"{twofold} is there as a number and as text, so all names are matched as text")
-    return [(as_text(source), as_text(target)) for source, target in ends]
-
-
-def _ids_of(nodes: list[Any], ends: list[Ends]) -> list[tuple[Hashable, str | None]]:
+def _ids_of(nodes: list[Any], used: set[Hashable]) -> list[tuple[Hashable, str | None]]:
     """Each node's id, and its label if that differs. D3's edges may point to places in the list."""
     names = [_name(_id_of(node, place)) for place, node in enumerate(nodes)]
-    used = {end for pair in ends for end in pair}
     may_be_places = not used.issubset(names) and used.issubset(range(len(nodes)))
     if may_be_places and not any(type(name) is int for name in names):
         return [(place, str(name)) for place, name in enumerate(names)]
@@ -183,35 +188,15 @@ def _id_of(node: Any, place: int) -> Any:
     return place
 
 
-def _ends_of(edge: Any, keys: tuple[str | int, ...]) -> Ends:
-    if isinstance(edge, dict):
-        source, target = (edge[key] for key in keys or ("source", "target"))
-        return _name(_node_id(source)), _name(_node_id(target))
-    if not _is_edge(edge):
-        raise TypeError(f"{json.dumps(edge)[:60]} is no edge")
-    return _name(edge[0]), _name(edge[1])
-
-
-def _is_edge(row: Any) -> bool:
-    """Two names, and perhaps a weight. Three lists are rather a list of edges."""
-    if isinstance(row, str):
-        return False
-    if len(row) == 3:
-        return not all(isinstance(item, list) for item in row)
-    return len(row) == 2
-
-
 def _node_id(end: Any) -> Any:
     """Once D3 has run, an end is the whole node."""
-    return end["id"] if isinstance(end, dict) else end
+    return end.get("id", end) if isinstance(end, dict) else end
 
 
 def _name(value: Any) -> Hashable:
     if value is None or isinstance(value, dict):
         raise TypeError(f"{json.dumps(value)[:60]} is no name")
-    if isinstance(value, list):
-        return tuple(map(_name, value))
-    return value
+    return as_tuples(value)
 
 
 def _from_cytoscape(elements: Any) -> _Content:

@@ -3,9 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from .._errors import InvalidGraphError
-from .._gate.endpoints import columns_by_words
-from .options import note
+from .._errors import InvalidGraphError, note
+from .tables.endpoints import columns_by_words
 
 Neighbours = dict[str, list[Any]]
 
@@ -36,12 +35,12 @@ def neighbours_in(data: dict[str, Any]) -> Neighbours:
 
 def _text(item: Any) -> str:
     """Keys are always text, though the same names may be numbers or tuples in the lists."""
-    return str(_as_tuples(item))
+    return str(as_tuples(item))
 
 
-def _as_tuples(item: Any) -> Any:
+def as_tuples(item: Any) -> Any:
     if isinstance(item, list):
-        return tuple(map(_as_tuples, item))
+        return tuple(map(as_tuples, item))
     return item
 
 

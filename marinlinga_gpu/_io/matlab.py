@@ -3,19 +3,20 @@
 import io
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, note
+from .._file_graph import FileGraph
 from .._gate import admit
 from .binary import from_array
 from .child import convert_apart
-from .file_graph import FileGraph, MatrixGraph
-from .options import Options, note_if
+from .options import Options
 from .source import Source
-from .variables import choose_variable, may_be_edges
+from .variables import choose_variable
 
 
 def read_mat(source: Source, options: Options) -> FileGraph:
@@ -26,11 +27,11 @@ def read_mat(source: Source, options: Options) -> FileGraph:
     output = convert_apart(as_numpy_file, source.rewindable().read(), options.variable, "")
     choice, _, saved = output.partition(b"\n")
     name, remark = json.loads(choice)
-    note_if(remark)
+    note(remark)
     load: Any = load_npz if saved.startswith(b"PK") else np.load
     array = load(io.BytesIO(saved))
-    if array.shape[0] == array.shape[1]:
-        return MatrixGraph(array, options)._read_as(format="a matrix", variable=name)
+    if array.shape == (2, 2) and not options.columns and not options.format:
+        options = replace(options, format="table")  # as MATLAB's squares have always been
     return from_array(array, options)._read_as(variable=name)
 
 
@@ -42,7 +43,7 @@ def as_numpy_file(data: bytes, variable: str | None) -> bytes:
     choice = choose_variable(variables, variable)
     value = variables[choice.name]
     converted = io.BytesIO()
-    if not may_be_edges(value):
+    if not isinstance(value, np.ndarray) or value.dtype.kind not in "iufUS" or value.ndim != 2:
         value = admit(value).matrix
     if isinstance(value, np.ndarray):
         np.save(converted, value)

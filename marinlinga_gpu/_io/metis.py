@@ -9,11 +9,12 @@ from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._base.rows import row_of_each_entry
 from .._errors import InvalidGraphError
-from .._gate.endpoints import is_number
+from .._file_graph import FileGraph
 from .._graph import HostArray
-from .file_graph import FileGraph, ListedGraph
+from .file_graph import ListedGraph
 from .options import Options, require_count
 from .source import Source
+from .tables.endpoints import is_number
 from .text.cells import is_whole_number
 
 _COUNTS = re.compile(r"\s*+(\d{1,18})\s++(\d{1,18})(?:\s++([01]{1,3})(?:\s++(\d{1,3}))?)?\s*+")

@@ -1,22 +1,18 @@
-"""What the caller settles about a file, and what a reader tells the caller."""
+"""What the caller settles about a file, and the errors that readers share."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import SupportsIndex, cast
 
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, SIMPLE, HostArray, Kind
+from .._graph import DIRECTED, SIMPLE, Kind
 
 
 @dataclass(frozen=True)
 class Options:
-    """The arguments of `read`, and what the graph is wanted for.
+    """The arguments of `read`.
 
-    Attributes:
-        is_for_repair: Whether to point out values that look like probabilities.
-        needs_values: Whether anything will ask for more of a matrix than where it is not zero.
+    `needs_values` says whether anything will ask more of a matrix than where it is not zero.
     """
 
     format: str | None = None
@@ -28,7 +24,6 @@ class Options:
     columns: tuple[str | int, ...] | None = None
     kind: Kind = SIMPLE
     probabilities: bool = False
-    is_for_repair: bool = False
     needs_values: bool = True
 
     def __post_init__(self) -> None:
@@ -71,39 +66,6 @@ def _as_column(column: object) -> str | int | None:
     if isinstance(column, SupportsIndex) and column.__index__() >= 1:
         return column.__index__()
     return None
-
-
-# Per thread, since a Dask worker reads several files at once.
-_listener: ContextVar[Callable[[str], None]] = ContextVar("listener")
-
-
-def note(message: str) -> None:
-    """Tell the caller that a reader skipped or assumed something."""
-    _listener.get()(message)
-
-
-def note_if(message: str | None) -> None:
-    if message is not None:
-        note(message)
-
-
-def note_if_probabilities(values: HostArray) -> None:
-    if values.dtype.kind != "f" or ((values < 0) | (values > 1)).any():
-        return
-    if ((values > 0) & (values < 1)).any():
-        note(
-            "values between 0 and 1 count as edges like any other; "
-            "if they are probabilities, say --probabilities"
-        )
-
-
-@contextmanager
-def notes_to(listener: Callable[[str], None]) -> Iterator[None]:
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
 
 
 def line_error(line: int, message: str) -> InvalidGraphError:

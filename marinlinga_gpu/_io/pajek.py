@@ -11,10 +11,11 @@ from itertools import groupby
 import numpy as np
 
 from .._base.limits import require_room_for
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, note
+from .._file_graph import FileGraph
 from .._graph import HostArray
-from .file_graph import FileGraph, ListedGraph
-from .options import Options, note
+from .file_graph import ListedGraph
+from .options import Options
 from .source import Source
 from .text.cells import Dialect, Row, Splitter, is_whole_number
 from .text.numbered import read_numbered_pairs, unreadable, vertex_in

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from .._base.machine import require_memory
-from .delimited import read_rows
-from .delimited.sample import Sample, TakeArrays, TakeRows
-from .file_graph import FileGraph
+from .._file_graph import FileGraph
 from .options import Options
 from .source import Source
-from .text.cells import Row
+from .tables import read_table
+from .tables.table import Table
+from .text.cells import Block, Row, block_of_rows
 from .text.names import has_empty_text, integers_or_text
 
 _SAMPLE_ROWS = 2000
@@ -22,12 +21,12 @@ _BYTES_PER_CELL = 100
 def read_parquet(source: Source, options: Options) -> FileGraph:
     from pyarrow import parquet
 
-    sample = _ParquetSample(parquet.ParquetFile(source.rewindable()), options)
-    return read_rows(sample, replace(options, header=True))
+    file = parquet.ParquetFile(source.rewindable(), page_checksum_verification=True)
+    return read_table(_ParquetTable(file, options), options)
 
 
-class _ParquetSample(Sample):
-    """The names of the columns are line 1."""
+class _ParquetTable(Table):
+    """Its rows count from 1."""
 
     def __init__(self, file: Any, options: Options) -> None:
         self._file, self._names = file, file.schema_arrow.names
@@ -36,43 +35,47 @@ class _ParquetSample(Sample):
         if not options.columns:  # pandas stores its index last, where a CSV file has it first
             self._order.sort(key=lambda column: self._names[column] not in index)
         header = [re.sub(r"^__index_level_\d+__$", "", self._names[k]) for k in self._order]
-        super().__init__([Row(1, header)])
+        super().__init__([Row(0, header, unit="row")], has_names=True)
         self._take(max(_SAMPLE_ROWS, len(header) + 8))
 
     def _take(self, count: int) -> None:
         n_cells = min(count, self._file.metadata.num_rows) * len(self._names)
         require_memory(_BYTES_PER_CELL * n_cells, "the table")
         for batch in self._file.iter_batches(count):
-            self.rows += self._rows_of(batch.select(self._order), len(self.rows) + 1)
+            self.rows += self._rows_of(batch.select(self._order), len(self.rows))
             if len(self.rows) > count:
                 break
         self.is_whole = len(self.rows) > self._file.metadata.num_rows
 
-    def read_rest(
-        self, columns: Sequence[int], take_rows: TakeRows, take_arrays: TakeArrays
-    ) -> None:
+    def blocks(self, start: int, columns: Sequence[int]) -> Iterator[Block]:
+        yield from super().blocks(start, columns)
         if self.is_whole:
             return
         names = [self._names[self._order[column]] for column in columns]
-        line = 2
+        n_read = 0
         for whole in self._file.iter_batches(_BATCH_ROWS, columns=names):
-            n_in_sample = max(len(self.rows) + 1 - line, 0)
+            n_in_sample = max(len(self.rows) - 1 - n_read, 0)
             batch = whole.select(names).slice(n_in_sample)
-            line += len(whole)
-            arrays = list(map(_as_names, batch))
-            if not len(batch):
-                continue
-            is_filled = not any(map(_has_gap, arrays))
-            if is_filled and take_arrays(self.rows[-1], list(map(integers_or_text, arrays))):
-                continue
-            rows = self._rows_of(batch, line - len(batch))
-            take_rows([Row(row.line, _spread(row.cells, columns)) for row in rows])
+            if len(batch):
+                yield self._block_of(batch, n_read + n_in_sample + 1, columns)
+            n_read += len(whole)
+
+    def _block_of(self, batch: Any, first: int, columns: Sequence[int]) -> Block:
+        def rows_in(part: Any, line: int) -> list[Row]:
+            rows = self._rows_of(part, line)
+            return [row._replace(cells=_spread(row.cells, columns)) for row in rows]
+
+        arrays = list(map(_as_names, batch))
+        if any(map(_has_gap, arrays)):
+            return block_of_rows(rows_in(batch, first), columns)
+        cells = list(map(integers_or_text, arrays))
+        return Block(cells, [], lambda place: rows_in(batch.slice(place, 1), first + place)[0])
 
     @staticmethod
     def _rows_of(batch: Any, line: int) -> Iterator[Row]:
         columns = [_as_names(array).to_pylist() for array in batch]
         for place, cells in enumerate(zip(*columns, strict=True), line):
-            yield Row(place, ["" if cell is None else str(cell) for cell in cells])
+            yield Row(place, ["" if cell is None else str(cell) for cell in cells], unit="row")
 
 
 def _has_gap(array: Any) -> bool:

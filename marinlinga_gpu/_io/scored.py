@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._base.edges import arc_keys, edges_of, with_dtype
+from .._base.names import as_text
 from .._errors import TRY_DIRECTED, InvalidGraphError
+from .._file_graph import Counted, FileGraph
 from .._gate.probabilities import (
     ROUNDING,
     TO_AVERAGE,
@@ -17,13 +19,15 @@ from .._gate.probabilities import (
     checked_probabilities,
 )
 from .._gate.symmetry import ones_of
-from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind
-from .file_graph import Counted, FileGraph, Links, MatrixGraph
+from .._graph import DIRECTED, SIMPLE, EdgeList, Graph, HostArray, Kind
+from .file_graph import MatrixGraph
 from .options import Options
 
 
 class ScoredGraph(FileGraph):
     """For `repair`. To any other function, each pair with a probability above 0 is an edge."""
+
+    _is_scored = True
 
     def __init__(self, n_vertices: int, labels: list[Hashable] | None, options: Options) -> None:
         self.n_vertices, self.labels, self.kind = n_vertices, labels, options.kind
@@ -31,12 +35,12 @@ class ScoredGraph(FileGraph):
 
     def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
         """The probabilities as a SciPy CSR array."""
-        return with_dtype(self._probabilities_as(self.kind).matrix, dtype)
+        return with_dtype(self._to_graph(self.kind).matrix, dtype)
 
     @abstractmethod
     def _matrix_as(self, kind: Kind) -> Any: ...
 
-    def _probabilities_as(self, kind: Kind) -> Graph:
+    def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         is_directed = kind == DIRECTED and not self._averages
         read_as: Kind = DIRECTED if is_directed else SIMPLE
         given = Graph(self._matrix_as(read_as), self.labels)
@@ -47,14 +51,12 @@ class ScoredGraph(FileGraph):
         graph.matrix.eliminate_zeros()
         return replace(graph, kind=kind)
 
-    def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
-        return self._probabilities_as(kind)
-
     def _pattern_as(self, kind: Kind) -> Any:
         return ones_of(self._to_graph(kind))
 
-    def _links_as(self, kind: Kind) -> Links:
-        return Links(edges_of(self._to_graph(kind).matrix, directed=kind == DIRECTED))
+    def _links_as(self, kind: Kind) -> EdgeList:
+        pairs = edges_of(self._to_graph(kind).matrix, directed=kind == DIRECTED)
+        return EdgeList(pairs, self.labels, kind, self.n_vertices)
 
     def _counted(self, kind: Kind) -> Counted:
         graph = self._to_graph(kind)
@@ -74,18 +76,10 @@ class ScoredMatrix(ScoredGraph):
 
 
 class ScoredList(ScoredGraph):
-    """`is_arc` is what the file says of all its pairs, or None if it is silent."""
-
-    def __init__(
-        self,
-        pairs: HostArray,
-        values: HostArray,
-        names: HostArray | list[str],
-        options: Options,
-        is_arc: bool | None,
-    ) -> None:
-        super().__init__(len(names), [str(name) for name in names], options)
-        self._pairs, self._values, self._is_arc = pairs, values, is_arc
+    def __init__(self, edges: EdgeList, options: Options) -> None:
+        assert edges.values is not None
+        super().__init__(len(edges.labels), list(map(as_text, edges.labels)), options)
+        self._pairs, self._values, self._is_arc = edges.ids, edges.values, edges.is_arc
 
     def _matrix_as(self, kind: Kind) -> Any:
         from scipy.sparse import csr_array

@@ -8,13 +8,13 @@ import io
 import json
 
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, note
+from .._file_graph import FileGraph
 from .child import convert_apart
-from .delimited import read_rows
-from .delimited.sample import Sample
-from .file_graph import FileGraph
-from .options import Options, note
+from .options import Options
 from .source import Source
+from .tables import read_table
+from .tables.table import Table
 from .text.cells import Row
 
 _BYTES_PER_CHARACTER = 16
@@ -27,8 +27,10 @@ def read_spreadsheet(source: Source, options: Options) -> FileGraph:
     name, has_dates, rows = json.loads(text)
     if has_dates:
         note("some cells are dates or times, which a spreadsheet may have made of names")
-    sample = Sample([Row(line, cells) for line, cells in rows if any(cells)])
-    return read_rows(sample, options)._read_as(variable=name)
+    table = Table([Row(line, cells, unit="row") for line, cells in rows if any(cells)])
+    if not table.rows:
+        raise InvalidGraphError("the file holds no rows")
+    return read_table(table, options)._read_as(variable=name)
 
 
 def as_json(data: bytes, variable: str | None) -> bytes:

@@ -14,9 +14,9 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, note
 from . import unpacking
-from .options import line_error, note
+from .options import line_error
 
 # Formats and layouts are decided from this much. A file that is no longer needs no fast parser.
 SAMPLE_BYTES = 1 << 17
@@ -45,6 +45,7 @@ class Source:
         can_restart: Whether the content can be read more than once.
         zipped_format: The format, if that is a kind of zip archive.
         encoding: The caller's choice, or what the first bytes show; None if they show nothing.
+        was_decoded: Whether it has been read as text.
     """
 
     def __init__(self, stream: Any, name: str, plain_path: Path | None, is_live: bool) -> None:
@@ -54,6 +55,7 @@ class Source:
         self.can_restart = plain_path is not None
         self.zipped_format: str | None = None
         self.encoding: str | None = None
+        self.was_decoded = False
         self.head = stream.readline(SAMPLE_BYTES) if is_live else stream.read(SAMPLE_BYTES)
         self.is_short = not is_live and len(self.head) < SAMPLE_BYTES
         self._is_live = is_live
@@ -76,6 +78,12 @@ class Source:
         if self.is_short or "\n" not in text:
             return text
         return text[: text.rfind("\n") + 1]
+
+    def least_size(self) -> int:
+        """The bytes of the content, as far as they are known without reading it."""
+        if self.plain_path:
+            return self.plain_path.stat().st_size
+        return len(self.head)
 
     def restart(self) -> None:
         """Put `stream` back to the start of the content."""
@@ -107,6 +115,7 @@ class Source:
 
         With `any_length`, a very long line may be cut after a `>`.
         """
+        self.was_decoded = True
         line = 1
         for block in _whole_lines(self._chunks(), any_length):
             if not block.isascii():

@@ -7,9 +7,9 @@ from xml.parsers import expat
 import numpy as np
 
 from .._errors import InvalidGraphError
+from .._file_graph import FileGraph
 from . import stamp
 from .declared import DeclaredGraph
-from .file_graph import FileGraph
 from .options import Options, line_error
 from .source import Source
 

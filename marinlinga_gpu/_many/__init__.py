@@ -3,7 +3,7 @@
 An input goes down these modules once, and its outcome is handed back up:
 
 1. `executors` sends the inputs to workers, if there are any.
-2. `inputs` takes them as a stack or as a list, and reads any paths.
+2. `inputs` takes them as a stack or as a list.
 3. `stacks` and `lists` put the small ones into packs.
 4. `solving` inverts a pack.
 5. `alone` inverts whatever no pack settled.

@@ -2,10 +2,8 @@
 
 import sys
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
-from .._graph import Kind
 from .alone import Task
 from .lists import solve_list
 from .stacks import solve_stack
@@ -35,15 +33,4 @@ def solve_here(inputs: Inputs, task: Task, max_pending: int | None = None) -> It
     if inputs.is_stack:
         return solve_stack(inputs.sources, task, most_ahead)
     are_reused = most_ahead > 1 and not inputs.can_be_read_ahead
-    take = partial(_read_if_path, task.kind)
-    return solve_list(inputs.sources, task, most_ahead, take, are_reused)
-
-
-def _read_if_path(kind: Kind, source: Any) -> Any:
-    # A test for `os.PathLike` would be slow beside the work on a small graph.
-    is_path = isinstance(source, str) or hasattr(type(source), "__fspath__")
-    if not is_path:
-        return source
-    from .._io import read
-
-    return read(source, kind=kind)
+    return solve_list(inputs.sources, task, most_ahead, are_reused=are_reused)

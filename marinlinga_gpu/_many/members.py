@@ -1,16 +1,17 @@
 """What a pack needs to know of each input in a list."""
 
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from .._gate import admit, device, sparse
+from .._gate import device, sparse
 from .._gate.packs import compressed_form
 from .._graph import Graph
+from .._io.inputs import admit_input
 from .alone import INPUT_ERRORS, Task, bare
 from .room import Room, dense_work, room_for
 
@@ -32,7 +33,7 @@ class Member:
     form: Hashable = None
     matrix: Any = None
     n_links: int = 0
-    labels: list[Hashable] | None = None
+    labels: Sequence[Hashable] | None = None
     error: Exception | None = None
 
 
@@ -75,11 +76,13 @@ class Enrolment:
     def _admit(self, source: Any) -> tuple[Member, Room]:
         if type(source) in self._compressed_types:
             form = compressed_form(source)
-            if form:  # then the pack checks it, with all the others at once
+            n = source.shape[0]
+            may_have_all_pairs = n > 2 and 2 * len(source.data) in (n * (n - 1), 2 * n * (n - 1))
+            if form and not may_have_all_pairs:  # then the pack checks it, with all others
                 return Member(source, form, source, source.shape[0]), self._on_host
         if self._take:
             source = self._take(source)
-        graph = admit(source, self._kind)
+        graph = admit_input(source, self._kind)
         room = self._on_device if graph.on_device else self._on_host
         form, matrix = _form_of(graph, room)
         return Member(graph, form, matrix, matrix.shape[0], graph.labels), room

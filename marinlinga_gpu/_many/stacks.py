@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._backends.choice import load_backend, resolve_name
+from .._errors import note
 from .._gate import device
+from .._gate.probabilities import ALL_PAIRS, are_all_pairs_scored
 from .._graph import Array, Graph, HostArray, to_csr
 from .alone import Outcome, Task, solve_alone, solve_left_over
 from .lists import solve_list
@@ -18,6 +20,8 @@ from .solving import Pack, solve
 
 def solve_stack(stack: Array, task: Task, most_ahead: int = sys.maxsize) -> Iterator[Outcome]:
     count = min(graphs_per_pack(stack, task.backend), most_ahead)
+    if isinstance(stack, np.ndarray) and are_all_pairs_scored(stack):
+        note(ALL_PAIRS)
     for start in range(0, len(stack), count):
         yield from _in_packs_that_fit(stack[start : start + count], task)
 

@@ -11,12 +11,15 @@ import numpy as np
 from .._backends.choice import load_backend, simple_lam
 from .._base.edges import adjacency_of
 from .._base.machine import require_memory
-from .._errors import TooLargeError, require_choice
+from .._errors import TooLargeError, note, require_choice
+from .._file_graph import FileGraph
 from .._gate import admit, on_host
-from .._gate.probabilities import admit_probabilities, has_probabilities
+from .._gate.probabilities import admit_probabilities, remark_on_values
 from .._gate.tensors import untraced
 from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, Lam, to_csr
 from .._invert import Choices, try_to_invert
+from .._io.inputs import as_read
+from .._io.options import Options
 from .._root import Repair, RootGraph
 from .prices import Price, Scores, admit_price, cost_at, scores_of
 
@@ -55,8 +58,13 @@ def repair(
     """
     require_repairable(kind)
     price = admit_price(remove_cost)
-    has_scores = probabilities or has_probabilities(A)
-    graph = admit_probabilities(A, kind) if has_scores else admit(A, kind)
+    source = as_read(A, Options(kind=kind, probabilities=probabilities))
+    has_scores = probabilities or (isinstance(source, FileGraph) and source._is_scored)
+    if has_scores:
+        graph = admit_probabilities(source, kind)
+    else:
+        graph = on_host(admit(source, kind))
+        note(remark_on_values(source, graph))
     return repair_graph(graph, price, has_scores, Choices("numba"))
 
 

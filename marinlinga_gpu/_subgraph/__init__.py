@@ -8,12 +8,13 @@ import numpy as np
 
 from .._backends.choice import is_quicker_uncompiled, load_backend, simple_lam
 from .._base.arrays import starts_of
-from .._errors import require_choice
-from .._gate import admit, on_host
+from .._errors import require_choice, taking_no_directed_kind
+from .._gate import on_host
 from .._gate.tensors import untraced
 from .._gate.weights import heaviest_first
 from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, to_csr
 from .._invert import Choices, has_root, invert
+from .._io.inputs import admit_input
 from .._parts import roots_of_parts
 from .._root import RootGraph
 
@@ -61,6 +62,7 @@ def line_subgraph(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> RootGr
 
 
 @untraced
+@taking_no_directed_kind()
 def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[RootGraph]:
     """Take `line_subgraph`, and again of what is left, until each vertex is in one root.
 
@@ -82,6 +84,7 @@ def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[
     return roots
 
 
+@taking_no_directed_kind()
 def drop_misfits(A: Any, weights: Any, kind: Kind, choices: Choices) -> RootGraph:
     """`line_subgraph`, with what it keeps inverted by these choices."""
     graph, order = _admit(A, weights, kind)
@@ -106,7 +109,7 @@ def require_droppable(kind: Kind) -> None:
 
 def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:
     require_droppable(kind)
-    graph = admit(A, kind)
+    graph = admit_input(A, kind)
     order = heaviest_first(weights, graph)
     return on_host(graph), order
 
@@ -142,5 +145,7 @@ def _keep_by_asking(graph: Graph, order: HostArray) -> _Kept:
 
 
 def _of_vertices(root: RootGraph, vertices: HostArray, graph: Graph) -> RootGraph:
-    labels = graph.labels and [graph.labels[vertex] for vertex in vertices.tolist()]
+    labels = None
+    if graph.labels is not None:
+        labels = [graph.labels[vertex] for vertex in vertices.tolist()]
     return replace(root, labels=labels, _kept=vertices)

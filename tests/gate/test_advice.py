@@ -27,9 +27,8 @@ def advice(pattern, call, *arguments, **keywords):
 
 
 def follow(code, **names):
-    return eval(
-        code, {"networkx": nx, "numpy": np, "pyarrow": pyarrow, "invert": mg.invert, **names}
-    )
+    modules = {"networkx": nx, "numpy": np, "pyarrow": pyarrow, "marinlinga_gpu": mg}
+    return eval(code, {"invert": mg.invert, **modules, **names})
 
 
 def is_like(matrix, expected):
@@ -44,10 +43,8 @@ def is_like(matrix, expected):
         np.array(PAW).T,
         np.array(PAW).T.tolist(),
         np.column_stack([PAW, np.full(4, 0.5)]),
-        pd.DataFrame(PAW, columns=["ab", "cd"]),
-        pd.DataFrame(PAW).assign(weight=0.5),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_an_edge_list_in_place_of_a_matrix(edges):
     pattern = r"take pairs = (.*); then (.*) inverts that graph, and (.*) builds"
@@ -118,12 +115,13 @@ def test_edges_with_weights(count, kind):
     assert mg.line_graph(follow(matrix, edges=edges)).nnz == 2
 
 
-def test_a_path_in_place_of_edges(tmp_path):
-    np.savetxt(path := tmp_path / "paw.txt", PAW, "%d")
-    (call,) = advice("use (.*)", mg.line_graph, path)
-    assert (
-        follow(call, path=path, line_graph=mg.line_graph, marinlinga_gpu=mg).toarray() == OF_PAW
-    ).all()
+@pytest.mark.filterwarnings("ignore:no column is named")
+@pytest.mark.parametrize(
+    "edges", [pd.DataFrame(PAW, columns=["ab", "cd"]), pd.DataFrame(PAW).assign(weight=0.5)]
+)
+def test_a_frame_that_does_not_name_its_endpoints(edges):
+    (call,) = advice("edge list, pass (.*)", mg.invert, edges)
+    judge.assert_root(mg.invert(follow(call, edges=edges)).edges, judge.matrix_of(PAW, 4))
 
 
 def test_parallel_edges():

@@ -137,7 +137,7 @@ MALFORMED = {
     "vector": (np.zeros(4), r"shape is \(4,\)"),
     "ragged": ([[0, 1], [1]], "row 1 has 1"),
     "nothing": (None, "got NoneType"),
-    "path": ("graph.mtx", r"read\(path\)"),
+    "bytes": (b"graph.mtx", "got the text"),
     "NaN": (changed(DENSE * 1.0, (5, 9), np.nan), r"\[5, 9\] is NaN"),
     "NaN edge": (np.where(DENSE, np.nan, 0), rf"\[0, {NEAR}\] is NaN"),
     "NaN Fortran": (np.asfortranarray(changed(DENSE * 1.0, (5, 9), np.nan)), r"\[5, 9\] is NaN"),

@@ -132,15 +132,15 @@ def test_records_that_list_each_edge_both_ways(record):
     edges = [record(source=a, target=b) for a, b in both_ways]
     with pytest.raises(mg.InvalidGraphError, match="both ways") as caught:
         mg.line_graph(edges)
-    advised = re.search("and (pandas.*) keeps one of each", str(caught.value))[1]
-    assert mg.line_graph(eval(advised, {"edges": edges, "pandas": pd})).nnz == 4
+    advised = re.search("and (marin.*) keeps one of each", str(caught.value))[1]
+    assert mg.line_graph(eval(advised, {"edges": edges, "marinlinga_gpu": mg})).nnz == 4
 
 
 def test_a_record_that_lacks_an_endpoint(read):
     records = [{"source": "a", "target": "b"}, {"source": "b"}]
-    with pytest.raises(mg.InvalidGraphError, match="edge 1 lacks an endpoint"):
+    with pytest.raises(mg.InvalidGraphError, match="record 1: 'target' is missing"):
         mg.line_graph(records)
-    with pytest.raises(mg.InvalidGraphError):
+    with pytest.raises(mg.InvalidGraphError, match="record 2: 'target' is missing"):
         read(json.dumps(records), "graph.json")
 
 

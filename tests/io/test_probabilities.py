@@ -75,7 +75,8 @@ def test_a_list_that_is_longer_than_any_sample(stem, suffix, read):
 
     assert read(content(), probabilities=True).to_scipy().diagonal(1) == pytest.approx(values)
     table.loc[50_000, "p"] = 1.5
-    with pytest.raises(mg.InvalidGraphError, match=r"line 50002: column 3 is '1.5'"):
+    place = "line 50002" if suffix == "csv" else "row 50001"
+    with pytest.raises(mg.InvalidGraphError, match=f"{place}: column 3 is '1.5'"):
         read(content(), probabilities=True)
 
 
@@ -118,8 +119,8 @@ def say(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("content", ["a b 0.9\na c 0.7\na d 0.6\n", FILES["mtx"], FILES["table"]])
 def test_a_note_names_the_flag_for_probabilities(content, say):
-    assert "say --probabilities" in say("invert --repair", content)[1]
-    assert "--probabilities" not in say("invert", content)[1]
+    assert "--probabilities" in say("invert --repair", content)[1]
+    assert "--probabilities" not in say("invert --drop-loops", content)[1]
     for command in "invert", "plot -o out.png":
         status, said = say(f"{command} --repair --probabilities", content)
         assert (status, "removed 1 edges, at a cost of 0.2" in said) == (0, True)

@@ -37,7 +37,7 @@ ODD_VALUES = [
 ]
 ODD_LINES = ["", " ", "% remark", "1", "1 2 3 4", "1\t2", " 1 2", "1  2", "\0", "é", "1 " * 100]
 OPTIONS = [{}, {}, {"drop_loops": True}, {"undirected": True}, {"kind": "directed"}]
-OPTIONS += [{"probabilities": True}, {"is_for_repair": True}, *[{"needs_values": False}] * 3]
+OPTIONS += [{"probabilities": True}, *[{"needs_values": False}] * 3]
 
 
 @pytest.fixture
@@ -54,6 +54,7 @@ def compare(tmp_path, monkeypatch):
     ]:
         monkeypatch.setattr(f"marinlinga_gpu.{name}", value)
     monkeypatch.setenv("MARINLINGA_THREADS", "3")
+    mg.available_backends()  # which loads Numba, so that small files are worth it
 
     def counted(read_quickly):
         found = quick.if_plain(read_quickly)
@@ -92,7 +93,7 @@ def seen_of(path, keywords):
         seen.append(graph.to_scipy().toarray().tolist())
         seen.append(repr(graph))
         if options.needs_values:
-            seen.append(graph.edges.tolist())
+            seen += graph.edges.tolist(), graph._how_read()
             permuted = mg.permute(graph, np.arange(graph.n_vertices))
             seen += permuted.dtype, permuted.toarray().tolist()
         seen.append(mg.invert(graph, "numpy", kind=graph.kind).edges.tolist())

@@ -37,7 +37,7 @@ def set_sizes(monkeypatch, sample, block, short_list):
         ("source._BLOCK_BYTES", block),
         ("text.columns._SHORT", sample // 4),
         ("text.names._SHORT_LIST", short_list),
-        ("delimited.sample._SPLIT_AT_ONCE", sample // 4),
+        ("tables.text._SPLIT_AT_ONCE", sample // 4),
         ("parquet._SAMPLE_ROWS", sample // 40),
         ("parquet._BATCH_ROWS", block // 10),
     ]:

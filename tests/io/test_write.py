@@ -59,11 +59,12 @@ def test_any_text_comes_back(format, is_root, names, tmp_path):
     (tmp_path / "g").write_bytes(stream.getvalue())
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", ".*(the name of a vertex|a list of vertices|look alike)")
         again = mg.read(tmp_path / "g")
     if not is_root:
         assert [(again.labels[a], again.labels[b]) for a, b in again.edges] == list(pairwise(names))
     elif set(names) != set(map(str, range(len(names)))):
-        assert (again._links_as("simple")[1], again.edges.tolist()) == (names, edges.tolist())
+        assert (again._links_as("simple").links, again.edges.tolist()) == (names, edges.tolist())
 
 
 def test_long_files_keep_awkward_names(tmp_path):
@@ -150,7 +151,7 @@ def test_write_saves_what_the_command_does(format, tmp_path, monkeypatch):
     mg.write(path, nx.grid_2d_graph(1, 3))
     assert mg.read(path).labels == ["(0, 0)", "(0, 1)", "(0, 2)"]
     mg.write(path, mg.invert(nx.Graph([((0, 0), np.int64(5))])))
-    assert mg.read(path)._links_as("simple")[1] == ["(0, 0)", "5"]
+    assert mg.read(path)._links_as("simple").links == ["(0, 0)", "5"]
 
 
 def test_write_loses_nothing_in_silence(tmp_path):

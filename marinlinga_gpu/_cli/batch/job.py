@@ -11,17 +11,17 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._errors import InvalidGraphError, NotALineGraphError
+from ..._errors import InvalidGraphError, NotALineGraphError, note, notes_to
+from ..._file_graph import FileGraph
 from ..._gate import admit
-from ..._graph import K3, BackendChoice, Graph, Method
+from ..._gate.probabilities import remark_on_values
+from ..._graph import K3, BackendChoice, Graph, Method, Reading
 from ..._invert import Choices
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
-from ..._io.file_graph import FileGraph
 from ..._io.formats import recognise
 from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
 from ..._io.options import Options
-from ..._io.reading import Reading
 from ..._io.scored import no_probabilities
 from ..._io.write import WRITERS, Result
 from ..._io.write.edits import EDIT_WRITERS, costs_of
@@ -29,12 +29,12 @@ from ..._many.alone import Task
 from ..._root import Repair, RootGraph
 from ..lines import Line, with_outcomes
 from ..messages import describe_error
-from ..ways_on import DROP, WayOn, find_root
+from ..ways_on import DROP, REPAIR, WayOn, find_root
 
 Record = dict[str, Any]
 
 # Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
-_READERS = 4
+_READERS = 5
 _NO_WAY_ON = WayOn()
 
 
@@ -142,7 +142,8 @@ class Job:
                     self._invert_each(chain(first_two, lines), record)
                     return
                 from_file = parse_only_line(iter(first_two), self.options)
-        self._invert_one(from_file, record)
+        with notes_to(notes.append):
+            self._invert_one(from_file, record)
 
     def _invert_one(self, from_file: FileGraph, record: Record) -> None:
         names = result_names(self.path)
@@ -150,6 +151,8 @@ class Job:
         record["n_links"] = n_vertices
         graph, n_edges = from_file._counted(self.options.kind)
         record["read"] = _facts_of(from_file._how_read(), n_vertices, n_edges)
+        if self.way_on.name == REPAIR:
+            note(remark_on_values(from_file, graph))
         verdict, root, mended = self._verdict(self._solve(graph), n_vertices)
         if mended:
             with replacing(self.out / names.edits) as stream:
@@ -236,6 +239,7 @@ class Job:
         status = self.path.stat()
         times = str(status.st_mtime_ns), str(status.st_ctime_ns)
         *reading, _ = astuple(self.options)  # the last does not change the result
+        reading.append(self.way_on.name == "repair")
         options = json.dumps([self.k3, self.method, *reading, *self.way_on])
         return [status.st_size, *times, options]
 

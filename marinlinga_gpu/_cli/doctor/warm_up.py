@@ -118,6 +118,9 @@ def _run_files() -> None:
         matrix.data[0] = 2
         mmwrite(path, matrix, symmetry="general")
         mg.read(path)
+        path = path.with_suffix(".csv")
+        mg.write(path, matrix)
+        mg.invert(path)
 
 
 def _forms(matrix: Any) -> Iterator[Any]:

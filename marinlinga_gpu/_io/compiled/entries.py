@@ -59,3 +59,20 @@ def _has_loop(indptr: HostArray, indices: HostArray, first_row: int, last_row: i
         for entry in range(uint64(indptr[row]), uint64(indptr[row + uint64(1)])):
             has_loop |= indices[entry] == row
     return has_loop
+
+
+@compiled
+def mark_present(ids: HostArray, is_present: HostArray) -> None:
+    """Mark these ids, which are in range. Storing only what is new keeps threads apart."""
+    for place in range(len(ids)):
+        if not is_present[uint64(ids[place])]:
+            is_present[uint64(ids[place])] = True
+
+
+@compiled
+def split_ends(
+    pairs: HostArray, lower: HostArray, higher: HostArray, start: int, stop: int
+) -> None:
+    for edge in range(uint64(start), uint64(stop)):
+        lower[edge] = min(pairs[edge, 0], pairs[edge, 1])
+        higher[edge] = max(pairs[edge, 0], pairs[edge, 1])

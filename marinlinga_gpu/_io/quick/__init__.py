@@ -7,7 +7,7 @@ the file. The general reader then starts again, so every error is its own.
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..options import note, notes_to
+from ..._errors import note, notes_to
 
 _Read = TypeVar("_Read")
 

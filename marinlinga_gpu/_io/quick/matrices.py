@@ -7,8 +7,10 @@ import numpy as np
 
 from ..._backends.choice import pays_to_compile
 from ..._base.arrays import without_repeats
+from ..._base.edges import adjacency_of
+from ..._base.rows import rows_of_entries
 from ..._base.threads import over_spans, split_range
-from ..._graph import HostArray, Lam, index_type_for
+from ..._graph import HostArray, Lam, index_type_for, to_csr
 
 # So few entries show at once that a file is not in some order.
 _SAMPLE = 1 << 10
@@ -33,7 +35,7 @@ def general_matrix(entries: Entries) -> Any:
     """The matrix of these entries: CSR or CSC if they are in that order, and else COO."""
     from scipy.sparse import coo_array
 
-    compressed = _compressed(entries)
+    compressed = _compressed(entries.rows, entries.columns, entries.n)
     if compressed is None:
         places = entries.rows, entries.columns
         return coo_array((entries.values, places), (entries.n, entries.n))
@@ -47,7 +49,7 @@ def symmetric_matrix(entries: Entries) -> Any:
     from ..._backends.compiled.mirror import mirrored
 
     rows, columns, values, n = entries
-    compressed = _compressed(entries)
+    compressed = _compressed(rows, columns, n)
     are_alike = len(without_repeats(values)) == 1
     if are_alike and compressed and compressed.is_one_sided:
         lam = mirrored(compressed.lam)
@@ -60,6 +62,21 @@ def symmetric_matrix(entries: Entries) -> Any:
     else:
         all_values = np.concatenate([values, values[is_off_diagonal]])
     return coo_array((all_values, (all_rows, all_columns)), (n, n))
+
+
+def undirected_matrix(pairs: HostArray, n: int) -> Any:
+    """What `adjacency_of` gives for edges with no loop. It sorts one triangle at most."""
+    if not pays_to_compile(pairs.size):
+        return adjacency_of(pairs, n)
+    from ..._backends.compiled.mirror import mirrored
+    from ..compiled.entries import split_ends
+
+    pairs = np.ascontiguousarray(pairs, np.int32)
+    lower, higher = np.empty(len(pairs), np.int32), np.empty(len(pairs), np.int32)
+    over_spans(partial(split_ends, pairs, lower, higher), split_range(len(pairs), pairs.size))
+    compressed = _compressed(lower, higher, n)
+    triangle = compressed.lam if compressed else rows_of_entries([(lower, higher)], n)
+    return to_csr(mirrored(triangle))
 
 
 def is_surely_loopless(matrix: Any) -> bool:
@@ -77,14 +94,14 @@ def is_surely_loopless(matrix: Any) -> bool:
     return not any(over_spans(look, split_range(matrix.shape[0], matrix.nnz)))
 
 
-def _compressed(entries: Entries) -> _Compressed | None:
+def _compressed(rows: HostArray, columns: HostArray, n: int) -> _Compressed | None:
     """The pattern, if the entries rise by rows or by columns, with no repeat."""
     from ..compiled.entries import count_sides, find_row_starts
 
-    total = len(entries.rows)
+    total = len(rows)
     spans = split_range(total, total)
     for is_by_rows in True, False:
-        major, minor = entries.rows, entries.columns
+        major, minor = rows, columns
         if not is_by_rows:
             major, minor = minor, major
         _, _, falls = count_sides(major, minor, 0, min(total, _SAMPLE))
@@ -93,7 +110,7 @@ def _compressed(entries: Entries) -> _Compressed | None:
         below, above, falls = np.sum(over_spans(partial(count_sides, major, minor), spans), axis=0)
         if falls:
             continue
-        indptr = np.full(entries.n + 1, total, index_type_for(total))
+        indptr = np.full(n + 1, total, index_type_for(total))
         over_spans(partial(find_row_starts, major, indptr), spans)
         return _Compressed(Lam(indptr, minor), is_by_rows, total in (below, above))
     return None

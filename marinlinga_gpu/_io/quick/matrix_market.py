@@ -34,7 +34,7 @@ def scan_matrix(stream: Any, line_end: bytes, declared: Declared, may_forget: bo
     heading = declared.heading.replace(b"\n", line_end)
     if stream.read(len(heading)) != heading:
         raise NotPlain
-    values = Values(declared.n_entries, np.dtype(float), may_forget)
+    values = Values(declared.n_entries, np.dtype(float), declared.n, may_forget)
     to_matrix = symmetric_matrix if declared.is_symmetric else general_matrix
     return to_matrix(_scan_entries(stream, line_end, declared, values))
 

@@ -29,7 +29,8 @@ def load_matrix(path: Path, file: IO[bytes], arrays: Any, may_forget: bool) -> A
     if format not in _INDEX_NAMES or "coords" in arrays:
         raise NotPlain
     first, second, data = (_Vector(arrays.zip, name) for name in (*_INDEX_NAMES[format], "data"))
-    values = Values(data.length, data.dtype, may_forget)
+    shape = arrays["shape"]
+    values = Values(data.length, data.dtype, int(shape[0]), may_forget)
     # A progress bar watches `file`, so that reads the member that takes longest.
     with path.open("rb") as second_file, path.open("rb") as third_file:
         first_indices, _, second_indices = run_together(
@@ -40,7 +41,6 @@ def load_matrix(path: Path, file: IO[bytes], arrays: Any, may_forget: bool) -> A
     # A matrix and an array of SciPy differ in the type that they give the indices.
     interface = "array" if arrays.get("_is_array") else "matrix"
     matrix_type = getattr(scipy.sparse, f"{format}_{interface}")
-    shape = arrays["shape"]
     if format != "coo":
         return matrix_type((values.as_array(), first_indices, second_indices), shape)
     matrix = matrix_type((values.as_array(), (first_indices, second_indices)), shape)

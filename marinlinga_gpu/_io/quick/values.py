@@ -10,16 +10,17 @@ from . import NotPlain
 
 
 class Values:
-    """While all values are the same, only one is kept.
+    """The `total` values of a matrix with `n` rows. While all are the same, only one is kept.
 
     If `may_forget`, positive floats all pass for the first, since they give the same graph.
     """
 
-    def __init__(self, total: int, dtype: np.dtype[Any], may_forget: bool) -> None:
+    def __init__(self, total: int, dtype: np.dtype[Any], n: int, may_forget: bool) -> None:
         self._has_forgotten = False
         self._total = total
         self._dtype = dtype
-        self._may_forget = may_forget and dtype.kind == "f"
+        may_have_all_pairs = 2 * total >= n * (n - 1)  # and then a note depends on the values
+        self._may_forget = may_forget and dtype.kind == "f" and not may_have_all_pairs
         self._count = 0
         self._first: Any = 0
         self._whole: HostArray | None = None

@@ -1,11 +1,12 @@
 """Splitting text into rows of cells. This is the grammar; `columns.py` does the same faster."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from sys import intern
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..._errors import InvalidGraphError
 from ..options import line_error
 
 SPACES = " "
@@ -51,15 +52,43 @@ class Dialect(NamedTuple):
 
 
 class Row(NamedTuple):
+    """`line` is its number in its source, which counts in `unit`s."""
+
     line: int
     cells: list[str]
     starts_quoted: bool = False
+    unit: str = "line"
+
+    @property
+    def place(self) -> str:
+        return f"{self.unit} {self.line}"
 
     def cell(self, column: int) -> str:
         """Or nothing, beyond the row's end."""
         if column >= len(self.cells):
             return ""
         return self.cells[column]
+
+    def error(self, message: str) -> InvalidGraphError:
+        return InvalidGraphError(f"{self.place}: {message}")
+
+
+class Block(NamedTuple):
+    """Some columns of a run of rows.
+
+    Attributes:
+        columns: Each is a list, an array of NumPy's numbers, or an array of Arrow's text.
+        unlike_rows: The rows to check. Any other is as wide as one of them, and has no gap.
+        row_at: Gives any of its rows, for a closer look.
+    """
+
+    columns: list[Any]
+    unlike_rows: list[Row]
+    row_at: Callable[[int], Row]
+
+
+def block_of_rows(rows: list[Row], columns: Sequence[int]) -> Block:
+    return Block([[row.cell(column) for row in rows] for column in columns], rows, rows.__getitem__)
 
 
 def is_whole_number(cell: str) -> bool:

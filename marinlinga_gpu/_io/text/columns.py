@@ -6,15 +6,17 @@ until it is short, and then goes through that grammar, which also finds the line
 
 import codecs
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base.threads import map_ahead
 from ..._graph import HostArray
+from ..quick.pairs import scan_pairs
 from ..source import SAMPLE_BYTES, count_lines
-from .cells import SPACES, Dialect, Row, Splitter
+from .cells import SPACES, Block, Dialect, Row, Splitter, block_of_rows
 from .names import has_empty_text, integers_or_text, plain_length, values_of
 
 _SHORT = SAMPLE_BYTES // 4
@@ -29,39 +31,34 @@ class _Parsed(NamedTuple):
     n_lines: int
 
 
-def read_columns(
-    blocks: Iterable[bytes],
-    splitter: Splitter,
-    columns: Sequence[int],
-    take_rows: Callable[[list[Row]], None],
-    take_arrays: Callable[[Row, list[Any]], bool],
-) -> None:
-    """Hand over all rows in order: as rows, or as the `columns`, each of integers or Arrow's text.
-
-    `take_arrays` also gets the first of its rows, whose width they all have. If it returns False,
-    it gets the same rows again in smaller pieces, or `take_rows` does.
-    """
+def blocks_of_text(
+    pieces: Iterable[bytes], splitter: Splitter, columns: Sequence[int], size: int = 0
+) -> Iterator[Block]:
+    """These columns of all rows, in order. `size` is that of the whole text, if it is known."""
+    dialect = splitter.dialect
 
     def parse(piece: bytes) -> tuple[bytes, _Parsed | None]:
-        if len(piece) <= _SHORT:
-            return piece, None
-        return piece, _parse(piece, splitter.dialect, columns)
+        return piece, _parse(piece, dialect, columns, size)
 
-    for block in map_ahead(parse, map(_with_newlines, blocks)):
-        pieces = [block]
-        while pieces:
-            piece, parsed = pieces.pop()
-            if parsed and not splitter.unfinished:
-                first = Row(splitter.line, parsed.first_cells)
-                if take_arrays(first, parsed.arrays):
-                    splitter.line += parsed.n_lines
-                    continue
+    for parsed_piece in map_ahead(parse, map(_with_newlines, pieces)):
+        waiting = [parsed_piece]
+        while waiting:
+            piece, parsed = waiting.pop()
             cut = _start_of_middle_line(piece)
-            if len(piece) <= _SHORT or not cut:
-                take_rows(list(splitter.split(piece.decode())))
+            if parsed and not splitter.unfinished:
+                yield _block_of(parsed, piece, Splitter(dialect, splitter.line))
+                splitter.line += parsed.n_lines
+            elif len(piece) <= _SHORT or not cut:
+                yield block_of_rows(list(splitter.split(piece.decode())), columns)
             else:
-                pieces += [parse(piece[cut:]), parse(piece[:cut])]
+                waiting += [parse(piece[cut:]), parse(piece[:cut])]
     splitter.finish()
+
+
+def _block_of(parsed: _Parsed, piece: bytes, splitter: Splitter) -> Block:
+    first = Row(splitter.line, parsed.first_cells)
+    all_rows = cache(lambda: list(splitter.split(piece.decode())))
+    return Block(parsed.arrays, [first], lambda place: all_rows()[place])
 
 
 def _with_newlines(block: bytes) -> bytes:
@@ -79,7 +76,13 @@ def _start_of_middle_line(piece: bytes) -> int:
     return newline + 1
 
 
-def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int]) -> _Parsed | None:
+def _parse(piece: bytes, dialect: Dialect, columns: Sequence[int], size: int) -> _Parsed | None:
+    pair = scan_pairs(piece, dialect, size) if sorted(columns) == [0, 1] else None
+    if pair:
+        chosen = [pair[column] for column in columns]
+        return _Parsed([str(own[0]) for own in pair], chosen, len(pair[0]))
+    if len(piece) <= _SHORT:
+        return None
     piece = _as_plain_csv(piece, dialect)
     if not piece:
         return None

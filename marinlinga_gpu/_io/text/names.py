@@ -3,16 +3,17 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ..._base.edges import number_ids
 from ..._base.machine import require_memory, thread_count
 from ..._base.threads import map_ahead
 from ..._graph import HostArray
+from ..quick.pairs import number_in_parts
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 # What each name costs on the way to a matrix, beyond its text.
 _BYTES_PER_NAME = 28
 _SHORT_LIST = 1 << 17
@@ -28,7 +29,7 @@ class Names:
 
     def add(self, names: list[str]) -> None:
         if not self._is_text:
-            self._is_text = not all(map(_INTEGER.fullmatch, set(names)))
+            self._is_text = not all(map(PLAIN_INTEGER.fullmatch, set(names)))
         if not self._is_text:
             self._keep(np.array(list(map(int, names)), np.int64))
         elif self._count < _SHORT_LIST:
@@ -37,7 +38,10 @@ class Names:
             self._keep(_as_arrow(names))
 
     def add_columns(self, columns: Sequence[Any]) -> None:
-        """What `integers_or_text` gives. The items count row by row."""
+        """Lists of text, or what `integers_or_text` gives. The items count row by row."""
+        if isinstance(columns[0], list):
+            self.add(list(chain.from_iterable(zip(*columns, strict=True))))
+            return
         if not self._is_text and all(isinstance(column, np.ndarray) for column in columns):
             self._keep(np.column_stack(columns).ravel())
             return
@@ -53,7 +57,7 @@ class Names:
         parts = self._parts
         self._parts = []
         if not self._is_text:
-            ids, numbers = number_ids(np.concatenate([np.empty(0, np.int32), *parts]))
+            ids, numbers = number_in_parts(parts)
             return numbers, ids
         has_arrow_parts = any(hasattr(part, "buffers") for part in parts)
         if self._count < _SHORT_LIST and not has_arrow_parts:

@@ -1,15 +1,14 @@
 """Rows that join vertices numbered from 1, as in Pajek and DIMACS."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from ..._base.machine import require_memory
 from ..._graph import HostArray
 from ..options import line_error
-from .cells import Row, Splitter, is_whole_number, shown
-from .columns import read_columns
+from .cells import Block, Row, Splitter, is_whole_number, shown
+from .columns import blocks_of_text
 
 _BYTES_PER_EDGE = 56
 
@@ -34,24 +33,24 @@ def read_numbered_pairs(
             raise unreadable(row, f"expected {expected}")
         return [vertex_in(row, cell, n) for cell in row.cells[start : start + 2]]
 
-    def take_arrays(first: Row, arrays: list[Any]) -> bool:
-        if tag and isinstance(arrays[0], np.ndarray):
-            return False
-        if not all(isinstance(array, np.ndarray) for array in arrays[start:]):
-            return False
-        pairs = np.column_stack(arrays[start:])
-        if not 1 <= pairs.min() <= pairs.max() <= n:
-            return False
-        if tag and arrays[0].unique().to_pylist() != [tag]:
-            return False
-        keep(pairs - 1)
-        return True
+    def pairs_in(block: Block) -> HostArray:
+        if _is_plain(block, n, tag):
+            return np.column_stack(block.columns[start:]) - 1
+        places = range(len(block.columns[0]))
+        return np.array([pair_in(block.row_at(place)) for place in places])
 
-    def take_rows(rows: list[Row]) -> None:
-        keep(np.array(list(map(pair_in, rows))))
-
-    read_columns(blocks, splitter, range(start + 2), take_rows, take_arrays)
+    for block in blocks_of_text(blocks, splitter, range(start + 2)):
+        keep(pairs_in(block))
     return np.concatenate(parts)
+
+
+def _is_plain(block: Block, n: int, tag: str) -> bool:
+    """Whether its columns are any tag, and then integers from 1 to n."""
+    *tags, sources, targets = block.columns
+    for vertices in sources, targets:
+        if not isinstance(vertices, np.ndarray) or not 1 <= vertices.min() <= vertices.max() <= n:
+            return False
+    return all(hasattr(own, "unique") and own.unique().to_pylist() == [tag] for own in tags)
 
 
 def vertex_in(row: Row, cell: str, n: int) -> int:

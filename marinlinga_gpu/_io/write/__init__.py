@@ -12,12 +12,14 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._backends.choice import simple_lam
-from ..._errors import InvalidGraphError, require_choice, warn
+from ..._errors import InvalidGraphError, note, require_choice
+from ..._file_graph import FileGraph
 from ..._gate import admit, on_host
 from ..._graph import DIRECTED, KINDS, SIMPLE, Kind
 from ..._root import Repair, RootGraph
 from ..atomic import replacing
-from ..file_graph import FileGraph
+from ..inputs import as_read
+from ..options import Options
 from .losses import what_is_lost
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
@@ -61,6 +63,8 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
         save(Result.of_root(graph), format, Path(path))
         return
     format = format_of(Path(path), "mtx")
+    if not isinstance(graph, FileGraph):
+        graph = as_read(graph, Options(kind=kind or SIMPLE))
     if kind is None and isinstance(graph, FileGraph):
         kind = graph.kind
     if kind != DIRECTED:
@@ -70,7 +74,7 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
     if result.labels and len(set(result.labels)) < len(result.labels):
         raise InvalidGraphError("two vertices have the same name, and would be read back as one")
     for loss in what_is_lost(graph, admitted, result.n_edges):
-        warn(loss)
+        note(loss)
     save(result, format, Path(path))
 
 

@@ -21,13 +21,14 @@ def what_is_lost(source: Any, graph: Graph, n_edges_saved: int) -> Iterator[str]
         yield f"only the edges are saved, and not their {', '.join(sorted(attributes))}"
     if not isinstance(source, ListedGraph):
         return
-    edges, link_names = source._links_as(source.kind)
+    listed = source._links_as(source.kind)
+    edges = listed.ids
     if source.kind != SIMPLE and len(edges) > n_edges_saved:
         yield (
             f"parallel edges are saved once, so {len(edges):,} edges become {n_edges_saved:,}; "
             "the file of a RootGraph keeps them"
         )
-    if link_names:
+    if listed.links:
         yield "the names of the links are not saved; the file of a RootGraph keeps them"
 
 

@@ -54,11 +54,12 @@ def _head_of_mtx(result: Result) -> str:
 
 
 def write_npz(result: Result, stream: BinaryIO) -> None:
+    labels = None if result.labels is None else list(result.labels)
     arrays: dict[str, Any] = {
         "shape": (result.n_vertices, result.n_vertices),
         "format": b"csr",
         "_is_array": True,
-        "labels_json": np.frombuffer(json.dumps(result.labels).encode(), np.uint8),
+        "labels_json": np.frombuffer(json.dumps(labels).encode(), np.uint8),
         **stamp.for_kind(result.kind),
     }
     with zipfile.ZipFile(stream, "w") as archive:

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._errors import warn
+from ..._errors import note
 from ..._graph import DIRECTED, SIMPLE, HostArray
 from .. import stamp
 from .result import Result
@@ -96,7 +96,7 @@ def _write_graphml_nodes(result: Result, names: HostArray | None, stream: Binary
         return
     unfit = _unfit_for_xml(result.ends.labels or [])
     if unfit:
-        warn(
+        note(
             f"GraphML cannot hold a character in {min(unfit)[:60]!a}, so that name and any like "
             "it are left out as a source or a target; .json keeps them"
         )

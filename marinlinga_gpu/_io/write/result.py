@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.rows import row_of_each_entry
-from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, Lam
+from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, Lam, Numerals
 from ..._root import RootGraph
 
 _EDGES_PER_WRITE = 1 << 16
@@ -58,7 +58,7 @@ class Result:
 
     @classmethod
     def of_root(cls, root: RootGraph) -> "Result":
-        labels = _plain(root.labels)
+        labels = _plain(root._names)
         if labels is None and root._kept is not None:  # a row's place is no longer its vertex
             labels = root.vertices.tolist()
         return cls(root.edges, root.n_nodes, labels, root.kind)
@@ -105,6 +105,8 @@ class Result:
                 done += len(edges)
 
     def refuse_characters(self, characters: str, format: str) -> None:
+        if isinstance(self.labels, Numerals):
+            return
         pattern = re.compile(f"[{characters}]")
         text = "".join(self.label_texts)
         if text.isascii():  # then a search for each of a few characters is many times quicker
@@ -130,6 +132,6 @@ class Result:
 
 def _plain(labels: Sequence[Any] | None) -> Sequence[Any] | None:
     """Files hold text and integers, so any other name becomes text."""
-    if labels is None or set(map(type, labels)) in ({str}, {int}):
+    if labels is None or isinstance(labels, Numerals) or set(map(type, labels)) in ({str}, {int}):
         return labels
     return list(map(str, labels))

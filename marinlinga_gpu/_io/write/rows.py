@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._base.threads import map_ahead
-from ..._graph import DIRECTED, SIMPLE, HostArray
+from ..._graph import DIRECTED, SIMPLE, HostArray, Numerals
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
 from .result import Block, Result, Rows
@@ -50,6 +50,8 @@ def _root_rows(result: Result) -> Iterator[Any]:
         if not result.labels:
             return of_integers(",", result.n_edges, sources, targets, block.numbers, ending=ending)
         names = result.label_texts[block.places.start : block.places.stop]
+        if isinstance(names, Numerals):
+            return of_integers(",", result.n_edges, sources, targets, names.numbers, ending=ending)
         if can_print(result.n_edges, [sources, targets]):
             return printed(",", [sources, targets], _cells_of(names), ending)
         if not all(names) or not _PLAIN.fullmatch("".join(names)):

@@ -3,7 +3,8 @@
 import re
 from typing import Literal
 
-from ..._gate.endpoints import (
+from ..text.cells import TUPLE
+from .endpoints import (
     as_word,
     columns_after_index,
     columns_by_words,
@@ -11,9 +12,9 @@ from ..._gate.endpoints import (
     named_columns,
     stem_of_pair,
 )
-from ..text.cells import TUPLE
 
 _NUMBERED = re.compile(r"(node|vertex|id|name)(\d+|[a-z])")
+_NUMBER_LIST = re.compile(r"[\d\s,;#|\[\]]+")
 
 _RowKind = Literal["title", "header", "edge", "unclear"]
 
@@ -54,7 +55,7 @@ def _classify_by_words(cells: list[str], names: list[str], later_names: set[str]
     are_numbers_below = all(map(is_number, later_names))
     if len(names) < 2:
         return "unclear" if are_numbers_below else "edge"
-    if are_numbers_below:
+    if are_numbers_below or all(map(_NUMBER_LIST.fullmatch, later_names)):
         return "header"
     stem = stem_of_pair(*map(as_word, names))
     if stem:

@@ -1,11 +1,12 @@
 """Telling from a sample how its lines split into cells."""
 
+import io
 import re
 from itertools import islice, pairwise
 
-from ..._gate.endpoints import named_columns
 from ..spreadsheet import EXACT_NOTICE
 from ..text.cells import SPACES, TUPLE, Dialect, is_in_brackets
+from .endpoints import named_columns
 from .header import MOST_TITLES
 
 _DELIMITERS = "\t;,|"
@@ -14,6 +15,8 @@ _ARROWS = ("<->", "<-->", "-->", "->", "--", "\u2194", "\u2192")
 _SPACED_START = re.compile(r"\d++ ++\d++( |$)|\S++ \S++ [{#]")
 _VOTERS = 100
 _QUOTED = re.compile(r'"[^"]*+"')
+# One that holds a line break.
+_WHOLE_QUOTED_CELL = re.compile(r'(?<![^\n\t;,|])"(?=[^"\n]*+\n)(?:[^"]++|"")*+"(?![^\n\t;,|])')
 _HASH_NAME = re.compile(r"[#%]\w")
 
 
@@ -23,10 +26,12 @@ def choose_dialect(sample: str, delimiter: str | None) -> Dialect:
     declared = re.match(r'"?sep=(.)"?\n', sample)  # Excel's way of saying it
     if declared:
         return Dialect(delimiter or declared[1], ("#", "%", "sep=", '"sep='))
-    every_line = list(filter(str.strip, sample.split("\n")))
-    if "#" not in sample and "%" not in sample:  # only those need the whole sample
-        del every_line[_VOTERS:]
-    every_line = [line.strip(" ")[:4096] for line in every_line]
+    if '"' in sample:
+        sample = _WHOLE_QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), sample)
+    filled_lines = filter(str.strip, io.StringIO(sample))
+    has_signs = "#" in sample or "%" in sample  # only those need the whole sample
+    every_line = list(islice(filled_lines, None if has_signs else _VOTERS))
+    every_line = [line.removesuffix("\n").strip(" ")[:4096] for line in every_line]
     content = [line for line in every_line if not line.startswith(("#", "%"))]
     hashed = [line for line in every_line if _HASH_NAME.match(line)]
     voters = content or hashed  # where all lines start with a sign, they may be the rows

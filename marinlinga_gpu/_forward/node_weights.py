@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._base.edges import number_ids
-from .._errors import InvalidGraphError, warn
-from .._graph import HostArray
-from .device import host_values
-from .edge_lists import EdgeList
-from .objects import is_series
+from .._errors import InvalidGraphError, note
+from .._gate.device import host_values
+from .._gate.objects import is_series
+from .._graph import EdgeList, HostArray
 
 _BY_NAME = "pass node_weights as a dict from each node's name"
 
@@ -21,7 +20,9 @@ def weights_of_ends(weights: Any, listed: EdgeList) -> HostArray:
     """`(m, 2)` numbers on the host. Integers have 64 bits, and floats at least 32."""
     nodes, places = number_ids(np.ascontiguousarray(host_values(listed.ids)))
     names = nodes.tolist()
-    if listed.labels is not None:
+    if isinstance(listed.labels, np.ndarray):
+        names = listed.labels[nodes].tolist()
+    elif listed.labels is not None:
         names = [listed.labels[node] for node in names]
     if isinstance(weights, Mapping) or is_series(weights):
         values = _by_name(weights, names)
@@ -53,7 +54,7 @@ def _as_numbers(values: list[Any], names: list[Any]) -> HostArray:
             raise InvalidGraphError(f"the weight of node {name!r} is too large even for a float")
     for name, value in integers:
         if float(value) != int(value):
-            warn(f"no integer type holds all the weights, so that of node {name!r} is rounded")
+            note(f"no integer type holds all the weights, so that of node {name!r} is rounded")
             break
     if numbers.dtype.kind in "fc":
         return numbers
@@ -79,7 +80,7 @@ def _by_id(weights: Any, nodes: HostArray, names: list[Any], listed: EdgeList) -
     if values.ndim != 1 or np.ma.is_masked(weights):
         raise InvalidGraphError(f"node_weights must be one number for each node; or {_BY_NAME}")
     are_integers = listed.labels is not None and all(isinstance(own, Integral) for own in names)
-    if listed.lists_nodes and listed.labels is not None:
+    if listed.n_nodes is not None and listed.labels is not None:
         if are_integers and names != nodes.tolist():
             raise InvalidGraphError(f"this graph's nodes are not 0, 1, 2, ... in order; {_BY_NAME}")
         if len(values) != len(listed.labels):

@@ -5,11 +5,12 @@ Read as an edge list, they would give another graph.
 
 import numpy as np
 
-from ..._gate.endpoints import is_number, named_columns
 from ..options import Options
 from ..text.cells import Row
+from .endpoints import is_number, named_columns
 from .header import MOST_TITLES
 from .scores import score_or_nan
+from .squares import is_value
 
 _ROWS_SEEN, _COLUMNS_SEEN = 50, 1000
 _FEWEST_LABELS = 3
@@ -70,7 +71,7 @@ def _labels_the_rows(top: list[str], below: list[Row]) -> bool:
 
 
 def _is_mostly_numbers(cells: list[str]) -> bool:
-    return 2 * sum(is_number(cell.replace(",", ".")) for cell in cells) >= len(cells)
+    return 2 * sum(not cell or is_value(cell) for cell in cells) >= len(cells)
 
 
 def _has_fractions_for_names(rows: list[Row]) -> bool:

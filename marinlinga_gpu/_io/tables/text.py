@@ -1,63 +1,29 @@
-"""The first rows of a file, from which its layout is decided, and the way to the rest."""
+"""Text as a table: its first rows, from which its layout is decided, and the way to the rest."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from ..._base.machine import require_memory
-from ..source import Source, count_lines
-from ..text.cells import SPACES, Dialect, Row, Splitter
-from ..text.columns import read_columns
+from ..quick.pairs import are_plain_pairs
+from ..source import SAMPLE_BYTES, Source, count_lines
+from ..text.cells import Block, Row, Splitter
+from ..text.columns import blocks_of_text
 from .dialect import choose_dialect
+from .table import Table
 
-TakeRows = Callable[[list[Row]], None]
-TakeArrays = Callable[[Row, list[Any]], bool]
 _LEAST_ROWS = 60
 _BYTES_PER_CELL = 4
+# Enough for the least rows, if they are two integers each.
+_ABOVE_PLAIN_PAIRS = 1280
 _SPLIT_AT_ONCE = 1 << 15
 _ABOVE_ANY_QUOTE = re.compile(r'(?:[ \t]*+[#%].*+\n?|[^"\n]*+\n)*+')
 
 
-class Sample:
-    """Rows that are all there already, as a spreadsheet's are.
-
-    Attributes:
-        rows: The first rows, or all of them if it `is_whole`.
-        comments: The first comments.
-        preamble: The start of the text, where comments may declare things.
-    """
-
-    def __init__(self, rows: list[Row]) -> None:
-        self.rows = rows
-        self.is_whole = True
-        self.dialect = Dialect(",")
-        self.preamble = ""
-        self.comments: list[Row] = []
-
-    @property
-    def is_spaced(self) -> bool:
-        return self.dialect.delimiter == SPACES
-
-    def extend_to_whole(self, most_rows: int) -> bool:
-        """Take in the rest, unless that makes more rows. Returns `is_whole`."""
-        return self.is_whole
-
-    def other_rows(self) -> Iterator[Row]:
-        return iter(())
-
-    def read_rest(
-        self, columns: Sequence[int], take_rows: TakeRows, take_arrays: TakeArrays
-    ) -> None:
-        """Hand over the other rows, as `read_columns` does."""
-
-    def is_cut_short(self) -> bool:
-        """Whether the last line, which has been read, has no end."""
-        return False
-
-
-class TextSample(Sample):
+class TextTable(Table):
     def __init__(self, source: Source, delimiter: str | None) -> None:
         super().__init__([])
+        self._source = source
+        self._given_delimiter = delimiter
         self.preamble = _ABOVE_ANY_QUOTE.match(source.head_text[:2000])[0]  # type: ignore[index]
         self.dialect = choose_dialect(source.head_text, delimiter)
         self._splitter = Splitter(self.dialect)
@@ -66,9 +32,18 @@ class TextSample(Sample):
         self._last_byte = b""
         self._waiting: list[bytes] = []
         self.is_whole = False
-        self._take(self._next_block())
-        while not self.is_whole and (len(self.rows) < _LEAST_ROWS or source.is_short):
-            self._take(self._next_block())
+        self._take_sample()
+
+    def blocks(self, start: int, columns: Sequence[int]) -> Iterator[Block]:
+        yield from super().blocks(start, columns)
+        rest = iter(self._next_block, None)
+        yield from blocks_of_text(rest, self._splitter, columns, self._source.least_size())
+
+    def anew(self) -> "TextTable | None":
+        if not self._source.can_restart:
+            return None
+        self._source.restart()
+        return TextTable(self._source, self._given_delimiter)
 
     def extend_to_whole(self, most_rows: int) -> bool:
         lines = len(self.rows) + sum(map(count_lines, self._waiting))
@@ -85,13 +60,22 @@ class TextSample(Sample):
     def other_rows(self) -> Iterator[Row]:
         return self._splitter.rows_of(iter(self._next_block, None))
 
-    def read_rest(
-        self, columns: Sequence[int], take_rows: TakeRows, take_arrays: TakeArrays
-    ) -> None:
-        read_columns(iter(self._next_block, None), self._splitter, columns, take_rows, take_arrays)
-
     def is_cut_short(self) -> bool:
         return self._last_byte not in b"\r\n"
+
+    def _take_sample(self) -> None:
+        """Split the start of a text, or all of a short one. Of plain pairs, a few show all."""
+        first = self._next_block() or b""
+        cut = first.find(b"\n", _ABOVE_PLAIN_PAIRS) + 1
+        if cut and len(first) <= SAMPLE_BYTES and are_plain_pairs(first[cut:], self.dialect):
+            self._waiting.append(first[cut:])
+            self._take(first[:cut])
+            if len(self.rows) > _LEAST_ROWS and all(len(row.cells) == 2 for row in self.rows):
+                return
+        else:
+            self._take(first)
+        while not self.is_whole and (len(self.rows) < _LEAST_ROWS or self._source.is_short):
+            self._take(self._next_block())
 
     def _next_block(self) -> bytes | None:
         block = self._waiting.pop(0) if self._waiting else next(self._blocks, None)

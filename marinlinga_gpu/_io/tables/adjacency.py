@@ -6,27 +6,21 @@ from itertools import chain, islice
 import numpy as np
 
 from ..._base.edges import has_each_reverse
-from ..._errors import InvalidGraphError
-from ..._gate.names import remark_on_missing
-from ..._graph import SIMPLE
-from ..file_graph import FileGraph, ListedGraph
-from ..options import Options, note, note_if
-from ..source import Source
+from ..._errors import InvalidGraphError, note
+from ..._graph import SIMPLE, EdgeList, Reading
+from ..options import Options
 from ..text.cells import Row
 from ..text.names import Names
 from ..text.numbered import unreadable
-from .sample import Sample, TextSample
+from .names import remark_on_missing
+from .table import Table
+from .values import ValueTable
 
 _ROWS_AT_ONCE = 1 << 13
 
 
-def read_adjacency_list(source: Source, options: Options) -> FileGraph:
-    return adjacency_graph(TextSample(source, None), options)
-
-
-def read_sif(source: Source, options: Options) -> FileGraph:
-    """`source relation target ...`, split at tabs if there are any."""
-    sample = TextSample(source, "\t" if "\t" in source.head_text else " ")
+def edges_of_sif(table: Table, options: Options) -> EdgeList:
+    """From rows of `source relation target ...`."""
 
     def without_relation(row: Row) -> list[str]:
         cells = [cell for cell in row.cells if cell]
@@ -34,30 +28,36 @@ def read_sif(source: Source, options: Options) -> FileGraph:
             raise unreadable(row, "a relation needs a target")
         return cells[:1] + cells[2:]
 
-    return _graph_of(map(without_relation, chain(sample.rows, sample.other_rows())), options)
+    return _edges_of(map(without_relation, chain(table.rows, table.other_rows())), options)
 
 
-def adjacency_graph(sample: Sample, options: Options) -> FileGraph:
-    rows = chain(sample.rows, sample.other_rows())
+def edges_of_adjacency_list(table: Table, options: Options) -> EdgeList:
+    rows = chain(table.rows, table.other_rows())
     if options.header:
         next(rows, None)
-    return _graph_of(map(_names_in, rows), options)._read_as(format="an adjacency list")
+    reading = Reading(format="an adjacency list", has_header=bool(options.header))
+    return _edges_of(map(_names_in, rows), options)._replace(reading=reading)
 
 
-def is_adjacency_list(sample: Sample) -> bool:
-    """Whether the rows show themselves to be one. A weighted edge list must not pass."""
-    lists = [[cell for cell in row.cells if cell] for row in sample.rows]
+def is_adjacency_list(table: Table, options: Options) -> bool:
+    """Whether the rows of a text show themselves to be one. A weighted edge list must not pass."""
+    is_settled = options.format == "edgelist" or options.columns or options.header
+    if is_settled or options.probabilities or table.dialect.arrow or table.is_exact:
+        return False
+    if isinstance(table, ValueTable) or max(len(row.cells) for row in table.rows) < 3:
+        return False
+    lists = [[cell for cell in row.cells if cell] for row in table.rows]
     neighbours = {cells[0]: cells[1:] for cells in lists if cells}
     widths = set(map(len, lists))
     if len(neighbours) < len(lists) or max(widths) < 3:
         return False
     known = [(a, b) for a, near in neighbours.items() for b in near if b in neighbours]
-    if sample.is_whole and len(known) < sum(map(len, neighbours.values())):
+    if table.is_whole and len(known) < sum(map(len, neighbours.values())):
         return False
     arcs = set(known)
     are_distinct = len(arcs) == len(known) > 0
     is_symmetric = are_distinct and all(a != b and (b, a) in arcs for a, b in known)
-    if sample.is_whole:
+    if table.is_whole:
         is_one = is_symmetric or 1 in widths
     else:
         is_very_ragged = len(widths) > 3 and 1 in widths
@@ -76,7 +76,7 @@ def _names_in(row: Row) -> list[str]:
     return [cell for cell in cells if cell]
 
 
-def _graph_of(lists: Iterable[list[str]], options: Options) -> FileGraph:
+def _edges_of(lists: Iterable[list[str]], options: Options) -> EdgeList:
     names = Names()
     parts = []
     rows = (row for row in lists if row)
@@ -95,5 +95,5 @@ def _graph_of(lists: Iterable[list[str]], options: Options) -> FileGraph:
     # An edge that is listed at both its ends is not two parallel ones.
     is_twice = options.kind != SIMPLE and has_each_reverse(pairs)
     if isinstance(labels, list):
-        note_if(remark_on_missing(labels))
-    return ListedGraph(pairs, labels, options, is_twice or None)
+        note(remark_on_missing(labels))
+    return EdgeList(pairs, labels, is_arc=is_twice or None)

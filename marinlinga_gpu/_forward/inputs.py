@@ -1,92 +1,83 @@
 """What `line_graph` takes: an array of edges, or any object that has edges."""
 
 import os
-from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.edges import find_repeat, has_each_reverse
-from .._errors import InvalidGraphError, in_message, warn
-from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Array, HostArray, Kind
+from .._errors import InvalidGraphError, in_message, note
+from .._file_graph import FileGraph
+from .._gate import admit, device, objects, on_host, pauli, pyg, tensors
+from .._gate.symmetry import edges_of_matrix
+from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, EdgeList, HostArray, Kind
+from .._io import read_with_notes
+from .._io.options import Options
+from .._io.tables import content_of
+from .._io.tables.names import BadName, find_number_as_text, number_values
+from .._io.tables.values import are_records, is_frame, table_of
 from .._root import RootGraph
-from . import admit, device, objects, on_host, pauli, pyg, tables, tensors
-from .frames import ArrowFrame, Frame, Records, is_record
-from .names import find_number_as_text, number_pairs
-from .symmetry import edges_of_matrix
 
 _SEQUENCES = list, tuple, np.ndarray
-_FIRST_TWO = "[row[:2] for row in edges]"
 _AS_ARCS = 'kind="directed" (--kind directed) takes each edge as one arc, from its first node'
+_FIRST_TWO = "[row[:2] for row in edges]"
 
 
-class EdgeList(NamedTuple):
-    """`ids` is `(m, 2)`, and holds integers of any size.
+class Advice(NamedTuple):
+    """What the caller would write to list each edge once, or to get a directed graph."""
 
-    Attributes:
-        labels: The name that each id stands for, unless it stands for itself.
-        each_once: How the caller would list each edge once, where they are all there both ways.
-        as_arcs: How the caller would get a directed graph.
-        lists_nodes: Whether the source has the nodes in the order of `labels`.
-    """
-
-    ids: Array
-    kind: Kind
-    labels: Sequence[Any] | None = None
-    each_once: str = "edges[edges[:, 0] < edges[:, 1]]"
+    each_once: str
     as_arcs: str = _AS_ARCS
-    lists_nodes: bool = True
-
-    def name(self, node: Any) -> object:
-        if self.labels is None:
-            return node
-        return in_message(self.labels[node])
 
 
 def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> EdgeList:
     """With no `kind`, the source's own."""
+    if isinstance(source, str | os.PathLike):
+        source = read_with_notes(source, Options(kind=kind or SIMPLE))
+    if isinstance(source, FileGraph):
+        return source._links_as(kind or source.kind)
     if isinstance(source, RootGraph):
-        each_once = "networkx.Graph(root.to_networkx())"
-        return EdgeList(source.edges, kind or source.kind, each_once=each_once)
-    if hasattr(type(source), "_links_as"):  # what `read` returns
-        kind = kind or source.kind
-        return EdgeList(source._links_as(kind).edges, kind, source.labels)
+        return EdgeList(source.edges, kind=kind or source.kind)
     listed = objects.list_edges(source)
     if listed:
         return _from_object(source, listed, kind)
     if pyg.is_graph(source):
         return _from_pyg(source, kind)
-    _refuse_lookalikes(source)
+    pauli.refuse_terms(source)
     kind = kind or SIMPLE
-    if objects.is_a(source, "pandas", "DataFrame"):
-        if _is_matrix(source) and _has_labels_on_both_sides(source):
-            return _from_matrix(source, kind)
-        return _from_table(tables.view_of_pandas(source), kind)
-    if hasattr(source, "__arrow_c_stream__") and len(getattr(source, "shape", ())) != 1:
-        return _from_table(ArrowFrame(source), kind)
+    if is_frame(source) or objects.is_a(source, "polars", "LazyFrame"):
+        return _from_table(source, kind)
     source = getattr(source, "edges", source)
     if _is_matrix(source):
         return _from_matrix(source, kind)
     if may_stay_on_device and device.is_on_device(source):
         ids = device.adopt(source)
         if ids.shape[1:] == (2,) and ids.dtype.kind in "iu":
-            return EdgeList(ids, kind)
+            return EdgeList(ids, kind=kind)
     source = device.host_values(source)
     if hasattr(source, "shape"):
         return _from_array(source, kind)
     return _from_items(source, kind)
 
 
-def _refuse_lookalikes(source: Any) -> None:
-    pauli.refuse_terms(source)
-    if isinstance(source, str | bytes | os.PathLike):
-        raise InvalidGraphError(
-            f"expected edges, got the text {str(source)[:60]!r}; "
-            "to open a file, use line_graph(marinlinga_gpu.read(path))"
-        )
-    if objects.is_a(source, "polars", "LazyFrame"):
-        raise InvalidGraphError("a LazyFrame holds no edges yet; pass edges.collect()")
+def advice_for(source: Any) -> Advice:
+    if objects.is_graph_object(source):
+        conversions = objects.conversions_of(source)
+        return Advice(conversions.to_undirected, _as_arcs(conversions))
+    if pyg.is_graph(source):
+        return Advice("data.edge_index.T", 'kind="directed" takes each column as an arc')
+    is_table = is_frame(source) or (isinstance(source, _SEQUENCES) and are_records(source))
+    if is_table:
+        return Advice("marinlinga_gpu.read(edges)")
+    if getattr(source, "ndim", 0) == 2:
+        return Advice("edges[edges[:, 0] < edges[:, 1]]")
+    return Advice("list({frozenset(pair): pair for pair in edges}.values())")
+
+
+def _as_arcs(conversions: objects.Conversions) -> str:
+    return f"{conversions.to_directed} has an arc each way for each edge"
 
 
 def _is_matrix(source: Any) -> bool:
@@ -99,41 +90,50 @@ def _is_matrix(source: Any) -> bool:
     return len(shape) == 2 and shape[0] == shape[1] != 2
 
 
-def _has_labels_on_both_sides(frame: Any) -> bool:
-    """Those that differ by a typo count too, so that the error names it."""
-    side, top = set(map(str, frame.index)), set(map(str, frame.columns))
-    return 2 * len(side & top) >= len(top)
-
-
 def _from_matrix(source: Any, kind: Kind) -> EdgeList:
     graph = on_host(admit(source, kind))
-    return EdgeList(edges_of_matrix(graph), kind, graph.labels)
+    return EdgeList(edges_of_matrix(graph), graph.labels, kind, graph.matrix.shape[0])
 
 
-def _from_table(frame: Frame, kind: Kind) -> EdgeList:
-    adjacency = tables.adjacency_in(frame)
-    if adjacency is not None:
-        return _from_matrix(adjacency, kind)
-    (ids, names), each_once = tables.edges_in(frame, kind)
-    return EdgeList(ids, kind, names, each_once, lists_nodes=False)
+def _from_table(source: Any, kind: Kind) -> EdgeList:
+    """Each row is an edge, as it stands."""
+    content = content_of(table_of(source), Options(kind=kind))
+    if isinstance(content, EdgeList):
+        note(content.doubt)
+        return content._replace(kind=kind)
+    matrix, _ = content
+    return _from_matrix(replace(matrix, matrix=admit(matrix.matrix).matrix), kind)
 
 
 def _from_pairs(pairs: list[Any], kind: Kind) -> EdgeList:
-    ids, names = number_pairs(pairs)
-    twofold = find_number_as_text(names)
+    """Pairs are an edge list already, so no rule of tables applies."""
+    sources, targets = [], []
+    for place, pair in enumerate(pairs):
+        try:
+            if isinstance(pair, str | bytes):
+                raise TypeError
+            source, target = pair
+        except (TypeError, ValueError):
+            raise InvalidGraphError(f"edge {place} is {pair!r:.60}, and no pair of names") from None
+        sources.append(source)
+        targets.append(target)
+    try:
+        edges = number_values(sources, targets)
+    except BadName as bad:
+        raise InvalidGraphError(f"edge {bad.edge}: end {bad.end} {bad.fault}") from None
+    twofold = find_number_as_text(edges.labels)
     if twofold is not None:
-        warn(
+        note(
             f"{twofold} and {twofold!r} are taken as two nodes; "
             "if they are one, pass [(str(a), str(b)) for a, b in edges]"
         )
-    each_once = "list({frozenset(pair): pair for pair in edges}.values())"
-    return EdgeList(ids, kind, names, each_once, lists_nodes=False)
+    return edges._replace(kind=kind)
 
 
 def _from_array(source: Any, kind: Kind) -> EdgeList:
     pairs = exact_array(source)
     if not pairs.size and pairs.ndim == 1:
-        return EdgeList(np.empty((0, 2), np.int32), kind)
+        return EdgeList(np.empty((0, 2), np.int32), kind=kind)
     if pairs.ndim == 1 and pairs.dtype.kind in "OV":  # tuples or records
         return _from_items(pairs, kind)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
@@ -142,7 +142,7 @@ def _from_array(source: Any, kind: Kind) -> EdgeList:
         return _from_pairs(pairs.tolist(), kind)
     if pairs.dtype.kind == "f":
         _require_whole(pairs)
-    return EdgeList(pairs, kind)
+    return EdgeList(pairs, kind=kind)
 
 
 def _require_whole(pairs: HostArray) -> None:
@@ -157,8 +157,8 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
         items = list(source)
     except TypeError:
         raise InvalidGraphError(f"expected edges or a graph, got {type(source).__name__}") from None
-    if items and _are_records(items):
-        return _from_table(Records(items), kind)
+    if are_records(items):
+        return _from_table(items, kind)
     array: HostArray = np.empty(0, object)
     with suppress(TypeError, ValueError):
         if _starts_with_number(items):
@@ -172,7 +172,7 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
     if array.dtype.kind in "biuf" and _is_matrix(array):
         return _from_matrix(array, kind)
     if array.dtype.kind in "iu" and array.shape[1:] == (2,):
-        return EdgeList(array, kind, each_once="[(a, b) for a, b in edges if a < b]")
+        return EdgeList(array, kind=kind)
     widths = set(map(_width_of, items))
     if len(widths) == 1 and widths != {2}:
         raise _not_pairs((len(items), *widths), "zip(*edges)", _FIRST_TWO)
@@ -184,13 +184,6 @@ def _width_of(row: Any) -> int:
     if isinstance(row, _SEQUENCES):
         return len(row)
     return 2
-
-
-def _are_records(items: list[Any]) -> bool:
-    """Named tuples may stand among plain ones, and are then pairs like them."""
-    if isinstance(items[0], tuple):
-        return all(map(is_record, items))
-    return is_record(items[0])
 
 
 def _starts_with_number(items: list[Any]) -> bool:
@@ -208,38 +201,40 @@ def _not_pairs(shape: tuple[int, ...], transposed: str, first_two: str) -> Inval
     return InvalidGraphError(f"edges must be an (m, 2) array of nodes, not of shape {shape}{hints}")
 
 
-def explain_fault(edges: EdgeList) -> InvalidGraphError:
+def explain_fault(edges: EdgeList, advice: Advice) -> InvalidGraphError:
     """For undirected edges that have a loop, or else a repeat."""
     ids = device.host_values(edges.ids)
     _, ends = np.unique(ids.ravel(), return_inverse=True)
     ends = ends.reshape(-1, 2)
+
+    def name_of(node: Any) -> object:
+        return node if edges.labels is None else in_message(edges.labels[node])
+
     loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
     if len(loops):
-        node = edges.name(ids[loops[0], 0])
+        node = name_of(ids[loops[0], 0])
         return InvalidGraphError(f"edge {loops[0]} is a loop at node {node}")
     first, again = find_repeat(ends)
-    a, b = map(edges.name, ids[first])
+    a, b = map(name_of, ids[first])
     if has_each_reverse(ends) and not find_repeat(ends, directed=True):
-        advice = f"every edge is listed both ways, and {edges.each_once} keeps one of each"
+        remedy = f"every edge is listed both ways, and {advice.each_once} keeps one of each"
     else:
-        advice = 'if they are parallel edges, say kind="multigraph" or "fermion"'
+        remedy = 'if they are parallel edges, say kind="multigraph" or "fermion"'
     return InvalidGraphError(
-        f"edge {again} repeats edge {first}: both join nodes {a} and {b}; {advice}; "
+        f"edge {again} repeats edge {first}: both join nodes {a} and {b}; {remedy}; "
         'if they are arcs, say kind="directed"'
     )
 
 
-def _from_object(source: Any, listed: objects.Listed, kind: Kind | None) -> EdgeList:
-    conversions = objects.conversions_of(source)
-    if listed.is_directed:
-        return EdgeList(listed.edges, kind or DIRECTED, listed.labels, conversions.to_undirected)
-    as_arcs = f"{conversions.to_directed} has an arc each way for each edge"
+def _from_object(source: Any, listed: EdgeList, kind: Kind | None) -> EdgeList:
+    if listed.is_arc:
+        return listed._replace(kind=kind or DIRECTED)
     if kind == DIRECTED:
+        as_arcs = _as_arcs(objects.conversions_of(source))
         raise InvalidGraphError(
             f"the graph is undirected, so it has no directed line graph; {as_arcs}"
         )
-    kind = kind or _undirected_kind(source, listed.edges)
-    return EdgeList(listed.edges, kind, listed.labels, conversions.to_undirected, as_arcs)
+    return listed._replace(kind=kind or _undirected_kind(source, listed.ids))
 
 
 def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
@@ -247,11 +242,11 @@ def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
     arcs = pyg.arcs_on_host(data)
     is_undirected = has_each_reverse(arcs)
     if kind == DIRECTED or not is_undirected:
-        return EdgeList(arcs, kind or DIRECTED)
+        return EdgeList(arcs, kind=kind or DIRECTED)
     edges = arcs[arcs[:, 0] <= arcs[:, 1]]
     if kind is None:
         kind = MULTIGRAPH if find_repeat(edges) else SIMPLE
-    return EdgeList(edges, kind, as_arcs='kind="directed" takes each column as an arc')
+    return EdgeList(edges, kind=kind)
 
 
 def _undirected_kind(source: Any, edges: HostArray) -> Kind:

@@ -1,4 +1,4 @@
-"""Which two columns of a table hold the endpoints. Files, frames and records all ask here."""
+"""Which two columns of a table hold the endpoints."""
 
 import re
 from itertools import permutations, product
@@ -30,9 +30,13 @@ _PAIRS = {
     ("parent", "child"),
     ("child", "parent"),
 }
+_NUMBERED_PAIRS = {("node1", "node2"), ("vertex1", "vertex2"), ("nodea", "nodeb")}
 _INDEX = re.compile(r"|unnamed\d+|index|idx|rownames?|indexlevel\d+")
 _ID = re.compile(r".*(id|key)|no|nr|num|number|edge|link|row|x")
 _MOST_COLUMNS_PAIRED = 8
+
+
+TO_CHOOSE = "--columns names others (columns= in mg.read)"
 
 
 class Endpoints(NamedTuple):
@@ -40,28 +44,43 @@ class Endpoints(NamedTuple):
 
     Attributes:
         is_named: Whether the header points to them. If not, they are just the first two.
+        has_rivals: Whether it names another pair too.
     """
 
     columns: Columns
     is_named: bool
-    remark: str | None = None
+    remark: str | None
+    has_rivals: bool
 
 
-def choose_endpoints(
-    header: list[str], rows: list[list[str]], first_two: Columns, advice: str
-) -> Endpoints:
-    """`rows` are the first few below the header, and `advice` says how to choose others."""
+def choose_endpoints(header: list[str], rows: list[list[str]], first_two: Columns) -> Endpoints:
+    """The endpoints under a header. `rows` are the first few below it."""
     named = columns_by_words(header) or columns_after_index(header, rows)
     columns = named or first_two
+    if named and _holds_fractions(rows, named) and not _are_exact(header, named):
+        others = rivals_of(header, named)
+        if _words_at(_words_of(header), named) == ("u", "v") and set(named).isdisjoint(first_two):
+            others.append(first_two)
+        columns = next((pair for pair in others if not _holds_fractions(rows, pair)), named)
     remark = remark_on(header, columns)
     if remark is not None:
-        remark = f"{remark}; {advice}"
-    return Endpoints(columns, named is not None, remark)
+        remark = f"{remark}; {TO_CHOOSE}"
+    return Endpoints(columns, named is not None, remark, bool(rivals_of(header, columns)))
+
+
+def names_a_pair(header: list[str]) -> bool:
+    """Whether two columns are named as endpoints, or the first two as the two of something."""
+    words = _words_of(header[:2])
+    starts_with_pair = len(words) == 2 and stem_of_pair(*words) is not None
+    return starts_with_pair or columns_by_words(header) is not None
 
 
 def named_columns(header: list[str]) -> Columns | None:
     """The endpoints by words so plain that they show the row to be a header."""
     words = _words_of(header)
+    for spelling in header, words:
+        if "source" in spelling and "target" in spelling:
+            return spelling.index("source"), spelling.index("target")
     pairs = _source_target_pairs(words)
     if pairs:
         return pairs[0]
@@ -117,15 +136,17 @@ def remark_on(header: list[str], columns: Columns) -> str | None:
         return None
     words = _words_of(header)
     chosen = _words_at(words, columns)
-    source, target = (repr(header[column][:30]) for column in columns)
-    if set(chosen) == {"head", "tail"} and not _ends_of_triple(words):
-        return f"head and tail are used both ways round, so arcs run from {source} to {target}"
-    rivals = [pair for pair in _source_target_pairs(words) if set(pair).isdisjoint(columns)]
+    taken = _shown(header, columns)
+    rivals = rivals_of(header, columns)
     if rivals:
-        return f"several columns are named like endpoints, and {source} and {target} are taken"
+        others = ", or ".join(_shown(header, pair) for pair in rivals[:3])
+        return f"several columns are named like endpoints, and {taken} are taken, and not {others}"
+    if set(chosen) == {"head", "tail"} and not _ends_of_triple(words):
+        way = _shown(header, columns, " to ")
+        return f"head and tail are used both ways round, so arcs run from {way}"
     if len(header) < 3 or named_columns(header) or stem_of_pair(*chosen) is not None:
         return None
-    return f"no column is named as an endpoint, so {source} and {target} are taken"
+    return f"no column is named as an endpoint, so {taken} are taken"
 
 
 def stem_of_pair(first: str, second: str) -> str | None:
@@ -145,6 +166,39 @@ def as_word(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def _shown(header: list[str], columns: Columns, between: str = " and ") -> str:
+    return between.join(repr(header[column][:30]) for column in columns)
+
+
+def _are_exact(header: list[str], columns: Columns) -> bool:
+    return _words_at(_words_of(header), columns) == ("source", "target")
+
+
+def _holds_fractions(rows: list[list[str]], columns: Columns) -> bool:
+    cells = {row[column] for row in rows for column in columns if column < len(row)}
+    numbers = [cell.replace(",", ".") for cell in cells if not cell.isdecimal()]
+    return any(is_number(number) and float(number) % 1 for number in numbers)
+
+
+def rivals_of(header: list[str], columns: Columns) -> list[Columns]:
+    """The other pairs that the header names as endpoints."""
+    words = _words_of(header)
+    pairs = _source_target_pairs(words)
+    triple = _ends_of_triple(words)
+    if triple:
+        pairs.append(triple)
+    if len(words) > 1 and stem_of_pair(words[0], words[1]) is not None:
+        pairs.append((0, 1))
+    for first, second in sorted(_PAIRS | _NUMBERED_PAIRS):
+        if first in words and second in words:
+            pairs.append((words.index(first), words.index(second)))
+    rivals: list[Columns] = []
+    for pair in pairs:
+        if all(set(pair).isdisjoint(known) for known in (columns, *rivals)):
+            rivals.append(pair)
+    return rivals
 
 
 def _words_of(header: list[str]) -> list[str]:

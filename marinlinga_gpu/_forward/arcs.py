@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InvalidGraphError, warn
-from .._graph import Array, Kind
-from . import device
-from .edge_lists import EdgeList, admit_edges, exact_array
+from .._errors import InvalidGraphError, note
+from .._gate import device
+from .._graph import Array, EdgeList, Kind
+from .inputs import Advice, admit_edges, exact_array
 
 _FARTHEST = 2**31 - 1
 
 
-def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeList:
+def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> tuple[EdgeList, Advice]:
     """`owner` is what the caller would write before `edge_index`."""
     name = f"{owner}edge_index"
     array = name if hasattr(arcs, "shape") else f"numpy.array({name})"
@@ -26,11 +26,11 @@ def admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> EdgeLis
     if arcs.size and arcs.dtype.kind in "if":
         lowest = int(arcs.min())  # wait
         if lowest < 0:
-            warn(
+            note(
                 f"{name} holds {lowest}, which is taken as a node; "
                 f"if it is padding, pass {array}[:, ({array} >= 0).all(0)]"
             )
-    return listed._replace(each_once=f"{array}[:, {array}[0] < {array}[1]]")
+    return listed, Advice(f"{array}[:, {array}[0] < {array}[1]]")
 
 
 def _is_fraction(end: object) -> bool:
