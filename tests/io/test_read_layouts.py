@@ -74,6 +74,7 @@ READ = {
     "hashtags": (rows("{},{}", HASHED), HASHED),
     "counts first": ("6 8\n" + rows("{} {}"), NUMBERED),
     "2 and 2.0": (rows("{},{}.0"), NUMBERED),
+    "2 and 2E+00": (rows("{},{}E+00"), NUMBERED),
     "two long rows": ("\n".join(map(" ".join, zip(*NUMBERED, strict=True))), NUMBERED),
     "adjacency list": (
         "".join(f"{a} {' '.join(map(str, b))}\n" for a, b in NEAR.items()),

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from decimal import Decimal
 from itertools import chain
 from numbers import Integral
 from typing import Any
@@ -28,6 +29,7 @@ _MISSING_MARKS = frozenset(
     ["NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "<NA>", "#N/A", "\\N"]
 )
 _WHOLE_FLOAT = re.compile(r"(0|-?[1-9][0-9]*+)\.0++")
+_WITH_EXPONENT = re.compile(r"-?[0-9](\.[0-9]{1,18})?[eE]\+[01][0-9]")
 
 
 class BadName(Exception):
@@ -148,8 +150,9 @@ def _merged(edges: EdgeList, spell: Callable[[Any], Hashable]) -> EdgeList:
 
 
 def _with_whole_floats_merged(edges: EdgeList) -> EdgeList:
-    """pandas writes 2 as 2.0 in a column that has had a gap."""
-    if ".0" not in "".join(edges.labels):
+    """pandas writes 2 as 2.0 in a column that has had a gap, and R writes 100000 as 1e+05."""
+    all_names = "".join(edges.labels)
+    if ".0" not in all_names and "+" not in all_names:
         return edges
     merged = _merged(edges, _without_point)
     if len(merged.labels) == len(edges.labels):
@@ -164,6 +167,8 @@ def _with_whole_floats_merged(edges: EdgeList) -> EdgeList:
 
 
 def _without_point(name: str) -> str:
+    if _WITH_EXPONENT.fullmatch(name) and Decimal(name) % 1 == 0:
+        return str(int(Decimal(name)))
     found = _WHOLE_FLOAT.fullmatch(name)
     return found[1] if found else name
 
