@@ -9,7 +9,7 @@ from contextlib import suppress as _suppress
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # SciPy imports this, and it registers an exit hook, which fails once the main thread has ended.
 # SciPy itself may be first needed later, by a thread that outlives the main one.
@@ -23,6 +23,7 @@ __all__ = [
     "NotALineGraphError",
     "Repair",
     "RootGraph",
+    "VerificationError",
     "anticommutation",
     "available_backends",
     "invert",
@@ -34,8 +35,10 @@ __all__ = [
     "line_subgraph",
     "permute",
     "read",
+    "read_root",
     "relabel",
     "repair",
+    "verify",
     "write",
 ]
 
@@ -47,6 +50,7 @@ _HOMES = {
     "NotALineGraphError": "_errors",
     "Repair": "_root",
     "RootGraph": "_root",
+    "VerificationError": "_errors",
     "anticommutation": "_anticommutation",
     "available_backends": "_backends.choice",
     "invert": "_invert",
@@ -58,8 +62,10 @@ _HOMES = {
     "line_subgraph": "_subgraph",
     "permute": "_relabel",
     "read": "_io",
+    "read_root": "_io.results",
     "relabel": "_relabel",
     "repair": "_repair",
+    "verify": "_verify",
     "write": "_io.write",
 }
 
@@ -67,12 +73,18 @@ if _TYPE_CHECKING:
     from . import plot as plot
     from ._anticommutation import anticommutation
     from ._backends.choice import available_backends
-    from ._errors import BackendUnavailableError, InvalidGraphError, NotALineGraphError
+    from ._errors import (
+        BackendUnavailableError,
+        InvalidGraphError,
+        NotALineGraphError,
+        VerificationError,
+    )
     from ._file_graph import FileGraph
     from ._forward.edge_index import line_edge_index
     from ._forward.line_graph import line_graph
     from ._invert import invert
     from ._io import read
+    from ._io.results import read_root
     from ._io.write import write
     from ._many import invert_many
     from ._relabel import permute, relabel
@@ -80,6 +92,7 @@ if _TYPE_CHECKING:
     from ._root import Repair, RootGraph
     from ._subgraph import line_partition, line_subgraph
     from ._verdicts import is_line_graph
+    from ._verify import verify
 else:
 
     def __getattr__(name: str) -> object:

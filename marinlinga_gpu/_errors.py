@@ -42,6 +42,12 @@ class NotALineGraphError(ValueError):
         self.forbidden = forbidden
 
 
+class VerificationError(ValueError):
+    """A result is not right for its input. The message names a pair of vertices, or the cause."""
+
+    __module__ = "marinlinga_gpu"
+
+
 class BackendUnavailableError(RuntimeError):
     """The chosen backend cannot run here. The message says what is missing."""
 

@@ -35,19 +35,16 @@ def line_graph(G: Any, create_using: Any = None) -> Any:
         for edge in np.flatnonzero(ends[:, 0] > ends[:, 1]).tolist():
             later, earlier, *key = names[edge]
             names[edge] = earlier, later, *key
-        rows, columns = _meeting_pairs(np.sort(ends, axis=1), len(G))
+        rows, columns = _meeting_pairs(np.sort(ends, axis=1))
     result = nx.empty_graph(names, create_using, default=G.__class__)
     pairs = zip(rows.tolist(), columns.tolist(), strict=True)
     result.add_edges_from((names[row], names[column]) for row, column in pairs)
     return result
 
 
-def _meeting_pairs(ends: HostArray, n_nodes: int) -> tuple[HostArray, HostArray]:
+def _meeting_pairs(ends: HostArray) -> tuple[HostArray, HostArray]:
     """Each pair of edges once, with the one that has the earlier endpoints first."""
     ranks = np.lexsort((ends[:, 1], ends[:, 0])).argsort()
-    # A loop meets the same edges as one that leads to a node of its own.
-    loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
-    ends[loops, 1] = n_nodes + loops
     rows, columns = build_line_graph(ends, kind=MULTIGRAPH).nonzero()
     is_first = ranks[rows] < ranks[columns]
     return rows[is_first], columns[is_first]

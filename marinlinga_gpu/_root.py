@@ -3,12 +3,13 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from ._base.edges import adjacency_of, link_counts, with_dtype
+from ._errors import note
 from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind, Numerals
 
 
@@ -19,8 +20,8 @@ class RootGraph:
     Attributes:
         edges: An `(n, 2)` int32 array on the host. Row i holds the two endnodes of input vertex
             `vertices[i]`: the lower first, or tail and head. Nodes run from 0 with no gaps.
-        labels: The names of those vertices as a list, or None if the input had none.
-        backend: The name of the backend that ran.
+        labels: The name of each row's vertex as a list, or None if the input had none.
+        backend: The name of the backend that ran, or "file" for a root from `read_root`.
         kind: "simple", "multigraph", "fermion" or "directed".
 
     >>> import marinlinga_gpu as mg
@@ -33,7 +34,7 @@ class RootGraph:
 
     edges: HostArray
     labels: list[Hashable] | None
-    backend: BackendName
+    backend: BackendName | Literal["file"]
     # Results that were pickled before these existed take the class's defaults.
     kind: Kind = field(default=SIMPLE, kw_only=True)
     _kept: HostArray | None = field(default=None, kw_only=True)
@@ -43,7 +44,7 @@ class RootGraph:
         self,
         edges: HostArray,
         labels: Sequence[Hashable] | None,
-        backend: BackendName,
+        backend: BackendName | Literal["file"],
         *,
         kind: Kind = SIMPLE,
         _kept: HostArray | None = None,
@@ -85,11 +86,75 @@ class RootGraph:
         """The number of nodes."""
         return int(self.edges.max(initial=-1)) + 1
 
+    @property
+    def n_links(self) -> int:
+        """The number of links, which is that of the rows of `edges`."""
+        return len(self.edges)
+
+    @property
+    def degrees(self) -> HostArray:
+        """For each node, the number of link ends there. A directed loop has two."""
+        return np.bincount(self.edges.ravel(), minlength=self.n_nodes)
+
+    def cliques(self) -> list[list[Hashable]]:
+        """For each node, the input vertices that meet there: their labels, or else their indices.
+
+        >>> import marinlinga_gpu as mg
+        >>> mg.invert([[0, 1], [1, 0]]).cliques()
+        [[0, 1], [0], [1]]
+        """
+        cliques: list[list[Hashable]] = [[] for _ in range(self.n_nodes)]
+        for (a, b), link in zip(self.edges.tolist(), self._links(), strict=True):
+            cliques[a].append(link)
+            if b != a:
+                cliques[b].append(link)
+        return cliques
+
+    def incidence(self) -> Any:
+        """The matrix of nodes by links, as SciPy CSR of float64, with a 1 at each end of a link.
+
+        As in NetworkX, an arc has -1 at its tail and 1 at its head, so a loop's column is empty.
+
+        >>> import marinlinga_gpu as mg
+        >>> mg.invert([[0, 1], [1, 0]]).incidence().toarray().tolist()
+        [[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]]
+        """
+        from scipy.sparse import csr_array
+
+        at_first_end = -1.0 if self.kind == DIRECTED else 1.0
+        values = np.tile([at_first_end, 1.0], self.n_links)
+        links = np.arange(self.n_links, dtype=np.int32).repeat(2)
+        matrix = csr_array((values, (self.edges.ravel(), links)), (self.n_nodes, self.n_links))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix
+
+    def to_pandas(self) -> Any:
+        """A frame with a row for each link, in order: its `source`, its `target`, and as `link` the
+        label or else the index of its input vertex.
+
+        >>> import marinlinga_gpu as mg
+        >>> mg.invert([[0, 1], [1, 0]]).to_pandas()
+           source  target  link
+        0       0       1     0
+        1       0       2     1
+        """
+        import pandas as pd
+
+        links = pd.Series(self.vertices if self.labels is None else self.labels)
+        return pd.DataFrame({"source": self.edges[:, 0], "target": self.edges[:, 1], "link": links})
+
+    def _links(self) -> Sequence[Hashable]:
+        return self.vertices.tolist() if self.labels is None else self.labels
+
     def to_networkx(self) -> Any:
-        """A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`."""
+        """A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`.
+
+        NetworkX does not keep the order of the links.
+        """
         import networkx as nx
 
-        links = self.vertices.tolist() if self.labels is None else self.labels
+        links = self._links()
         if self.kind == SIMPLE:
             graph = nx.Graph()
         elif self.kind == DIRECTED:
@@ -105,9 +170,16 @@ class RootGraph:
     def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
         """The root's adjacency matrix as CSR. Each value counts the links between two nodes.
 
-        A simple root's are int8 by default, whose products overflow past 127 without a warning.
+        A simple root's are int8 by default, whose products overflow past 127. If a degree is
+        higher than that, it warns. A matrix does not keep the order of the links.
         """
         if self.kind == SIMPLE:
+            highest = int(self.degrees.max(initial=0)) if dtype is None else 0
+            if highest > np.iinfo(np.int8).max:
+                note(
+                    f"a node has the degree {highest:,}, which overflows this int8 matrix in a "
+                    "Laplacian or a product; pass dtype=float"
+                )
             return with_dtype(adjacency_of(self.edges, self.n_nodes), dtype)
         counts = link_counts(self.edges, self.n_nodes, directed=self.kind == DIRECTED)
         return with_dtype(counts, dtype)
@@ -140,8 +212,9 @@ class Repair:
     cost: float
     witnesses: list[tuple[int, ...]]
     lower_bound: float
-    # Results that were pickled before it existed take the class's default.
+    # Results that were pickled before these existed take the class's defaults.
     remove_cost: float = field(default=1, kw_only=True)
+    _is_weighed: bool = field(default=False, kw_only=True)
 
     def __repr__(self) -> str:
         edits = f"{len(self.added)} added, {len(self.removed)} removed"

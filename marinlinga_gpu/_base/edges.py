@@ -116,3 +116,16 @@ def with_dtype(matrix: Any, dtype: DTypeLike | None) -> Any:
     chosen = sparse_dtype(dtype)
     require_exact(matrix.data, chosen, "the counts of links")
     return matrix.astype(chosen, copy=False)
+
+
+def with_loops_opened(xp: Any, edges: Array, n_nodes: int) -> tuple[Array, int]:
+    """The edges with each loop led to a node of its own, and the new number of nodes.
+
+    In a multigraph, such a link meets the same others as the loop does.
+    """
+    loops = xp.flatnonzero(edges[:, 0] == edges[:, 1])  # wait
+    if not len(loops):
+        return edges, n_nodes
+    opened = edges.copy()
+    opened[loops, 1] = n_nodes + xp.arange(len(loops), dtype=edges.dtype)
+    return opened, n_nodes + len(loops)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .._errors import BackendUnavailableError, NotALineGraphError
-from .messages import describe_error, say, show_as_note
+from .messages import STANDARD_OUTPUT, describe_error, say, show_as_note
 from .statuses import FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED
 
 
@@ -73,7 +73,7 @@ def _is_closed_pipe(error: Exception) -> bool:
         return True
     if sys.platform != "win32" or not isinstance(error, OSError):
         return False
-    return error.errno == errno.EINVAL and error.filename is None
+    return error.errno == errno.EINVAL and error.filename in (None, STANDARD_OUTPUT)
 
 
 def _abandon_stdout() -> None:

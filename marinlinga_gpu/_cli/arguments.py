@@ -14,6 +14,7 @@ from .._repair.prices import AUTO, Price, admit_price
 from .ways_on import DROP, REPAIR
 
 _PICTURES = "root", "relabeling", "auto"
+ROOT_FORMATS = "csv", "npz", "parquet"
 _OUTPUTS = ".csv, .mtx, .npz, .graphml or .json"
 
 
@@ -22,7 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
         prog="marinlinga",
         description="Invert line graphs: find G from L(G), or show why there is no G.",
         epilog="examples:\n  marinlinga invert L.mtx -o root.csv\n  marinlinga invert --help\n\n"
-        "exit status: 0 done, 1 not a line graph, 2 bad input or usage",
+        "exit status: 0 done, 1 not a line graph or a wrong result, 2 bad input or usage",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -51,7 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
         "marinlinga invert scores.csv --repair --probabilities --remove-cost auto",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
-    _add_file(invert, f"a {_OUTPUTS} file (default: CSV on standard output)")
+    _add_file(invert, f"a .parquet, {_OUTPUTS} file (default: CSV on standard output)")
     _add_inverting(invert)
     _add_ways_on(invert)
     invert.add_argument(
@@ -104,9 +105,31 @@ def build_parser() -> argparse.ArgumentParser:
         help="the most files in flight (default: one per core, as far as the memory allows)",
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add = batch.add_argument
+    add("--to", choices=ROOT_FORMATS, default="csv", help="the format of the roots")
+    for flag, effect in ("--include", "take only"), ("--exclude", "leave out"):
+        meaning = f"{effect} the files that match, such as '*.md'; it may come more than once"
+        add(flag, metavar="PATTERN", action="append", default=[], help=meaning)
     _add_inverting(batch)
     _add_ways_on(batch)
     _add_reading(batch)
+
+    verify = command(
+        "verify",
+        "verify:run",
+        "check a stored result against its input, or every result of a batch",
+        "marinlinga verify L.mtx root.csv",
+        "marinlinga verify noisy.csv root.csv --edits edits.json",
+        "marinlinga verify results/",
+    )
+    add = verify.add_argument
+    add("file", metavar="INPUT", help="a graph file, or the --out folder of a batch")
+    add("result", metavar="RESULT", nargs="?", help="a root, a witness, or the edits of a repair")
+    add("--edits", metavar="FILE", help="the edits of the repair that gave this root")
+    add("--probabilities", action="store_true", help="the repair read the input's values")
+    _add_reading(verify)
+    verify.set_defaults(root=None)  # which leaves the kind to the result
+    _add_inverting(verify, with_k3=False, with_method=False)
 
     plot = command(
         "plot",

@@ -24,7 +24,7 @@ from .._io.write import WRITERS, Ends, Result, Rows, format_of, require_space, s
 from .._io.write.edits import EDIT_WRITERS
 from .._root import Repair
 from .arguments import reading_options
-from .messages import say, say_note
+from .messages import STANDARD_OUTPUT, say, say_note
 from .progress import progress_of, stages_shown, with_progress
 from .reports import say_changes
 from .statuses import OK
@@ -81,7 +81,7 @@ def plot(arguments: Namespace) -> int:
     output_format = picture_format(arguments.output)
     refusal = None
     way_on = chosen_way_on(arguments)
-    if not way_on.name:
+    if not way_on.way_on:
         graph = _read_graph(arguments)
         figure, refusal = draw_figure(graph, arguments.picture, arguments.backend, arguments.k3)
     elif arguments.picture == "relabeling":
@@ -157,9 +157,13 @@ def _check_output(output: Path, arguments: Namespace) -> None:
 
 
 def _write(result: Result, output_format: str, arguments: Namespace) -> None:
-    if arguments.output is None:
+    if arguments.output is not None:
+        save(result, output_format, arguments.output)
+        return
+    try:
         require_space(result, output_format, sys.stdout.buffer)
         WRITERS[output_format](result, sys.stdout.buffer)
         sys.stdout.flush()
-    else:
-        save(result, output_format, arguments.output)
+    except OSError as error:
+        error.filename = STANDARD_OUTPUT
+        raise

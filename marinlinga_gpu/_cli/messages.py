@@ -4,6 +4,8 @@ import sys
 
 from .._base.names import printable
 
+STANDARD_OUTPUT = "standard output"
+
 
 def say(message: str) -> None:
     print(f"marinlinga: {printable(message)}", file=sys.stderr)

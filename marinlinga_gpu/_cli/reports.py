@@ -16,7 +16,7 @@ _FAR_BELOW = 0.9
 
 
 def say_changes(graph: Graph, way_on: WayOn, found: Found) -> None:
-    if way_on.name == DROP:
+    if way_on.way_on == DROP:
         _say_dropped(graph, found.root)
     elif found.mended:
         _say_edits(found.mended, way_on)
@@ -24,7 +24,7 @@ def say_changes(graph: Graph, way_on: WayOn, found: Found) -> None:
 
 def _say_edits(mended: Repair, way_on: WayOn) -> None:
     price = f"remove cost {_number(mended.remove_cost)}"
-    if way_on.price == AUTO:
+    if way_on.remove_cost == AUTO:
         price += ", chosen from the input"
     n_added, n_removed = len(mended.added), len(mended.removed)
     if not n_added and not n_removed:
@@ -32,14 +32,14 @@ def _say_edits(mended: Repair, way_on: WayOn) -> None:
         return
     edits = f"added {n_added:,} and removed {n_removed:,} edges"
     bound = _number(mended.lower_bound)
-    if mended.remove_cost == 1 and not way_on.has_scores:
+    if mended.remove_cost == 1 and not way_on.probabilities:
         report = f"{edits}; any repair needs at least {bound}"
     else:
         report = f"{edits}, at a cost of {_number(mended.cost)}; any repair costs at least {bound}"
     if mended.cost == mended.lower_bound:
         report += ", so this one is minimal"
     say(f"{report} ({price})")
-    if mended.lower_bound < _FAR_BELOW * mended.cost and way_on.price not in (AUTO, math.inf):
+    if mended.lower_bound < _FAR_BELOW * mended.cost and way_on.remove_cost not in (AUTO, math.inf):
         say(
             "the bound is far below the cost, so the noise may be heavy or lopsided; "
             "--remove-cost auto may come nearer to the true network"

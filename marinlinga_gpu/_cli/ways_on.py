@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from .._graph import Graph
@@ -14,12 +15,13 @@ from .._subgraph import drop_misfits, require_droppable
 REPAIR, DROP = "repair", "drop-misfits"
 
 
-class WayOn(NamedTuple):
-    """`name` is that of the flag, if one was given."""
+@dataclass(frozen=True)
+class WayOn:
+    """`way_on` is the name of the flag, if one was given."""
 
-    name: str | None = None
-    price: Price = 1
-    has_scores: bool = False
+    way_on: str | None = None
+    remove_cost: Price = 1
+    probabilities: bool = False
 
 
 class Found(NamedTuple):
@@ -43,9 +45,9 @@ def chosen_way_on(arguments: Namespace) -> WayOn:
 def find_root(
     graph: Graph, way_on: WayOn, choices: Choices, tell: Callable[[str], None] = lambda stage: None
 ) -> Found:
-    if way_on.name == REPAIR:
-        mended = repair_graph(graph, way_on.price, way_on.has_scores, choices, tell)
+    if way_on.way_on == REPAIR:
+        mended = repair_graph(graph, way_on.remove_cost, way_on.probabilities, choices, tell)
         return Found(mended.root, mended)
-    if way_on.name == DROP:
+    if way_on.way_on == DROP:
         return Found(drop_misfits(graph, None, graph.kind, choices))
     return Found(invert(graph, choices.backend, choices.k3, method=choices.method, kind=graph.kind))

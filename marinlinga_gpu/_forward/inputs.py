@@ -213,7 +213,9 @@ def explain_fault(edges: EdgeList, advice: Advice) -> InvalidGraphError:
     loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
     if len(loops):
         node = name_of(ids[loops[0], 0])
-        return InvalidGraphError(f"edge {loops[0]} is a loop at node {node}")
+        return InvalidGraphError(
+            f'edge {loops[0]} is a loop at node {node}; kind="multigraph" takes loops'
+        )
     first, again = find_repeat(ends)
     a, b = map(name_of, ids[first])
     if has_each_reverse(ends) and not find_repeat(ends, directed=True):

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._base.arrays import lowest_with_key, side_by_side, starts_of, tally
 from .._base.device import upload
-from .._base.edges import arc_keys, number_ids
+from .._base.edges import arc_keys, number_ids, with_loops_opened
 from .._base.limits import require_room_for
-from .._graph import DIRECTED, FERMION, ONWARD, SIMPLE, Array, EdgeList, Lam
+from .._graph import DIRECTED, FERMION, MULTIGRAPH, ONWARD, SIMPLE, Array, EdgeList, Lam
 from .._kinds.twins import row_lengths
 from .inputs import Advice, explain_fault
 from .steps import Steps
@@ -73,6 +73,8 @@ def _plan_for_links(
     steps: Steps, edges: Array, n_nodes: int, listed: EdgeList, advice: Advice
 ) -> Plan:
     xp, kind = steps.xp, listed.kind
+    if kind == MULTIGRAPH:
+        edges, n_nodes = with_loops_opened(xp, edges, n_nodes)
     at_nodes = steps.group(edges.ravel(), n_nodes)
     at_nodes.indices[:] >>= 1  # from ends to their links
     originals, copies = _find_copies(xp, edges, listed, advice)

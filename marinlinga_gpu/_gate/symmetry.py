@@ -1,6 +1,7 @@
 """What to make of a pattern that is not symmetric with an empty diagonal."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._base.edges import edges_of
 from .._base.machine import require_memory
 from .._base.rows import mirrored
 from .._errors import TRY_DIRECTED, InvalidGraphError, note
-from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Lam, to_csr
+from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Graph, HostArray, Lam, to_csr
 from .pattern import canonical_pattern, is_lopsided
 from .sparse import own_copy
 
@@ -68,13 +69,28 @@ def ones_of(graph: Graph) -> Any:
 
 def edges_of_matrix(graph: Graph) -> HostArray:
     """One edge for each entry, row by row. Values that may count parallel edges get a warning."""
-    edges = edges_of(ones_of(graph), directed=graph.kind == DIRECTED)
+    if graph.kind == MULTIGRAPH:
+        edges = _edges_and_loops(graph)
+    else:
+        edges = edges_of(ones_of(graph), directed=graph.kind == DIRECTED)
     if graph.kind != SIMPLE and _holds_counts(graph):
         note(
             "each entry of the matrix is taken as one edge, whatever its value; if the values "
             "count parallel edges, list the edges instead, as a RootGraph does"
         )
     return edges
+
+
+def _edges_and_loops(graph: Graph) -> HostArray:
+    from scipy.sparse import tril, triu
+
+    ones = to_csr(canonical_pattern(graph))
+    loops = np.flatnonzero(ones.diagonal())
+    if not len(loops):
+        return edges_of(ones_of(graph))
+    without_loops = replace(graph, matrix=(triu(ones, 1) + tril(ones, -1)).tocsr())
+    edges = edges_of(ones_of(without_loops))
+    return np.insert(edges, edges[:, 0].searchsorted(loops), loops[:, None], axis=0)
 
 
 def _holds_counts(graph: Graph) -> bool:

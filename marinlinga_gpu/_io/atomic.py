@@ -37,6 +37,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 shutil.copymode(target, partial)
             partial.replace(target)
     except OSError as error:
+        if error.filename and not Path(error.filename).match(PARTIAL_PATTERN):
+            raise  # it concerns another file, which was used meanwhile
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
 
 

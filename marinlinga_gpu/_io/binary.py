@@ -107,7 +107,8 @@ def _graph_of(matrix: Any, arrays: Any, options: Options, is_mapped: bool = Fals
     check_range("edges", edges.ravel(), n_nodes)
     if labels is not None:
         require_count("links", len(labels), len(edges))
-    return ListedGraph(edges, n_nodes, options, kind == DIRECTED, labels, kind)
+    links = np.arange(len(edges)) if labels is None else labels
+    return ListedGraph(edges, n_nodes, options, kind == DIRECTED, links, kind)
 
 
 def _require_room_to_load(archive: zipfile.ZipFile) -> None:

@@ -86,7 +86,7 @@ class DeclaredGraph:
         is_arc[list(self.directions)] = list(self.directions.values())
         links = None
         if len(self.links) == len(pairs):
-            links = [str(link) for link in self.links.values()]
+            links = list(self.links.values())
         if order is not None:
             pairs, is_arc = pairs[order], is_arc[order]
             if links:

@@ -23,7 +23,17 @@ from .._gate.pattern import canonical_pattern, count_entries
 from .._gate.probabilities import ALL_PAIRS, IF_SCORES, are_all_pairs_scored, has_fractions
 from .._gate.sparse import check_range
 from .._gate.symmetry import edges_of_matrix, is_one_sided, ones_of, self_loop_error
-from .._graph import DIRECTED, SIMPLE, EdgeList, Graph, HostArray, Kind, Numerals, to_csr
+from .._graph import (
+    DIRECTED,
+    MULTIGRAPH,
+    SIMPLE,
+    EdgeList,
+    Graph,
+    HostArray,
+    Kind,
+    Numerals,
+    to_csr,
+)
 from .options import Options
 from .quick.matrices import is_surely_loopless, undirected_matrix
 
@@ -68,13 +78,13 @@ class ListedGraph(FileGraph):
         if isinstance(links, np.ndarray):
             self._links = links[kept]
         elif links is not None:
-            self._links = np.array(links, object)[kept]
+            self._links = np.fromiter(links, object, len(links))[kept]
         if options.undirected:
             is_arc = False
         if is_arc is not None:
             self._is_arc = np.broadcast_to(is_arc, len(pairs))[kept]
         self._is_fit = False
-        self._require_fit(self.kind)
+        self._require_fit(self.kind, may_have_loops=self.kind == MULTIGRAPH)
 
     @cached_property
     def labels(self) -> list[Hashable] | None:
@@ -108,7 +118,7 @@ class ListedGraph(FileGraph):
         return Counted(graph, graph.matrix.nnz // entries_per_edge)
 
     def _links_as(self, kind: Kind) -> EdgeList:
-        self._require_fit(kind)
+        self._require_fit(kind, may_have_loops=kind == MULTIGRAPH)
         edges = EdgeList(self._pairs, self._lazy_labels(), kind, self.n_vertices)
         if kind == DIRECTED:
             arcs = self._arcs()
@@ -126,7 +136,7 @@ class ListedGraph(FileGraph):
             _, first_rows = np.unique(pair_keys(pairs), return_index=True)
             return np.sort(first_rows)
         if kind not in (SIMPLE, DIRECTED) and self._is_arc is not None:
-            return ~self._is_arc | (pairs[:, 0] < pairs[:, 1])  # two arcs make one edge
+            return ~self._is_arc | (pairs[:, 0] <= pairs[:, 1])  # two arcs make one edge
         return slice(None)
 
     def _arcs(self) -> HostArray:
@@ -141,13 +151,14 @@ class ListedGraph(FileGraph):
             return in_message(vertex)
         return in_message(self._names[vertex])
 
-    def _require_fit(self, kind: Kind) -> None:
-        """For an undirected kind: no loop, and no arc without its reverse."""
+    def _require_fit(self, kind: Kind, may_have_loops: bool = False) -> None:
+        """For an undirected kind, refuse an arc without its reverse, and by default a loop."""
         if kind == DIRECTED or self._is_fit:
             return
         has_arcs = self._is_arc is not None and self._is_arc.any()
         is_loop = self._pairs[:, 0] == self._pairs[:, 1]
-        if is_loop.any():
+        has_loops = bool(is_loop.any())
+        if has_loops and not may_have_loops:
             vertex = self._name(self._pairs[np.argmax(is_loop), 0])
             hint = f"; {TRY_DIRECTED}" if has_arcs else ""
             raise InvalidGraphError(f"vertex {vertex} has a self-loop; {_DROP_LOOPS}{hint}")
@@ -156,7 +167,7 @@ class ListedGraph(FileGraph):
             if one_way.any():
                 tail, head = self._pairs[np.argmax(one_way)]
                 raise _no_reverse(self._name(tail), self._name(head))
-        self._is_fit = True
+        self._is_fit = not has_loops
 
 
 class MatrixGraph(FileGraph):
@@ -168,6 +179,7 @@ class MatrixGraph(FileGraph):
     # Defaults for what earlier releases pickled.
     kind = SIMPLE
     _is_mapped = False
+    _refusal: str | None = None  # of a multigraph's loops, which only its line graph can take
 
     def __init__(
         self,
@@ -198,7 +210,9 @@ class MatrixGraph(FileGraph):
             message = f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}"
             if has_fractions(graph.matrix):
                 message += f"; {IF_SCORES}"
-            raise InvalidGraphError(message)
+            if self.kind != MULTIGRAPH:
+                raise InvalidGraphError(message)
+            self._refusal = message
         drops_loops = options.drop_loops and len(loops) > 0
         if drops_loops or options.undirected:
             graph.matrix = _changed_pattern(graph, options.undirected, drops_loops)
@@ -218,12 +232,16 @@ class MatrixGraph(FileGraph):
         return self._counted(self.kind).n_edges
 
     def _links_as(self, kind: Kind) -> EdgeList:
-        return EdgeList(edges_of_matrix(self._to_graph(kind)), self.labels, kind, self.n_vertices)
+        is_with_loops = kind == MULTIGRAPH and self._refusal
+        graph = replace(self._graph, kind=kind) if is_with_loops else self._to_graph(kind)
+        return EdgeList(edges_of_matrix(graph), self.labels, kind, self.n_vertices)
 
     def _pattern_as(self, kind: Kind) -> Any:
         return ones_of(self._to_graph(kind))
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
+        if self._refusal and kind != DIRECTED:
+            raise InvalidGraphError(self._refusal)
         # In a directed file, one side of the diagonal must not pass for both.
         if self.kind == DIRECTED and kind != DIRECTED:
             ones = self._pattern_as(DIRECTED)

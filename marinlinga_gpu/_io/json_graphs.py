@@ -122,7 +122,7 @@ def _as_json_has_them(edges: EdgeList, items: list[Any], options: Options) -> Ed
         return edges
     links = None
     if all(isinstance(item, dict) and "link" in item for item in items):
-        links = [str(_name(item["link"])) for item in items]
+        links = [_name(item["link"]) for item in items]
     return in_order_of_appearance(edges)._replace(links=links)
 
 

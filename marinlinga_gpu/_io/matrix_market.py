@@ -193,7 +193,8 @@ def numbered_root(
     if labels is not None and len(labels) != len(by_link):
         raise InvalidGraphError(f"there are {len(labels)} labels for {len(by_link)} links")
     pairs = np.column_stack([entries.row, entries.col])[by_link]
-    return ListedGraph(pairs, int(entries.shape[0]), options, kind == DIRECTED, labels, kind)
+    links = np.arange(len(pairs)) if labels is None else labels
+    return ListedGraph(pairs, int(entries.shape[0]), options, kind == DIRECTED, links, kind)
 
 
 def _require_possible(kind: list[str], size_line: str, source: Source) -> None:

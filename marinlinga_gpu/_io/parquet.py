@@ -6,9 +6,11 @@ from typing import Any
 
 from .._base.machine import require_memory
 from .._file_graph import FileGraph
+from .._graph import EdgeList
+from . import stamp
 from .options import Options
 from .source import Source
-from .tables import read_table
+from .tables import as_file_graph, content_of
 from .tables.table import Table
 from .text.cells import Block, Row, block_of_rows
 from .text.names import has_empty_text, integers_or_text
@@ -22,7 +24,16 @@ def read_parquet(source: Source, options: Options) -> FileGraph:
     from pyarrow import parquet
 
     file = parquet.ParquetFile(source.rewindable(), page_checksum_verification=True)
-    return read_table(_ParquetTable(file, options), options)
+    table = _ParquetTable(file, options)
+    facts = file.schema_arrow.metadata or {}
+    version = facts.get(stamp.KEY.encode())
+    content = content_of(table, options)
+    if version and isinstance(content, EdgeList) and content.links is not None:
+        kind = facts.get(stamp.KIND_KEY.encode(), b"")
+        stamp.require_known(version.decode(), kind.decode())
+        # A root of our own, whose links keep their type.
+        content = content._replace(links=file.read(["link"])["link"].to_pylist())
+    return as_file_graph(content, options)
 
 
 class _ParquetTable(Table):

@@ -12,6 +12,7 @@ from . import stamp
 from .declared import DeclaredGraph
 from .options import Options, line_error
 from .source import Source
+from .text.names import PLAIN_INTEGER
 
 _ENCODING = re.compile(rb"\s*+<\?xml[^>]{0,200}encoding=[\"']([\w-]++)")
 # These hold other tools' data, in which any element may appear.
@@ -53,7 +54,7 @@ class _Reader:
         # Looked up once, as they are needed for each edge.
         self._number = self.graph.number
         self._add_end = self.graph.ends.append
-        self._is_plain = self._has_entities = False
+        self._is_plain = self._has_entities = self._are_links_integers = False
 
     def feed(self, block: bytes) -> None:
         """End tags take a third of the time, and matter only to a few elements."""
@@ -126,6 +127,8 @@ class _Reader:
             self._is_gexf = True
         elif tag == "key" and attributes.get("attr.name") in _USED_KEYS:
             self._keys[attributes["id"]] = attributes["attr.name"]
+            if attributes["attr.name"] == "link":
+                self._are_links_integers = attributes.get("attr.type") == "long"
         elif tag == "hyperedge":
             raise line_error(self.parser.CurrentLineNumber, "a hyperedge has no place in a graph")
 
@@ -144,7 +147,8 @@ class _Reader:
         if self._wanted in (stamp.KEY, stamp.KIND_KEY):
             self._stamp[self._wanted] = text.strip()
         elif self._is_in_edge and self._wanted == "link":
-            self.graph.links[self.graph.n_edges - 1] = text
+            is_integer = self._are_links_integers and PLAIN_INTEGER.fullmatch(text)
+            self.graph.links[self.graph.n_edges - 1] = int(text) if is_integer else text
         elif self._is_in_edge and text.strip().isdecimal() and len(text) < 19:
             self._indices.append(int(text))
         self._wanted = None

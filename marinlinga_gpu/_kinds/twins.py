@@ -75,8 +75,15 @@ def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -
 
 def simple_misfits(engine: Backend[LamT], lam: LamT, edges: Array) -> Array:
     """For each link, whether its row is wrong for a simple root."""
+    return misfits_of_copies(engine, lam, edges, 1, SIMPLE)
+
+
+def misfits_of_copies(
+    engine: Backend[LamT], lam: LamT, edges: Array, copies: Array | int, kind: Kind
+) -> Array:
+    """For each link, which is there in so many `copies`, whether its row is wrong."""
     degrees = tally(engine.xp, edges.ravel(), edges.size)
-    return _wrong_rows(engine, lam, edges, row_lengths(edges, degrees, 1, SIMPLE), SIMPLE)
+    return _wrong_rows(engine, lam, edges, row_lengths(edges, degrees, copies, kind), kind)
 
 
 def misfits(

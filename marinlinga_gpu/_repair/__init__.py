@@ -87,13 +87,13 @@ def repair_graph(
     scores = scores_of(graph, price)
     rounded = replace(graph, matrix=scores.adjacencies())
     if scores.price == math.inf:  # only pairs with no chance at all are edited, and each costs 1
-        return _repair(rounded, price, None, choices, tell)
+        return replace(_repair(rounded, price, None, choices, tell), _is_weighed=True)
     mended = _repair(rounded, scores.price, scores, choices, tell)
     cost = float(scores.costs(np.concatenate([mended.added, mended.removed])).sum())
     bound = _sum_of_cheapest_pairs(scores, mended.witnesses, graph.kind)
     if math.isclose(bound, cost, rel_tol=1e-12):  # the same costs, summed in another order
         bound = cost
-    return replace(mended, cost=cost, lower_bound=bound)
+    return replace(mended, cost=cost, lower_bound=bound, _is_weighed=True)
 
 
 def _repair(

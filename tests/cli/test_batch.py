@@ -20,7 +20,8 @@ import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._cli.batch import job, workers
-from marinlinga_gpu._io.options import Options
+from marinlinga_gpu._cli.batch.resume import jobs_to_do
+from marinlinga_gpu._cli.batch.summary import Summary
 
 from .. import judge
 
@@ -31,6 +32,14 @@ def batch(*arguments):
 
 def records_in(out):
     return list(map(json.loads, (out / "summary.jsonl").read_text().splitlines()))
+
+
+def is_done(one, record):
+    summary = Summary(one.out / "summary.jsonl")
+    summary.append(record)
+    to_do = jobs_to_do([one], summary)
+    summary.path.unlink()
+    return not to_do
 
 
 def write_paths(folder, how_many):
@@ -117,13 +126,13 @@ def test_a_full_disk_is_tried_again(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (tmp_path / "g.txt").write_text("1 2\n2 3\n")
-    one = job.Job("g.txt", tmp_path / "g.txt", tmp_path, "numpy", "star", Options())
+    one = job.Job("g.txt", tmp_path / "g.txt", tmp_path, "numpy")
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", no_space)
         record = one.run().record
     assert "No space left" in record["message"]
-    assert (one.is_done(record), len(list(tmp_path.iterdir()))) == (False, 1)
-    assert one.is_done(one.run().record)
+    assert (is_done(one, record), len(list(tmp_path.iterdir()))) == (False, 1)
+    assert is_done(one, one.run().record)
 
 
 class Fatal(job.Job):
@@ -133,7 +142,7 @@ class Fatal(job.Job):
 
 def test_an_input_that_kills_its_worker_stops_no_other(tmp_path):
     (tmp_path / "g.txt").write_text("1 2\n2 3\n")
-    fields = tmp_path / "g.txt", tmp_path, "numpy", "star", Options()
+    fields = tmp_path / "g.txt", tmp_path, "numpy"
     records = workers.run_locally([Fatal("fatal", *fields), job.Job("fine", *fields)], 1)
     assert {record["input"]: record["status"] for record in records} == {
         "fatal": "error",
@@ -246,14 +255,14 @@ def test_every_file_gets_a_record_but_results_do_not(tmp_path, monkeypatch):
 
 def test_a_file_of_many_graphs(tmp_path):
     (tmp_path / "many.g6").write_text("Bw\n\nCs\n:An\nC\n")
-    one = job.Job("many", tmp_path / "many.g6", tmp_path, "numpy", "star", Options())
+    one = job.Job("many", tmp_path / "many.g6", tmp_path, "numpy")
     record = one.run().record
     assert record["graphs"] == {"ok": 2, "not_line_graph": 1, "error": 1}
     star, claw, path, cut = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())
     assert (star["line"], star["edges"]) == (1, [[0, 1], [0, 2], [0, 3]])
     assert (claw["line"], claw["forbidden"], path["line"], path["n_nodes"]) == (3, "claw", 4, 3)
     assert (cut["line"], "truncated" in cut["message"]) == (5, True)
-    assert one.is_done(record)
+    assert is_done(one, record)
 
 
 def test_a_rerun_redoes_what_older_readers_read(tmp_path):

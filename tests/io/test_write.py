@@ -4,7 +4,7 @@ import io
 import json
 import warnings
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -30,6 +30,8 @@ PIECES = [*"ab ,;\t\r\n\"'#%=-(){}<&\\\x1a\x85\xa0\ufeff\0\ud800", "2", "2.0", "
 PIECES += ["\n# directed", "graph [", "\n*Vertices 2", "\n%%MatrixMarket ", " -- ", "\n#\n"]
 NAME = st.text(max_size=6) | st.lists(st.sampled_from(PIECES), max_size=4).map("".join)
 CANNOT_HOLD = {"csv": "\0\ud800", "graphml": "".join({*map(chr, range(32))} - {*"\t\n"})}
+CANNOT_HOLD["parquet"] = "\ud800"
+FOR_ANY_GRAPH = [format for format in WRITERS if format != "parquet"]
 CANNOT_HOLD["graphml"] += "\ud800\ufffe\uffff"
 
 
@@ -41,8 +43,9 @@ def path_named(names, is_root):
     return replace(result, ends=Ends(edges, [*names, "last"]))
 
 
-@pytest.mark.parametrize("format", WRITERS)
-@pytest.mark.parametrize("is_root", [True, False])
+@pytest.mark.parametrize(
+    ("format", "is_root"), [*product(FOR_ANY_GRAPH, [True, False]), ("parquet", True)]
+)
 @settings(max_examples=150)
 @given(names=st.lists(NAME, min_size=2, max_size=5, unique=True))
 @example(names=["a", "a ", " a", 'a" ,b', "a\rb", "a\nb", ""])
@@ -133,7 +136,7 @@ def test_the_compiled_loop_writes_the_same_bytes(kind, monkeypatch):
     assert print_lines.signatures
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", FOR_ANY_GRAPH)
 def test_write_saves_what_the_command_does(format, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     karate = str(judge.ROOT / "examples" / "karate-line-graph.mtx")
@@ -186,7 +189,7 @@ def test_each_vertex_names_the_ends_of_its_edge(flag, tmp_path, monkeypatch):
     assert main(["plot", "L.json", flag, "directed", "--kind", "root", "-o", "L.png"]) == 0
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", FOR_ANY_GRAPH)
 @pytest.mark.parametrize("kind", [*judge_kinds.KINDS, "onward"])
 def test_a_line_graph_is_written_block_by_block(format, kind, tmp_path, monkeypatch):
     monkeypatch.setattr("marinlinga_gpu._forward.building._BLOCK_ENTRIES", 1)
@@ -205,7 +208,7 @@ def test_a_line_graph_is_written_block_by_block(format, kind, tmp_path, monkeypa
     assert (found.to_scipy().toarray() == judge_kinds.line_dense(edges, kind, not flags)).all()
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", FOR_ANY_GRAPH)
 def test_a_disk_without_room_is_seen_first(format, tmp_path, monkeypatch, capsys):
     np.savetxt(source := tmp_path / "G.txt", graphs.star(300), "%d")
     arguments = ["line-graph", str(source), "-o", str(path := tmp_path / f"L.{format}")]

@@ -44,13 +44,13 @@ def test_takes_any_integer_ids(edges):
         ([(10, 20), (1, 2), (20, 10)], "edge 2 repeats edge 0: both join nodes 10 and 20"),
         (np.array([(0, 1), (1, 2.5)]), "edge 1 .* must be integers"),
         (np.array([(0, np.nan)]), "edge 0 .* must be integers"),
-        ([("a", "b"), ("b", None)], "edge 1 lacks an endpoint"),
-        ([("a", "b"), ("b", np.nan)], "edge 1 lacks an endpoint"),
-        ([("a", pd.NA)], "edge 0 lacks an endpoint"),
+        ([("a", "b"), ("b", None)], "edge 1: end 1 is missing"),
+        ([("a", "b"), ("b", np.nan)], "edge 1: end 1 is missing"),
+        ([("a", pd.NA)], "edge 0: end 1 is missing"),
         ([("New York", "b"), ("b", "New York")], "both join nodes 'New York' and b"),
         ([(0, 1, 2)], r"not of shape \(1, 3\)"),
         ([(0, 1), (2,)], "edge 1 is"),
-        ([(0, [1])], "no pair of hashable"),
+        ([(0, [1])], r"edge 0: end 1 is \[1\], and no name"),
         (["ab", "bc"], "edge 0 is 'ab'"),
         (np.zeros((4, 3)), r"not of shape \(4, 3\)"),
         (np.eye(3), "vertex 0 has a self-loop"),
@@ -114,7 +114,7 @@ def test_it_follows_the_object():
     assert mg.line_graph(nx.Graph(named)).nnz == 2
     for call, message in [
         (lambda: mg.line_graph(frame), "both join nodes x and y"),
-        (lambda: mg.line_graph(pd.DataFrame([["a", None]])), "edge 0 lacks"),
+        (lambda: mg.line_graph(pd.DataFrame([["a", None]])), "row 0: column 2 is missing"),
         (lambda: mg.line_graph(nx.Graph(named), kind="directed"), "is undirected"),
         (lambda: mg.line_graph([(0, 1)], backtracking=False), "only for"),
         (lambda: mg.line_edge_index(edges), r"shape \(2, m\)"),
@@ -206,7 +206,7 @@ def test_tables_of_polars_and_arrow(table, names):
         found = mg.line_graph(table(columns), kind=kind, node_weights=weights)
         assert (found != mg.line_graph(PAW, kind=kind, node_weights=[1, 2, 3, 4])).nnz == 0
     assert mg.line_graph(table({"a": tails, "b": heads})).nnz == 10
-    with pytest.raises(mg.InvalidGraphError, match="edge 3 lacks"):
+    with pytest.raises(mg.InvalidGraphError, match="row 3: column 2 is missing"):
         mg.line_graph(table({"a": tails, "b": [*heads[:3], None]}))
     with pytest.warns(UserWarning, match="so 'a' and 'b' are taken"):
         assert mg.line_graph(table({"a": tails, "b": heads, "c": heads})).nnz == 10

@@ -16,6 +16,7 @@ from bench.graphs import small_line_graphs
 from marinlinga_gpu._backends.compiled.backend import NumbaBackend
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._cli.batch.job import Job
+from marinlinga_gpu._cli.batch.settings import Settings
 from marinlinga_gpu._io.options import Options
 from marinlinga_gpu._many import alone as by_itself
 from marinlinga_gpu._many import room
@@ -289,7 +290,7 @@ def test_the_lines_of_a_file(kind, tmp_path, capsys, solved_alone):
     assert main(["check", str(path), "--root", kind, "--filter"]) == 0
     passed = [line for line, has_root in zip(lines, fits, strict=True) if has_root]
     assert capsys.readouterr().out.encode() == b"".join(passed)
-    record = Job("", path, tmp_path, "numba", "star", Options(kind=kind)).run().record
+    record = Job("", path, tmp_path, "numba", Settings(Options(kind=kind))).run().record
     found = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())
     expected = (own[2] for own in alone(stack, kind=kind))
     assert [line.get("edges") for line in found] == [

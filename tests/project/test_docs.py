@@ -58,7 +58,8 @@ def recipes():
 
 
 @pytest.mark.parametrize("text", list(recipes()))
-def test_recipes(text, gxx):
+def test_recipes(text, gxx, monkeypatch):
+    monkeypatch.chdir(judge.ROOT)
     with emulated_cupy(checking="none") if "cupy" in text else nullcontext():
         assert run_examples(text, RECIPES.name) >= 5
 

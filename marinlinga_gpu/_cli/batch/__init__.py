@@ -2,7 +2,6 @@
 
 import os
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -12,13 +11,13 @@ from tqdm import tqdm
 
 from ..._backends.choice import load_backend, resolve_name
 from ..._io.atomic import PARTIAL_PATTERN
-from ..arguments import reading_options
-from ..messages import say
 from ..statuses import FAILED, OK, REFUSED
-from ..ways_on import chosen_way_on
 from .cluster import run_on_dask
 from .inputs import find_inputs
 from .job import Job
+from .report import say_outcome
+from .resume import jobs_to_do
+from .settings import Settings
 from .summary import SUMMARY_NAME, Summary
 from .workers import run_locally
 
@@ -26,17 +25,13 @@ _WORK_PER_BYTE = 100  # a file may be compressed, or hold a graph in each few by
 
 
 def run(arguments: Namespace) -> int:
-    way_on = chosen_way_on(arguments)
-    options = reading_options(arguments)
+    settings = Settings.of_arguments(arguments)
     out = Path(os.path.realpath(arguments.out))
-    inputs = find_inputs(arguments.inputs, out)
+    inputs = find_inputs(arguments.inputs, out, arguments.include, arguments.exclude)
     backend = resolve_name(arguments.backend, work=partial(_work_in, inputs))
     if backend == "cupy" and not arguments.scheduler:
         load_backend(backend)
-    jobs = [
-        Job(str(shown), path, out, backend, arguments.k3, options, arguments.method, way_on)
-        for path, shown in inputs.items()
-    ]
+    jobs = [Job(str(shown), path, out, backend, settings) for path, shown in inputs.items()]
     out.mkdir(parents=True, exist_ok=True)
     try:
         with FileLock(out / ".marinlinga.lock", timeout=0):
@@ -48,8 +43,7 @@ def run(arguments: Namespace) -> int:
 def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
     _remove_partial_files(out)
     summary = Summary(out / SUMMARY_NAME)
-    to_do = [job for job in jobs if not job.is_done(summary.records.get(str(job.path)))]
-    summary.forget(to_do)
+    to_do = jobs_to_do(jobs, summary)
     if arguments.scheduler:
         records = run_on_dask(to_do, arguments.scheduler)
     else:
@@ -60,14 +54,12 @@ def _run_jobs(jobs: list[Job], out: Path, arguments: Namespace) -> int:
     _remove_partial_files(out)
     summary.rewrite(order=jobs)
 
-    counts = Counter(summary.records[str(job.path)]["status"] for job in jobs)
-    say(
-        f"{counts['ok']} ok, {counts['not_line_graph']} not line graphs, {counts['error']} errors "
-        f"({done} of {len(jobs)} were done already); see {arguments.out / SUMMARY_NAME}"
-    )
-    if counts["error"]:
+    own_records = [summary.records[str(job.path)] for job in jobs]
+    say_outcome(own_records, done, arguments.out / SUMMARY_NAME)
+    statuses = {record["status"] for record in own_records}
+    if "error" in statuses:
         return FAILED
-    if counts["not_line_graph"]:
+    if "not_line_graph" in statuses:
         return REFUSED
     return OK
 

@@ -11,8 +11,9 @@ from typing import Any
 
 from ..._io.atomic import remove_partial_files
 from ..messages import say
-from .job import Ended, Job, Mishap, Record
+from .job import Ended, Job, Mishap
 from .retries import with_second_tries
+from .settings import Record
 from .worker import run_here
 
 _ANSWER_SECONDS = 15

@@ -9,18 +9,20 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..._io import stamp
-from ..._io.write import edits
+from ..._io.results import EDITS_HEADER
 from ..messages import say
-from .job import result_names
+from .results import ENDINGS, ending_of, result_name
 from .summary import SUMMARY_NAME
 
 # A digest of digits alone may be a date.
-_RESULT_NAME = re.compile(r"-(?!\d{12})[0-9a-f]{12}\.(csv|jsonl|witness\.json|edits\.csv)\Z")
-_EDITS_START = edits.HEADER.strip().encode()
-_RESULT_STARTS = (b"source,target,link", _EDITS_START, b'{"line": ', b'{"message": ')
+_DATED_NAME = re.compile(r"-\d{12}\.[a-z.]+\Z")
+_TEXT_STARTS = b"source,target,link", EDITS_HEADER.encode(), b'{"line": ', b'{"message": '
+_RESULT_STARTS = *_TEXT_STARTS, b"PK", b"PAR1"
 
 
-def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
+def find_inputs(
+    given: list[Path], out: Path, include: list[str], exclude: list[str]
+) -> dict[Path, Path]:
     """Each input once: its real path, and the path by which it was reached."""
     if Path("-") in given and not os.path.lexists("-"):
         raise ValueError("a batch cannot read standard input; save it as a file, and name that")
@@ -31,12 +33,14 @@ def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
     for top in tops:
         if os.path.isdir(top):
             for path in _files_under(top, out, seen):
-                found.setdefault(_real(path), path)
-        else:
+                if _is_wanted(path.relative_to(top), path, include, exclude):
+                    found.setdefault(_real(path), path)
+        elif _is_wanted(Path(top.name), top, include, exclude):
             named[_real(top)] = top
             found.setdefault(_real(top), top)
 
-    at_risk = {out / name for path in found for name in (SUMMARY_NAME, *result_names(path))}
+    at_risk = {out / result_name(path, ending) for path in found for ending in ENDINGS}
+    at_risk.add(out / SUMMARY_NAME)
     for real in at_risk.intersection(named):
         raise ValueError(f"{named[real]} is an input, but the batch may overwrite it; change --out")
     folders = {path.parent for path in found}
@@ -54,8 +58,18 @@ def find_inputs(given: list[Path], out: Path) -> dict[Path, Path]:
     if len(inputs) < len(found):
         say(f"note: left out {len(found) - len(inputs):,} files that a batch wrote")
     if not inputs:
-        raise ValueError(f"there are no files in {', '.join(map(str, given))}")
+        that_match = " that the patterns leave" if include or exclude else ""
+        raise ValueError(f"there are no files in {', '.join(map(str, given))}{that_match}")
     return inputs
+
+
+def _is_wanted(inside: Path, path: Path, include: list[str], exclude: list[str]) -> bool:
+    """Whether the patterns leave a file. `inside` is its path within the folder that was given."""
+
+    def matches(pattern: str) -> bool:
+        return path.match(pattern) or any(folder.match(pattern) for folder in inside.parents[:-1])
+
+    return not any(map(matches, exclude)) and (not include or any(map(matches, include)))
 
 
 def _expanded(pattern: Path) -> list[Path]:
@@ -104,7 +118,7 @@ def _results_in(folder: Path) -> set[str]:
 
 def _looks_like_result(path: Path) -> bool:
     """A result outlives its record, once its input is gone."""
-    if _RESULT_NAME.search(path.name) and os.path.isfile(path):
+    if ending_of(path.name) and not _DATED_NAME.search(path.name) and os.path.isfile(path):
         with suppress(OSError), path.open("rb") as stream:
             return stream.read(20).startswith(_RESULT_STARTS)
     return False

@@ -1,27 +1,28 @@
 """One input of a batch: the work on it, and its record."""
 
-import hashlib
 import json
 import os
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from enum import Enum, auto
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ... import __version__
 from ..._errors import InvalidGraphError, NotALineGraphError, note, notes_to
 from ..._file_graph import FileGraph
 from ..._gate import admit
 from ..._gate.probabilities import remark_on_values
-from ..._graph import K3, BackendChoice, Graph, Method, Reading
+from ..._graph import BackendChoice, Graph, Reading
 from ..._invert import Choices
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
 from ..._io.formats import recognise
 from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_line
-from ..._io.options import Options
 from ..._io.scored import no_probabilities
 from ..._io.write import WRITERS, Result
 from ..._io.write.edits import EDIT_WRITERS, costs_of
@@ -29,13 +30,12 @@ from ..._many.alone import Task
 from ..._root import Repair, RootGraph
 from ..lines import Line, with_outcomes
 from ..messages import describe_error
-from ..ways_on import DROP, REPAIR, WayOn, find_root
+from ..ways_on import DROP, REPAIR, find_root
+from .results import EDITS, ENDINGS, MANY_GRAPHS, WITNESS, checksum_of, facts_of, result_name
+from .settings import Record, Settings
 
-Record = dict[str, Any]
-
-# Raised whenever any file reads otherwise than before, so that a rerun reads them all again.
-_READERS = 5
-_NO_WAY_ON = WayOn()
+# Raised whenever any file reads otherwise than before, so that a rerun reads such files again.
+READERS = 5
 
 
 class Mishap(Enum):
@@ -49,13 +49,6 @@ class Mishap(Enum):
 class Ended(NamedTuple):
     record: Record
     mishap: Mishap | None = None
-
-
-class ResultNames(NamedTuple):
-    root: str
-    witness: str
-    many_graphs: str
-    edits: str
 
 
 class _Judged(NamedTuple):
@@ -72,31 +65,16 @@ class Job:
     path: Path
     out: Path
     backend: BackendChoice
-    k3: K3
-    options: Options
-    method: Method = "sweep"
-    way_on: WayOn = _NO_WAY_ON
-
-    def is_done(self, record: Record | None) -> bool:
-        """Whether `record` came from this file, options and readers, and its result is there."""
-        if record is None or record.get("fingerprint") is None or record.get("readers") != _READERS:
-            return False
-        try:
-            for key in "result", "edits":
-                if key in record and _size_of(self.out / record[key]) != record[f"{key}_bytes"]:
-                    return False
-            return record["fingerprint"] == self._fingerprint()
-        except OSError:
-            return False
+    settings: Settings = field(default_factory=Settings)
 
     def run(self) -> Ended:
         started = time.perf_counter()
         record = self.failure("")
         mishap = None
         try:
-            for name in result_names(self.path):
-                (self.out / name).unlink(missing_ok=True)
-            record["fingerprint"] = self._fingerprint()
+            for ending in ENDINGS:
+                self._result(ending).unlink(missing_ok=True)
+            record |= self.identity()
             self._invert(record)
         except Exception as error:
             record |= {"status": "error", "message": describe_error(error)}
@@ -117,23 +95,38 @@ class Job:
             "backend": self.backend,
             "seconds": None,
             "message": message,
-            "path": str(self.path),
+            **place_of(self.path, self.out),
+            "options": self.settings.by_name(),
+            "version": __version__,
+            "time": datetime.now(UTC).isoformat(timespec="seconds"),
             "fingerprint": None,
-            "readers": _READERS,
+            "readers": READERS,
             stamp.KEY: stamp.VERSION,
         }
+
+    def identity(self) -> Record:
+        """What a record says of the input as it is now, and of the options."""
+        options = self.settings.by_name()
+        fingerprint = [*status_of(self.path), json.dumps(options)]
+        known = {"input": self.shown, "fingerprint": fingerprint, "options": options}
+        return known | place_of(self.path, self.out)
+
+    def _result(self, ending: str) -> Path:
+        return self.out / result_name(self.path, ending)
 
     def _invert(self, record: Record) -> None:
         if not self.path.is_file():
             if self.path.is_dir():
                 os.listdir(self.path)  # raises what kept it from being searched
             raise OSError(f"{self.shown} is not a regular file")
+        # Taken first, so that a file that changes meanwhile is done again.
+        record["checksum"] = checksum_of(self.path)
         notes: list[str] = record.setdefault("notes", [])
-        with opened(self.path, self.options, notes.append) as source:
-            format = recognise(source, self.options)
+        with opened(self.path, self.settings.reading, notes.append) as source:
+            format = recognise(source, self.settings.reading)
             if format.name not in ONE_TO_A_LINE:
-                from_file = format.read(source, self.options)
-            elif self.options.probabilities:
+                from_file = format.read(source, self.settings.reading)
+            elif self.settings.reading.probabilities:
                 raise no_probabilities()
             else:
                 lines = numbered_lines(source)
@@ -141,44 +134,47 @@ class Job:
                 if len(first_two) == 2:
                     self._invert_each(chain(first_two, lines), record)
                     return
-                from_file = parse_only_line(iter(first_two), self.options)
+                from_file = parse_only_line(iter(first_two), self.settings.reading)
         with notes_to(notes.append):
             self._invert_one(from_file, record)
 
     def _invert_one(self, from_file: FileGraph, record: Record) -> None:
-        names = result_names(self.path)
         n_vertices = from_file.n_vertices
         record["n_links"] = n_vertices
-        graph, n_edges = from_file._counted(self.options.kind)
-        record["read"] = _facts_of(from_file._how_read(), n_vertices, n_edges)
-        if self.way_on.name == REPAIR:
+        graph, n_edges = from_file._counted(self.settings.reading.kind)
+        record["read"] = _reading_facts(from_file._how_read(), n_vertices, n_edges)
+        if self.settings.way_on.way_on == REPAIR:
             note(remark_on_values(from_file, graph))
         verdict, root, mended = self._verdict(self._solve(graph), n_vertices)
         if mended:
-            with replacing(self.out / names.edits) as stream:
+            with replacing(self._result(EDITS)) as stream:
                 EDIT_WRITERS["csv"](mended, stream)
-            verdict |= {"edits": names.edits, "edits_bytes": _size_of(self.out / names.edits)}
+            verdict |= facts_of("edits", self._result(EDITS))
         if root:
-            result = self.out / names.root
+            result = self._result(self.settings.to)
             with replacing(result) as stream:
-                WRITERS["csv"](Result.of_root(root), stream)
+                WRITERS[self.settings.to](Result.of_root(root), stream)
         else:
-            result = self.out / names.witness
+            result = self._result(WITNESS)
             proof = {key: value for key, value in verdict.items() if key != "status"}
             with replacing(result) as stream:
                 stream.write(json_line(proof))
         _conclude(record, verdict, result)
 
     def _invert_each(self, lines: Iterable[Line], record: Record) -> None:
-        record["read"] = _facts_of(Reading(format="lines of graph6 or sparse6"), None, None)
-        result = self.out / result_names(self.path).many_graphs
+        record["read"] = _reading_facts(Reading(format="lines of graph6 or sparse6"), None, None)
+        result = self._result(MANY_GRAPHS)
         counts = {"error": 0, "not_line_graph": 0, "ok": 0}  # the worst first
+        n_edits = 0
         with replacing(result) as stream:
             for number, judged in self._verdicts(lines):
                 counts[judged.verdict["status"]] += 1
+                n_edits += judged.verdict.get("n_edits", 0)
                 stream.write(json_line({"line": number, **judged.verdict, **self._listed(judged)}))
         worst = next(status for status, count in counts.items() if count)
         verdict: Record = {"status": worst, "graphs": counts}
+        if self.settings.way_on.way_on == REPAIR:
+            verdict["n_edits"] = n_edits
         total = sum(counts.values())
         if counts["ok"] < total:
             verdict["message"] = f"{counts['ok']:,} of {total:,} graphs have a root"
@@ -189,7 +185,7 @@ class Job:
         if root is None:
             return {}
         listed = {"edges": root.edges.tolist()}
-        if self.way_on.name == DROP:
+        if self.settings.way_on.way_on == DROP:
             listed["vertices"] = root.vertices.tolist()
         if mended:
             listed["added"] = mended.added.tolist()
@@ -197,22 +193,26 @@ class Job:
         return listed
 
     def _verdicts(self, lines: Iterable[Line]) -> Iterator[tuple[int, _Judged]]:
-        if not self.way_on.name:
-            task = Task(self.backend, self.options.kind, self.method, self.k3)
-            for outcome, (number, _) in with_outcomes(lines, self.options, task):
+        if not self.settings.way_on.way_on:
+            task = Task(
+                self.backend, self.settings.reading.kind, self.settings.method, self.settings.k3
+            )
+            for outcome, (number, _) in with_outcomes(lines, self.settings.reading, task):
                 yield number, self._verdict(outcome, 0)
             return
         for number, text in lines:
             try:
-                graph = admit(parse_line(number, text, self.options), self.options.kind)
+                graph = admit(
+                    parse_line(number, text, self.settings.reading), self.settings.reading.kind
+                )
                 yield number, self._verdict(self._solve(graph), graph.matrix.shape[0])
             except InvalidGraphError as error:
                 yield number, self._verdict(error, 0)
 
     def _solve(self, graph: Graph) -> RootGraph | Repair | NotALineGraphError:
-        choices = Choices(self.backend, self.k3, self.method)
+        choices = Choices(self.backend, self.settings.k3, self.settings.method)
         try:
-            root, mended = find_root(graph, self.way_on, choices)
+            root, mended = find_root(graph, self.settings.way_on, choices)
         except NotALineGraphError as refusal:
             return refusal
         return mended or root
@@ -228,28 +228,26 @@ class Job:
         if isinstance(outcome, Repair):
             root, mended = outcome.root, outcome
         verdict: Record = {"status": "ok", "n_nodes": root.n_nodes}
-        if self.way_on.name == DROP:
+        if self.settings.way_on.way_on == DROP:
             verdict["dropped"] = n_vertices - len(root.edges)
         if mended:
             verdict |= costs_of(mended)
+            verdict["n_edits"] = len(mended.added) + len(mended.removed)
         return _Judged(verdict, root, mended)
 
-    def _fingerprint(self) -> list[Any]:
-        # Unlike the modification time, the change time cannot be set back. Backends all agree.
-        status = self.path.stat()
-        times = str(status.st_mtime_ns), str(status.st_ctime_ns)
-        *reading, _ = astuple(self.options)  # the last does not change the result
-        reading.append(self.way_on.name == "repair")
-        options = json.dumps([self.k3, self.method, *reading, *self.way_on])
-        return [status.st_size, *times, options]
+
+def status_of(path: Path) -> list[int | str]:
+    """A file's size, and the times of its last modification and its last change."""
+    status = path.stat()
+    return [status.st_size, str(status.st_mtime_ns), str(status.st_ctime_ns)]
 
 
-def result_names(path: Path) -> ResultNames:
-    """The digest keeps inputs of one name apart."""
-    digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:12]
-    name = os.fsencode(path.name)[:150].decode(errors="ignore")
-    stem = f"{name}-{digest}"
-    return ResultNames(f"{stem}.csv", f"{stem}.witness.json", f"{stem}.jsonl", f"{stem}.edits.csv")
+def place_of(path: Path, out: Path) -> Record:
+    """Where an input is: in full, and as seen from the results, which may move with it."""
+    place = {"path": str(path)}
+    with suppress(ValueError):  # on Windows they may be on different drives
+        place["path_from_out"] = Path(os.path.relpath(path, out)).as_posix()
+    return place
 
 
 def json_line(record: Record) -> bytes:
@@ -258,11 +256,7 @@ def json_line(record: Record) -> bytes:
     return json.dumps(stamped).encode() + b"\n"
 
 
-def _size_of(path: Path) -> int:
-    return path.stat().st_size
-
-
-def _facts_of(reading: Reading, n_vertices: int | None, n_edges: int | None) -> Record:
+def _reading_facts(reading: Reading, n_vertices: int | None, n_edges: int | None) -> Record:
     return {
         "format": reading.format,
         "variable": reading.variable,
@@ -284,4 +278,4 @@ def _refused(refusal: NotALineGraphError) -> Record:
 
 def _conclude(record: Record, verdict: Record, result: Path) -> None:
     del record["message"]
-    record |= verdict | {"result": result.name, "result_bytes": _size_of(result)}
+    record |= verdict | facts_of("result", result)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from .job import Ended, Job, Record
+from .job import Ended, Job
+from .settings import Record
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Ended]]]
 

@@ -1,13 +1,13 @@
 """`summary.jsonl`: appended to as jobs end, so that a killed batch loses only those in flight."""
 
 import json
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..._io import stamp
 from ..._io.atomic import replacing
-from .job import Job, Record, json_line
+from .job import Job, json_line
+from .settings import Record
 
 SUMMARY_NAME = "summary.jsonl"
 
@@ -31,16 +31,6 @@ class Summary:
                 raise ValueError(f"{path} was not written by a batch; move it, or change --out")
             stamp.require_known(record[stamp.KEY])
             self.records[record["path"]] = record
-
-    def forget(self, jobs: Sequence[Job]) -> None:
-        """Drop the records of jobs that will run, and of inputs that no longer exist."""
-        stale = {str(job.path) for job in jobs}
-        self.records = {
-            path: record
-            for path, record in self.records.items()
-            if path not in stale and os.path.isfile(path)
-        }
-        self.rewrite()
 
     def append(self, record: Record) -> None:
         self.records[record["path"]] = record

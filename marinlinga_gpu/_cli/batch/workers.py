@@ -9,9 +9,10 @@ from itertools import count
 from multiprocessing.connection import wait
 from typing import Any
 
-from .job import Ended, Job, Mishap, Record
+from .job import Ended, Job, Mishap
 from .plan import Plan, Seat, plan_workers
 from .retries import with_second_tries
+from .settings import Record
 from .worker import serve
 
 # On Windows, Ctrl-C does not end a wait that has no limit.

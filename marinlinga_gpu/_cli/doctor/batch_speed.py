@@ -12,6 +12,7 @@ from ..._base.machine import thread_count
 from ..._graph import BackendName
 from ..._io.options import Options
 from ..batch.job import Job
+from ..batch.settings import Settings
 from ..batch.workers import run_locally
 from .samples import random_graph, shuffled
 from .speed import print_row
@@ -55,7 +56,7 @@ def _time_batch(path: Path, backend: BackendName, n_files: int) -> tuple[float, 
         for number in range(n_files):
             out = Path(results, str(number))
             out.mkdir()
-            jobs.append(Job(path.name, path, out, backend, "star", Options(needs_values=False)))
+            jobs.append(Job(path.name, path, out, backend, Settings(Options(needs_values=False))))
         started = time.perf_counter()
         records = list(run_locally(jobs, None))
         seconds = time.perf_counter() - started

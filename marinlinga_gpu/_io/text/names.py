@@ -35,7 +35,7 @@ class Names:
         elif self._count < _SHORT_LIST:
             self._keep(names)
         else:
-            self._keep(_as_arrow(names))
+            self._keep(as_arrow(names))
 
     def add_columns(self, columns: Sequence[Any]) -> None:
         """Lists of text, or what `integers_or_text` gives. The items count row by row."""
@@ -48,7 +48,7 @@ class Names:
         import pyarrow as pa
 
         self._is_text = True
-        by_column = pa.concat_arrays(list(map(_as_arrow, columns)))
+        by_column = pa.concat_arrays(list(map(as_arrow, columns)))
         places = np.arange(len(by_column), dtype=np.int64).reshape(len(columns), -1)
         self._keep(by_column.take(share(places.T.ravel())))
 
@@ -144,7 +144,7 @@ def values_of(array: Any, dtype: type[np.number[Any]]) -> HostArray:
 def _encode(parts: list[Any]) -> tuple[HostArray, Any]:
     import pyarrow as pa
 
-    chunks = pa.chunked_array(map(_as_arrow, parts)).dictionary_encode().chunks
+    chunks = pa.chunked_array(map(as_arrow, parts)).dictionary_encode().chunks
     numbers = [values_of(chunk.indices, np.int32) for chunk in chunks]
     return np.concatenate(numbers), chunks[-1].dictionary
 
@@ -156,7 +156,7 @@ def share(integers: HostArray) -> Any:
     return pa.Array.from_buffers(pa.int64(), len(integers), buffers)
 
 
-def _as_arrow(part: Any) -> Any:
+def as_arrow(part: Any) -> Any:
     import pyarrow as pa
 
     if isinstance(part, np.ndarray):

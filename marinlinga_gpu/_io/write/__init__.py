@@ -23,6 +23,7 @@ from ..options import Options
 from .losses import what_is_lost
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
+from .parquet import write_parquet
 from .result import Ends, Result, Rows
 from .rows import write_csv
 
@@ -35,6 +36,7 @@ WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
     "npz": write_npz,
     "graphml": write_graphml,
     "json": write_json,
+    "parquet": write_parquet,
 }
 # What each edge takes in a text format, besides the names of its ends.
 _BYTES_AROUND_NAMES = {"csv": 2, "mtx": 2, "graphml": 60, "json": 26}
@@ -44,7 +46,8 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
     """Save a root or a graph as the command does. The file appears whole, or not at all.
 
     Args:
-        path: Its extension picks the format: .csv, .mtx, .npz, .graphml or .json.
+        path: Its extension picks the format: .csv, .mtx, .npz, .graphml or .json; or for a root,
+            .parquet.
         graph: A `RootGraph`; or anything that `invert` takes, of which edges and names are saved.
         kind: "directed" keeps a matrix's directions. By default it is undirected, as in `invert`.
 
@@ -93,7 +96,7 @@ def save(result: Result, format: str, path: Path) -> None:
 
 def require_space(result: Result, format: str, stream: BinaryIO) -> None:
     """Refuse a file that cannot fit, before any of it is built."""
-    if not isinstance(result.content, Rows):
+    if not isinstance(result.content, Rows) or format == "parquet":
         return
     free = _free_bytes(stream)
     if free is None:

@@ -7,10 +7,9 @@ from typing import BinaryIO
 
 from ..._root import Repair
 from .. import stamp
+from ..results import EDITS_HEADER
 from .result import Result
 from .rows import NOT_IN_CSV, as_cell
-
-HEADER = "source,target,edit\n"
 
 
 def costs_of(mended: Repair) -> dict[str, float | str]:
@@ -22,7 +21,7 @@ def costs_of(mended: Repair) -> dict[str, float | str]:
 def _write_csv(mended: Repair, stream: BinaryIO) -> None:
     result = Result.of_root(mended.root)
     result.refuse_characters(NOT_IN_CSV, "CSV")
-    stream.write(HEADER.encode())
+    stream.write(f"{EDITS_HEADER}\n".encode())
     for edit, pairs in _named(mended, result.names).items():
         stream.writelines(f"{as_cell(a)},{as_cell(b)},{edit}\n".encode() for a, b in pairs)
 

@@ -1,0 +1,95 @@
+"""Checking any result against its input, with no search for a root."""
+
+import os
+from typing import Any
+
+from .._errors import InvalidGraphError, NotALineGraphError, VerificationError, require_choice
+from .._file_graph import FileGraph
+from .._gate import admit
+from .._gate.probabilities import admit_probabilities
+from .._gate.tensors import untraced
+from .._graph import KINDS, SIMPLE, BackendChoice, Kind
+from .._io.inputs import as_read
+from .._io.options import Options
+from .._io.results import Edits, read_result
+from .._root import Repair, RootGraph
+from .proofs import check_refusal, kind_of_refusal
+from .repairs import check_edits, edits_of
+from .roots import as_root, check_root
+
+
+@untraced
+def verify(
+    A: Any, result: Any, *, kind: Kind | None = None, backend: BackendChoice = "auto"
+) -> None:
+    """Check that a result is right for `A`. It never searches for the root of `A`.
+
+    Args:
+        A: Anything that `invert` takes.
+        result: A `RootGraph`, also that of a line subgraph; a `Repair`; a `NotALineGraphError`; the
+            path of a stored root, witness or list of edits; or an `(n, 2)` array from any tool,
+            whose row i holds the two nodes of vertex i. If both have names, they are matched.
+        kind: As in `invert`. With None it is the result's own, or "simple" for an array.
+        backend: As in `invert`.
+
+    Returns:
+        Nothing, if the result is right.
+
+    Raises:
+        VerificationError: The result is wrong. The message names a pair of vertices on which it
+            differs from `A`, or the other cause.
+        InvalidGraphError: `A` is malformed.
+
+    >>> path = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+    >>> verify(path, [[10, 20], [20, 30], [30, 40]])
+    >>> verify(path, [[10, 20], [20, 30], [30, 10]])
+    Traceback (most recent call last):
+    marinlinga_gpu.VerificationError: vertices 0 and 2 are not adjacent in the input, but are by \
+their links (10, 20) and (30, 10)
+    """
+    if kind is not None:
+        require_choice("kind", kind, KINDS)
+    claim = as_claim(result)
+    kind = kind or kind_of(claim)
+    is_weighed = isinstance(claim, Edits) and claim.is_weighed
+    options = Options(kind=kind, probabilities=is_weighed, needs_values=is_weighed)
+    check(as_read(A, options), claim, kind, backend)
+
+
+Claim = RootGraph | Edits | NotALineGraphError
+
+
+def as_claim(result: Any) -> Claim:
+    """Any result in one of its three forms. A stored one that cannot be read is a wrong one."""
+    if isinstance(result, str | os.PathLike):
+        try:
+            return read_result(result)
+        except InvalidGraphError as error:
+            if isinstance(error, MemoryError | ImportError):
+                raise
+            raise VerificationError(f"the result cannot be read: {error}") from None
+    if isinstance(result, Repair):
+        return edits_of(result)
+    if isinstance(result, RootGraph | NotALineGraphError):
+        return result
+    return as_root(result)
+
+
+def kind_of(claim: Claim) -> Kind:
+    if isinstance(claim, NotALineGraphError):
+        return kind_of_refusal(claim)
+    if isinstance(claim, Edits):
+        return claim.root.kind if claim.root else claim.kind or SIMPLE
+    return claim.kind
+
+
+def check(source: Any, claim: Claim, kind: Kind, backend: BackendChoice) -> None:
+    """Raise unless the claim holds for a source that is read already."""
+    if isinstance(claim, RootGraph):
+        check_root(admit(source, kind), claim, backend)
+    elif isinstance(claim, NotALineGraphError):
+        check_refusal(admit(source, kind), claim, backend)
+    elif claim.is_weighed or (isinstance(source, FileGraph) and source._is_scored):
+        check_edits(admit_probabilities(source, kind), claim._replace(is_weighed=True), backend)
+    else:
+        check_edits(admit(source, kind), claim, backend)

@@ -1,0 +1,194 @@
+"""Whether a repair's edits apply and lead to its root, and whether its proof holds."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+from itertools import chain, combinations, product
+from typing import Any
+
+import numpy as np
+
+from .._backends.choice import simple_lam
+from .._backends.vectorised.rows import adjacent
+from .._base.edges import adjacency_of, edges_of, find_repeat
+from .._errors import VerificationError
+from .._forward.line_graph import line_graph
+from .._graph import DIRECTED, BackendChoice, Graph, HostArray, Lam, to_csr
+from .._invert import has_root
+from .._io.results import Edits
+from .._repair.prices import Scores, cost_at
+from .._root import Repair
+from .names import require_vertices, vertices_named, vertices_of
+from .proofs import false_witness, holds
+from .roots import check_root
+
+_ROUNDING = 1e-9
+
+
+def edits_of(mended: Repair) -> Edits:
+    return Edits(
+        mended.added,
+        mended.removed,
+        mended.root,
+        mended.witnesses,
+        mended.cost,
+        mended.lower_bound,
+        mended.remove_cost,
+        is_weighed=mended._is_weighed,
+    )
+
+
+def check_edits(graph: Graph, edits: Edits, backend: BackendChoice) -> None:
+    """`graph` holds probabilities if the edits are weighed, and else adjacencies."""
+    edits = _by_index(edits, graph)
+    scores = None
+    if edits.is_weighed:
+        scores = graph.matrix
+        graph = replace(graph, matrix=_adjacencies(graph, edits))
+    lam = simple_lam(graph)
+    is_directed = graph.kind == DIRECTED
+    _require_applicable(graph, lam, edits.added, is_addition=True)
+    _require_applicable(graph, lam, edits.removed, is_addition=False)
+    additions = adjacency_of(edits.added, lam.n_links, directed=is_directed)
+    removals = adjacency_of(edits.removed, lam.n_links, directed=is_directed)
+    edited = Graph(to_csr(lam) + (additions - removals), graph.labels, kind=graph.kind)
+    try:
+        if edits.root is not None:
+            check_root(edited, edits.root, backend)
+        elif not has_root(edited, backend, graph.kind):  # a file of edits holds no root
+            raise VerificationError("it has no root")
+    except VerificationError as error:
+        raise VerificationError(f"with the edits made, {error}") from None
+    pairs_of_witnesses = _check_witnesses(graph, lam, edits.witnesses)
+    if edits.cost is not None:
+        _check_costs(edits, scores, pairs_of_witnesses)
+
+
+def _by_index(edits: Edits, graph: Graph) -> Edits:
+    """The edits, with the input's own index for each vertex."""
+    n = graph.matrix.shape[0]
+    vertex_of_link = vertices_of(edits.root, graph) if edits.root else None
+    if vertex_of_link is not None and len(vertex_of_link) != n:
+        raise VerificationError(f"a repair keeps all {n:,} vertices, and this root does not")
+
+    def indices(items: Any) -> HostArray:
+        if edits.are_named:
+            return vertices_named(list(chain.from_iterable(items)), graph)
+        links = np.fromiter(chain.from_iterable(items), np.int64)
+        require_vertices(links, n)
+        return links if vertex_of_link is None else vertex_of_link[links]
+
+    members = iter(indices(edits.witnesses).tolist())
+    witnesses = [tuple(next(members) for _ in witness) for witness in edits.witnesses]
+    added, removed = (indices(pairs).reshape(-1, 2) for pairs in (edits.added, edits.removed))
+    return edits._replace(added=added, removed=removed, witnesses=witnesses)
+
+
+def _adjacencies(graph: Graph, edits: Edits) -> Any:
+    """The pairs that the edits count from: those above the price's threshold, or above any."""
+    if edits.remove_cost is not None:
+        return Scores(graph.matrix, edits.remove_cost, is_by_log_odds=False).adjacencies()
+    if edits.root is None:
+        raise VerificationError(
+            "edits of scores can be checked only with their root or their price"
+        )
+    n, is_directed = graph.matrix.shape[0], graph.kind == DIRECTED
+    vertices = vertices_of(edits.root, graph)
+    edges = edits.root.edges if vertices is None else edits.root.edges[np.argsort(vertices)]
+    in_root = line_graph(edges, kind=DIRECTED if is_directed else "multigraph")
+    edited_pairs = np.concatenate([edits.added, edits.removed])
+    before = in_root != adjacency_of(edited_pairs, n, directed=is_directed)
+    pairs = edges_of(before, directed=True)
+    if not len(pairs):
+        return before
+    lowest = graph.matrix[pairs[:, 0], pairs[:, 1]].min()
+    return graph.matrix >= max(lowest, math.ulp(0))
+
+
+def _require_applicable(graph: Graph, lam: Lam, pairs: HostArray, is_addition: bool) -> None:
+    is_directed = graph.kind == DIRECTED
+    is_loop = pairs[:, 0] == pairs[:, 1]
+    faults = {
+        "is listed twice": find_repeat(pairs, directed=is_directed),
+        "is a loop": [] if is_directed else np.flatnonzero(is_loop),
+    }
+    is_there = _are_adjacent(lam, pairs[:, 0], pairs[:, 1])
+    if is_addition:
+        faults["is in the input already"] = np.flatnonzero(is_there)
+    else:
+        faults["is not in the input"] = np.flatnonzero(~is_there)
+    for fault, places in faults.items():
+        if len(places):
+            a, b = map(graph.shown, pairs[places[0]])
+            edit = "added" if is_addition else "removed"
+            raise VerificationError(f"the {edit} pair {a} and {b} {fault}")
+
+
+def _check_witnesses(graph: Graph, lam: Lam, witnesses: list[Any]) -> list[HostArray]:
+    """Raise unless all hold and share no pair. For each size, return the pairs of each witness."""
+    by_size = defaultdict(list)
+    for witness in witnesses:
+        by_size[len(witness)].append(witness)
+    pairs_by_size = []
+    for size, group in by_size.items():
+        members = np.array(group, np.int64).reshape(len(group), size)
+        rows, columns = members.repeat(size, axis=1), np.tile(members, size)
+        cells = _are_adjacent(lam, rows.ravel(), columns.ravel()).reshape(len(group), size, size)
+        # Witnesses have few shapes, so each shape is judged once.
+        one_of_each_shape = {own.tobytes(): place for place, own in enumerate(cells)}
+        for place in one_of_each_shape.values():
+            if not holds(cells[place], graph.kind):
+                raise false_witness(graph, members[place])
+        if graph.kind == DIRECTED:
+            pairs_by_size.append(members[:, list(product((0, 1), (2, 3)))])
+        else:
+            pairs_by_size.append(np.sort(members[:, list(combinations(range(size), 2))]))
+    pairs = np.concatenate([np.empty((0, 2), int), *(own.reshape(-1, 2) for own in pairs_by_size)])
+    shared = find_repeat(pairs, directed=True)
+    if shared:
+        a, b = map(graph.shown, pairs[shared[0]])
+        raise VerificationError(f"two witnesses share the pair {a} and {b}")
+    return pairs_by_size
+
+
+def _check_costs(edits: Edits, scores: Any, pairs_of_witnesses: list[HostArray]) -> None:
+    """Raise unless the cost is that of the edits, and the witnesses prove the lower bound."""
+    assert edits.cost is not None
+    price = edits.remove_cost
+    proved = edits.cost
+    if price is not None and (scores is None or price == math.inf):
+        cost = cost_at(price, len(edits.added), len(edits.removed))
+        proved = min(price, 1) * len(edits.witnesses)
+        _require_cost(edits.cost, cost)
+    elif price is not None:
+        edited_pairs = np.concatenate([edits.added, edits.removed])
+        # A repair does not say whether its price was given, or chosen by "auto".
+        weighings = [Scores(scores, price, is_by_log_odds) for is_by_log_odds in (False, True)]
+        costs = [float(weighing.costs(edited_pairs).sum()) for weighing in weighings]
+        nearest = int(np.argmin(np.abs(np.subtract(costs, edits.cost))))
+        _require_cost(edits.cost, costs[nearest])
+        proved = max(_sum_of_cheapest(own, pairs_of_witnesses) for own in weighings)
+    if edits.lower_bound > min(proved, edits.cost) * (1 + _ROUNDING):
+        raise VerificationError(
+            f"the lower bound is given as {edits.lower_bound:.10g}, and no more than "
+            f"{min(proved, edits.cost):.10g} is proved"
+        )
+
+
+def _require_cost(claimed: float, cost: float) -> None:
+    if not math.isclose(claimed, cost, rel_tol=_ROUNDING):
+        raise VerificationError(f"the cost is given as {claimed:.10g}, and is {cost:.10g}")
+
+
+def _sum_of_cheapest(scores: Scores, pairs_of_witnesses: list[HostArray]) -> float:
+    total = 0.0
+    for pairs in pairs_of_witnesses:
+        costs = scores.costs(pairs.reshape(-1, 2)).reshape(len(pairs), -1)
+        total += float(costs.min(axis=1).sum())
+    return total
+
+
+def _are_adjacent(lam: Lam, rows: HostArray, columns: HostArray) -> HostArray:
+    if not len(lam.indices):
+        return np.zeros(len(rows), bool)
+    return adjacent(lam, rows, columns)
