@@ -15,6 +15,7 @@ from marinlinga_gpu._io.atomic import replacing
 
 from . import (
     charts,
+    checks,
     command,
     files,
     forms,
@@ -46,6 +47,7 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "large": speed.large_inputs,
     "forms": forms.as_brought,
     "methods": methods.local_against_sweep,
+    "verify": checks.verify_against_invert,
     "kinds": kinds.inverse,
     "forward": kinds.forward,
     "triplets": users.triplets,

@@ -1,4 +1,4 @@
-"""`verify` passes each right result and names the fault of each wrong one, as a judge finds them."""
+"""`verify` passes each right result, and names the fault of each wrong one."""
 
 import re
 from dataclasses import replace
