@@ -92,3 +92,20 @@ def _line_graphs(n: int, kind: str) -> NDArray[Any]:
     c, d = a.transpose(0, 2, 1), b.transpose(0, 2, 1)
     meet = b == c if kind == "directed" else (a == c) | (a == d) | (b == c) | (b == d)
     return np.unique(_as_bits(meet, kind))
+
+
+def links_right(edges: NDArray[Any], truth: NDArray[Any], directed: bool = False) -> NDArray[Any]:
+    """Whether each link's ends match its true ends, by sharing more than half the links of each."""
+    ends = np.arange(edges.size)
+    members = ends if directed else ends // 2
+    found, true = (
+        csr_array((np.ones(len(ends)), (own.ravel(), members))) for own in (edges, truth)
+    )
+    shared, found_sizes, true_sizes = found @ true.T, found.sum(axis=1), true.sum(axis=1)
+
+    def match(side: int, true_side: int) -> NDArray[Any]:
+        a, b = edges[:, side], truth[:, true_side]
+        return 2 * shared[a, b] > np.maximum(found_sizes[a], true_sizes[b])
+
+    in_order = match(0, 0) & match(1, 1)
+    return in_order if directed else in_order | (match(0, 1) & match(1, 0))

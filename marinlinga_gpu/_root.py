@@ -12,6 +12,9 @@ from ._base.edges import adjacency_of, link_counts, with_dtype
 from ._errors import note
 from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind, Numerals
 
+# The confidence below which reports and pictures call a link doubtful.
+DOUBTFUL_BELOW = 0.9
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RootGraph:
@@ -199,11 +202,13 @@ class Repair:
         added, removed: Sorted `(k, 2)` int32 arrays of input vertices, the lower first unless the
             graph is directed.
         cost: That of the edits: 1 for each addition, and `remove_cost` for each removal. With
-            probabilities, each pair has a cost of its own.
+            probabilities or scores, each pair has a cost of its own.
         witnesses: Vertex sets as in `NotALineGraphError`. None has a root, and no two share a pair.
         lower_bound: The sum of each one's cheapest edit. No repair is cheaper, so if it equals
             `cost`, this one is minimal.
-        remove_cost: The price that was used, as given or as "auto" chose it.
+        remove_cost: The price that was used, as given or as "auto" chose it. Scores have None.
+        confidence: For each link, the chance that it joins the right two nodes, if it was asked
+            for. Otherwise None.
     """
 
     root: RootGraph
@@ -213,12 +218,13 @@ class Repair:
     witnesses: list[tuple[int, ...]]
     lower_bound: float
     # Results that were pickled before these existed take the class's defaults.
-    remove_cost: float = field(default=1, kw_only=True)
+    remove_cost: float | None = field(default=1, kw_only=True)
+    confidence: HostArray | None = field(default=None, kw_only=True)
     _is_weighed: bool = field(default=False, kw_only=True)
 
     def __repr__(self) -> str:
         edits = f"{len(self.added)} added, {len(self.removed)} removed"
         costs = f"cost={self.cost:.10g}, lower_bound={self.lower_bound:.10g}"
-        if self.remove_cost == 1:
+        if self.remove_cost in (1, None):
             return f"Repair({edits}, {costs})"
         return f"Repair({edits}, {costs}, remove_cost={self.remove_cost:.10g})"

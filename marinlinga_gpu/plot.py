@@ -1,4 +1,4 @@
-"""Pictures of relabelings, roots, refusals and misfits. They need the `plot` extra.
+"""Pictures of relabelings, roots, refusals, repairs and misfits. They need the `plot` extra.
 
 Each function takes whatever `invert` takes, draws on `ax` or on a new figure, and returns the axes
 that it drew on. For two panels, `ax` is a pair of axes, or one that is split in two.
@@ -6,7 +6,8 @@ that it drew on. For two panels, `ax` is a pair of axes, or one that is split in
 
 from ._drawing.misfits import plot_misfits
 from ._drawing.relabeling import plot_relabeling
+from ._drawing.repair import plot_repair
 from ._drawing.root import plot_root
 from ._drawing.witness import plot_witness
 
-__all__ = ["plot_misfits", "plot_relabeling", "plot_root", "plot_witness"]
+__all__ = ["plot_misfits", "plot_relabeling", "plot_repair", "plot_root", "plot_witness"]

@@ -39,7 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        added.set_defaults(run=run, way_on=None, probabilities=False)
+        added.set_defaults(run=run, way_on=None, probabilities=False, scores=False)
         return added
 
     invert = command(
@@ -49,7 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
         "marinlinga invert L.mtx",
         "marinlinga invert turns.csv --kind directed",
         "marinlinga invert noisy.csv --repair --edits edits.csv",
-        "marinlinga invert scores.csv --repair --probabilities --remove-cost auto",
+        "marinlinga invert scores.csv --repair --scores --confidence",
         "marinlinga invert edges.txt.gz --drop-loops --backend cupy -o root.graphml",
     )
     _add_file(invert, f"a .parquet, {_OUTPUTS} file (default: CSV on standard output)")
@@ -126,7 +126,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("file", metavar="INPUT", help="a graph file, or the --out folder of a batch")
     add("result", metavar="RESULT", nargs="?", help="a root, a witness, or the edits of a repair")
     add("--edits", metavar="FILE", help="the edits of the repair that gave this root")
-    add("--probabilities", action="store_true", help="the repair read the input's values")
+    add("--probabilities", action="store_true", help="the repair took the values as such")
+    add("--scores", action="store_true", help="the repair took the values as scores")
     _add_reading(verify)
     verify.set_defaults(root=None)  # which leaves the kind to the result
     _add_inverting(verify, with_k3=False, with_method=False)
@@ -164,6 +165,7 @@ def reading_options(arguments: argparse.Namespace) -> Options:
         columns=arguments.columns,
         kind=arguments.root,
         probabilities=arguments.probabilities,
+        scores=arguments.scores,
         needs_values=arguments.way_on == REPAIR or arguments.run == "commands:line_graph",
     )
 
@@ -208,7 +210,7 @@ def _add_reading(parser: argparse.ArgumentParser, is_picture: bool = False) -> N
         "--columns",
         metavar="A,B",
         type=_columns,
-        help="the endpoints, by name or from 1; with --probabilities, a third names their column",
+        help="the endpoints, by name or from 1; a third names the column of the scores",
     )
 
 
@@ -243,11 +245,13 @@ def _add_ways_on(parser: argparse.ArgumentParser, shown: str = "") -> None:
         help="for --repair: the price of removing an edge, where adding one costs 1; "
         "a positive number, inf to only add, or auto to choose it from the input (default: 1)",
     )
-    parser.add_argument(
-        "--probabilities",
-        action="store_true",
-        help="for --repair: the matrix's values, or an edge list's third column, lie in [0, 1]",
-    )
+    for flag, effect in [
+        ("--scores", "a matrix's values, or a list's third column, rank the pairs"),
+        ("--probabilities", "those values are calibrated, and lie in [0, 1]"),
+        ("--confidence", "also give the chance that each link joins the right two nodes"),
+        ("--no-proof", "skip the polishing and the lower bound, which take most of the time"),
+    ]:
+        parser.add_argument(flag, action="store_true", help=f"for --repair: {effect}")
 
 
 def _add_threads(parser: argparse.ArgumentParser) -> None:

@@ -44,7 +44,9 @@ def invert(arguments: Namespace) -> int:
             stream = unfinished.enter_context(replacing(arguments.edits))
             write_edits(found.mended, stream)
             stream.flush()
-        _write(Result.of_root(root), output_format, arguments)
+        _write(Result.of_root(root, found.mended), output_format, arguments)
+    if way_on.confidence and output_format not in ("csv", "parquet"):
+        say_note("only .csv and .parquet have a column for the confidence of each link")
     say_changes(graph, way_on, found)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "

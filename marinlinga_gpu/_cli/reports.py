@@ -3,9 +3,9 @@
 import math
 import sys
 
-from .._graph import Graph
+from .._graph import DIRECTED, Graph, HostArray
 from .._repair.prices import AUTO
-from .._root import Repair, RootGraph
+from .._root import DOUBTFUL_BELOW, Repair, RootGraph
 from .._subgraph import dropped_by
 from .messages import say
 from .ways_on import DROP, Found, WayOn
@@ -20,30 +20,57 @@ def say_changes(graph: Graph, way_on: WayOn, found: Found) -> None:
         _say_dropped(graph, found.root)
     elif found.mended:
         _say_edits(found.mended, way_on)
+        if found.mended.confidence is not None and found.root.n_links:
+            _say_confidence(found.mended.confidence)
 
 
 def _say_edits(mended: Repair, way_on: WayOn) -> None:
-    price = f"remove cost {_number(mended.remove_cost)}"
+    price = "the worth of the scores was fitted"
+    if mended.remove_cost is not None:
+        price = f"remove cost {_number(mended.remove_cost)}"
     if way_on.remove_cost == AUTO:
         price += ", chosen from the input"
     n_added, n_removed = len(mended.added), len(mended.removed)
     if not n_added and not n_removed:
-        say(f"it is a line graph already, and needs no edit ({price})")
+        if mended._is_weighed and mended.root.n_nodes == 2 * mended.root.n_links:
+            say(f"no pair counts as adjacent, so no two links meet ({price})")
+        else:
+            say(f"it is a line graph already, and needs no edit ({price})")
         return
-    edits = f"added {n_added:,} and removed {n_removed:,} edges"
-    bound = _number(mended.lower_bound)
-    if mended.remove_cost == 1 and not way_on.probabilities:
-        report = f"{edits}; any repair needs at least {bound}"
-    else:
-        report = f"{edits}, at a cost of {_number(mended.cost)}; any repair costs at least {bound}"
-    if mended.cost == mended.lower_bound:
-        report += ", so this one is minimal"
-    say(f"{report} ({price})")
-    if mended.lower_bound < _FAR_BELOW * mended.cost and way_on.remove_cost not in (AUTO, math.inf):
+    report = f"added {n_added:,} and removed {n_removed:,} edges"
+    if not _counts_edits(mended):
+        report += f", at a cost of {_number(mended.cost)}"
+    say(f"{report}; {_what_is_proved(mended, way_on)} ({price})")
+    has_chosen_price = way_on.remove_cost not in (AUTO, math.inf) and not way_on.scores
+    if way_on.prove and has_chosen_price and mended.lower_bound < _FAR_BELOW * mended.cost:
         say(
             "the bound is far below the cost, so the noise may be heavy or lopsided; "
             "--remove-cost auto may come nearer to the true network"
         )
+
+
+def _counts_edits(mended: Repair) -> bool:
+    return mended.remove_cost == 1 and not mended._is_weighed
+
+
+def _what_is_proved(mended: Repair, way_on: WayOn) -> str:
+    if mended.root.kind == DIRECTED and mended.remove_cost == math.inf:
+        return "any repair that only adds has these additions, so this one is minimal"
+    if not way_on.prove:
+        return "no proof was sought"
+    verb = "needs" if _counts_edits(mended) else "costs"
+    proved = f"any repair {verb} at least {_number(mended.lower_bound)}"
+    if mended.cost == mended.lower_bound:
+        proved += ", so this one is minimal"
+    return proved
+
+
+def _say_confidence(confidence: HostArray) -> None:
+    n_doubtful = int((confidence < DOUBTFUL_BELOW).sum())
+    say(
+        f"the mean confidence is {confidence.mean():.3f}, and {n_doubtful:,} of "
+        f"{len(confidence):,} links have less than {DOUBTFUL_BELOW}"
+    )
 
 
 def _number(value: float) -> str:

@@ -18,7 +18,7 @@ from .._io.graph6 import numbered_lines, parse_line
 from .._io.options import Options
 from .._io.results import Edits, claim_in, with_edits
 from .._root import RootGraph
-from .._verify import Claim, as_claim, check, kind_of
+from .._verify import Claim, as_claim, check, kind_of, options_for
 from .arguments import reading_options
 from .batch.results import MANY_GRAPHS, checksum_of, ending_of, fault_in_files
 from .batch.settings import Record, Settings
@@ -64,8 +64,8 @@ def _check_file(
     backend: BackendChoice,
     on_note: Callable[[str], None],
 ) -> None:
-    options = replace(options, needs_values=options.probabilities)
-    check(read_with(path, options, on_note), claim, options.kind, backend)
+    options = options_for(claim, options)
+    check(read_with(path, options, on_note), claim, options, backend)
 
 
 def _verify_batch(out: Path, arguments: Namespace) -> int:
@@ -157,4 +157,4 @@ def _check_line(
             edits = claim_in(verdict, are_named=False)
             assert isinstance(edits, Edits)
             claim = edits._replace(root=root)
-    check(parse(), claim, options.kind, backend)
+    check(parse(), claim, options, backend)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from .._graph import Graph
 from .._invert import Choices, invert
 from .._repair import repair_graph, require_repairable
-from .._repair.prices import Price
+from .._repair.options import RepairOptions
+from .._repair.prices import NO_PRICE
 from .._root import Repair, RootGraph
 from .._subgraph import drop_misfits, require_droppable
 
@@ -16,12 +17,10 @@ REPAIR, DROP = "repair", "drop-misfits"
 
 
 @dataclass(frozen=True)
-class WayOn:
+class WayOn(RepairOptions):
     """`way_on` is the name of the flag, if one was given."""
 
     way_on: str | None = None
-    remove_cost: Price = 1
-    probabilities: bool = False
 
 
 class Found(NamedTuple):
@@ -32,11 +31,21 @@ class Found(NamedTuple):
 def chosen_way_on(arguments: Namespace) -> WayOn:
     if arguments.way_on == REPAIR:
         require_repairable(arguments.root)
-        return WayOn(REPAIR, arguments.remove_cost or 1, arguments.probabilities)
+        if arguments.scores and arguments.remove_cost is not None:
+            raise ValueError(NO_PRICE)
+        return WayOn(
+            REPAIR,
+            remove_cost=arguments.remove_cost or 1,
+            probabilities=arguments.probabilities,
+            scores=arguments.scores,
+            confidence=arguments.confidence,
+            prove=not arguments.no_proof,
+        )
     if arguments.remove_cost is not None:
         raise ValueError("--remove-cost is the price in a repair; add --repair")
-    if arguments.probabilities:
-        raise ValueError("--probabilities are for a repair; add --repair")
+    for name in "probabilities", "scores", "confidence", "no_proof":
+        if getattr(arguments, name):
+            raise ValueError(f"--{name.replace('_', '-')} is for a repair; add --repair")
     if arguments.way_on == DROP:
         require_droppable(arguments.root)
     return WayOn(arguments.way_on)
@@ -46,7 +55,7 @@ def find_root(
     graph: Graph, way_on: WayOn, choices: Choices, tell: Callable[[str], None] = lambda stage: None
 ) -> Found:
     if way_on.way_on == REPAIR:
-        mended = repair_graph(graph, way_on.remove_cost, way_on.probabilities, choices, tell)
+        mended = repair_graph(graph, way_on, choices, tell)
         return Found(mended.root, mended)
     if way_on.way_on == DROP:
         return Found(drop_misfits(graph, None, graph.kind, choices))

@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from scipy.sparse.csgraph import breadth_first_order
 
-from .._backends.choice import simple_lam
-from .._graph import Graph, HostArray, to_csr
+from .._base.edges import adjacency_of
+from .._forward.line_graph import line_graph
+from .._graph import HostArray
 from .._root import Repair
 from .canvas import INK, RED, draw_dots
 from .root import MOST_LINKS, nearest_links
@@ -14,21 +15,29 @@ from .root import MOST_LINKS, nearest_links
 _FADED_LINES, _FADED_DOTS = 0.25, 0.35
 
 
-def links_near_edits(graph: Graph, mended: Repair) -> HostArray:
-    """All the links, or beyond 250 those nearest to the first edit."""
+def links_near_edits(mended: Repair) -> HostArray:
+    """All the links, or beyond 250 those nearest to the first edit, or to the least sure link."""
+    root = mended.root
     edits = np.concatenate([mended.added, mended.removed])
-    if len(mended.root.edges) <= MOST_LINKS or not len(edits):
-        return nearest_links(mended.root)
-    near, _ = breadth_first_order(to_csr(simple_lam(graph)), edits[0, 0], directed=False)
+    if root.n_links <= MOST_LINKS or not len(edits):
+        return nearest_links(root)
+    if mended.confidence is not None:
+        edits = edits[np.argsort(mended.confidence[edits].min(axis=1), kind="stable")]
+    with_edits = line_graph(root) + adjacency_of(mended.removed, root.n_links, directed=True)
+    near, _ = breadth_first_order(with_edits, edits[0, 0], directed=False)
     return np.union1d(edits[0], near[: MOST_LINKS - 2])
 
 
 def draw_edits(mended: Repair, ax: Axes, links: HostArray, at: HostArray) -> None:
     """The rising `links` have been drawn `at` these places."""
+    n_edits = len(mended.added) + len(mended.removed)
+    if mended._is_weighed and n_edits > mended.root.n_links:  # weak scores, which would hide all
+        remark = f"{n_edits:,} pairs are overruled, and not drawn"
+        ax.set_title(f"{ax.get_title()}\n{remark}", fontsize=11)
+        return
     for collection in ax.collections:  # among strong colours, red would not stand out
         is_lines = isinstance(collection, LineCollection)
         collection.set_alpha(_FADED_LINES if is_lines else _FADED_DOTS)
-    n_edits = len(mended.added) + len(mended.removed)
     width = np.clip(16 / np.sqrt(n_edits + 1), 0.4, 2.8)
     edited = np.isin(links, np.concatenate([mended.added, mended.removed]))
     draw_dots(ax, at[edited], INK, 5 * width**2, zorder=4)

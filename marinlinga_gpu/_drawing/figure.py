@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -11,10 +10,10 @@ from .._graph import DIRECTED, K3, BackendChoice, Graph
 from .._invert import invert
 from .._root import Repair, RootGraph
 from .canvas import TWO_PANELS
-from .edits import draw_edits, links_near_edits
 from .misfits import mark_misfits, plot_misfits
 from .relabeling import plot_relabeling
-from .root import MOST_LINKS, draw_root, plot_root
+from .repair import draw_repair, draw_whole_repair
+from .root import MOST_LINKS, plot_root
 from .whole import LARGE_PANEL, draw_whole, is_drawn_whole
 from .witness import ONE_PANEL, plot_witness
 
@@ -31,18 +30,13 @@ def picture_format(path: Path) -> str:
 def draw_changes(graph: Graph, root: RootGraph, mended: Repair | None) -> Figure:
     """The edits of a repair, or else the vertices that the root lacks."""
     figure = Figure(TWO_PANELS, layout="constrained")
-    if is_drawn_whole(root):
-        ax = _one_panel(figure, LARGE_PANEL)
-        at = draw_whole(root, ax)
-        if mended:
-            draw_edits(mended, ax, np.arange(len(at)), at)
-        else:
-            mark_misfits(graph, root, ax, at)
+    if mended and is_drawn_whole(root):
+        draw_whole_repair(mended, _one_panel(figure, LARGE_PANEL))
     elif mended:
-        links = links_near_edits(graph, mended)
-        left, right = figure.subplots(1, 2)
-        at = draw_root(root, links, left, right)
-        draw_edits(mended, left, links, at)
+        draw_repair(mended, *figure.subplots(1, 2))
+    elif is_drawn_whole(root):
+        ax = _one_panel(figure, LARGE_PANEL)
+        mark_misfits(graph, root, ax, draw_whole(root, ax).mean(axis=1))
     else:
         plot_misfits(graph, figure.subplots(1, 2), root=root)
     return figure

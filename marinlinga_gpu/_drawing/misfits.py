@@ -46,7 +46,7 @@ def plot_misfits(
     misfits = np.intersect1d(dropped, near[:MOST_LINKS])
     shown = np.concatenate([root.vertices[links], misfits])
     joined = nx.from_scipy_sparse_array(matrix[shown][:, shown])
-    at = _lay_out_among(joined, draw_root(root, links, left, right))
+    at = _lay_out_among(joined, draw_root(root, links, left, right).vertices)
 
     segments = [at[[a, b]] for a, b in joined.edges if max(a, b) >= len(links)]
     left.add_collection(LineCollection(segments, colors=RED, linewidths=0.9, linestyles="dashed"))

@@ -1,6 +1,6 @@
 """A line graph beside its root, with each clique in the colour of the node that it became."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -34,6 +34,13 @@ _MOST_ARROWS = 3000
 _PALETTE = colormaps["tab20"]([2 * hue + pale for pale in (0, 1) for hue in (0, 1, 2, 4, 5, 8, 9)])
 
 
+class Drawn(NamedTuple):
+    """For each link, its vertex on the left, and the points along it on the right."""
+
+    vertices: HostArray
+    curves: HostArray
+
+
 def plot_root(
     A: Any, ax: Any = None, *, backend: BackendChoice = "auto", k3: K3 = "star", kind: Kind = SIMPLE
 ) -> tuple[Axes, Axes]:
@@ -50,8 +57,8 @@ def plot_root(
     return left, right
 
 
-def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> HostArray:
-    """Draw these links on both sides, and tell where they are on the left."""
+def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Drawn:
+    """Draw these links on both sides, and tell where they are."""
     is_directed = root.kind == DIRECTED
     nodes, edges = number_ids(root.edges[links])
     graph = nx.Graph(edges.tolist())
@@ -86,7 +93,7 @@ def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Hos
 
     finish(left, f"Line graph: {count(len(links), len(root.edges))} vertices", node_at)
     finish(right, f"Root: {count(len(nodes), root.n_nodes)} nodes", node_at)
-    return link_at
+    return Drawn(link_at, curves)
 
 
 def _meetings(edges: HostArray, kind: Kind) -> tuple[HostArray, HostArray]:

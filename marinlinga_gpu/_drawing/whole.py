@@ -20,7 +20,7 @@ def is_drawn_whole(root: RootGraph) -> bool:
 
 
 def draw_whole(root: RootGraph, ax: Axes) -> HostArray:
-    """A node's area grows with its degree. Returns the middle of each link."""
+    """A node's area grows with its degree. Returns the two ends of each link."""
     at = lay_out(root.edges, root.n_nodes)
     degrees = np.bincount(root.edges.ravel())
     size = min(1.0, 30 / np.sqrt(root.n_nodes))
@@ -28,4 +28,4 @@ def draw_whole(root: RootGraph, ax: Axes) -> HostArray:
     draw_lines(ax, at[root.edges], (INK, opacity), 0.6 * size)
     draw_dots(ax, at, _BLUE, 7 * size**2 * degrees**0.7)
     finish(ax, f"Root: {root.n_nodes:,} nodes and {len(root.edges):,} links", at)
-    return at[root.edges].mean(axis=1)
+    return at[root.edges]

@@ -19,6 +19,7 @@ IF_SCORES = (
     "if the values are scores, say --repair --scores (repair with scores=True), "
     "or for calibrated ones --probabilities (probabilities=True)"
 )
+TRY_SCORES = "--scores (scores=True), with no price, fits what the values are worth instead"
 ALL_PAIRS = f"every pair counts as an edge, though the values differ; {IF_SCORES}"
 FRACTIONS = f"values between 0 and 1 count as edges like any other; {IF_SCORES}"
 
@@ -27,21 +28,32 @@ def admit_probabilities(source: Any, kind: Kind, averages: bool = False) -> Grap
     """Canonical float64 CSR on the host. Unless directed, it is symmetric with no diagonal."""
     if isinstance(source, FileGraph) and source._is_scored:
         return source._to_graph(kind)
-    if objects.is_graph_object(source):
-        raise InvalidGraphError(
-            "a graph object's weights are not read; for probabilities, pass its weighted matrix, "
-            "such as networkx.to_scipy_sparse_array(G)"
-        )
-    graph = on_host(admit(source, kind))
-    if isinstance(source, FileGraph) and graph.matrix.dtype.kind != "f":
-        raise InvalidGraphError(
-            "this file's values were not kept; read it with probabilities=True to keep them"
-        )
+    graph = admit_with_values(source, kind, "probabilities")
     matrix = checked_probabilities(graph)
     if kind != DIRECTED:
         matrix = _symmetric(graph, matrix, averages)
     matrix.sort_indices()
     return Graph(matrix, graph.labels, kind=kind)
+
+
+def admit_with_values(source: Any, kind: Kind, argument: str) -> Graph:
+    """A matrix on the host, for the `argument` that reads its values."""
+    if objects.is_graph_object(source):
+        raise InvalidGraphError(
+            f"a graph object's weights are not read; for {argument}, pass its weighted matrix, "
+            "such as networkx.to_scipy_sparse_array(G)"
+        )
+    graph = on_host(admit(source, kind))
+    if isinstance(source, FileGraph) and graph.matrix.dtype.kind != "f":
+        raise InvalidGraphError(
+            f"this file's values were not kept; read it with {argument}=True to keep them"
+        )
+    return graph
+
+
+def are_close(values: HostArray, others: HostArray) -> HostArray:
+    """Whether each two scores are the same, but for rounding."""
+    return np.isclose(values, others, rtol=ROUNDING, atol=ROUNDING)
 
 
 def checked_probabilities(graph: Graph) -> Any:
@@ -78,6 +90,18 @@ def remark_on_values(source: Any, graph: Graph) -> str | None:
     if are_all_pairs_scored(graph.matrix):
         return ALL_PAIRS
     return FRACTIONS if has_fractions(graph.matrix) else None
+
+
+def remark_on_probabilities(graph: Graph, n_adjacent: int) -> str | None:
+    """What a repair says of probabilities that would do better as scores."""
+    n, values = graph.matrix.shape[0], graph.matrix.data
+    n_listed = np.count_nonzero(values)
+    if n_listed and not n_adjacent:
+        return f"no probability is above the threshold, so no pair is adjacent; {TRY_SCORES}"
+    n_cells = n * n if graph.kind == DIRECTED else n * (n - 1)
+    if 2 * n_listed < n_cells and has_fractions(values):
+        return f"most pairs are not listed, and count as having no chance at all; {TRY_SCORES}"
+    return None
 
 
 def has_fractions(matrix: Any) -> bool:

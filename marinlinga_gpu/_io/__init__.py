@@ -40,6 +40,7 @@ def read(
     columns: Sequence[str | int] | str | None = None,
     kind: Kind = SIMPLE,
     probabilities: bool = False,
+    scores: bool = False,
 ) -> FileGraph:
     """Read a graph, with its labels, for `invert`, `repair` or `line_graph`.
 
@@ -55,19 +56,19 @@ def read(
         encoding: The encoding of text that is neither UTF-8 nor marked.
         variable: The array, sheet or JSON key to take from a file that holds several.
         columns: The two columns of an edge list that hold the endpoints, by name or from 1. A
-            third holds the probabilities.
+            third holds the probabilities or the scores.
         kind: As in `invert`. "multigraph" and "fermion" keep parallel edges, and "directed" keeps
             directions and loops too.
         probabilities: Keep the values of a matrix, or of an edge list's third column, for `repair`.
             They lie in [0, 1], and the diagonal is ignored unless the graph is directed.
+        scores: The same for any real values, of which a higher one means more likely adjacent.
 
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
     """
     chosen = parse_columns(columns)
-    options = Options(
-        format, drop_loops, undirected, header, encoding, variable, chosen, kind, probabilities
-    )
+    layout = format, drop_loops, undirected, header, encoding, variable, chosen
+    options = Options(*layout, kind, probabilities, scores)
     return read_with_notes(path, options)
 
 
@@ -93,7 +94,7 @@ def _read_in_memory(source: Any, options: Options) -> FileGraph:
     unused = unused_options(graph, options, was_decoded=False)
     if unused:
         raise InvalidGraphError(unused[0])
-    if options.probabilities:
+    if options.is_scored:
         graph = with_probabilities(graph, options)
     return graph._read_as(file=f"this {type(source).__name__}")
 

@@ -196,7 +196,7 @@ class MatrixGraph(FileGraph):
             raise InvalidGraphError(f"there are {len(labels)} labels for {self.n_vertices} rows")
         self._graph = graph
         self._is_mapped = is_mapped and not options.drop_loops and not options.undirected
-        if self._is_mapped or options.probabilities:
+        if self._is_mapped or options.is_scored:
             return
         if is_mapped:
             flag = "--undirected" if options.undirected else "--drop-loops"

@@ -47,7 +47,7 @@ class Format(NamedTuple):
         # Refusing these would fail the other files of a batch that gives them for some.
         for remark in unused_options(graph, options, source.was_decoded):
             note(remark)
-        if options.probabilities:
+        if options.is_scored:
             graph = with_probabilities(graph, options)
         return _described(graph, source, self.name)
 

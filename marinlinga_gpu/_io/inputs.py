@@ -9,7 +9,8 @@ from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._gate import admit, is_sparse
 from .._gate.objects import is_graph_object
-from .._gate.probabilities import ALL_PAIRS, are_all_pairs_scored
+from .._gate.probabilities import ALL_PAIRS, admit_probabilities, are_all_pairs_scored
+from .._gate.scores import admit_scores
 from .._graph import DIRECTED, SIMPLE, Graph, Kind
 from . import read_with_notes
 from .options import Options
@@ -24,6 +25,15 @@ def admit_input(source: Any, kind: Kind = SIMPLE, needs_values: bool = False) ->
     if is_new and not graph.on_device and are_all_pairs_scored(graph.matrix):
         note(ALL_PAIRS)
     return graph
+
+
+def admit_as_read(source: Any, options: Options) -> Graph:
+    """The graph in a source that is read already, with the values that these options keep."""
+    if options.scores:
+        return admit_scores(source, options.kind)
+    if options.probabilities:
+        return admit_probabilities(source, options.kind)
+    return admit(source, options.kind)
 
 
 def as_read(source: Any, options: Options) -> Any:

@@ -69,7 +69,7 @@ def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
     if layout not in (_TREE, _NEIGHBOURS):  # in which "graph" could be the name of a vertex
         facts = dict(data.get("graph") or {})
     kind = stamp.require_known(facts.get(stamp.KEY, stamp.VERSION), facts.get(stamp.KIND_KEY))
-    if nodes and options.probabilities:
+    if nodes and options.is_scored:
         raise no_probabilities()
     edges = EdgeList(np.empty((0, 2), np.int32), [])
     if items:
@@ -118,7 +118,7 @@ def _as_record(item: Any) -> dict[str, Any]:
 
 def _as_json_has_them(edges: EdgeList, items: list[Any], options: Options) -> EdgeList:
     """With the vertices in order of appearance, and with each record's `link` as its name."""
-    if options.probabilities:
+    if options.is_scored:
         return edges
     links = None
     if all(isinstance(item, dict) and "link" in item for item in items):

@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import SupportsIndex, cast
 
+import numpy as np
+
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, SIMPLE, Kind
+from .._gate.probabilities import is_probability
+from .._graph import DIRECTED, SIMPLE, HostArray, Kind
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,33 @@ class Options:
     columns: tuple[str | int, ...] | None = None
     kind: Kind = SIMPLE
     probabilities: bool = False
+    scores: bool = False
     needs_values: bool = True
 
     def __post_init__(self) -> None:
-        if len(self.columns or ()) == 3 and not self.probabilities:
+        if self.probabilities and self.scores:
+            raise ValueError(
+                "values are either probabilities or scores; keep --scores (scores=True), "
+                "unless they are calibrated"
+            )
+        if len(self.columns or ()) == 3 and not self.is_scored:
             raise ValueError(
                 "columns must be two different names, or positions from 1; "
-                "a third is for --probabilities (probabilities=True)"
+                "a third is for --scores (scores=True) or --probabilities (probabilities=True)"
             )
+
+    @property
+    def is_scored(self) -> bool:
+        """Whether the values are kept, as either."""
+        return self.probabilities or self.scores
+
+    @property
+    def values_are(self) -> str:
+        return "scores" if self.scores else "probabilities"
+
+    def takes_as_values(self, values: HostArray) -> HostArray:
+        """Whether each could be one of the values that are kept."""
+        return ~np.isnan(values) if self.scores else is_probability(values)
 
     def kind_for(self, stamped: Kind) -> Kind:
         """A file that was written with a kind keeps it, unless the caller says otherwise."""

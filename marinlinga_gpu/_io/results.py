@@ -5,12 +5,13 @@ import io
 import json
 import os
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
 import numpy as np
 
-from .._errors import InvalidGraphError, NotALineGraphError
+from .._errors import InvalidGraphError, NotALineGraphError, in_message
 from .._file_graph import FileGraph
 from .._graph import DIRECTED, SIMPLE, HostArray, Kind, Numerals
 from .._root import RootGraph
@@ -74,7 +75,9 @@ def read_root(path: str | os.PathLike[str]) -> RootGraph:
     with opened(path, Options(), _ignore) as source:
         graph = _read_links(source)
         if graph._links is None and len(graph._pairs):
-            raise InvalidGraphError("this is no root, as its edges have no link; read takes it")
+            raise InvalidGraphError(
+                "this is no root of ours, whose columns are source, target and link; read takes it"
+            )
         return _root_of(graph)
 
 
@@ -116,6 +119,7 @@ def claim_in(document: dict[str, Any], are_named: bool) -> Edits | NotALineGraph
         lower_bound=document["lower_bound"] if has_proof else 0,
         remove_cost=None if price is None else float(price),
         kind=kind,
+        is_weighed=price is None,
         are_named=are_named,
     )
 
@@ -137,9 +141,20 @@ def _read_links(source: Source) -> ListedGraph:
 
 def _root_of(graph: ListedGraph) -> RootGraph:
     edges = np.ascontiguousarray(graph._pairs, np.int32)
+    if isinstance(graph._names, list):  # the nodes are no plain integers
+        _, nodes = np.unique(list(map(_as_node, graph._names)), return_inverse=True)
+        edges = nodes.astype(np.int32)[edges]
     if graph.kind != DIRECTED and (edges[:, 0] > edges[:, 1]).any():
         edges = np.sort(edges)
     return RootGraph(edges, _labels_of(graph._links), STORED, kind=graph.kind or SIMPLE)
+
+
+def _as_node(name: Hashable) -> float:
+    with suppress(ValueError):
+        number = float(str(name))
+        if number.is_integer():
+            return number
+    raise InvalidGraphError(f"a root's nodes are whole numbers, and one is {in_message(name)}")
 
 
 def _labels_of(links: HostArray | None) -> Sequence[Hashable] | None:

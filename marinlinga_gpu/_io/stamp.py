@@ -9,6 +9,8 @@ from .._errors import InvalidGraphError
 from .._graph import KINDS, SIMPLE, Kind
 
 KEY, KIND_KEY = "marinlinga_format", "marinlinga_kind"
+# The last column of a root or of its edits, if the repair was asked for it.
+CONFIDENCE = "confidence"
 VERSION, WITH_KIND = 1, 2
 
 

@@ -12,24 +12,42 @@ from .._backends.choice import load_backend, simple_lam
 from .._base.edges import adjacency_of
 from .._base.machine import require_memory
 from .._errors import TooLargeError, note, require_choice
-from .._file_graph import FileGraph
-from .._gate import admit, on_host
-from .._gate.probabilities import admit_probabilities, remark_on_values
+from .._gate import on_host
+from .._gate.probabilities import remark_on_probabilities, remark_on_values
+from .._gate.scores import only_entries
 from .._gate.tensors import untraced
 from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, Lam, to_csr
 from .._invert import Choices, try_to_invert
-from .._io.inputs import as_read
+from .._io.inputs import admit_as_read, as_read
 from .._io.options import Options
+from .._io.scored import as_it_was_read
 from .._root import Repair, RootGraph
-from .prices import Price, Scores, admit_price, cost_at, scores_of
+from .levels import Evidence, Levels, levels_of_adjacencies, levels_of_scores
+from .options import RepairOptions
+from .prices import NO_PRICE, Price, Scores, admit_price, cost_at, scores_of
 
 _KINDS = SIMPLE, MULTIGRAPH, DIRECTED
 _MOST_LINKS = 2**28  # the search numbers up to six nodes for each in 32 bits
+_LEAST_MEAN_CONFIDENCE = 0.5
+
+
+class _Unsaid(int):
+    """A default that can be told from the same number, given."""
+
+
+_UNSAID_PRICE = _Unsaid(1)
 
 
 @untraced
 def repair(
-    A: Any, *, kind: Kind = SIMPLE, probabilities: bool = False, remove_cost: Price = 1
+    A: Any,
+    *,
+    kind: Kind = SIMPLE,
+    probabilities: bool = False,
+    remove_cost: Price = _UNSAID_PRICE,
+    scores: bool = False,
+    confidence: bool = False,
+    prove: bool = True,
 ) -> Repair:
     """Add and remove few adjacencies, so that `A` has a root. Every vertex is kept.
 
@@ -45,6 +63,15 @@ def repair(
         remove_cost: The price of removing an adjacency, where adding one costs 1: a positive
             number, `math.inf` to only add, or "auto" to choose it from the input. With
             probabilities, "auto" weighs each pair by its log-odds against the mean of all.
+        scores: Whether `A` holds any real values, of which a higher one means more likely adjacent.
+            Only their order counts, and what each is worth is fitted, so it takes no price. A
+            sparse matrix may leave pairs out. A file that was read with it needs no flag here.
+        confidence: Also find, for each link, the chance that it joins the right two nodes.
+        prove: With False, skip the polishing and the proof, which under heavy noise take most of
+            the time. There are then no witnesses, and the bound is 0.
+
+    Returns:
+        The root, the edits and their proof.
 
     Raises:
         InvalidGraphError: `A` is malformed.
@@ -58,14 +85,22 @@ def repair(
     """
     require_repairable(kind)
     price = admit_price(remove_cost)
-    source = as_read(A, Options(kind=kind, probabilities=probabilities))
-    has_scores = probabilities or (isinstance(source, FileGraph) and source._is_scored)
-    if has_scores:
-        graph = admit_probabilities(source, kind)
-    else:
-        graph = on_host(admit(source, kind))
+    reading = Options(kind=kind, probabilities=probabilities, scores=scores)
+    source = as_read(A, reading)
+    reading = as_it_was_read(source, reading)
+    if reading.scores and remove_cost is not _UNSAID_PRICE:
+        raise ValueError(NO_PRICE)
+    graph = on_host(admit_as_read(source, reading))
+    if not reading.is_scored:
         note(remark_on_values(source, graph))
-    return repair_graph(graph, price, has_scores, Choices("numba"))
+    options = RepairOptions(
+        remove_cost=price,
+        probabilities=reading.probabilities,
+        scores=reading.scores,
+        confidence=confidence,
+        prove=prove,
+    )
+    return repair_graph(graph, options, Choices("numba"))
 
 
 def require_repairable(kind: Kind) -> None:
@@ -76,29 +111,99 @@ def require_repairable(kind: Kind) -> None:
 
 def repair_graph(
     graph: Graph,
-    price: Price,
-    has_scores: bool,
+    options: RepairOptions,
     choices: Choices,
     tell: Callable[[str], None] = lambda stage: None,
 ) -> Repair:
     """`repair`, with the result inverted by these choices. `tell` hears of each stage."""
-    if not has_scores:
-        return _repair(on_host(graph), price, None, choices, tell)
-    scores = scores_of(graph, price)
+    graph = on_host(graph)
+    if options.scores:
+        levels = levels_of_scores(graph.matrix, graph.kind)
+        mended = _repair_scores(graph, levels, options, choices, tell)
+    elif options.probabilities:
+        mended = _repair_probabilities(graph, options, choices, tell)
+    else:
+        mended = _repair(graph, options, None, choices, tell)
+    if not options.confidence:
+        return mended
+    if options.probabilities:
+        levels = levels_of_scores(only_entries(graph.matrix, graph.matrix.data > 0), graph.kind)
+    elif not options.scores:
+        levels = levels_of_adjacencies(to_csr(simple_lam(graph)), graph.kind)
+    return _with_confidence(mended, levels, tell)
+
+
+def _with_confidence(mended: Repair, levels: Levels, tell: Callable[[str], None]) -> Repair:
+    if not mended.root.n_links:
+        return replace(mended, confidence=np.zeros(0))
+    _require_search(levels.matrix.shape[0], levels.matrix.nnz)
+    from .confidence import confidence_in
+
+    confidence = confidence_in(mended.root, levels, tell)
+    if confidence.mean() < _LEAST_MEAN_CONFIDENCE and mended.cost:
+        note(
+            f"the mean confidence is only {confidence.mean():.2f}, so the input may be no noisy "
+            "line graph at all"
+        )
+    return replace(mended, confidence=confidence)
+
+
+def _repair_scores(
+    graph: Graph,
+    levels: Levels,
+    options: RepairOptions,
+    choices: Choices,
+    tell: Callable[[str], None],
+) -> Repair:
+    if not levels.matrix.nnz:
+        if graph.matrix.nnz:
+            note("every pair has the same score, so none counts as adjacent")
+        mended = _repair(replace(graph, matrix=levels.matrix), options, None, choices, tell)
+        return replace(mended, remove_cost=None, _is_weighed=True)
+    _require_search(levels.matrix.shape[0], levels.matrix.nnz)
+    from .problem import solution_for
+    from .refit import evidence_for, fitted_root
+
+    ends = fitted_root(graph.matrix, levels, graph.kind, tell)
+    evidence = evidence_for(ends, graph.matrix, graph.kind)
+    lam = simple_lam(replace(graph, matrix=evidence.adjacencies()))
+    solution = solution_for(ends, lam, graph.kind, evidence, options.prove, tell)
+    tell("verifying")
+    root = _root_after(graph, lam, solution.added, solution.removed, choices)
+    mended = Repair(root, solution.added, solution.removed, 0, solution.witnesses, 0)
+    return replace(_weighed(mended, evidence), remove_cost=None)
+
+
+def _repair_probabilities(
+    graph: Graph, options: RepairOptions, choices: Choices, tell: Callable[[str], None]
+) -> Repair:
+    scores = scores_of(graph, options.remove_cost)
     rounded = replace(graph, matrix=scores.adjacencies())
+    note(remark_on_probabilities(graph, rounded.matrix.nnz))
     if scores.price == math.inf:  # only pairs with no chance at all are edited, and each costs 1
-        return replace(_repair(rounded, price, None, choices, tell), _is_weighed=True)
-    mended = _repair(rounded, scores.price, scores, choices, tell)
+        return replace(_repair(rounded, options, None, choices, tell), _is_weighed=True)
+    options = replace(options, remove_cost=scores.price)
+    mended = _repair(rounded, options, scores, choices, tell)
+    return _weighed(mended, scores)
+
+
+def _weighed(mended: Repair, scores: Scores | Evidence) -> Repair:
+    """With the cost and the bound at each pair's own price."""
     cost = float(scores.costs(np.concatenate([mended.added, mended.removed])).sum())
-    bound = _sum_of_cheapest_pairs(scores, mended.witnesses, graph.kind)
+    bound = _sum_of_cheapest_pairs(scores, mended.witnesses, mended.root.kind)
     if math.isclose(bound, cost, rel_tol=1e-12):  # the same costs, summed in another order
         bound = cost
     return replace(mended, cost=cost, lower_bound=bound, _is_weighed=True)
 
 
 def _repair(
-    graph: Graph, price: Price, scores: Scores | None, choices: Choices, tell: Callable[[str], None]
+    graph: Graph,
+    options: RepairOptions,
+    scores: Scores | None,
+    choices: Choices,
+    tell: Callable[[str], None],
 ) -> Repair:
+    price = options.remove_cost
     attempt = try_to_invert(graph, *choices)
     if attempt.edges is not None:
         no_pairs = np.empty((0, 2), np.int32)
@@ -107,21 +212,27 @@ def _repair(
     lam = attempt.lam
     if not isinstance(lam, Lam):
         lam = simple_lam(graph)
-    if lam.n_links > _MOST_LINKS:
-        raise TooLargeError(
-            f"{lam.n_links:,} vertices are more than the {_MOST_LINKS:,} that a repair takes"
-        )
-    require_memory(6 * len(lam.indices), "a repair, which copies the matrix,")
-    load_backend("numba")  # which says what is wrong, if Numba cannot be imported
+    _require_search(lam.n_links, len(lam.indices))
     from .problem import solve
 
-    added, removed, witnesses, used = solve(lam, graph.kind, price, scores, tell)
+    added, removed, witnesses, chosen = solve(lam, graph.kind, price, scores, options.prove, tell)
+    assert chosen is not None
     tell("verifying")
     root = _root_after(graph, lam, added, removed, choices)
-    cost = cost_at(used, len(added), len(removed))
+    cost = cost_at(chosen, len(added), len(removed))
     # Each witness has a pair to add and a pair to remove, and needs one edit.
-    bound = min(used, 1) * len(witnesses)
-    return Repair(root, added, removed, cost, witnesses, bound, remove_cost=used)
+    bound = min(chosen, 1) * len(witnesses)
+    return Repair(root, added, removed, cost, witnesses, bound, remove_cost=chosen)
+
+
+def _require_search(n_links: int, n_entries: int) -> None:
+    """Refuse an input that the compiled search cannot take."""
+    if n_links > _MOST_LINKS:
+        raise TooLargeError(
+            f"{n_links:,} vertices are more than the {_MOST_LINKS:,} that a repair takes"
+        )
+    require_memory(6 * n_entries, "a repair, which copies the matrix,")
+    load_backend("numba")  # which says what is wrong, if Numba cannot be imported
 
 
 def _root_after(
@@ -138,7 +249,9 @@ def _root_after(
     return attempt.root()
 
 
-def _sum_of_cheapest_pairs(scores: Scores, witnesses: list[tuple[int, ...]], kind: Kind) -> float:
+def _sum_of_cheapest_pairs(
+    scores: Scores | Evidence, witnesses: list[tuple[int, ...]], kind: Kind
+) -> float:
     if not witnesses:
         return 0.0
     pairs: list[tuple[int, int]] = []

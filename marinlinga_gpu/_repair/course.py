@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph import HostArray
-from .fit import Fit
+from .fit import VERY_DEAR, Fit
 from .ladder import choose_rung, climb_to
 from .leaps import leap
 from .prices import Price
@@ -28,8 +28,12 @@ class Found(NamedTuple):
     witnesses: HostArray
 
 
-def search(fit: Fit, guess: HostArray, price: Price, tell: Callable[[str], None]) -> Found:
+def search(
+    fit: Fit, guess: HostArray, price: Price, proves: bool, tell: Callable[[str], None]
+) -> Found:
     """With bonuses, the price is 1, and they say the rest."""
+    if not isinstance(price, str):
+        fit.require_room_at_hub(price)
     tell("placing the links")
     fit.place(guess)
     fit.descend(_PASSES_TO_DESCEND)
@@ -44,11 +48,43 @@ def search(fit: Fit, guess: HostArray, price: Price, tell: Callable[[str], None]
         else:
             fit.place(rung.ends)
         fit.descend(_PASSES_TO_DESCEND)
+    if not proves:
+        return _without_proof(fit)
     found = _polish(fit, NO_WITNESSES, _FIRST_ROUNDS, tell)
     if len(found.doubtful) and leap(fit, found.doubtful, found.edits):
         fit.descend(_PASSES_TO_DESCEND)
         found = _polish(fit, found.witnesses, _ROUNDS_AFTER_A_LEAP, tell)
+    if fit.has_bonuses and len(found.edits):
+        return _with_cheaper_edits(fit, found)
     return found
+
+
+def as_it_stands(fit: Fit, proves: bool, tell: Callable[[str], None]) -> Found:
+    """The draft's edits and their witnesses, with no link moved."""
+    edits = fit.edits_of(fit.misfits())
+    if not proves or not len(edits):
+        return Found(edits, edits, NO_WITNESSES)
+    tell("seeking the proof")
+    witnesses = Witnesses(fit, edits, NO_WITNESSES)
+    witnesses.seek(_FIRST_TRIES * witnesses.n_edits)
+    _finish(witnesses)
+    return Found(edits, witnesses.open, witnesses.found)
+
+
+def _without_proof(fit: Fit) -> Found:
+    """At a very high price, only a leap avoids the last removals."""
+    edits = fit.edits()
+    if fit.price > VERY_DEAR and leap(fit, edits, edits):
+        fit.descend(_PASSES_TO_DESCEND)
+        edits = fit.edits()
+    return Found(edits, edits, NO_WITNESSES)
+
+
+def _with_cheaper_edits(fit: Fit, found: Found) -> Found:
+    """Where each pair has its own price, a witness may be mended by a cheaper edit than its own."""
+    fit.shake(found.edits, _PASSES_TO_SHAKE)
+    leap(fit, found.edits, found.edits)
+    return found._replace(edits=fit.edits_of(fit.misfits()))
 
 
 def _polish(fit: Fit, best: HostArray, most_rounds: int, tell: Callable[[str], None]) -> Found:
@@ -56,11 +92,11 @@ def _polish(fit: Fit, best: HostArray, most_rounds: int, tell: Callable[[str], N
     tell("seeking the proof")
     edits = fit.edits()
     witnesses = Witnesses(fit, edits, best)
-    witnesses.seek(_FIRST_TRIES * len(edits))
+    witnesses.seek(_FIRST_TRIES * witnesses.n_edits)
     idle_rounds = 0
     for _ in range(most_rounds):
         # Far from any line graph this is less than a try each, so rounds then cost no proof.
-        witnesses.seek(_FREE_TRIES // 4 + len(edits) // 4)
+        witnesses.seek(_FREE_TRIES // 4 + witnesses.n_edits // 4)
         best = witnesses.or_better(best)
         doubtful = _doubtful(fit, edits, witnesses)
         if not len(doubtful) or idle_rounds == _IDLE_ROUNDS:
@@ -75,10 +111,14 @@ def _polish(fit: Fit, best: HostArray, most_rounds: int, tell: Callable[[str], N
             idle_rounds = 0
         witnesses = Witnesses(fit, edits, witnesses.found)
     tell(f"{len(edits):,} edits, and finishing the proof")
-    for is_strict in True, False:
-        witnesses.seek(2 * _FREE_TRIES + 2 * len(edits), is_strict)
+    _finish(witnesses)
     best = witnesses.or_better(best)
     return Found(edits, _doubtful(fit, edits, witnesses), best)
+
+
+def _finish(witnesses: Witnesses) -> None:
+    for is_strict in True, False:
+        witnesses.seek(2 * _FREE_TRIES + 2 * witnesses.n_edits, is_strict)
 
 
 def _doubtful(fit: Fit, edits: HostArray, witnesses: Witnesses) -> HostArray:

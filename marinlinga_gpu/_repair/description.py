@@ -1,6 +1,6 @@
 """How well a root explains the input: the length of a description of it, and of the noise."""
 
-from math import lgamma, log
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy.special import gammaln
 from .._base.edges import arc_keys
 from .._graph import DIRECTED, HostArray
 from .fit import Fit
+from .searched import count_met
 
 
 class Pairs(NamedTuple):
@@ -20,22 +21,28 @@ class Pairs(NamedTuple):
 
 
 def count_pairs(fit: Fit, ends: HostArray) -> Pairs:
-    in_root = int(fit.count_met(ends).sum()) // 2
+    in_root = int(count_met(ends, fit.kind).sum()) // 2
     in_input = len(fit.lam.indices) // 2
     in_both = int(fit.count_kept(ends).sum()) // 2
     return Pairs(in_root, in_root - in_both, in_input - in_both)
 
 
 def description_length(fit: Fit, ends: HostArray) -> float:
-    """In nats: the root, then which of its pairs are missing, then the spurious ones."""
+    """For input of 0 and 1, which has two levels."""
     n = len(ends)
     all_pairs = n * (n - 1) // 2
     if fit.kind == DIRECTED:  # only a row and a column can be a pair
         all_pairs = (n // 2) ** 2
+    n_adjacent = len(fit.lam.indices) // 2
     pairs = count_pairs(fit, ends)
-    missing = _log_choose(pairs.in_root, pairs.missing)
-    spurious = _log_choose(all_pairs - pairs.in_root, pairs.spurious)
-    return _length_of_root(fit, ends) + missing + spurious
+    sizes = np.array([all_pairs - n_adjacent, n_adjacent])
+    n_met = np.array([pairs.missing, pairs.in_root - pairs.missing])
+    return description_by_levels(fit, ends, sizes, n_met)
+
+
+def description_by_levels(fit: Fit, ends: HostArray, sizes: HostArray, n_met: HostArray) -> float:
+    """In nats: the root, then the levels of the pairs that meet in it, then those of the others."""
+    return _length_of_root(fit, ends) + _log_orders(n_met) + _log_orders(sizes - n_met)
 
 
 def _length_of_root(fit: Fit, ends: HostArray) -> float:
@@ -52,5 +59,6 @@ def _length_of_root(fit: Fit, ends: HostArray) -> float:
     return float(len(alike) * log(len(shapes)) - orders_at_nodes - orders_of_nodes)
 
 
-def _log_choose(total: int, chosen: int) -> float:
-    return lgamma(total + 1) - lgamma(chosen + 1) - lgamma(total - chosen + 1)
+def _log_orders(counts: HostArray) -> float:
+    """Of the ways to arrange so many items of each sort."""
+    return float(gammaln(counts.sum() + 1) - gammaln(counts + 1).sum())

@@ -6,13 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backends.compiled.first_link import NONE
-from .._base.arrays import lowest_with_key
-from .._base.edges import pair_keys
 from .._base.machine import require_memory
 from .._base.threads import over_spans, split_range
 from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam
-from .compiled import counting, search
+from .compiled import counting, sampling, search
 from .compiled.draft import (
     ADD,
     FLIP,
@@ -26,6 +23,8 @@ from .compiled.draft import (
     WORK,
     Draft,
 )
+from .levels import Levels
+from .searched import count_met
 
 # Work counts entries read.
 _WORK_PER_CALL, _WORK_PER_LINK = 1 << 22, 8
@@ -34,7 +33,7 @@ _FREE_WORK = 1 << 22
 _MOST_DESCENTS, _SHAKES_PER_EDIT, _TRIES_TO_JUDGE = 6, 24, 1 << 12
 # With its part of the proof, and of the edited matrix.
 _BYTES_PER_EDIT = 300
-_FEW_EDITS, _VERY_DEAR, _AS_GOOD_AS_INFINITE = 32, 32, 1e30
+_FEW_EDITS, VERY_DEAR, _AS_GOOD_AS_INFINITE = 32, 32, 1e30
 
 
 class Listed(NamedTuple):
@@ -157,7 +156,7 @@ class Fit:
         """
         if not self.has_two_prices:
             return 0
-        dear_edit = min(max(self.price, 1 / self.price), _VERY_DEAR)
+        dear_edit = min(max(self.price, 1 / self.price), VERY_DEAR)
         return dear_edit / _TRIES_TO_JUDGE
 
     def edits(self) -> HostArray:
@@ -171,7 +170,7 @@ class Fit:
 
     def edits_of(self, misfits: HostArray) -> HostArray:
         if self.price > 1:
-            self._require_room_for_edits()
+            self._require_room_for_pairs(int(count_met(self.ends(), self.kind).sum()) // 2)
         n = self.lam.n_links
         links_per_call = 1 + _WORK_PER_CALL * n // (8 * len(self.lam.indices) + n)
         parts = [np.empty((0, 3), np.int32)]
@@ -182,14 +181,22 @@ class Fit:
     def dear_and_doubtful(self, edits: HostArray) -> HostArray:
         """Those of the dearer sort. Of many, only those at a link that may have another place."""
         dearer = edits[edits[:, 2] == (self.price < 1)]
-        if len(dearer) <= _FEW_EDITS or self.price > _VERY_DEAR:
+        if len(dearer) <= _FEW_EDITS or self.price > VERY_DEAR:
             return dearer
         is_loose = self._standings[dearer[:, :2]] == counting.LOOSE
         return dearer[is_loose.any(axis=1)]
 
-    def _require_room_for_edits(self) -> None:
-        """A high price can make one clique of a large graph."""
-        n_pairs = int(self.count_met(self.ends()).sum()) // 2
+    def require_room_at_hub(self, price: float) -> None:
+        """Refuse at once a price at which the longest row alone would bring too many edits.
+
+        Its links fill two cliques, until one more would cost more than its removal.
+        """
+        if self.kind != DIRECTED:
+            size = int(min(np.diff(self.lam.indptr).max() / 2, price))
+            self._require_room_for_pairs(size * (size - 1))
+
+    def _require_room_for_pairs(self, n_pairs: int) -> None:
+        """Refuse a root whose edits would not fit in memory. A high price can make huge cliques."""
         n_added = max(n_pairs - len(self.lam.indices) // 2, 0)
         what = f"at this price the repair adds {n_added:,} edges or more, and listing them"
         require_memory(_BYTES_PER_EDIT * n_added, what)
@@ -199,7 +206,7 @@ class Fit:
 
         The loops round the price, and this does not.
         """
-        met = self.count_met(ends)
+        met = count_met(ends, self.kind)
         if self.has_bonuses:
             return float(self.draft.facts[ADD]) * met - self._bonuses(ends)
         kept = self.count_kept(ends)
@@ -210,17 +217,13 @@ class Fit:
         """With no bonuses: for each link, its neighbours in both the input and such a root."""
         return self._bonuses(ends) // (self.draft.facts[ADD] + self.draft.facts[REMOVE])
 
-    def count_met(self, ends: HostArray) -> HostArray:
-        """For each link, its neighbours in such a root."""
-        firsts, seconds = ends.T
-        degrees = np.bincount(ends[ends != NONE], minlength=len(self.draft.nodes))
-        if self.kind == DIRECTED:
-            return degrees[firsts ^ 1]
-        copies: HostArray | int = 1
-        if self.kind == MULTIGRAPH:
-            originals = lowest_with_key(np, pair_keys(ends))
-            copies = np.bincount(originals)[originals]
-        return degrees[firsts] + degrees[seconds] - copies - 1
+    def count_met_by_level(self, entry_levels: HostArray, levels: Levels) -> HostArray:
+        """For each level, its pairs that meet in the draft."""
+        counts = np.zeros(len(levels.sizes), np.int64)
+        for start, stop in split_range(self.lam.n_links, len(entry_levels)):
+            sampling.count_met_by_level(self.draft, entry_levels, counts, start, stop)
+        counts[0] = count_met(self.ends(), self.kind).sum() - counts.sum()
+        return counts // 2
 
     def _bonuses(self, ends: HostArray) -> HostArray:
         sums = np.empty(len(ends), np.int64)

@@ -19,6 +19,8 @@ _PASSES_TO_DESCEND, _PASSES_TO_SHAKE = 10, 2
 _SHAKES_FOR_A_SHARE = 3
 # So many prices in a row may fail to do better.
 _PATIENCE = 2
+# A small graph may gain nothing for several rungs, and then much. All of them take little time.
+_MOST_LINKS_FOR_EVERY_RUNG = 256
 
 
 class Rung(NamedTuple):
@@ -44,6 +46,11 @@ def choose_rung(fit: Fit, tell: Callable[[str], None]) -> Rung:
     shortest = description_length(fit, start)
     # About what the luck of a search is worth, and what polishing the root would gain anyway.
     margin = math.sqrt(len(start)) / 3 + len(start) / 200
+    if len(start) <= _MOST_LINKS_FOR_EVERY_RUNG:
+        rungs = [*_climb(fit, start, misfits, _DEARER, tell)]
+        rungs += _climb(fit, start, misfits, _CHEAPER, tell)
+        lengths = [description_length(fit, rung.ends) for rung in rungs]
+        return rungs[np.argmin(lengths)] if min(lengths) < shortest - margin else best
     for prices in _DEARER, _CHEAPER:
         if prices is _CHEAPER and not _is_mostly_spurious(fit, best):
             break

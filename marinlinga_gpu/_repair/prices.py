@@ -11,6 +11,7 @@ from .._graph import DIRECTED, Graph, HostArray
 
 Price: TypeAlias = float | Literal["auto"]
 AUTO: Price = "auto"
+NO_PRICE = "scores take no price, as their worth is fitted; leave out --remove-cost (remove_cost)"
 # No one pair, however sure its score, may outweigh many others.
 _LEAST_LOG_ODDS, _MOST_LOG_ODDS = -10, 20
 _LEAST_BASE_RATE = 1e-15
@@ -58,6 +59,10 @@ class Scores(NamedTuple):
 
         log_odds = logit(values) + math.log(self.price)
         return log_odds.clip(_LEAST_LOG_ODDS, _MOST_LOG_ODDS)
+
+    def extremes(self) -> HostArray:
+        """The gains of a pair that is not listed, and of a certain one."""
+        return self.gains(np.array([0.0, 1.0]))
 
     def costs(self, pairs: HostArray) -> HostArray:
         """Of editing each."""

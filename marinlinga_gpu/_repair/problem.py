@@ -1,10 +1,9 @@
 """Putting a graph to the search, and reading off its edits and witnesses as vertices."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import block_array
 
 from .._backends.choice import load_backend
 from .._backends.compiled.first_link import NONE
@@ -13,9 +12,11 @@ from .._base.edges import arc_keys, pair_keys
 from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam, to_csr
 from .._kinds.directed import read_arcs
 from .._kinds.twins import mergers
-from .course import search
+from .course import Found, as_it_stands, search
 from .fit import Fit, Listed
+from .levels import Evidence
 from .prices import Price, Scores
+from .searched import as_searched, ends_of_edges, pattern_of
 
 Witness = tuple[int, ...]
 
@@ -24,25 +25,42 @@ class Solution(NamedTuple):
     added: HostArray
     removed: HostArray
     witnesses: list[Witness]
-    price: float
+    price: float | None
 
 
 def solve(
-    lam: Lam, kind: Kind, price: Price, scores: Scores | None, tell: Callable[[str], None]
+    lam: Lam,
+    kind: Kind,
+    price: Price,
+    scores: Scores | None,
+    proves: bool,
+    tell: Callable[[str], None],
 ) -> Solution:
     """With `scores`, the price is theirs."""
-    guess = _first_guess(lam, kind)
-    pairs = lam
-    if kind == DIRECTED:
-        pairs = _pattern(_as_searched(to_csr(lam), kind))
+    guess = first_guess(lam, kind)
     if scores is not None:
-        fit = _fit_to_scores(pairs, scores, kind)
-        found = search(fit, guess, 1, tell)
-        price = scores.price
-    else:
-        fit = Fit(pairs, None, kind, 1)
-        found = search(fit, guess, price, tell)
-        price = fit.price
+        found = search(fit_to_scores(lam, scores, kind), guess, 1, proves, tell)
+        return _solution(lam, kind, found, scores.price)
+    fit = Fit(_pairs_of(lam, kind), None, kind, 1)
+    found = search(fit, guess, price, proves, tell)
+    return _solution(lam, kind, found, fit.price)
+
+
+def solution_for(
+    ends: HostArray,
+    lam: Lam,
+    kind: Kind,
+    evidence: Evidence,
+    proves: bool,
+    tell: Callable[[str], None],
+) -> Solution:
+    """The edits that lead to a root that is settled already."""
+    fit = fit_to_scores(lam, evidence, kind)
+    fit.place(ends)
+    return _solution(lam, kind, as_it_stands(fit, proves, tell), None)
+
+
+def _solution(lam: Lam, kind: Kind, found: Found, price: float | None) -> Solution:
     edits = found.edits[np.argsort(arc_keys(found.edits[:, 0], found.edits[:, 1]))]
     if kind == DIRECTED:
         edits[:, 1] -= lam.n_links
@@ -53,20 +71,25 @@ def solve(
     return Solution(edits[is_added, :2], edits[~is_added, :2], witnesses, price)
 
 
-def _fit_to_scores(pairs: Lam, scores: Scores, kind: Kind) -> Fit:
-    matrix = _as_searched(scores.matrix, kind)
-    addition, removal = abs(scores.gains(np.array([0.0, 1.0])))
+def fit_to_scores(lam: Lam, scores: Scores | Evidence, kind: Kind) -> Fit:
+    """`lam` has the adjacencies of the scores."""
+    matrix = as_searched(scores.matrix, kind)
+    addition, removal = abs(scores.extremes())
     bonuses = scores.gains(matrix.data) / addition + 1
-    return Fit(pairs, Listed(_pattern(matrix), bonuses), kind, removal / addition)
+    return Fit(_pairs_of(lam, kind), Listed(pattern_of(matrix), bonuses), kind, removal / addition)
 
 
-def _first_guess(lam: Lam, kind: Kind) -> HostArray:
+def _pairs_of(lam: Lam, kind: Kind) -> Lam:
+    if kind != DIRECTED:
+        return lam
+    return pattern_of(as_searched(to_csr(lam), kind))
+
+
+def first_guess(lam: Lam, kind: Kind) -> HostArray:
     """What the local method or the rows suggest, which is right away from the noise."""
     engine = load_backend("numba")
     if kind == DIRECTED:
-        tails, heads = read_arcs(engine, lam).edges.T
-        nodes = np.concatenate([2 * heads, 2 * tails + 1])
-        return np.column_stack([nodes, np.full_like(nodes, NONE)])
+        return ends_of_edges(read_arcs(engine, lam).edges, kind)
     if kind == MULTIGRAPH:
         merged = next(mergers(engine, lam, kind))
         return _simple_guess(merged.lam)[merged.places]
@@ -81,17 +104,6 @@ def _simple_guess(lam: Lam) -> HostArray:
     is_unnamed = edges.min(axis=1) < 0
     edges[is_parallel | is_loop | is_unnamed] = NONE
     return edges
-
-
-def _as_searched(matrix: Any, kind: Kind) -> Any:
-    """A directed matrix becomes the symmetric one that joins its rows to its columns."""
-    if kind != DIRECTED:
-        return matrix
-    return block_array([[None, matrix], [matrix.T, None]], format="csr").sorted_indices()
-
-
-def _pattern(matrix: Any) -> Lam:
-    return Lam(matrix.indptr, matrix.indices)
 
 
 def _as_sets(padded: HostArray) -> list[Witness]:

@@ -17,13 +17,14 @@ _PAIRS_PER_EDIT = 16
 class Witnesses:
     """Those that are `found` for these edits, earlier ones included; and the edits left `open`.
 
-    Each is a row of links, padded with `NONE`.
+    Each is a row of links, padded with `NONE`. Of very many edits, only `n_edits` are tried.
     """
 
     def __init__(self, fit: Fit, edits: HostArray, earlier: HostArray) -> None:
         # Each witness takes some of the input's adjacencies, so more edits would find no more.
         most_edits = 2 * len(fit.draft.listed_indices)
         edits = edits[:: 1 + len(edits) // most_edits]
+        self.n_edits = len(edits)
         most_pairs = _PAIRS_PER_EDIT * len(edits) + 2 * _pairs_in(earlier) + 1024
         n_slots = 1 << most_pairs.bit_length()
         require_memory(8 * n_slots, f"the proof for {len(edits):,} edits")

@@ -1,17 +1,17 @@
 """Checking any result against its input, with no search for a root."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from .._errors import InvalidGraphError, NotALineGraphError, VerificationError, require_choice
-from .._file_graph import FileGraph
 from .._gate import admit
-from .._gate.probabilities import admit_probabilities
 from .._gate.tensors import untraced
 from .._graph import KINDS, SIMPLE, BackendChoice, Kind
-from .._io.inputs import as_read
+from .._io.inputs import admit_as_read, as_read
 from .._io.options import Options
 from .._io.results import Edits, read_result
+from .._io.scored import as_it_was_read
 from .._root import Repair, RootGraph
 from .proofs import check_refusal, kind_of_refusal
 from .repairs import check_edits, edits_of
@@ -51,12 +51,19 @@ their links (10, 20) and (30, 10)
         require_choice("kind", kind, KINDS)
     claim = as_claim(result)
     kind = kind or kind_of(claim)
-    is_weighed = isinstance(claim, Edits) and claim.is_weighed
-    options = Options(kind=kind, probabilities=is_weighed, needs_values=is_weighed)
-    check(as_read(A, options), claim, kind, backend)
+    options = options_for(claim, Options(kind=kind))
+    check(as_read(A, options), claim, options, backend)
 
 
 Claim = RootGraph | Edits | NotALineGraphError
+
+
+def options_for(claim: Claim, options: Options) -> Options:
+    """These options, with the input's values kept if the claim is a repair that read them."""
+    if isinstance(claim, Edits) and claim.is_weighed and not options.is_scored:
+        has_price = claim.remove_cost is not None
+        options = replace(options, probabilities=has_price, scores=not has_price)
+    return replace(options, needs_values=options.is_scored)
 
 
 def as_claim(result: Any) -> Claim:
@@ -83,13 +90,12 @@ def kind_of(claim: Claim) -> Kind:
     return claim.kind
 
 
-def check(source: Any, claim: Claim, kind: Kind, backend: BackendChoice) -> None:
+def check(source: Any, claim: Claim, options: Options, backend: BackendChoice) -> None:
     """Raise unless the claim holds for a source that is read already."""
     if isinstance(claim, RootGraph):
-        check_root(admit(source, kind), claim, backend)
+        check_root(admit(source, options.kind), claim, backend)
     elif isinstance(claim, NotALineGraphError):
-        check_refusal(admit(source, kind), claim, backend)
-    elif claim.is_weighed or (isinstance(source, FileGraph) and source._is_scored):
-        check_edits(admit_probabilities(source, kind), claim._replace(is_weighed=True), backend)
+        check_refusal(admit(source, options.kind), claim, backend)
     else:
-        check_edits(admit(source, kind), claim, backend)
+        options = as_it_was_read(source, options)
+        check_edits(admit_as_read(source, options), claim, options, backend)

@@ -2,20 +2,23 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, combinations, product
 from typing import Any
 
 import numpy as np
 
-from .._backends.choice import simple_lam
+from .._backends.choice import load_backend, simple_lam
 from .._backends.vectorised.rows import adjacent
-from .._base.edges import adjacency_of, edges_of, find_repeat
+from .._base.edges import adjacency_of, edges_of, find_repeat, number_ids
 from .._errors import VerificationError
 from .._forward.line_graph import line_graph
-from .._graph import DIRECTED, BackendChoice, Graph, HostArray, Lam, to_csr
+from .._graph import DIRECTED, MULTIGRAPH, BackendChoice, Graph, HostArray, Lam, to_csr
 from .._invert import has_root
+from .._io.options import Options
 from .._io.results import Edits
+from .._repair.levels import Evidence, levels_of_scores
 from .._repair.prices import Scores, cost_at
 from .._root import Repair
 from .names import require_vertices, vertices_named, vertices_of
@@ -38,12 +41,18 @@ def edits_of(mended: Repair) -> Edits:
     )
 
 
-def check_edits(graph: Graph, edits: Edits, backend: BackendChoice) -> None:
-    """`graph` holds probabilities if the edits are weighed, and else adjacencies."""
+def check_edits(graph: Graph, edits: Edits, options: Options, backend: BackendChoice) -> None:
+    """`graph` holds the values that the options keep, and else adjacencies."""
     edits = _by_index(edits, graph)
-    scores = None
-    if edits.is_weighed:
-        scores = graph.matrix
+    weighings: Sequence[Scores | Evidence] = []
+    if options.scores:
+        weighings = [_evidence(graph, edits)]
+        graph = replace(graph, matrix=weighings[0].adjacencies())
+    elif options.probabilities:
+        price = edits.remove_cost
+        if price is not None and price != math.inf:
+            # A repair does not say whether its price was given, or chosen by "auto".
+            weighings = [Scores(graph.matrix, price, by_log_odds) for by_log_odds in (False, True)]
         graph = replace(graph, matrix=_adjacencies(graph, edits))
     lam = simple_lam(graph)
     is_directed = graph.kind == DIRECTED
@@ -61,7 +70,7 @@ def check_edits(graph: Graph, edits: Edits, backend: BackendChoice) -> None:
         raise VerificationError(f"with the edits made, {error}") from None
     pairs_of_witnesses = _check_witnesses(graph, lam, edits.witnesses)
     if edits.cost is not None:
-        _check_costs(edits, scores, pairs_of_witnesses)
+        _check_costs(edits, weighings, pairs_of_witnesses)
 
 
 def _by_index(edits: Edits, graph: Graph) -> Edits:
@@ -88,14 +97,10 @@ def _adjacencies(graph: Graph, edits: Edits) -> Any:
     """The pairs that the edits count from: those above the price's threshold, or above any."""
     if edits.remove_cost is not None:
         return Scores(graph.matrix, edits.remove_cost, is_by_log_odds=False).adjacencies()
-    if edits.root is None:
-        raise VerificationError(
-            "edits of scores can be checked only with their root or their price"
-        )
     n, is_directed = graph.matrix.shape[0], graph.kind == DIRECTED
-    vertices = vertices_of(edits.root, graph)
-    edges = edits.root.edges if vertices is None else edits.root.edges[np.argsort(vertices)]
-    in_root = line_graph(edges, kind=DIRECTED if is_directed else "multigraph")
+    in_root = line_graph(
+        _edges_in_order(graph, edits), kind=DIRECTED if is_directed else MULTIGRAPH
+    )
     edited_pairs = np.concatenate([edits.added, edits.removed])
     before = in_root != adjacency_of(edited_pairs, n, directed=is_directed)
     pairs = edges_of(before, directed=True)
@@ -103,6 +108,26 @@ def _adjacencies(graph: Graph, edits: Edits) -> Any:
         return before
     lowest = graph.matrix[pairs[:, 0], pairs[:, 1]].min()
     return graph.matrix >= max(lowest, math.ulp(0))
+
+
+def _evidence(graph: Graph, edits: Edits) -> Evidence:
+    """The worth of the scores follows from the root, so it is fitted again."""
+    levels = levels_of_scores(graph.matrix, graph.kind)
+    if not levels.matrix.nnz:
+        return Evidence(levels.matrix, np.array([-1.0]))
+    load_backend("numba")
+    from .._repair.refit import evidence_for
+    from .._repair.searched import ends_of_edges
+
+    _, edges = number_ids(np.ascontiguousarray(_edges_in_order(graph, edits)))
+    return evidence_for(ends_of_edges(edges, graph.kind), graph.matrix, graph.kind)
+
+
+def _edges_in_order(graph: Graph, edits: Edits) -> HostArray:
+    if edits.root is None:
+        raise ValueError("these edits need their root: marinlinga verify INPUT ROOT --edits FILE")
+    vertices = vertices_of(edits.root, graph)
+    return edits.root.edges if vertices is None else edits.root.edges[np.argsort(vertices)]
 
 
 def _require_applicable(graph: Graph, lam: Lam, pairs: HostArray, is_addition: bool) -> None:
@@ -151,23 +176,21 @@ def _check_witnesses(graph: Graph, lam: Lam, witnesses: list[Any]) -> list[HostA
     return pairs_by_size
 
 
-def _check_costs(edits: Edits, scores: Any, pairs_of_witnesses: list[HostArray]) -> None:
+def _check_costs(
+    edits: Edits, weighings: Sequence[Scores | Evidence], pairs_of_witnesses: list[HostArray]
+) -> None:
     """Raise unless the cost is that of the edits, and the witnesses prove the lower bound."""
     assert edits.cost is not None
-    price = edits.remove_cost
     proved = edits.cost
-    if price is not None and (scores is None or price == math.inf):
-        cost = cost_at(price, len(edits.added), len(edits.removed))
-        proved = min(price, 1) * len(edits.witnesses)
-        _require_cost(edits.cost, cost)
-    elif price is not None:
+    if weighings:
         edited_pairs = np.concatenate([edits.added, edits.removed])
-        # A repair does not say whether its price was given, or chosen by "auto".
-        weighings = [Scores(scores, price, is_by_log_odds) for is_by_log_odds in (False, True)]
         costs = [float(weighing.costs(edited_pairs).sum()) for weighing in weighings]
         nearest = int(np.argmin(np.abs(np.subtract(costs, edits.cost))))
         _require_cost(edits.cost, costs[nearest])
         proved = max(_sum_of_cheapest(own, pairs_of_witnesses) for own in weighings)
+    elif edits.remove_cost is not None:
+        _require_cost(edits.cost, cost_at(edits.remove_cost, len(edits.added), len(edits.removed)))
+        proved = min(edits.remove_cost, 1) * len(edits.witnesses)
     if edits.lower_bound > min(proved, edits.cost) * (1 + _ROUNDING):
         raise VerificationError(
             f"the lower bound is given as {edits.lower_bound:.10g}, and no more than "
@@ -180,7 +203,7 @@ def _require_cost(claimed: float, cost: float) -> None:
         raise VerificationError(f"the cost is given as {claimed:.10g}, and is {cost:.10g}")
 
 
-def _sum_of_cheapest(scores: Scores, pairs_of_witnesses: list[HostArray]) -> float:
+def _sum_of_cheapest(scores: Scores | Evidence, pairs_of_witnesses: list[HostArray]) -> float:
     total = 0.0
     for pairs in pairs_of_witnesses:
         costs = scores.costs(pairs.reshape(-1, 2)).reshape(len(pairs), -1)

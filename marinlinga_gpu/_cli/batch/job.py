@@ -126,7 +126,7 @@ class Job:
             format = recognise(source, self.settings.reading)
             if format.name not in ONE_TO_A_LINE:
                 from_file = format.read(source, self.settings.reading)
-            elif self.settings.reading.probabilities:
+            elif self.settings.reading.is_scored:
                 raise no_probabilities()
             else:
                 lines = numbered_lines(source)
@@ -153,7 +153,7 @@ class Job:
         if root:
             result = self._result(self.settings.to)
             with replacing(result) as stream:
-                WRITERS[self.settings.to](Result.of_root(root), stream)
+                WRITERS[self.settings.to](Result.of_root(root, mended), stream)
         else:
             result = self._result(WITNESS)
             proof = {key: value for key, value in verdict.items() if key != "status"}
@@ -190,6 +190,8 @@ class Job:
         if mended:
             listed["added"] = mended.added.tolist()
             listed["removed"] = mended.removed.tolist()
+        if mended and mended.confidence is not None:
+            listed["confidences"] = mended.confidence.tolist()
         return listed
 
     def _verdicts(self, lines: Iterable[Line]) -> Iterator[tuple[int, _Judged]]:

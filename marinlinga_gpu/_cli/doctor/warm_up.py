@@ -66,7 +66,8 @@ def _run_ways_on(spoilt: Any, kind: Kind) -> None:
         if kind != FERMION:
             mg.repair(form, kind=kind)
     if kind != FERMION:
-        mg.repair(0.9 * spoilt, kind=kind, probabilities=True)
+        mg.repair(spoilt.astype(float), kind=kind, probabilities=True)
+        mg.repair(spoilt, kind=kind, scores=True, confidence=True)
 
 
 def _run_heavy_noise() -> None:

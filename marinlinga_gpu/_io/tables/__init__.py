@@ -57,7 +57,7 @@ def content_of(table: Table, options: Options) -> tuple[Graph, Reading] | EdgeLi
 def edges_in(table: Table, options: Options, are_names_declared: bool = False) -> EdgeList:
     """The edges in a table's rows: its header, endpoints, scores, names and notes, in turn."""
     layout = find_layout(table, options)
-    if options.probabilities:
+    if options.is_scored:
         layout = with_score_column(table, layout, options)
     edges = read_body(table, layout, options)
     if not len(edges.ids):
@@ -66,7 +66,7 @@ def edges_in(table: Table, options: Options, are_names_declared: bool = False) -
     edges = edges._replace(doubt=doubt_about_layout(edges, table, layout, options))
     if not are_names_declared:
         edges = with_settled_names(edges, table, layout)
-    if not options.probabilities:
+    if not options.is_scored:
         edges = with_unread_scores_doubted(edges, table, layout)
     return with_declarations(edges, table, layout)
 

@@ -42,7 +42,7 @@ def edges_of_adjacency_list(table: Table, options: Options) -> EdgeList:
 def is_adjacency_list(table: Table, options: Options) -> bool:
     """Whether the rows of a text show themselves to be one. A weighted edge list must not pass."""
     is_settled = options.format == "edgelist" or options.columns or options.header
-    if is_settled or options.probabilities or table.dialect.arrow or table.is_exact:
+    if is_settled or options.is_scored or table.dialect.arrow or table.is_exact:
         return False
     if isinstance(table, ValueTable) or max(len(row.cells) for row in table.rows) < 3:
         return False

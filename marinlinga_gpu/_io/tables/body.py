@@ -27,7 +27,7 @@ def read_body(table: Table, layout: Layout, options: Options) -> EdgeList:
         edges = _read_values(table, layout, options)
     else:
         edges = _read_text(table, layout, options)
-    columns = layout.titles() if options.probabilities else layout.titles()[:2]
+    columns = layout.titles() if options.is_scored else layout.titles()[:2]
     reading = Reading(format="an edge list", columns=columns, has_header=layout.header is not None)
     return edges._replace(reading=reading)
 
@@ -42,7 +42,7 @@ def _read_values(table: ValueTable, layout: Layout, options: Options) -> EdgeLis
     except BadName as bad:
         place = layout.place_of(block.row_at(bad.edge), layout.columns[bad.end])
         raise InvalidGraphError(f"{place} {bad.fault}") from None
-    if options.probabilities:
+    if options.is_scored:
         return edges._replace(values=scores_in(block, table, layout, options))
     if third:
         return edges._replace(links=as_list(*third))
@@ -64,14 +64,14 @@ def _read_text(table: Table, layout: Layout, options: Options) -> EdgeList:
         checker.check(block.unlike_rows)
         sources, targets, *third = block.columns
         ends.add_columns([sources, targets])
-        if options.probabilities:
+        if options.is_scored:
             scores.append(scores_in(block, table, layout, options))
         elif third:
             links.add_columns(third)
     checker.require_whole_last_row()
     numbers, labels = ends.numbered()
     edges = EdgeList(numbers.reshape(-1, 2), labels)
-    if options.probabilities:
+    if options.is_scored:
         return edges._replace(values=np.concatenate(scores))
     if len(layout.columns) == 3 and checker.least_width > 2:
         return edges._replace(links=_names_of_links(links))

@@ -25,8 +25,8 @@ def why_a_table(rows: list[Row], options: Options) -> str | None:
     for top in range(min(MOST_TITLES + 1, len(rows))):
         if _labels_the_rows(rows[top].cells, rows[top + 1 : top + 1 + _ROWS_SEEN]):
             return "its rows and columns have the same labels"
-    if options.probabilities and _has_fractions_for_names(rows[:_ROWS_SEEN]):
-        return "its second column holds probabilities, and no names"
+    if options.is_scored and _has_fractions_for_names(rows[:_ROWS_SEEN]):
+        return f"its second column holds {options.values_are}, and no names"
     return None
 
 

@@ -41,7 +41,7 @@ def without_false_rows(
         raise layout.unless_it_recurs
     _refuse_repeated_header(layout, pairs, names)
     _doubt_comments(table, names)
-    is_open = options.header is None and layout.header is None and not options.probabilities
+    is_open = options.header is None and layout.header is None and not options.is_scored
     if not is_open or not _is_count_line(rows[0], pairs, names):
         return edges, layout
     names, pairs = number_ids(names[pairs[1:]])

@@ -24,6 +24,7 @@ from .values import ArrayTable, ArrowTable, PandasTable, ValueTable, as_list
 
 MOST_TITLES = 4
 _ROOT_COLUMNS = ["source", "target", "link"]
+_AFTER_ROOT_COLUMNS = (), (stamp.KIND_KEY,), (stamp.CONFIDENCE,), (stamp.KIND_KEY, stamp.CONFIDENCE)
 
 
 class Layout(NamedTuple):
@@ -133,7 +134,7 @@ def _chosen_columns(options: Options, header: list[str] | None, width: int) -> t
 
 def _require_narrow(table: ValueTable, options: Options) -> None:
     """Wide rows with no names may as well be features, or the two sides of many edges."""
-    is_declared = options.format == "edgelist" or options.probabilities
+    is_declared = options.format == "edgelist" or options.is_scored
     most = 2 if isinstance(table, ArrayTable) else 3
     if table.width < 2 or (table.width > most and not is_declared):
         raise InvalidGraphError(
@@ -259,7 +260,7 @@ def _under_header(
     index: int, header: list[str], below: list[list[str]], usual: tuple[int, int]
 ) -> Layout:
     words = [as_word(cell) for cell in header[:3]]
-    if words == _ROOT_COLUMNS and header[3:] in ([], [stamp.KIND_KEY]):
+    if words == _ROOT_COLUMNS and tuple(header[3:]) in _AFTER_ROOT_COLUMNS:
         return Layout(index + 1, (0, 1, 2), header, is_named=True)  # a root of our own
     columns, is_named, remark, has_rivals = choose_endpoints(header, below, usual)
     return Layout(index + 1, columns, header, is_named, guess=remark, has_rivals=has_rivals)

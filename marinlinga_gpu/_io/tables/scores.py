@@ -9,7 +9,8 @@ import numpy as np
 from ..._base.edges import pair_keys
 from ..._base.names import as_text
 from ..._errors import InvalidGraphError, note
-from ..._gate.probabilities import ALL_PAIRS, IN_RANGE, has_fractions, is_probability
+from ..._gate.probabilities import ALL_PAIRS, IN_RANGE, has_fractions
+from ..._gate.scores import A_NUMBER
 from ..._graph import DIRECTED, EdgeList, HostArray
 from ..options import Options
 from ..text.cells import Block, Row, shown
@@ -29,10 +30,11 @@ def with_score_column(table: Table, layout: Layout, options: Options) -> Layout:
         return layout
     columns = _other_columns(table, layout)
     if not columns:
-        raise InvalidGraphError("this edge list has no third column for the probabilities")
+        raise InvalidGraphError(f"this edge list has no third column for the {options.values_are}")
     layout = layout._replace(columns=(*layout.columns[:2], columns[0]))
-    if _rivals(table, layout):
-        note(f"{layout.name_of(columns[0])} is taken for the scores{_remedy(table, layout)}")
+    if _rivals(table, layout, options):
+        remedy = _remedy(table, layout, options)
+        note(f"{layout.name_of(columns[0])} is taken for the scores{remedy}")
     return layout
 
 
@@ -40,14 +42,15 @@ def scores_in(block: Block, table: Table, layout: Layout, options: Options) -> H
     """The block's third column. That of a vertex with itself is ignored, unless loops count."""
     source, target, column = layout.columns
     scores = _as_floats(block.columns[2])
-    for place in np.flatnonzero(~is_probability(scores)).tolist():
+    for place in np.flatnonzero(~options.takes_as_values(scores)).tolist():
         row = block.row_at(place)
         is_loop = row.cell(source) == row.cell(target)
         if not is_loop or (options.kind == DIRECTED and not np.isnan(scores[place])):
             fault = f"{layout.place_of(row, column)} is {shown([row.cell(column)])}"
-            raise InvalidGraphError(f"{fault}, and {IN_RANGE}{_remedy(table, layout)}")
-        scores[place] = 0
-    return scores.clip(0, 1)
+            rule = A_NUMBER if options.scores else IN_RANGE
+            raise InvalidGraphError(f"{fault}, and {rule}{_remedy(table, layout, options)}")
+        scores[place] = -np.inf
+    return scores if options.scores else scores.clip(0, 1)
 
 
 def with_unread_scores_doubted(edges: EdgeList, table: Table, layout: Layout) -> EdgeList:
@@ -81,16 +84,16 @@ def _other_columns(table: Table, layout: Layout) -> list[int]:
     return later + titled[::-1]
 
 
-def _rivals(table: Table, layout: Layout) -> list[int]:
+def _rivals(table: Table, layout: Layout, options: Options) -> list[int]:
     """The other columns that could be the scores, by the first rows."""
     rows = _first_rows(table, layout)
     others = [column for column in _other_columns(table, layout) if column != layout.columns[2]]
-    return [own for own in others if is_probability(_sample_of(rows, layout, own)).all()]
+    return [own for own in others if options.takes_as_values(_sample_of(rows, layout, own)).all()]
 
 
-def _remedy(table: Table, layout: Layout) -> str:
+def _remedy(table: Table, layout: Layout, options: Options) -> str:
     """The end of a message, which names any rivals of the scores' column, and how to choose."""
-    rivals = _rivals(table, layout)
+    rivals = _rivals(table, layout, options)
     if not rivals:
         return "; a third name in --columns chooses another column"
     names = ", ".join(map(layout.name_of, rivals[:_MOST_NAMED]))

@@ -54,7 +54,7 @@ class _Signs(NamedTuple):
 
 def turned_if_two_rows(table: Table, options: Options) -> Table | None:
     """The table of their pairs, if it is just a row of sources and a row of targets."""
-    if options.columns or options.probabilities or table.has_names:
+    if options.columns or options.is_scored or table.has_names:
         return None
     if isinstance(table, ArrayTable):
         is_wide = table.n_rows == 2 < table.width
@@ -104,7 +104,7 @@ def _is_bare_matrix(table: ValueTable, options: Options) -> bool:
     if not isinstance(table, ArrayTable):
         return [list(row) for row in cells] == [[0, 1], [1, 0]]
     is_doubtful = cells.dtype.kind in "iu" and cells.diagonal().any()
-    if is_doubtful and not options.drop_loops and not options.probabilities:
+    if is_doubtful and not options.drop_loops and not options.is_scored:
         raise InvalidGraphError(
             "this may be a matrix with a self-loop, or two edges; "
             "say which with --format table or --format edgelist"
@@ -136,10 +136,18 @@ def _labelled_matrix(table: ValueTable, options: Options) -> Graph | None:
     cells = to_numbers(cells)
     signs = _signs_of(cells)
     is_undirected = signs.has_symmetric_pattern and not signs.has_loops
-    are_scores = options.probabilities and is_probability(cells).all()
+    are_scores = options.is_scored and _are_scores(cells, options)
     if is_declared or is_undirected or signs.is_binary or are_scores:
         return Graph(cells, list(labels))
     return None
+
+
+def _are_scores(cells: HostArray, options: Options) -> bool:
+    """Whether a square can only be a matrix of them. Three columns may be two ends and a score."""
+    if is_probability(cells).all():
+        return True
+    are_two_ends = len(cells) == 3 and not np.array_equal(cells, cells.T)
+    return options.scores and not (are_two_ends and (cells[:, :2] % 1 == 0).all())
 
 
 def _has_labels_on_both_sides(table: PandasTable, is_declared: bool) -> bool:
@@ -247,7 +255,7 @@ def _is_meant_as_table(square: Square, rows: list[Row], options: Options) -> boo
         return not square.cells.any() and (width == 1 or has_empty_corner)
     if square.had_one_triangle:
         return True
-    if options.probabilities and n > 2 and is_probability(square.cells).all():
+    if options.is_scored and n > 2 and _are_scores(square.cells, options):
         return True
     signs = _signs_of(square.cells)
     if square.is_matched_by_place:

@@ -12,18 +12,36 @@ from .result import Result
 from .rows import NOT_IN_CSV, as_cell
 
 
-def costs_of(mended: Repair) -> dict[str, float | str]:
-    """For JSON, which has no number for infinity."""
+def costs_of(mended: Repair) -> dict[str, float | str | None]:
+    """And any mean confidence. They are for JSON, which has no number for infinity."""
     price = "inf" if mended.remove_cost == math.inf else mended.remove_cost
-    return {"cost": mended.cost, "lower_bound": mended.lower_bound, "remove_cost": price}
+    facts = {"cost": mended.cost, "lower_bound": mended.lower_bound, "remove_cost": price}
+    if mended.confidence is not None and len(mended.confidence):
+        facts[stamp.CONFIDENCE] = float(mended.confidence.mean())
+    return facts
 
 
 def _write_csv(mended: Repair, stream: BinaryIO) -> None:
     result = Result.of_root(mended.root)
     result.refuse_characters(NOT_IN_CSV, "CSV")
-    stream.write(f"{EDITS_HEADER}\n".encode())
+    confidences = _confidences(mended)
+    header = f"{EDITS_HEADER},{stamp.CONFIDENCE}" if confidences else EDITS_HEADER
+    stream.write(f"{header}\n".encode())
     for edit, pairs in _named(mended, result.names).items():
-        stream.writelines(f"{as_cell(a)},{as_cell(b)},{edit}\n".encode() for a, b in pairs)
+        rows = [f"{as_cell(a)},{as_cell(b)},{edit}" for a, b in pairs]
+        if confidences:
+            rows = [f"{row},{own}" for row, own in zip(rows, confidences[edit], strict=True)]
+        stream.writelines(f"{row}\n".encode() for row in rows)
+
+
+def _confidences(mended: Repair) -> dict[str, list[float]]:
+    """For each edit, that of its less certain link."""
+    if mended.confidence is None:
+        return {}
+    return {
+        "added": mended.confidence[mended.added].min(axis=1).tolist(),
+        "removed": mended.confidence[mended.removed].min(axis=1).tolist(),
+    }
 
 
 def _write_json(mended: Repair, stream: BinaryIO) -> None:
@@ -31,6 +49,7 @@ def _write_json(mended: Repair, stream: BinaryIO) -> None:
     document = {
         **_named(mended, names),
         **costs_of(mended),
+        **{f"{edit}_confidence": own for edit, own in _confidences(mended).items()},
         "witnesses": [[names[vertex] for vertex in witness] for witness in mended.witnesses],
         **stamp.for_kind(mended.root.kind),
     }

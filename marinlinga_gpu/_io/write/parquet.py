@@ -21,6 +21,8 @@ def write_parquet(result: Result, stream: BinaryIO) -> None:
     columns = {"source": share(sources), "target": share(targets), "link": _links_of(result)}
     if result.kind != SIMPLE:
         columns[stamp.KIND_KEY] = as_arrow([result.kind] * result.n_edges)
+    if result.confidence is not None:
+        columns[stamp.CONFIDENCE] = share(result.confidence)
     facts = {key: str(value) for key, value in stamp.for_kind(result.kind).items()}
     table = pa.table(columns).replace_schema_metadata(facts)
     # Nearly all values differ, so a dictionary would only take time.

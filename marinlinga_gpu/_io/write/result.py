@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.rows import row_of_each_entry
 from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, Lam, Numerals
-from ..._root import RootGraph
+from ..._root import Repair, RootGraph
 
 _EDGES_PER_WRITE = 1 << 16
 _ASCII = bytes(range(128)).decode()
@@ -48,6 +48,7 @@ class Result:
     Attributes:
         labels: The names of a root's edges, and of another graph's vertices.
         ends: For a line graph that was built here, what it was built from.
+        confidence: For the root of a repair, that of each link.
     """
 
     content: HostArray | Rows
@@ -55,13 +56,15 @@ class Result:
     labels: Sequence[Any] | None
     kind: Kind = SIMPLE
     ends: Ends | None = None
+    confidence: HostArray | None = None
 
     @classmethod
-    def of_root(cls, root: RootGraph) -> "Result":
+    def of_root(cls, root: RootGraph, mended: Repair | None = None) -> "Result":
         labels = _plain(root._names)
         if labels is None and root._kept is not None:  # a row's place is no longer its vertex
             labels = root.vertices.tolist()
-        return cls(root.edges, root.n_nodes, labels, root.kind)
+        confidence = mended.confidence if mended else None
+        return cls(root.edges, root.n_nodes, labels, root.kind, confidence=confidence)
 
     @classmethod
     def of_matrix(cls, lam: Lam, labels: Sequence[Any] | None, kind: Kind = SIMPLE) -> "Result":

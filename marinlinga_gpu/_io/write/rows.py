@@ -43,10 +43,17 @@ def _root_rows(result: Result) -> Iterator[Any]:
     if result.kind != SIMPLE:  # a column, unlike a comment, upsets no tool, and survives sorting
         header += f",{stamp.KIND_KEY}"
         ending = f",{result.kind}\n"
+    if result.confidence is not None:
+        header += f",{stamp.CONFIDENCE}"
     yield f"{header}\n".encode()
 
     def text_of(block: Block) -> Any:
         sources, targets = block.edges.T
+        if result.confidence is not None:
+            span = slice(block.places.start, block.places.stop)
+            cells = list(map(as_cell, result.names[span]))
+            row = f"%d,%d,%s{ending.rstrip()},%r\n"
+            return joined(row, sources, targets, cells, result.confidence[span])
         if not result.labels:
             return of_integers(",", result.n_edges, sources, targets, block.numbers, ending=ending)
         names = result.label_texts[block.places.start : block.places.stop]

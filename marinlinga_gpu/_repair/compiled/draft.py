@@ -19,7 +19,7 @@ NEXT, _BEFORE = range(2)
 # The places in `facts`: what is sought, the prices, and the state of the search.
 FLIP, HAS_PARALLELS = 0, 1
 ADD, REMOVE = 2, 3
-WORK, GAINED, HEAD, WAITING, NOTED, _FRESH, _RANDOM = range(4, 11)
+WORK, GAINED, HEAD, WAITING, NOTED, _FRESH, RANDOM = range(4, 11)
 N_FACTS = 11
 
 
@@ -63,8 +63,8 @@ def bonus_of(draft: Draft, entry: int) -> int:
 @inlined
 def random_below(facts: HostArray, bound: int) -> int:
     """A linear congruence, so that one input always gives one result."""
-    state = uint64(facts[_RANDOM]) * uint64(6364136223846793005) + uint64(1442695040888963407)
-    facts[_RANDOM] = signed(state)
+    state = uint64(facts[RANDOM]) * uint64(6364136223846793005) + uint64(1442695040888963407)
+    facts[RANDOM] = signed(state)
     fraction = state >> uint64(32)
     return signed((fraction * uint64(bound)) >> uint64(32))
 
@@ -90,20 +90,24 @@ def meets(ends: HostArray, flip: int, link: int, other: int) -> bool:
 @step
 def lift(draft: Draft, link: int) -> None:
     """Take a link out of the root."""
-    ends, chain, nodes = draft.ends, draft.chain, draft.nodes
     for end in range(2 * link, 2 * link + 2):
-        node = ends[end]
-        if node == NONE:
-            continue
-        ends[end] = NONE
-        nodes[node, DEGREE] -= 1
-        before, after = chain[end, _BEFORE], chain[end, NEXT]
-        if before == NONE:
-            nodes[node, FIRST] = after
-        else:
-            chain[before, NEXT] = after
-        if after != NONE:
-            chain[after, _BEFORE] = before
+        if draft.ends[end] != NONE:
+            detach(draft, end)
+
+
+@inlined
+def detach(draft: Draft, end: int) -> None:
+    chain, nodes = draft.chain, draft.nodes
+    node = draft.ends[end]
+    draft.ends[end] = NONE
+    nodes[node, DEGREE] -= 1
+    before, after = chain[end, _BEFORE], chain[end, NEXT]
+    if before == NONE:
+        nodes[node, FIRST] = after
+    else:
+        chain[before, NEXT] = after
+    if after != NONE:
+        chain[after, _BEFORE] = before
 
 
 @inlined

@@ -35,6 +35,8 @@ _FIRST_ENDS_TRIED = 3
 # A rank is a gain with a few random bits below it, which break ties. Those of two ends never carry.
 _TIE_BITS, _TIES, _RANK_OF_FRESH = 4, 8, 4
 _RULED_OUT = 1 << 56
+# A walk of about the length of a row is counted with that row.
+_SHORT_WALK = 512
 
 
 @step
@@ -184,6 +186,8 @@ def _note_shared(draft: Draft, link: int, first: int, n_options: int) -> None:
     for place in range(n_options + 1):
         options[place, _SHARED] = 0
     loss = -draft.facts[ADD] if has_parallels else (_RULED_OUT >> _TIE_BITS)
+    if draft.nodes[first, DEGREE] > _SHORT_WALK + 2 * n_options:  # as at a very high price
+        draft.facts[WORK] += draft.nodes[first, DEGREE]
     end = draft.nodes[first, FIRST]
     while end != NONE:
         far_node = signed(ends[end ^ 1])

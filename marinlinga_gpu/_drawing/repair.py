@@ -1,0 +1,99 @@
+"""A repair: its root, with the links that are in doubt, and its edits where they are few."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, Normalize
+
+from .._base.names import printable
+from .._graph import SIMPLE, HostArray, Kind
+from .._repair import repair
+from .._root import DOUBTFUL_BELOW, Repair
+from .canvas import draw_labels, two_panels
+from .edits import draw_edits, links_near_edits
+from .root import draw_root
+from .whole import LARGE_PANEL, draw_whole, is_drawn_whole
+
+_MOST_NAMED, _MOST_LISTED, _LONGEST_NAME = 12, 5, 16
+_DOUBT = ListedColormap(colormaps["YlOrRd_r"](np.linspace(0.05, 0.72, 64)))
+
+
+def plot_repair(
+    A: Any, ax: Any = None, *, repair: Repair | None = None, kind: Kind = SIMPLE
+) -> Axes | tuple[Axes, Axes]:
+    """Draw the root of a repair. Doubtful links are coloured by their confidence, and named.
+
+    Up to 250 vertices, the line graph with its edits is drawn beside it. A larger root is drawn
+    alone, on one axes.
+
+    Args:
+        A: Anything that `repair` takes, or a `Repair`.
+        ax: Where to draw, as for the other pictures.
+        repair: The repair of `A`, with whatever options it took. By default it is made here.
+        kind: As in `repair`, if it is made here.
+
+    Returns:
+        The axes, or the pair of them.
+    """
+    mended = A if isinstance(A, Repair) else repair or _repaired(A, kind)
+    if is_drawn_whole(mended.root) and (ax is None or isinstance(ax, Axes)):
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots(figsize=LARGE_PANEL, layout="constrained")
+        draw_whole_repair(mended, ax)
+        return ax
+    left, right = two_panels(ax)
+    draw_repair(mended, left, right)
+    return left, right
+
+
+def _repaired(A: Any, kind: Kind) -> Repair:
+    return repair(A, kind=kind, confidence=True, prove=False)
+
+
+def draw_whole_repair(mended: Repair, ax: Axes) -> None:
+    segments = draw_whole(mended.root, ax)
+    links = np.arange(len(segments))
+    if mended.confidence is None:
+        draw_edits(mended, ax, links, segments.mean(axis=1))
+    else:
+        _draw_doubts(mended, ax, links, segments)
+
+
+def draw_repair(mended: Repair, left: Axes, right: Axes) -> None:
+    links = links_near_edits(mended)
+    drawn = draw_root(mended.root, links, left, right)
+    draw_edits(mended, left, links, drawn.vertices)
+    if mended.confidence is not None and len(links):
+        _draw_doubts(mended, right, links, drawn.curves)
+
+
+def _draw_doubts(mended: Repair, ax: Axes, links: HostArray, curves: HostArray) -> None:
+    """The `links` have been drawn along these `curves`."""
+    assert mended.confidence is not None
+    confidence = mended.confidence[links]
+    n_doubtful = np.count_nonzero(confidence < DOUBTFUL_BELOW)
+    doubtful = np.argsort(confidence, kind="stable")[:n_doubtful]
+    scale = ScalarMappable(Normalize(0, DOUBTFUL_BELOW), _DOUBT)
+    worst_last = doubtful[::-1]
+    width = np.clip(30 / np.sqrt(n_doubtful + 1), 0.8, 3.5)
+    colours = scale.to_rgba(confidence[worst_last])
+    lines = LineCollection(list(curves[worst_last]), colors=colours, linewidths=width, zorder=2.5)
+    ax.add_collection(lines)
+    names = [mended.root._links()[link] for link in links[doubtful[:_MOST_NAMED]]]
+    if not ax.texts:  # a small root has every name already
+        draw_labels(ax, curves[doubtful[:_MOST_NAMED]].mean(axis=1), names, 7)
+    caption = f"Confidence: {mended.confidence.mean():.2f} on average, and no link here is in doubt"
+    if n_doubtful:
+        listed = ", ".join(printable(str(name))[:_LONGEST_NAME] for name in names[:_MOST_LISTED])
+        caption = (
+            f"Confidence: {mended.confidence.mean():.2f} on average, and below {DOUBTFUL_BELOW} "
+            f"for {n_doubtful:,} here\nLeast sure: {listed}"
+        )
+    bar = ax.figure.colorbar(scale, ax=ax, location="bottom", shrink=0.6, fraction=0.03, pad=0.01)
+    bar.set_label(caption, parse_math=False, fontsize=9)
