@@ -34,6 +34,7 @@ from . import (
     scaling,
     speed,
     subgraphs,
+    trust,
     users,
     whole_way,
 )
@@ -59,6 +60,10 @@ SECTIONS: dict[str, Callable[[Settings], Iterator[Row]]] = {
     "repair-auto": repairs.choosing,
     "lopsided": recovery.under_lopsided_noise,
     "recovery": recovery.as_noise_grows,
+    "scores": trust.from_scores,
+    "confidence": trust.confidence,
+    "repair-small": trust.small_graphs,
+    "repair-proof": trust.costs,
     "networkx": speed.against_networkx,
     "refusals": speed.refusals,
     "growth": scaling.growth,

@@ -98,10 +98,25 @@ def _recovery(figure: Figure, rows: list[Row]) -> None:
     figure.legend(*legend, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
 
 
+def _confidence(figure: Figure, rows: list[Row]) -> None:
+    figure.set_size_inches(6.5, 5.5)
+    ax = figure.subplots()
+    ax.plot([0, 1], [0, 1], color="#b9b9b9", linestyle="--", label="as stated")
+    for row in rows:
+        if "calibration" in row:
+            root, _, noise = row["name"].partition(";")
+            label = f"{_REAL_NAMES.get(root, 'Random')};{noise}"
+            ax.plot(*np.transpose(row["calibration"]), "o-", markersize=4, label=label)
+    ax.set(xlabel="stated confidence", ylabel="share of the links that are right")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, fontsize=9, loc="upper left")
+
+
 _CHARTS: dict[str, Callable[[Figure, list[Row]], None]] = {
     "large": _ratios,
     "refusals": _ratios,
     "recovery": _recovery,
+    "confidence": _confidence,
     "peers": _peers,
     "paper": _differences,
 }

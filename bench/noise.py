@@ -50,6 +50,12 @@ def calibrated_scores(matrix: Any, deviations: float, seed: int = 0) -> NDArray[
     return upper + upper.T
 
 
+def best_in_each_row(scores: NDArray[Any], how_many: int) -> Any:
+    columns = np.argsort(-scores)[:, :how_many].ravel()
+    rows = np.arange(len(scores)).repeat(how_many)
+    return csr_array((scores[rows, columns], (rows, columns)), scores.shape)
+
+
 def rows_right(root: mg.RootGraph, truth: Any, n_rows: int = 0) -> float:
     """The share of `n_rows`, or of all, that the root's line graph has as `truth` does."""
     wrong = np.diff((mg.line_graph(root) != truth).tocsr().indptr)

@@ -6,6 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -89,7 +90,7 @@ def plot(arguments: Namespace) -> int:
     elif arguments.picture == "relabeling":
         raise ValueError(f"--{arguments.way_on} draws a root, so it cannot go with a relabeling")
     else:
-        graph, found = _find_root(arguments, way_on, "sweep")
+        graph, found = _find_root(arguments, replace(way_on, confidence=True), "sweep")
         say_changes(graph, way_on, found)
         figure = draw_changes(graph, found.root, found.mended)
     with replacing(arguments.output) as stream:

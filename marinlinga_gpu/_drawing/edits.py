@@ -31,8 +31,8 @@ def links_near_edits(mended: Repair) -> HostArray:
 def draw_edits(mended: Repair, ax: Axes, links: HostArray, at: HostArray) -> None:
     """The rising `links` have been drawn `at` these places."""
     n_edits = len(mended.added) + len(mended.removed)
-    if mended._is_weighed and n_edits > mended.root.n_links:  # weak scores, which would hide all
-        remark = f"{n_edits:,} pairs are overruled, and not drawn"
+    if n_edits > mended.root.n_links:  # as with weak scores; they would hide all else
+        remark = f"{n_edits:,} edits are too many to draw"
         ax.set_title(f"{ax.get_title()}\n{remark}", fontsize=11)
         return
     for collection in ax.collections:  # among strong colours, red would not stand out

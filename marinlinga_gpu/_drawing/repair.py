@@ -19,7 +19,7 @@ from .root import draw_root
 from .whole import LARGE_PANEL, draw_whole, is_drawn_whole
 
 _MOST_NAMED, _MOST_LISTED, _LONGEST_NAME = 12, 5, 16
-_DOUBT = ListedColormap(colormaps["YlOrRd_r"](np.linspace(0.05, 0.72, 64)))
+_DOUBT = ListedColormap(colormaps["Purples_r"](np.linspace(0, 0.55, 64)))  # red is for edits
 
 
 def plot_repair(
@@ -59,9 +59,8 @@ def _repaired(A: Any, kind: Kind) -> Repair:
 def draw_whole_repair(mended: Repair, ax: Axes) -> None:
     segments = draw_whole(mended.root, ax)
     links = np.arange(len(segments))
-    if mended.confidence is None:
-        draw_edits(mended, ax, links, segments.mean(axis=1))
-    else:
+    draw_edits(mended, ax, links, segments.mean(axis=1))
+    if mended.confidence is not None:
         _draw_doubts(mended, ax, links, segments)
 
 
@@ -95,5 +94,5 @@ def _draw_doubts(mended: Repair, ax: Axes, links: HostArray, curves: HostArray) 
             f"Confidence: {mended.confidence.mean():.2f} on average, and below {DOUBTFUL_BELOW} "
             f"for {n_doubtful:,} here\nLeast sure: {listed}"
         )
-    bar = ax.figure.colorbar(scale, ax=ax, location="bottom", shrink=0.6, fraction=0.03, pad=0.01)
+    bar = ax.figure.colorbar(scale, ax=ax, location="bottom", shrink=0.6, fraction=0.03, pad=0.05)
     bar.set_label(caption, parse_math=False, fontsize=9)

@@ -54,9 +54,7 @@ def _listed(given: Any, kind: Kind) -> Any:
     from scipy.sparse import csr_array
 
     if is_sparse(given):
-        matrix = csr_array(sparse.own_copy(given).astype(np.float64))
-        matrix.sum_duplicates()
-        return matrix
+        return csr_array(sparse.own_copy(given, keeps_zeros=True).astype(np.float64))
     cells = np.asarray(given, np.float64)
     if kind != DIRECTED:
         cells = _with_both_sides(cells)

@@ -38,8 +38,8 @@ def to_checked(matrix: Any) -> Any:
         raise InvalidGraphError(f"the sparse matrix is broken: {error}") from None
 
 
-def own_copy(checked: Any) -> Any:
-    """A canonical copy of what `to_checked` gave: sorted, summed, and with no stored zeros."""
+def own_copy(checked: Any, keeps_zeros: bool = False) -> Any:
+    """A canonical copy of what `to_checked` gave: sorted, summed, and by default with no zeros."""
     require_memory(checked.data.nbytes + 4 * len(checked.data), "a tidy copy of the matrix")
     if checked.format == "coo":
         entries = checked.data.copy(), (checked.row, checked.col)
@@ -50,7 +50,8 @@ def own_copy(checked: Any) -> Any:
         arrays = checked.data[:count].copy(), checked.indices[:count].copy()
         matrix = type(checked)((*arrays, checked.indptr.copy()), shape=checked.shape)
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+    if not keeps_zeros:
+        matrix.eliminate_zeros()
     return matrix
 
 

@@ -131,3 +131,16 @@ def test_the_command(graph, flags, status, tmp_path):
     (tmp_path / "g.g6").write_text(graph)
     assert main(["plot", str(tmp_path / "g.g6"), "-o", str(tmp_path / "g.png"), *flags]) == status
     assert (tmp_path / "g.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("n_links", [60, 400])
+def test_a_repair_names_its_doubtful_links(n_links):
+    noisy = with_noise(mg.line_graph(graphs.random_graph(n_links // 2, n_links)), 0.3)[0]
+    named = nx.relabel_nodes(nx.from_scipy_sparse_array(noisy), "$v{}".format)
+    mended = mg.repair(named, confidence=True, prove=False)
+    figure = Figure()
+    drawn = mg.plot.plot_repair(named, figure.subplots())
+    ax = drawn if n_links > 250 else drawn[1]
+    assert len(ax.collections[-1].get_segments()) == (mended.confidence < 0.9).sum() > 0
+    assert f"$v{mended.confidence.argmin()}" in [text.get_text() for text in ax.texts]
+    figure.savefig(io.BytesIO())

@@ -25,6 +25,7 @@ def test_quick_run(tmp_path):
         "large",
         "refusals",
         "recovery",
+        "confidence",
         "peers",
         "paper",
     }

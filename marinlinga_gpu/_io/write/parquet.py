@@ -22,7 +22,7 @@ def write_parquet(result: Result, stream: BinaryIO) -> None:
     if result.kind != SIMPLE:
         columns[stamp.KIND_KEY] = as_arrow([result.kind] * result.n_edges)
     if result.confidence is not None:
-        columns[stamp.CONFIDENCE] = share(result.confidence)
+        columns[stamp.CONFIDENCE] = pa.array(result.confidence)
     facts = {key: str(value) for key, value in stamp.for_kind(result.kind).items()}
     table = pa.table(columns).replace_schema_metadata(facts)
     # Nearly all values differ, so a dictionary would only take time.
