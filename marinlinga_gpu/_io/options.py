@@ -39,7 +39,7 @@ class Options:
         if len(self.columns or ()) == 3 and not self.is_scored:
             raise ValueError(
                 "columns must be two different names, or positions from 1; "
-                "a third is for --scores (scores=True) or --probabilities (probabilities=True)"
+                "a third is for --probabilities (probabilities=True) or --scores (scores=True)"
             )
 
     @property
