@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from .._graph import Graph
 from .._invert import Choices, invert
-from .._repair import repair_graph, require_repairable
+from .._repair import require_repairable
+from .._repair.mending import repair_graph
 from .._repair.options import RepairOptions
 from .._repair.prices import NO_PRICE
 from .._root import Repair, RootGraph

@@ -149,6 +149,13 @@ def test_scores_from_files_and_frames(tmp_path):
         assert np.array_equal(graph.to_scipy().toarray(), scores)
     assert np.array_equal(mg.repair(graph, prove=False).root.edges, expected)
     assert np.array_equal(by_scores(frame).root.edges, expected)
+    (tmp_path / "sure.txt").write_text("1 2 Inf\n2 3 0\n3 4 -inf\n1 4 7\n")
+    assert set(mg.read(tmp_path / "sure.txt", scores=True).to_scipy().data) == {
+        np.inf,
+        -np.inf,
+        0,
+        7,
+    }
     (tmp_path / "gap.csv").write_text("source,target,score\na,b,-3\nb,c,\n")
     with pytest.raises(mg.InvalidGraphError, match=r"line 3.*a score is a real number"):
         mg.read(tmp_path / "gap.csv", scores=True)

@@ -67,9 +67,10 @@ def with_unread_scores_doubted(edges: EdgeList, table: Table, layout: Layout) ->
 
 
 def score_or_nan(cell: str) -> float:
-    """The number in a cell, which may have a decimal comma."""
+    """The number in a cell, which may have a decimal comma, or be infinite as log-odds can."""
     cell = cell.replace(",", ".")
-    return float(cell) if is_number(cell) else np.nan
+    is_infinite = cell.lower() in ("inf", "+inf", "-inf", "infinity", "-infinity")
+    return float(cell) if is_infinite or is_number(cell) else np.nan
 
 
 def _other_columns(table: Table, layout: Layout) -> list[int]:
