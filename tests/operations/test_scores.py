@@ -150,15 +150,20 @@ def test_scores_from_files_and_frames(tmp_path):
     assert np.array_equal(mg.repair(graph, prove=False).root.edges, expected)
     assert np.array_equal(by_scores(frame).root.edges, expected)
     (tmp_path / "sure.txt").write_text("1 2 Inf\n2 3 0\n3 4 -inf\n1 4 7\n")
-    assert set(mg.read(tmp_path / "sure.txt", scores=True).to_scipy().data) == {
-        np.inf,
-        -np.inf,
-        0,
-        7,
-    }
+    sure = mg.read(tmp_path / "sure.txt", scores=True)
+    assert set(sure.to_scipy().data) == {np.inf, -np.inf, 0, 7}
     (tmp_path / "gap.csv").write_text("source,target,score\na,b,-3\nb,c,\n")
     with pytest.raises(mg.InvalidGraphError, match=r"line 3.*a score is a real number"):
         mg.read(tmp_path / "gap.csv", scores=True)
+
+
+def test_a_mark_between_thousands_is_no_decimal_mark(read):
+    rows = "source;target;score\na;b;{}\nb;c;{}\n"
+    assert read(rows.format("0,5", "1,250"), scores=True).to_scipy().max() == 1.25
+    assert read(rows.format("12", "1250"), scores=True).to_scipy().max() == 1250
+    for scores in ("12", "1,250"), ("0.5", "1,250"), ("0,5", "1.250"):
+        with pytest.raises(mg.InvalidGraphError, match=r"line 3.*no mark between thousands"):
+            read(rows.format(*scores), scores=True)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,5 +1,6 @@
 """The column of an edge list that holds the scores; and scores that nobody asked for."""
 
+import re
 import shlex
 from contextlib import suppress
 from typing import Any
@@ -22,6 +23,7 @@ from .values import as_list
 
 _ROWS_SEEN = 2000
 _MOST_NAMED = 5
+_GROUPED = r"[+-]?[1-9]\d?\d?[{}]\d\d\d"
 
 
 def with_score_column(table: Table, layout: Layout, options: Options) -> Layout:
@@ -41,13 +43,14 @@ def with_score_column(table: Table, layout: Layout, options: Options) -> Layout:
 def scores_in(block: Block, table: Table, layout: Layout, options: Options) -> HostArray:
     """The block's third column. That of a vertex with itself is ignored, unless loops count."""
     source, target, column = layout.columns
-    scores = _as_floats(block.columns[2])
+    grouped = _grouped_number(table, layout) if options.scores else None
+    scores = _as_floats(block.columns[2], grouped)
     for place in np.flatnonzero(~options.takes_as_values(scores)).tolist():
         row = block.row_at(place)
         is_loop = row.cell(source) == row.cell(target)
         if not is_loop or (options.kind == DIRECTED and not np.isnan(scores[place])):
             fault = f"{layout.place_of(row, column)} is {shown([row.cell(column)])}"
-            rule = A_NUMBER if options.scores else IN_RANGE
+            rule = f"{A_NUMBER}, with no mark between thousands" if options.scores else IN_RANGE
             raise InvalidGraphError(f"{fault}, and {rule}{_remedy(table, layout, options)}")
         scores[place] = -np.inf
     return scores if options.scores else scores.clip(0, 1)
@@ -71,6 +74,14 @@ def score_or_nan(cell: str) -> float:
     cell = cell.replace(",", ".")
     is_infinite = cell.lower() in ("inf", "+inf", "-inf", "infinity", "-infinity")
     return float(cell) if is_infinite or is_number(cell) else np.nan
+
+
+def _grouped_number(table: Table, layout: Layout) -> re.Pattern[str]:
+    """The pattern of a score such as 1,250, whose mark is not known to be the decimal one."""
+    cells = [row.cell(layout.columns[2]) for row in _first_rows(table, layout)]
+    with_commas = re.compile(_GROUPED.format(","))
+    has_decimal_comma = any("," in cell and not with_commas.fullmatch(cell) for cell in cells)
+    return re.compile(_GROUPED.format(".")) if has_decimal_comma else with_commas
 
 
 def _other_columns(table: Table, layout: Layout) -> list[int]:
@@ -148,7 +159,7 @@ def _do_values_differ(table: Table, layout: Layout, columns: list[int]) -> bool:
     return len(seen) > 1
 
 
-def _as_floats(column: Any) -> HostArray:
+def _as_floats(column: Any, refused: re.Pattern[str] | None = None) -> HostArray:
     """A new array of a block's column, with NaN for whatever is no number."""
     if isinstance(column, np.ndarray):
         return column.astype(float)
@@ -160,4 +171,7 @@ def _as_floats(column: Any) -> HostArray:
     cells = as_list(column)
     if set(map(type, cells)) <= {float}:
         return np.array(cells, float)
-    return np.array([score_or_nan(as_text(cell)) for cell in cells])
+    texts = list(map(as_text, cells))
+    if refused:
+        texts = ["" if refused.fullmatch(text) else text for text in texts]
+    return np.array(list(map(score_or_nan, texts)))
