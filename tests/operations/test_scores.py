@@ -164,6 +164,8 @@ def test_a_mark_between_thousands_is_no_decimal_mark(read):
     for scores in ("12", "1,250"), ("0.5", "1,250"), ("0,5", "1.250"):
         with pytest.raises(mg.InvalidGraphError, match=r"line 3.*no mark between thousands"):
             read(rows.format(*scores), scores=True)
+    with pytest.raises(mg.InvalidGraphError, match=r"line 2.*no mark between thousands"):
+        read(";a;b;c\na;0;7;1,250\nb;7;0;3\nc;1,250;3;0\n", scores=True)
 
 
 @pytest.mark.parametrize("kind", KINDS)

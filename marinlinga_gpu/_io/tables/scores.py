@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -23,6 +24,7 @@ from .values import as_list
 
 _ROWS_SEEN = 2000
 _MOST_NAMED = 5
+A_PLAIN_NUMBER = f"{A_NUMBER}, with no mark between thousands"
 _GROUPED = r"[+-]?[1-9]\d?\d?[{}]\d\d\d"
 
 
@@ -43,14 +45,15 @@ def with_score_column(table: Table, layout: Layout, options: Options) -> Layout:
 def scores_in(block: Block, table: Table, layout: Layout, options: Options) -> HostArray:
     """The block's third column. That of a vertex with itself is ignored, unless loops count."""
     source, target, column = layout.columns
-    grouped = _grouped_number(table, layout) if options.scores else None
+    first_cells = (row.cell(column) for row in _first_rows(table, layout))
+    grouped = grouped_number(first_cells) if options.scores else None
     scores = _as_floats(block.columns[2], grouped)
     for place in np.flatnonzero(~options.takes_as_values(scores)).tolist():
         row = block.row_at(place)
         is_loop = row.cell(source) == row.cell(target)
         if not is_loop or (options.kind == DIRECTED and not np.isnan(scores[place])):
             fault = f"{layout.place_of(row, column)} is {shown([row.cell(column)])}"
-            rule = f"{A_NUMBER}, with no mark between thousands" if options.scores else IN_RANGE
+            rule = A_PLAIN_NUMBER if options.scores else IN_RANGE
             raise InvalidGraphError(f"{fault}, and {rule}{_remedy(table, layout, options)}")
         scores[place] = -np.inf
     return scores if options.scores else scores.clip(0, 1)
@@ -76,9 +79,8 @@ def score_or_nan(cell: str) -> float:
     return float(cell) if is_infinite or is_number(cell) else np.nan
 
 
-def _grouped_number(table: Table, layout: Layout) -> re.Pattern[str]:
-    """The pattern of a score such as 1,250, whose mark is not known to be the decimal one."""
-    cells = [row.cell(layout.columns[2]) for row in _first_rows(table, layout)]
+def grouped_number(cells: Iterable[str]) -> re.Pattern[str]:
+    """The pattern of a score such as 1,250, whose mark these cells do not show to be decimal."""
     with_commas = re.compile(_GROUPED.format(","))
     has_decimal_comma = any("," in cell and not with_commas.fullmatch(cell) for cell in cells)
     return re.compile(_GROUPED.format(".")) if has_decimal_comma else with_commas

@@ -21,6 +21,7 @@ from ..text.cells import Row, shown
 from .broken import has_named_endpoints, is_mostly_flags, why_a_table
 from .endpoints import as_word, columns_by_words, is_number, named_columns, stem_of_pair
 from .header import MOST_TITLES, filled_columns, note_title
+from .scores import A_PLAIN_NUMBER, grouped_number
 from .squares import Mislabelled, Square, counts_up, is_staircase, parse_square, with_full_rows
 from .table import Table
 from .values import ArrayTable, ListTable, PandasTable, ValueTable, as_list
@@ -179,11 +180,21 @@ def _matrix_in_text(table: Table, options: Options) -> tuple[Graph, Reading] | N
         return None
     if not is_declared and not _is_meant_as_table(square, rows, options):
         return None
+    if options.scores:
+        _refuse_grouped_numbers(square)
     for title in square.titles:
         note_title(title)
     has_header = len(square.titles) + len(square.body) < len(rows)
     reading = Reading(format="an adjacency table", has_header=has_header)
     return Graph(square.cells, square.labels), reading
+
+
+def _refuse_grouped_numbers(square: Square) -> None:
+    n = len(square.cells)
+    grouped = grouped_number(cell for row in square.body for cell in row.cells[-n:])
+    for row in square.body:
+        for cell in filter(grouped.fullmatch, row.cells[-n:]):
+            raise row.error(f"a cell is {cell!r}, and {A_PLAIN_NUMBER}")
 
 
 def _doubt_only_row(row: Row) -> None:
