@@ -153,6 +153,7 @@ def peak_bytes(matrix, backend, method="sweep"):
     return timing.peak_bytes(lambda: mg.invert(matrix, backend, method=method))
 
 
+@pytest.mark.thorough
 def test_memory_above_the_input(large):
     assert peak_bytes(large, "numba") < 64 * large.shape[0]
     assert peak_bytes(large, "numba", "local") < 64 * large.shape[0]

@@ -23,6 +23,7 @@ mg.write("L.mtx", [[0, 1], [1, 0]])"""
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.thorough
 def test_a_large_write_in_a_thread_that_outlives_the_main_one(tmp_path):
     script = """
 import threading, numpy as np, marinlinga_gpu as mg

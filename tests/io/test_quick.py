@@ -238,6 +238,7 @@ def test_the_scanner_reads_numbers_of_every_length(number):
 
 
 @pytest.mark.parametrize("form", ["npz", "zipped", "general", "symmetric"])
+@pytest.mark.thorough
 def test_a_large_file_never_holds_its_values(form, tmp_path, monkeypatch):
     """With the real sizes of blocks. Only `read` itself must keep values that differ."""
     monkeypatch.setenv("MARINLINGA_THREADS", "1")

@@ -226,6 +226,7 @@ def sheet(*rows):
     return zipped(mimetype="application/vnd.oasis.opendocument.spreadsheet", **members)
 
 
+@pytest.mark.thorough
 def test_a_sheet_cannot_end_the_process(read, tmp_path):
     cell = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
     edge = f"<table:table-row>{cell(1)}{cell(2)}</table:table-row>"

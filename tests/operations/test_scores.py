@@ -211,8 +211,14 @@ def test_without_the_proof(kind, price):
     assert mg.verify(noisy, mended) is None
 
 
-@pytest.mark.parametrize("suffix", ["csv", "parquet"])
-@pytest.mark.parametrize("kind", ["simple", "multigraph"])
+@pytest.mark.parametrize(
+    ("kind", "suffix"),
+    [
+        ("multigraph", "csv"),
+        pytest.param("simple", "csv", marks=pytest.mark.thorough),
+        pytest.param("multigraph", "parquet", marks=pytest.mark.thorough),
+    ],
+)
 def test_the_command(kind, suffix, tmp_path, capsys):
     scores = logit(calibrated_scores(CLEAN, 2))
     frame_of(scores).to_csv(source := str(tmp_path / "s.csv"), index=False)

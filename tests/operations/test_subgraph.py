@@ -72,6 +72,7 @@ def test_every_small_graph_against_brute_force(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.thorough
 def test_seeded_larger_graphs(kind):
     rng, fits = np.random.default_rng(0), by_brute_force(kind)
     for _ in range(25):
