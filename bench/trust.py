@@ -15,6 +15,7 @@ from scipy.stats import rankdata
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._base.edges import adjacency_of
+from marinlinga_gpu._repair.prices import Price
 
 from . import graphs
 from .networks import networks
@@ -77,7 +78,7 @@ def confidence(settings: Settings) -> Iterator[Row]:
         for seed in range(settings.size(_SEEDS, 1)):
             noisy, _ = lopsided(mg.line_graph(truth), missing, spurious, seed)
             mended = mg.repair(noisy, remove_cost="auto", confidence=True)
-            stated.append(mended.confidence)
+            stated.append(np.asarray(mended.confidence))
             are_right.append(links_right(mended.root.edges, truth))
         lowest = np.min(list(map(_measures, stated, are_right)), axis=0)
         yield {
@@ -88,7 +89,7 @@ def confidence(settings: Settings) -> Iterator[Row]:
         }
     no_line_graph = adjacency_of(graphs.random_graph(2 * nodes, 11 * nodes), 2 * nodes)
     with warnings.catch_warnings(action="ignore"):
-        mean = float(mg.repair(no_line_graph, confidence=True).confidence.mean())
+        mean = np.asarray(mg.repair(no_line_graph, confidence=True).confidence).mean()
     yield {"name": "a random graph", "mean": mean, "target": verdict(mean < 0.3)}
 
 
@@ -115,7 +116,7 @@ def small_graphs(settings: Settings) -> Iterator[Row]:
         n_nodes = max(n_links // int(rng.integers(2, 7)), 16)
         clean = mg.line_graph(graphs.random_graph(n_nodes, n_links, seed))
         noisy, _ = lopsided(clean, rng.uniform(0.1, 0.55), rng.choice([0, 0.1, 0.3]), seed)
-        prices = "auto", 1, 2, 4, 8, 16
+        prices: tuple[Price, ...] = "auto", 1, 2, 4, 8, 16
         auto, *fixed = (rows_right(mg.repair(noisy, remove_cost=own).root, clean) for own in prices)
         gaps.append(max(fixed) - auto)
     n_far = sum(gap >= 0.4 for gap in gaps)
