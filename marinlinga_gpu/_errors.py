@@ -120,17 +120,6 @@ def require_choice(what: str, value: object, choices: Collection[str]) -> None:
         raise ValueError(f"unknown {what} {value!r}; choose from {', '.join(map(repr, choices))}")
 
 
-def ways_on(kind: str) -> str:
-    """The end of a refusal's message."""
-    call = "(A)" if kind == "simple" else f'(A, kind="{kind}")'
-    ways = []
-    if kind != "fermion":
-        ways.append(f"repair{call} (--repair) changes a few edges")
-    if kind != "directed":
-        ways.append(f"line_subgraph{call} (--drop-misfits) leaves out vertices")
-    return f"; to get a root anyway, {', or '.join(ways)}"
-
-
 def in_message(name: Hashable) -> str:
     """In quotes, if it would not be plain where the name starts and ends."""
     if isinstance(name, str) and _UNCLEAR.search(name):

@@ -19,8 +19,6 @@ K3: TypeAlias = Literal["star", "triangle"]
 METHODS: tuple[Method, ...] = get_args(Method)
 K3_CHOICES: tuple[K3, ...] = get_args(K3)
 
-# When two links are adjacent: they share an endnode, and none are parallel; they share one or
-# both; they share exactly one; the first ends where the second starts.
 Kind: TypeAlias = Literal["simple", "multigraph", "fermion", "directed"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 SIMPLE, MULTIGRAPH, FERMION, DIRECTED = KINDS
@@ -28,6 +26,41 @@ SIMPLE, MULTIGRAPH, FERMION, DIRECTED = KINDS
 ONWARD = "onward"
 # Loops and kernels know a rule by its place here.
 RULES = (*KINDS, ONWARD)
+
+
+class Traits(NamedTuple):
+    """What a kind of root is. Code asks for the fact that it needs, and not for the kind's name.
+
+    Attributes:
+        is_directed: Whether a link meets those that start where it ends. Otherwise it meets those
+            that share just one endnode with it.
+        has_loops: Whether both endnodes of a link may be the same.
+        has_parallels: Whether two links may have the same endnodes.
+        parallels_meet: Whether two such undirected links are adjacent.
+    """
+
+    is_directed: bool = False
+    has_loops: bool = False
+    has_parallels: bool = False
+    parallels_meet: bool = False
+
+    @property
+    def has_twins(self) -> bool:
+        """Whether there are undirected parallel links, which have the same neighbours."""
+        return self.has_parallels and not self.is_directed
+
+    @property
+    def has_twins_apart(self) -> bool:
+        """Whether there are twins that are not adjacent."""
+        return self.has_twins and not self.parallels_meet
+
+
+TRAITS: dict[str, Traits] = {
+    SIMPLE: Traits(),
+    MULTIGRAPH: Traits(has_loops=True, has_parallels=True, parallels_meet=True),
+    FERMION: Traits(has_parallels=True),
+    DIRECTED: Traits(is_directed=True, has_loops=True, has_parallels=True),
+}
 
 
 class Lam(NamedTuple):

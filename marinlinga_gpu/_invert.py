@@ -9,12 +9,12 @@ from ._gate import on_host
 from ._gate.probabilities import ALL_PAIRS, are_all_pairs_scored
 from ._gate.tensors import untraced
 from ._graph import (
-    DIRECTED,
     K3,
     K3_CHOICES,
     KINDS,
     METHODS,
     SIMPLE,
+    TRAITS,
     Array,
     BackendChoice,
     Graph,
@@ -132,14 +132,14 @@ def find_root(
         return engine.number_nodes(names)
 
     def verified_edges(lam: LamT) -> Array | None:
-        if graph.kind != SIMPLE:
+        if TRAITS[graph.kind].has_parallels:
             return twins.find_root(engine, graph, lam, propose)
         edges = propose(lam)
         if edges is None or not engine.verify(lam, edges):
             return None
         return edges
 
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         return Attempt(engine, graph, lam, directed.find_root(engine, lam))
     edges = verified_edges(lam)
     # Success proves the input well formed, so only a failure pays for looking at it.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ._backends.protocol import Backend, LamT
 from ._base.arrays import starts_of
-from ._graph import DIRECTED, FERMION, K3, Graph, HostArray, Kind, Method
+from ._graph import K3, TRAITS, Graph, HostArray, Kind, Method
 from ._invert import find_root
 
 
@@ -19,7 +19,7 @@ def roots_of_parts(
     if attempt.edges is None:
         raise RuntimeError("graphs with roots have none together; please report it as a bug")
     edges = engine.download(attempt.edges)
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         edges = _numbered_part_after_part(edges, sizes)
     starts = starts_of(np, sizes)
     first_nodes = np.minimum.reduceat(edges[:, 0], starts[:-1])
@@ -35,7 +35,7 @@ def split(edges: HostArray, starts: HostArray, stops: HostArray) -> list[HostArr
 
 def parts_for_twins(sizes: HostArray, kind: Kind) -> HostArray | None:
     """For `Graph.parts`. Only as fermions could vertices of different graphs be twins."""
-    if kind != FERMION:
+    if not TRAITS[kind].has_twins_apart:
         return None
     return _part_of_each_link(sizes)
 

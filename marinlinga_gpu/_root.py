@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from ._base.edges import adjacency_of, link_counts, with_dtype
 from ._errors import note
-from ._graph import DIRECTED, SIMPLE, BackendName, HostArray, Kind, Numerals
+from ._graph import SIMPLE, TRAITS, BackendName, HostArray, Kind, Numerals
 
 # The confidence below which reports and pictures call a link doubtful.
 DOUBTFUL_BELOW = 0.9
@@ -124,7 +124,7 @@ class RootGraph:
         """
         from scipy.sparse import csr_array
 
-        at_first_end = -1.0 if self.kind == DIRECTED else 1.0
+        at_first_end = -1.0 if TRAITS[self.kind].is_directed else 1.0
         values = np.tile([at_first_end, 1.0], self.n_links)
         links = np.arange(self.n_links, dtype=np.int32).repeat(2)
         matrix = csr_array((values, (self.edges.ravel(), links)), (self.n_nodes, self.n_links))
@@ -158,12 +158,12 @@ class RootGraph:
         import networkx as nx
 
         links = self._links()
-        if self.kind == SIMPLE:
-            graph = nx.Graph()
-        elif self.kind == DIRECTED:
+        if TRAITS[self.kind].is_directed:
             graph = nx.MultiDiGraph()
-        else:
+        elif TRAITS[self.kind].has_parallels:
             graph = nx.MultiGraph()
+        else:
+            graph = nx.Graph()
         graph.add_nodes_from(range(self.n_nodes))
         graph.add_edges_from(
             (a, b, {"link": link}) for (a, b), link in zip(self.edges.tolist(), links, strict=True)
@@ -176,7 +176,7 @@ class RootGraph:
         A simple root's are int8 by default, whose products overflow past 127. If a degree is
         higher than that, it warns. A matrix does not keep the order of the links.
         """
-        if self.kind == SIMPLE:
+        if not TRAITS[self.kind].has_parallels:
             highest = int(self.degrees.max(initial=0)) if dtype is None else 0
             if highest > np.iinfo(np.int8).max:
                 note(
@@ -184,7 +184,7 @@ class RootGraph:
                     "Laplacian or a product; pass dtype=float"
                 )
             return with_dtype(adjacency_of(self.edges, self.n_nodes), dtype)
-        counts = link_counts(self.edges, self.n_nodes, directed=self.kind == DIRECTED)
+        counts = link_counts(self.edges, self.n_nodes, directed=TRAITS[self.kind].is_directed)
         return with_dtype(counts, dtype)
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from typing import Any, cast, get_args
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
 from .._gate.pattern import canonical_pattern
-from .._graph import DIRECTED, BackendChoice, BackendName, Graph, Lam
+from .._graph import TRAITS, BackendChoice, BackendName, Graph, Lam
 from . import short_runs
 from .protocol import Backend
 
@@ -85,7 +85,7 @@ def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
 def simple_lam(graph: Graph) -> Lam:
     """The canonical pattern on the host: symmetric, unless the graph is directed."""
     graph = on_host(graph)
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         return canonical_pattern(graph)
     is_large = graph.matrix.size > _MANY_ENTRIES
     engine = host_backend() if is_large else load_backend("numpy")

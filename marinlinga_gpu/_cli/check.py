@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from .._backends.choice import load_backend, resolve_name
 from .._base.names import printable
-from .._errors import InvalidGraphError, NotALineGraphError, ways_on
-from .._graph import SIMPLE, BackendChoice
+from .._errors import InvalidGraphError, NotALineGraphError
+from .._graph import TRAITS, BackendChoice
 from .._io import opened
 from .._io.formats import recognise
 from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines
@@ -16,6 +16,7 @@ from .._io.options import Options
 from .._io.source import count_lines
 from .._many.alone import Outcome, Task, solve_alone
 from .._root import RootGraph
+from .._witness.words import ways_on
 from .arguments import reading_options
 from .lines import Line, with_outcomes
 from .messages import say, say_note
@@ -104,7 +105,7 @@ def _backend_for(wanted: BackendChoice, n_lines: int) -> BackendChoice:
 def _filter_block(
     block: bytes, first_line: int, backend: BackendChoice, options: Options
 ) -> Iterator[_Tally]:
-    is_compiled = backend == "numba" and options.kind == SIMPLE
+    is_compiled = backend == "numba" and not TRAITS[options.kind].has_parallels
     n_refused, candidates = _candidates_in(block, first_line, is_compiled)
     unjudged = ((line.number, line.text) for line in candidates if not line.is_known_to_pass)
     outcomes = with_outcomes(unjudged, options, Task(backend, options.kind))

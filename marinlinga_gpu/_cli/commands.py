@@ -17,7 +17,7 @@ from .._forward.inputs import advice_for
 from .._forward.plan import plan_for
 from .._forward.steps import choose_steps
 from .._gate.probabilities import remark_on_values
-from .._graph import DIRECTED, SIMPLE, Graph, Method
+from .._graph import DIRECTED, SIMPLE, TRAITS, Graph, Method
 from .._invert import Choices
 from .._io import read_with
 from .._io.atomic import real_path, replacing
@@ -68,7 +68,7 @@ def line_graph(arguments: Namespace) -> int:
         say_note("some links share a name, so their indices name them instead")
         labels = None
     rows = Rows(plan.indptr, lambda: with_progress(blocks(steps, plan), plan.n_entries))
-    kind = DIRECTED if graph.kind == DIRECTED else SIMPLE
+    kind = DIRECTED if TRAITS[graph.kind].is_directed else SIMPLE
     result = Result(rows, len(edges), labels, kind, Ends(edges, graph.labels))
     _write(result, output_format, arguments)
     say(f"line graph with {result.n_vertices:,} vertices and {result.n_edges:,} edges")

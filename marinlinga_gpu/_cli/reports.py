@@ -3,7 +3,7 @@
 import math
 import sys
 
-from .._graph import DIRECTED, Graph, HostArray
+from .._graph import TRAITS, Graph, HostArray
 from .._repair.prices import AUTO
 from .._root import DOUBTFUL_BELOW, Repair, RootGraph
 from .._subgraph import dropped_by
@@ -54,7 +54,7 @@ def _counts_edits(mended: Repair) -> bool:
 
 
 def _what_is_proved(mended: Repair, way_on: WayOn) -> str:
-    if mended.root.kind == DIRECTED and mended.remove_cost == math.inf:
+    if TRAITS[mended.root.kind].is_directed and mended.remove_cost == math.inf:
         return "any repair that only adds has these additions, so this one is minimal"
     if not way_on.prove:
         return "no proof was sought"

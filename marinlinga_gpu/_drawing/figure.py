@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._errors import NotALineGraphError
-from .._graph import DIRECTED, K3, BackendChoice, Graph
+from .._graph import K3, TRAITS, BackendChoice, Graph
 from .._invert import invert
 from .._root import Repair, RootGraph
 from .canvas import TWO_PANELS
@@ -48,7 +48,7 @@ def draw_figure(
     """The figure, and the refusal if it shows one."""
     figure = Figure(TWO_PANELS, layout="constrained")
     kind = graph.kind
-    if picture == "relabeling" and kind == DIRECTED:
+    if picture == "relabeling" and TRAITS[kind].is_directed:
         raise ValueError("a directed graph is inverted with no relabeling")
     if picture != "relabeling":
         try:
@@ -59,7 +59,7 @@ def draw_figure(
         if is_drawn_whole(root):
             draw_whole(root, _one_panel(figure, LARGE_PANEL))
             return figure, None
-        if picture == "root" or kind == DIRECTED or len(root.edges) <= MOST_LINKS:
+        if picture == "root" or TRAITS[kind].is_directed or len(root.edges) <= MOST_LINKS:
             plot_root(root, figure.subplots(1, 2))
             return figure, None
     plot_relabeling(graph, figure.subplots(1, 2), backend=backend)

@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba
 
 from .._base.edges import adjacency_of, number_ids
 from .._forward.line_graph import line_graph
-from .._graph import DIRECTED, K3, SIMPLE, BackendChoice, Graph, HostArray, Kind
+from .._graph import K3, SIMPLE, TRAITS, BackendChoice, Graph, HostArray, Kind
 from .._invert import invert
 from .._relabel import relabel
 from .._root import RootGraph
@@ -59,7 +59,7 @@ def plot_root(
 
 def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Drawn:
     """Draw these links on both sides, and tell where they are."""
-    is_directed = root.kind == DIRECTED
+    is_directed = TRAITS[root.kind].is_directed
     nodes, edges = number_ids(root.edges[links])
     graph = nx.Graph(edges.tolist())
     node_at = lay_out(edges, len(nodes))
@@ -99,7 +99,7 @@ def draw_root(root: RootGraph, links: HostArray, left: Axes, right: Axes) -> Dra
 def _meetings(edges: HostArray, kind: Kind) -> tuple[HostArray, HostArray]:
     """The pairs of links that are adjacent, and the node at which each pair meets."""
     pairs = np.argwhere(line_graph(edges, kind=kind, backend="numpy").toarray())
-    if kind == DIRECTED:
+    if TRAITS[kind].is_directed:
         return pairs, edges[pairs[:, 0], 1]
     pairs = pairs[pairs[:, 0] < pairs[:, 1]]
     own, others = edges[pairs[:, 0]], edges[pairs[:, 1]]

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._backends.choice import simple_lam
 from .._errors import NotALineGraphError
-from .._graph import DIRECTED, SIMPLE, BackendChoice, HostArray, Kind, to_csr
+from .._graph import SIMPLE, TRAITS, BackendChoice, HostArray, Kind, to_csr
 from .._invert import invert
 from .._io.inputs import admit_input
 from .canvas import FAINT, RED, draw_arrows, draw_dots, draw_labels, draw_lines, finish, route
@@ -43,7 +43,7 @@ def plot_witness(
     shown = _with_some_neighbours(matrix, witness)
     near = matrix[shown][:, shown].toarray()
     positions = _lay_out_around(nx.Graph(near | near.T), len(witness))
-    if kind != DIRECTED:
+    if not TRAITS[kind].is_directed:
         near = np.triu(near)
     edges = np.argwhere(near)
     curves = route(positions, edges)
@@ -55,7 +55,7 @@ def plot_witness(
         _, ax = pyplot.subplots(figsize=ONE_PANEL, layout="constrained")
     for part, colour, width in (curves[~inside], FAINT, 0.6), (curves[inside], RED, 3):
         draw_lines(ax, part, colour, width)
-        if kind == DIRECTED:
+        if TRAITS[kind].is_directed:
             draw_arrows(ax, part, colour, 8 + 6 * width)
     draw_dots(ax, positions[len(witness) :], FAINT, 50)
     draw_dots(ax, positions[: len(witness)], RED, 700)

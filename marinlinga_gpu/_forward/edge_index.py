@@ -8,7 +8,7 @@ import numpy as np
 from .._base.device import device_of, on_device
 from .._errors import require_choice
 from .._gate import device, pyg, tensors
-from .._graph import DIRECTED, KINDS, Array, Kind
+from .._graph import KINDS, TRAITS, Array, Kind
 from .arcs import admit_arcs, admit_shifts
 from .building import fill, require_room
 from .plan import Plan, plan_for
@@ -52,9 +52,9 @@ def line_edge_index(
     require_choice("kind", kind, KINDS)
     if shared is not None:
         require_choice("shared", shared, _ENDS)
-    if kind != DIRECTED and shared:
+    if not TRAITS[kind].is_directed and shared:
         raise ValueError('shared is only for kind="directed"')
-    if kind != DIRECTED and shifts is not None:
+    if not TRAITS[kind].is_directed and shifts is not None:
         raise ValueError('shifts is only for kind="directed"')
     shared_end = _ENDS.index(shared) if shared else None
     given, owner = edge_index, ""

@@ -12,7 +12,7 @@ from .._errors import InvalidGraphError, in_message, note
 from .._file_graph import FileGraph
 from .._gate import admit, device, objects, on_host, pauli, pyg, tensors
 from .._gate.symmetry import edges_of_matrix
-from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, EdgeList, HostArray, Kind
+from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, TRAITS, EdgeList, HostArray, Kind
 from .._io import read_with_notes
 from .._io.options import Options
 from .._io.tables import content_of
@@ -231,7 +231,7 @@ def explain_fault(edges: EdgeList, advice: Advice) -> InvalidGraphError:
 def _from_object(source: Any, listed: EdgeList, kind: Kind | None) -> EdgeList:
     if listed.is_arc:
         return listed._replace(kind=kind or DIRECTED)
-    if kind == DIRECTED:
+    if kind and TRAITS[kind].is_directed:
         as_arcs = _as_arcs(objects.conversions_of(source))
         raise InvalidGraphError(
             f"the graph is undirected, so it has no directed line graph; {as_arcs}"
@@ -242,8 +242,8 @@ def _from_object(source: Any, listed: EdgeList, kind: Kind | None) -> EdgeList:
 def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
     """PyG lists an undirected edge both ways. The column that rises stands for it."""
     arcs = pyg.arcs_on_host(data)
-    is_undirected = has_each_reverse(arcs)
-    if kind == DIRECTED or not is_undirected:
+    wants_arcs = kind is not None and TRAITS[kind].is_directed
+    if wants_arcs or not has_each_reverse(arcs):
         return EdgeList(arcs, kind=kind or DIRECTED)
     edges = arcs[arcs[:, 0] <= arcs[:, 1]]
     if kind is None:

@@ -8,7 +8,7 @@ from .._base.arrays import lowest_with_key, side_by_side, starts_of, tally
 from .._base.device import upload
 from .._base.edges import arc_keys, number_ids, with_loops_opened
 from .._base.limits import require_room_for
-from .._graph import DIRECTED, FERMION, MULTIGRAPH, ONWARD, SIMPLE, Array, EdgeList, Lam
+from .._graph import DIRECTED, ONWARD, TRAITS, Array, EdgeList, Lam
 from .._kinds.twins import row_lengths
 from .inputs import Advice, explain_fault
 from .steps import Steps
@@ -42,12 +42,12 @@ def plan_for(
     shared: int | None = None,
 ) -> Plan:
     """`shared` pairs the arcs that have the same tail (0) or head (1)."""
-    if not backtracking and listed.kind != DIRECTED:
+    if not backtracking and not TRAITS[listed.kind].is_directed:
         raise ValueError(f"backtracking=False is only for a directed graph; {advice.as_arcs}")
     require_room_for(len(listed.ids))
     xp = steps.xp
     edges, n_nodes = _numbered(xp, listed.ids)
-    if listed.kind != DIRECTED:
+    if not TRAITS[listed.kind].is_directed:
         return _plan_for_links(steps, edges, n_nodes, listed, advice)
 
     # The row of an arc has the arcs whose `their_end` is its `own_end`.
@@ -73,14 +73,14 @@ def _plan_for_links(
     steps: Steps, edges: Array, n_nodes: int, listed: EdgeList, advice: Advice
 ) -> Plan:
     xp, kind = steps.xp, listed.kind
-    if kind == MULTIGRAPH:
+    if TRAITS[kind].has_loops:
         edges, n_nodes = with_loops_opened(xp, edges, n_nodes)
     at_nodes = steps.group(edges.ravel(), n_nodes)
     at_nodes.indices[:] >>= 1  # from ends to their links
     originals, copies = _find_copies(xp, edges, listed, advice)
     lengths = row_lengths(edges, _degrees(at_nodes), copies, kind)
     plan = _plan(xp, edges, at_nodes, kind, None, lengths)
-    if kind == FERMION:
+    if TRAITS[kind].has_twins_apart:
         return _copying_rows_if_it_pays(plan, originals, copies)
     return plan
 
@@ -136,7 +136,7 @@ def _find_copies(xp: Any, edges: Array, listed: EdgeList, advice: Advice) -> tup
     if (a == b).any():  # wait
         raise explain_fault(listed, advice)
     keys = arc_keys(xp.minimum(a, b), xp.maximum(a, b))
-    if listed.kind != SIMPLE:
+    if TRAITS[listed.kind].has_parallels:
         originals = lowest_with_key(xp, keys)
         return originals, tally(xp, originals, len(edges))[originals]
     keys.sort()  # wait

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.device import upload
 from .._base.edges import require_exact
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, MULTIGRAPH, Array, HostArray, Kind, Lam
+from .._graph import TRAITS, Array, HostArray, Kind, Lam
 from .steps import Steps
 
 _BLOCK_ON_HOST = 1 << 16  # which stays in the cache
@@ -32,12 +32,12 @@ def weighed(
 
     def of_shared_nodes(links: Array, others: Array) -> Array:
         at_second = weights[:, 1][links]
-        if kind == DIRECTED:
+        if TRAITS[kind].is_directed:
             return at_second
         at_first = weights[:, 0][links]
         other_ends = firsts[others], seconds[others]
         shares_first = _is_either(firsts[links], *other_ends)
-        if kind == MULTIGRAPH:
+        if TRAITS[kind].parallels_meet:
             shares_both = shares_first & _is_either(seconds[links], *other_ends)
             zero = at_second.dtype.type(0)
             at_first = _exact_sum(at_first, xp.where(shares_both, at_second, zero))

@@ -13,7 +13,7 @@ import numpy as np
 from .._base.limits import require_square
 from .._errors import InvalidGraphError
 from .._file_graph import FileGraph
-from .._graph import DIRECTED, SIMPLE, Graph, HostArray, Kind
+from .._graph import SIMPLE, TRAITS, Graph, HostArray, Kind
 from . import dense, device, objects, pauli, pyg, sparse, tensors
 
 
@@ -37,7 +37,7 @@ def _admit(source: Any, kind: Kind) -> Graph:
     if is_sparse(source):
         require_square(source.shape)
         return Graph(sparse.to_checked(source))
-    graph = objects.convert(source, kind == DIRECTED)
+    graph = objects.convert(source, TRAITS[kind].is_directed)
     if graph is not None:
         return graph
     if pyg.is_graph(source):

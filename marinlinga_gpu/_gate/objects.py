@@ -11,7 +11,7 @@ import numpy as np
 from .._base.edges import adjacency_of, find_repeat
 from .._base.limits import require_square
 from .._errors import TRY_DIRECTED, InvalidGraphError, in_message
-from .._graph import DIRECTED, EdgeList, Graph, HostArray, Lam, index_type_for, to_csr
+from .._graph import TRAITS, EdgeList, Graph, HostArray, Lam, index_type_for, to_csr
 from .._root import RootGraph
 from .dense import to_numbers
 
@@ -53,7 +53,9 @@ def convert(source: Any, may_be_directed: bool) -> Graph | None:
 def list_edges(source: Any) -> EdgeList | None:
     """The edges of a root, or of a graph of NetworkX, igraph or rustworkx; or else None."""
     if isinstance(source, RootGraph):
-        return EdgeList(source.edges, None, source.kind, source.n_nodes, source.kind == DIRECTED)
+        return EdgeList(
+            source.edges, None, source.kind, source.n_nodes, TRAITS[source.kind].is_directed
+        )
     if is_a(source, "igraph", "Graph"):
         labels = source.vs["name"] if "name" in source.vs.attributes() else None
         pairs = _pairs(source.get_edgelist())

@@ -10,7 +10,7 @@ from .._base.machine import require_memory
 from .._base.rows import row_of_each_entry, rows_of_entries, sorted_rows
 from .._base.threads import over_spans, split_range
 from .._errors import InvalidGraphError
-from .._graph import DIRECTED, Graph, HostArray, Lam, index_type_for
+from .._graph import TRAITS, Graph, HostArray, Lam, index_type_for
 from . import sparse
 
 _BLOCK_CELLS = 1 << 20
@@ -61,7 +61,7 @@ def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
     """
     if isinstance(graph.matrix, np.ndarray):
         return _dense_pattern(graph)
-    is_by_columns = graph.kind == DIRECTED and graph.matrix.format == "csc"
+    is_by_columns = TRAITS[graph.kind].is_directed and graph.matrix.format == "csc"
     if is_by_columns:  # turning them into rows would hide a duplicate that `accept` let pass
         accept = _never
     lam = _stored_pattern(graph.matrix, accept)
@@ -183,7 +183,7 @@ def by_rows(graph: Graph) -> Any:
     """A dense matrix, or its transpose if that is the same graph and has its rows together."""
     cells = graph.matrix
     is_by_columns = abs(cells.strides[0]) < abs(cells.strides[1])
-    if is_by_columns and graph.kind != DIRECTED:
+    if is_by_columns and not TRAITS[graph.kind].is_directed:
         return cells.T
     return cells
 

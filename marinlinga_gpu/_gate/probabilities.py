@@ -8,7 +8,7 @@ from .._base.arrays import without_repeats
 from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._file_graph import FileGraph
-from .._graph import DIRECTED, Graph, HostArray, Kind
+from .._graph import TRAITS, Graph, HostArray, Kind
 from . import admit, is_sparse, objects, on_host, sparse
 
 # A model's or a correlation's two halves differ by rounding.
@@ -30,7 +30,7 @@ def admit_probabilities(source: Any, kind: Kind, averages: bool = False) -> Grap
         return source._to_graph(kind)
     graph = admit_with_values(source, kind, "probabilities")
     matrix = checked_probabilities(graph)
-    if kind != DIRECTED:
+    if not TRAITS[kind].is_directed:
         matrix = _symmetric(graph, matrix, averages)
     matrix.sort_indices()
     return Graph(matrix, graph.labels, kind=kind)
@@ -66,7 +66,7 @@ def checked_probabilities(graph: Graph) -> Any:
     matrix = csr_array(given.astype(np.float64))
     rows = row_of_each_entry(matrix.indptr)
     is_ignored = rows == matrix.indices
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         is_ignored &= np.isnan(matrix.data)
     matrix.data[is_ignored] = 0
     is_sound = is_probability(matrix.data)
@@ -98,7 +98,7 @@ def remark_on_probabilities(graph: Graph, n_adjacent: int) -> str | None:
     n_listed = np.count_nonzero(values)
     if n_listed and not n_adjacent:
         return f"no probability is above the threshold, so no pair is adjacent; {TRY_SCORES}"
-    n_cells = n * n if graph.kind == DIRECTED else n * (n - 1)
+    n_cells = n * n if TRAITS[graph.kind].is_directed else n * (n - 1)
     if 2 * n_listed < n_cells and has_fractions(values):
         return f"most pairs are not listed, and count as having no chance at all; {TRY_SCORES}"
     return None

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._file_graph import FileGraph
-from .._graph import DIRECTED, Graph, HostArray, Kind
+from .._graph import TRAITS, Graph, HostArray, Kind
 from . import is_sparse, sparse
 from .probabilities import TO_AVERAGE, admit_with_values, are_close
 
@@ -27,7 +27,7 @@ def admit_scores(source: Any, kind: Kind, averages: bool = False) -> Graph:
     matrix = _listed(graph.matrix, kind)
     rows = row_of_each_entry(matrix.indptr)
     is_ignored = rows == matrix.indices
-    if kind == DIRECTED:
+    if TRAITS[kind].is_directed:
         is_ignored &= np.isnan(matrix.data)
     is_faulty = np.isnan(matrix.data) & ~is_ignored
     if is_faulty.any():
@@ -35,7 +35,7 @@ def admit_scores(source: Any, kind: Kind, averages: bool = False) -> Graph:
         row, column = graph.shown(rows[entry]), graph.shown(matrix.indices[entry])
         raise InvalidGraphError(f"entry [{row}, {column}] is NaN, and {A_NUMBER}")
     matrix = only_entries(matrix, ~is_ignored)
-    if kind != DIRECTED:
+    if not TRAITS[kind].is_directed:
         matrix = _symmetric(graph, matrix, averages)
     return Graph(matrix, graph.labels, kind=kind)
 
@@ -56,7 +56,7 @@ def _listed(given: Any, kind: Kind) -> Any:
     if is_sparse(given):
         return csr_array(sparse.own_copy(given, keeps_zeros=True).astype(np.float64))
     cells = np.asarray(given, np.float64)
-    if kind != DIRECTED:
+    if not TRAITS[kind].is_directed:
         cells = _with_both_sides(cells)
     matrix = csr_array(np.ones(cells.shape, bool))
     return csr_array((cells.flatten(), matrix.indices, matrix.indptr), cells.shape)

@@ -10,7 +10,7 @@ from .._base.edges import edges_of
 from .._base.machine import require_memory
 from .._base.rows import mirrored
 from .._errors import TRY_DIRECTED, InvalidGraphError, note
-from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, Graph, HostArray, Lam, to_csr
+from .._graph import TRAITS, Graph, HostArray, Lam, to_csr
 from .pattern import canonical_pattern, is_lopsided
 from .sparse import own_copy
 
@@ -60,7 +60,7 @@ def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
 def ones_of(graph: Graph) -> Any:
     """The canonical CSR matrix of ones, on the host: symmetric, unless the graph is directed."""
     ones = to_csr(canonical_pattern(graph))
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         return ones
     if (ones != ones.T).nnz or ones.diagonal().any():
         return to_csr(mirror_or_refuse(graph, Lam(ones.indptr, ones.indices)))
@@ -69,11 +69,14 @@ def ones_of(graph: Graph) -> Any:
 
 def edges_of_matrix(graph: Graph) -> HostArray:
     """One edge for each entry, row by row. Values that may count parallel edges get a warning."""
-    if graph.kind == MULTIGRAPH:
+    traits = TRAITS[graph.kind]
+    if traits.is_directed:
+        edges = edges_of(ones_of(graph), directed=True)
+    elif traits.has_loops:
         edges = _edges_and_loops(graph)
     else:
-        edges = edges_of(ones_of(graph), directed=graph.kind == DIRECTED)
-    if graph.kind != SIMPLE and _holds_counts(graph):
+        edges = edges_of(ones_of(graph))
+    if traits.has_parallels and _holds_counts(graph):
         note(
             "each entry of the matrix is taken as one edge, whatever its value; if the values "
             "count parallel edges, list the edges instead, as a RootGraph does"

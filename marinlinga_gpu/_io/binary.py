@@ -14,7 +14,7 @@ from .._base.machine import require_memory
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._gate.sparse import check_range
-from .._graph import DIRECTED, SIMPLE
+from .._graph import TRAITS
 from . import stamp
 from .file_graph import ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map
@@ -101,14 +101,14 @@ def _graph_of(matrix: Any, arrays: Any, options: Options, is_mapped: bool = Fals
     if "edges" not in arrays:
         graph = MatrixGraph(matrix, options, labels, kind, is_mapped)
         return graph._read_as(format="a sparse matrix")
-    if kind == SIMPLE:
+    if not TRAITS[kind].has_parallels:
         return numbered_root(matrix, labels, options, kind)
     edges, n_nodes = arrays["edges"], int(matrix.shape[0])  # the matrix only counts parallel links
     check_range("edges", edges.ravel(), n_nodes)
     if labels is not None:
         require_count("links", len(labels), len(edges))
     links = np.arange(len(edges)) if labels is None else labels
-    return ListedGraph(edges, n_nodes, options, kind == DIRECTED, links, kind)
+    return ListedGraph(edges, n_nodes, options, TRAITS[kind].is_directed, links, kind)
 
 
 def _require_room_to_load(archive: zipfile.ZipFile) -> None:

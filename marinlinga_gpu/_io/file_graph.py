@@ -25,8 +25,8 @@ from .._gate.sparse import check_range
 from .._gate.symmetry import edges_of_matrix, is_one_sided, ones_of, self_loop_error
 from .._graph import (
     DIRECTED,
-    MULTIGRAPH,
     SIMPLE,
+    TRAITS,
     EdgeList,
     Graph,
     HostArray,
@@ -84,7 +84,7 @@ class ListedGraph(FileGraph):
         if is_arc is not None:
             self._is_arc = np.broadcast_to(is_arc, len(pairs))[kept]
         self._is_fit = False
-        self._require_fit(self.kind, may_have_loops=self.kind == MULTIGRAPH)
+        self._require_fit(self.kind, may_have_loops=TRAITS[self.kind].has_loops)
 
     @cached_property
     def labels(self) -> list[Hashable] | None:
@@ -104,23 +104,25 @@ class ListedGraph(FileGraph):
 
     def _pattern_as(self, kind: Kind) -> Any:
         self._require_fit(kind)
-        if kind == DIRECTED:
+        if TRAITS[kind].is_directed:
             return adjacency_of(self._arcs(), self.n_vertices, directed=True)
         return undirected_matrix(self._pairs, self.n_vertices)
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         matrix = self._pattern_as(kind)
-        return Graph(matrix, self._lazy_labels(), known_simple=kind != DIRECTED, kind=kind)
+        return Graph(
+            matrix, self._lazy_labels(), known_simple=not TRAITS[kind].is_directed, kind=kind
+        )
 
     def _counted(self, kind: Kind) -> Counted:
         graph = self._to_graph(kind)
-        entries_per_edge = 1 if kind == DIRECTED else 2
+        entries_per_edge = 1 if TRAITS[kind].is_directed else 2
         return Counted(graph, graph.matrix.nnz // entries_per_edge)
 
     def _links_as(self, kind: Kind) -> EdgeList:
-        self._require_fit(kind, may_have_loops=kind == MULTIGRAPH)
+        self._require_fit(kind, may_have_loops=TRAITS[kind].has_loops)
         edges = EdgeList(self._pairs, self._lazy_labels(), kind, self.n_vertices)
-        if kind == DIRECTED:
+        if TRAITS[kind].is_directed:
             arcs = self._arcs()
             if len(arcs) > len(self._pairs):
                 return edges._replace(ids=arcs)
@@ -132,10 +134,10 @@ class ListedGraph(FileGraph):
 
     def _rows_kept_as(self, kind: Kind) -> HostArray | slice:
         pairs = self._pairs
-        if kind == SIMPLE and find_repeat(pairs):
+        if not TRAITS[kind].has_parallels and find_repeat(pairs):
             _, first_rows = np.unique(pair_keys(pairs), return_index=True)
             return np.sort(first_rows)
-        if kind not in (SIMPLE, DIRECTED) and self._is_arc is not None:
+        if TRAITS[kind].has_twins and self._is_arc is not None:
             return ~self._is_arc | (pairs[:, 0] <= pairs[:, 1])  # two arcs make one edge
         return slice(None)
 
@@ -153,7 +155,7 @@ class ListedGraph(FileGraph):
 
     def _require_fit(self, kind: Kind, may_have_loops: bool = False) -> None:
         """For an undirected kind, refuse an arc without its reverse, and by default a loop."""
-        if kind == DIRECTED or self._is_fit:
+        if TRAITS[kind].is_directed or self._is_fit:
             return
         has_arcs = self._is_arc is not None and self._is_arc.any()
         is_loop = self._pairs[:, 0] == self._pairs[:, 1]
@@ -206,11 +208,11 @@ class MatrixGraph(FileGraph):
             note(ALL_PAIRS)
         elif options.needs_values and not is_mapped:
             self._read_as(has_unread_fractions=has_fractions(graph.matrix))
-        if len(loops) and not options.drop_loops and self.kind != DIRECTED:
+        if len(loops) and not options.drop_loops and not TRAITS[self.kind].is_directed:
             message = f"{self_loop_error(graph, loops[0])}; {_DROP_LOOPS}"
             if has_fractions(graph.matrix):
                 message += f"; {IF_SCORES}"
-            if self.kind != MULTIGRAPH:
+            if not TRAITS[self.kind].has_loops:
                 raise InvalidGraphError(message)
             self._refusal = message
         drops_loops = options.drop_loops and len(loops) > 0
@@ -224,7 +226,7 @@ class MatrixGraph(FileGraph):
         if n_entries is None:
             graph.matrix = to_csr(canonical_pattern(replace(graph, kind=DIRECTED)))
             n_entries = graph.matrix.nnz
-        if kind == DIRECTED or is_one_sided(graph.matrix):
+        if TRAITS[kind].is_directed or is_one_sided(graph.matrix):
             return Counted(graph, n_entries)
         return Counted(graph, (n_entries + 1) // 2)
 
@@ -232,7 +234,7 @@ class MatrixGraph(FileGraph):
         return self._counted(self.kind).n_edges
 
     def _links_as(self, kind: Kind) -> EdgeList:
-        is_with_loops = kind == MULTIGRAPH and self._refusal
+        is_with_loops = TRAITS[kind].has_loops and self._refusal
         graph = replace(self._graph, kind=kind) if is_with_loops else self._to_graph(kind)
         return EdgeList(edges_of_matrix(graph), self.labels, kind, self.n_vertices)
 
@@ -240,10 +242,10 @@ class MatrixGraph(FileGraph):
         return ones_of(self._to_graph(kind))
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
-        if self._refusal and kind != DIRECTED:
+        if self._refusal and not TRAITS[kind].is_directed:
             raise InvalidGraphError(self._refusal)
         # In a directed file, one side of the diagonal must not pass for both.
-        if self.kind == DIRECTED and kind != DIRECTED:
+        if TRAITS[self.kind].is_directed and not TRAITS[kind].is_directed:
             ones = self._pattern_as(DIRECTED)
             tails, heads = (ones > ones.T).nonzero()
             if len(tails):

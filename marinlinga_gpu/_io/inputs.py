@@ -11,7 +11,7 @@ from .._gate import admit, is_sparse
 from .._gate.objects import is_graph_object
 from .._gate.probabilities import ALL_PAIRS, admit_probabilities, are_all_pairs_scored
 from .._gate.scores import admit_scores
-from .._graph import DIRECTED, SIMPLE, Graph, Kind
+from .._graph import SIMPLE, TRAITS, Graph, Kind
 from . import read_with_notes
 from .options import Options
 
@@ -42,7 +42,8 @@ def as_read(source: Any, options: Options) -> Any:
         return source
     if isinstance(source, str | os.PathLike) or _names_its_endpoints(source):
         source = read_with_notes(source, options)
-    if isinstance(source, FileGraph) and source.kind == DIRECTED != options.kind:
+    was_directed = isinstance(source, FileGraph) and TRAITS[source.kind].is_directed
+    if was_directed and not TRAITS[options.kind].is_directed:
         note(
             f"this graph was read as directed, and is now taken as undirected, for a "
             f'{options.kind} root; where a function takes a kind, say kind="directed"'

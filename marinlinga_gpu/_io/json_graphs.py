@@ -10,7 +10,7 @@ import numpy as np
 from .._base.edges import has_each_reverse
 from .._errors import InvalidGraphError
 from .._file_graph import FileGraph
-from .._graph import DIRECTED, EdgeList
+from .._graph import TRAITS, EdgeList
 from . import stamp
 from .declared import DeclaredGraph
 from .json_neighbours import as_tuples, neighbours_in
@@ -83,7 +83,7 @@ def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
         edges = edges._replace(reading=edges.reading._replace(format=layout, columns=columns))
 
     is_directed = _says_directed(data)
-    may_be_arcs = is_directed or (is_directed is None and options.kind == DIRECTED)
+    may_be_arcs = is_directed or (is_directed is None and TRAITS[options.kind].is_directed)
     if layout in (_ADJACENCY, _NEIGHBOURS) and not may_be_arcs:
         # An edge that is listed at both its ends is two arcs, and not two parallel edges.
         is_directed = has_each_reverse(edges.ids)

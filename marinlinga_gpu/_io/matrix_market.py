@@ -15,7 +15,7 @@ from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
-from .._graph import DIRECTED, Kind
+from .._graph import TRAITS, Kind
 from . import stamp
 from .file_graph import ListedGraph, MatrixGraph
 from .options import Options, line_error
@@ -188,13 +188,13 @@ def numbered_root(
 
     # The caller's options would turn the values into ones.
     entries = coo_array(MatrixGraph(matrix, Options(kind=kind))._graph.matrix)
-    kept = np.flatnonzero((entries.row < entries.col) | (kind == DIRECTED))
+    kept = np.flatnonzero((entries.row < entries.col) | (TRAITS[kind].is_directed))
     by_link = kept[np.argsort(entries.data[kept])]
     if labels is not None and len(labels) != len(by_link):
         raise InvalidGraphError(f"there are {len(labels)} labels for {len(by_link)} links")
     pairs = np.column_stack([entries.row, entries.col])[by_link]
     links = np.arange(len(pairs)) if labels is None else labels
-    return ListedGraph(pairs, int(entries.shape[0]), options, kind == DIRECTED, links, kind)
+    return ListedGraph(pairs, int(entries.shape[0]), options, TRAITS[kind].is_directed, links, kind)
 
 
 def _require_possible(kind: list[str], size_line: str, source: Source) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._errors import InvalidGraphError, NotALineGraphError, in_message
 from .._file_graph import FileGraph
-from .._graph import DIRECTED, SIMPLE, HostArray, Kind, Numerals
+from .._graph import SIMPLE, TRAITS, HostArray, Kind, Numerals
 from .._root import RootGraph
 from . import opened, stamp
 from .file_graph import ListedGraph
@@ -144,7 +144,7 @@ def _root_of(graph: ListedGraph) -> RootGraph:
     if isinstance(graph._names, list):  # the nodes are no plain integers
         _, nodes = np.unique(list(map(_as_node, graph._names)), return_inverse=True)
         edges = nodes.astype(np.int32)[edges]
-    if graph.kind != DIRECTED and (edges[:, 0] > edges[:, 1]).any():
+    if not TRAITS[graph.kind].is_directed and (edges[:, 0] > edges[:, 1]).any():
         edges = np.sort(edges)
     return RootGraph(edges, _labels_of(graph._links), STORED, kind=graph.kind or SIMPLE)
 

@@ -21,7 +21,7 @@ from .._gate.probabilities import (
 )
 from .._gate.scores import admit_scores, only_entries
 from .._gate.symmetry import ones_of
-from .._graph import DIRECTED, SIMPLE, EdgeList, Graph, HostArray, Kind
+from .._graph import DIRECTED, SIMPLE, TRAITS, EdgeList, Graph, HostArray, Kind
 from .file_graph import MatrixGraph
 from .options import Options
 
@@ -45,7 +45,7 @@ class ScoredGraph(FileGraph):
     def _matrix_as(self, kind: Kind) -> Any: ...
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
-        is_directed = kind == DIRECTED and not self._averages
+        is_directed = TRAITS[kind].is_directed and not self._averages
         read_as: Kind = DIRECTED if is_directed else SIMPLE
         given = Graph(self._matrix_as(read_as), self.labels)
         admit_values = admit_scores if self._are_scores else admit_probabilities
@@ -60,12 +60,12 @@ class ScoredGraph(FileGraph):
         return ones_of(self._to_graph(kind))
 
     def _links_as(self, kind: Kind) -> EdgeList:
-        pairs = edges_of(self._pattern_as(kind), directed=kind == DIRECTED)
+        pairs = edges_of(self._pattern_as(kind), directed=TRAITS[kind].is_directed)
         return EdgeList(pairs, self.labels, kind, self.n_vertices)
 
     def _counted(self, kind: Kind) -> Counted:
         graph = self._to_graph(kind)
-        entries_per_edge = 1 if kind == DIRECTED else 2
+        entries_per_edge = 1 if TRAITS[kind].is_directed else 2
         return Counted(graph, graph.matrix.nnz // entries_per_edge)
 
 
@@ -93,7 +93,7 @@ class ScoredList(ScoredGraph):
         from scipy.sparse import csr_array
 
         pairs, values = self._pairs, self._values
-        if kind != DIRECTED:
+        if not TRAITS[kind].is_directed:
             pairs = np.sort(pairs)
         elif self._is_arc is False:
             pairs, values = np.concatenate([pairs, pairs[:, ::-1]]), np.tile(values, 2)
@@ -116,7 +116,7 @@ class ScoredList(ScoredGraph):
         row = differs.argmax()
         a, b = map(Graph(None, self.labels).shown, pairs[row])
         advice = "delete one"
-        if kind != DIRECTED:
+        if not TRAITS[kind].is_directed:
             advice = f"to average them, {TO_AVERAGE}; {TRY_DIRECTED}"
         noun = "scores" if self._are_scores else "probabilities"
         raise InvalidGraphError(

@@ -3,7 +3,7 @@
 Version 2 adds a kind, for parallel links and directions. All else is still written as version 1.
 """
 
-from typing import Any, cast
+from typing import cast
 
 from .._errors import InvalidGraphError
 from .._graph import KINDS, SIMPLE, Kind
@@ -14,10 +14,16 @@ CONFIDENCE = "confidence"
 VERSION, WITH_KIND = 1, 2
 
 
-def for_kind(kind: Kind) -> dict[str, Any]:
-    if kind == SIMPLE:
-        return {KEY: VERSION}
-    return {KEY: WITH_KIND, KIND_KEY: kind}
+def names_the_kind(kind: Kind) -> bool:
+    """Whether a file of this kind must say so, as it is not the default."""
+    return kind != SIMPLE
+
+
+def for_kind(kind: Kind) -> dict[str, int | str]:
+    """The keys and values that a file of this kind is stamped with."""
+    if names_the_kind(kind):
+        return {KEY: WITH_KIND, KIND_KEY: kind}
+    return {KEY: VERSION}
 
 
 def require_known(version: object, kind: object = None) -> Kind:

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple
 
 from .._backends.protocol import Backend, LamT
 from .._base.arrays import places_among, tally
-from .._graph import MULTIGRAPH, SIMPLE, Array, Graph, HostArray, Kind
+from .._graph import SIMPLE, TRAITS, Array, Graph, HostArray, Kind
 
 
 class Merged(NamedTuple, Generic[LamT]):
@@ -51,7 +51,7 @@ def mergers(
     xp = engine.xp
     n = engine.rows(lam).n_links
     for salt in count():
-        hashes = engine.hash_rows(lam, salt, kind == MULTIGRAPH)
+        hashes = engine.hash_rows(lam, salt, TRAITS[kind].parallels_meet)
         if parts is not None:  # the empty rows of different parts are no twins
             hashes += xp.asarray(parts).astype(xp.uint64)
         lowest = engine.lowest_with_hash(hashes)
@@ -68,7 +68,7 @@ def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -
     """In the line graph of links that each come in so many `copies`."""
     at_either_end = degrees.take(edges[:, 0]) + degrees.take(edges[:, 1])
     # A link and its copies were counted at both ends. Only in a multigraph do they meet it.
-    if kind == MULTIGRAPH:
+    if TRAITS[kind].parallels_meet:
         return at_either_end - copies - 1
     return at_either_end - 2 * copies
 

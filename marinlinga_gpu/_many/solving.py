@@ -9,7 +9,7 @@ from .._backends.choice import host_backend
 from .._backends.protocol import Backend
 from .._base.arrays import places_among, starts_of
 from .._errors import InvalidGraphError, NotALineGraphError
-from .._graph import DIRECTED, K3, SIMPLE, Array, Graph, HostArray, Lam, Method, Parts
+from .._graph import K3, TRAITS, Array, Graph, HostArray, Lam, Method, Parts
 from .._kinds import directed, twins
 from .._parts import parts_for_twins, roots_of_parts, split
 from .._root import RootGraph
@@ -53,7 +53,7 @@ def _judge(pack: Pack, k3: K3) -> tuple[Pack, Parts]:
     """The verdicts, and the pack that they rest on, which is mirrored if it was one-sided."""
     parts = _sift(pack, k3)
     # The compiled sweep checks each graph that it refuses, and no directed graph is malformed.
-    are_refusals_certain = parts.edges is not None or pack.graph.kind == DIRECTED
+    are_refusals_certain = parts.edges is not None or TRAITS[pack.graph.kind].is_directed
     certain = parts._replace(is_refused=parts.is_refused & are_refusals_certain)
     if (certain.fits | certain.is_refused).all():
         return pack, parts
@@ -73,10 +73,10 @@ def _sift(pack: Pack, k3: K3) -> Parts:
     It does not tell a malformed graph from one with no root.
     """
     engine, graph, lam, sizes = pack
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         edges = directed.read_arcs(engine, lam).edges
         return _refusing(pack, directed.misfits(engine, lam, edges))
-    if graph.kind == SIMPLE:
+    if not TRAITS[graph.kind].has_parallels:
         swept = engine.invert_parts(lam, starts_of(np, sizes), k3 == "triangle")
         return swept or _sift_without_twins(pack)
     mergers = twins.mergers(engine, lam, graph.kind, parts_for_twins(sizes, graph.kind))

@@ -6,7 +6,7 @@ from .._errors import note, require_choice
 from .._gate import on_host
 from .._gate.probabilities import remark_on_values
 from .._gate.tensors import untraced
-from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Kind
+from .._graph import KINDS, SIMPLE, TRAITS, Kind
 from .._invert import Choices
 from .._io.inputs import admit_as_read, as_read
 from .._io.options import Options
@@ -15,8 +15,6 @@ from .._root import Repair
 from .mending import repair_graph
 from .options import RepairOptions
 from .prices import NO_PRICE, Price, admit_price
-
-_KINDS = SIMPLE, MULTIGRAPH, DIRECTED
 
 
 class _Unsaid(int):
@@ -92,6 +90,6 @@ def repair(
 
 
 def require_repairable(kind: Kind) -> None:
-    if isinstance(kind, str) and kind == FERMION:
+    require_choice("kind", kind, KINDS)
+    if TRAITS[kind].has_twins_apart:
         raise ValueError("repairs are only for simple, multigraph and directed roots")
-    require_choice("kind", kind, _KINDS)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from .._base.threads import split_range
-from .._graph import DIRECTED, HostArray, Kind
+from .._graph import TRAITS, HostArray, Kind
 from .compiled import sampling
 from .compiled.draft import DEGREE, RANDOM
 from .fit import Fit
@@ -73,7 +73,7 @@ class Chain:
 def _worth_of_nodes(fit: Fit) -> tuple[float, HostArray]:
     """That of a node, and that of each degree: how common it is, and its ways to order the ends."""
     degrees = fit.draft.nodes[:, DEGREE]
-    if fit.kind == DIRECTED:  # each node has two sides, of which one may be empty
+    if TRAITS[fit.kind].is_directed:  # each node has two sides, of which one may be empty
         sides = degrees.reshape(-1, 2)
         sides = sides[sides.any(axis=1)]
     else:
@@ -81,7 +81,7 @@ def _worth_of_nodes(fit: Fit) -> tuple[float, HostArray]:
     counts = np.bincount(sides.ravel(), minlength=2 * sides.max() + 4 * sampling.LARGEST_GROUP)
     all_degrees = np.arange(len(counts))
     by_degree = np.log(_smoothed(counts) / sides.size) + gammaln(all_degrees + 1)
-    if fit.kind != DIRECTED:
+    if not TRAITS[fit.kind].is_directed:
         by_degree[0] = 0
     return math.log(len(sides)), by_degree
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._base.threads import run_together
-from .._graph import DIRECTED, HostArray
+from .._graph import TRAITS, HostArray
 from .._root import RootGraph
 from .chain import Chain
 from .compiled.matching import note_matches
@@ -40,7 +40,7 @@ class _Judge:
     """Says which links of one root are right, if another is the truth."""
 
     def __init__(self, root: RootGraph) -> None:
-        self._is_directed = root.kind == DIRECTED
+        self._is_directed = TRAITS[root.kind].is_directed
         self._starts = np.append(0, np.cumsum(root.degrees))
         self._ends_by_node = np.argsort(root.edges.ravel(), kind="stable")
 

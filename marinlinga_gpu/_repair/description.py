@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from .._base.edges import arc_keys
-from .._graph import DIRECTED, HostArray
+from .._graph import TRAITS, HostArray
 from .fit import Fit
 from .searched import count_met
 
@@ -31,7 +31,7 @@ def description_length(fit: Fit, ends: HostArray) -> float:
     """For input of 0 and 1, which has two levels."""
     n = len(ends)
     all_pairs = n * (n - 1) // 2
-    if fit.kind == DIRECTED:  # only a row and a column can be a pair
+    if TRAITS[fit.kind].is_directed:  # only a row and a column can be a pair
         all_pairs = (n // 2) ** 2
     n_adjacent = len(fit.lam.indices) // 2
     pairs = count_pairs(fit, ends)
@@ -49,7 +49,7 @@ def _length_of_root(fit: Fit, ends: HostArray) -> float:
     """The ways to deal the ends out to nodes of these degrees, less a constant; and the degrees."""
     degrees = np.bincount(ends[ends >= 0], minlength=len(fit.draft.nodes))
     shapes = degrees
-    if fit.kind == DIRECTED:
+    if TRAITS[fit.kind].is_directed:
         shapes = arc_keys(degrees[0::2], degrees[1::2])
     shapes = shapes[shapes > 0]
     _, alike = np.unique(shapes, return_counts=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.machine import require_memory
 from .._base.threads import over_spans, split_range
-from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam
+from .._graph import TRAITS, HostArray, Kind, Lam
 from .compiled import counting, sampling, search
 from .compiled.draft import (
     ADD,
@@ -55,8 +55,8 @@ class Fit:
         n = lam.n_links
         require_memory(120 * n, f"repairing {n:,} links")
         facts = np.zeros(N_FACTS, np.int64)
-        facts[FLIP] = kind == DIRECTED
-        facts[HAS_PARALLELS] = kind == MULTIGRAPH
+        facts[FLIP] = TRAITS[kind].is_directed
+        facts[HAS_PARALLELS] = TRAITS[kind].has_twins
         rows = listed_rows = _in_one_type(lam)
         bonuses = np.empty(0, np.int32)
         if listed is not None:
@@ -191,7 +191,7 @@ class Fit:
 
         Its links fill two cliques, until one more would cost more than its removal.
         """
-        if self.kind != DIRECTED:
+        if not TRAITS[self.kind].is_directed:
             size = int(min(np.diff(self.lam.indptr).max() / 2, price))
             self._require_room_for_pairs(size * (size - 1))
 

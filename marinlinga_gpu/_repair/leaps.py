@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from .._backends.compiled.first_link import NONE
 from .._base.arrays import lowest_with_key
 from .._base.edges import number_ids, pair_keys
-from .._graph import DIRECTED, SIMPLE, HostArray
+from .._graph import TRAITS, HostArray
 from .compiled.components import number_components
 from .fit import Fit
 
@@ -22,7 +22,7 @@ def leap(fit: Fit, doubtful: HostArray, edits: HostArray) -> bool:
     start = best = fit.ends()
     rivals = [_with_cheap_additions(fit, doubtful), _filled_in(fit, components)]
     removed = edits[edits[:, 2] == 0]
-    if fit.price > 1 and fit.kind != DIRECTED and len(removed):
+    if fit.price > 1 and not TRAITS[fit.kind].is_directed and len(removed):
         rivals.append(_merged(fit, start, removed))
     lowest = np.bincount(components, fit.costs(start))
     for rival in rivals:
@@ -50,7 +50,7 @@ def _with_cheap_additions(fit: Fit, doubtful: HostArray) -> HostArray:
 def _filled_in(fit: Fit, components: HostArray) -> HostArray:
     """All links of a component meet at one node. For a directed root, no other removes nothing."""
     n = len(components)
-    if fit.kind == DIRECTED:
+    if TRAITS[fit.kind].is_directed:
         is_column = np.arange(n) >= n // 2
         return np.column_stack([2 * components + is_column, np.full(n, NONE)]).astype(np.int32)
     return np.column_stack([components, n + np.arange(n)]).astype(np.int32)
@@ -66,7 +66,7 @@ def _merged(fit: Fit, start: HostArray, removed: HostArray) -> HostArray:
     for _ in range(_MOST_MERGERS):
         ends = _with_mergers(ends, mergers)
         is_parallel = lowest_with_key(np, pair_keys(ends)) != np.arange(n)
-        if fit.kind != SIMPLE or not is_parallel.any():
+        if TRAITS[fit.kind].has_parallels or not is_parallel.any():
             return ends
         mergers = ends[is_parallel]
     return start
@@ -87,7 +87,7 @@ def _mixed(fit: Fit, ends: HostArray, others: HostArray, takes_other: HostArray)
     """With the nodes of the two roots kept apart, and numbered anew."""
     mixed = ends.astype(np.int64)
     mixed[takes_other] = others[takes_other].astype(np.int64) + len(fit.draft.nodes)
-    if fit.kind != DIRECTED:
+    if not TRAITS[fit.kind].is_directed:
         return number_ids(mixed)[1]
     junctions, sides = np.divmod(mixed[:, 0], 2)
     nodes = 2 * number_ids(junctions)[1] + sides

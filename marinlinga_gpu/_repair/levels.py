@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._graph import DIRECTED, HostArray, Kind
+from .._graph import TRAITS, HostArray, Kind
 
 _GROWTH = 1.5
 _MOST_ENTRIES_PER_LINK = 400
@@ -94,8 +94,8 @@ def _levels(matrix: Any, levels: HostArray, kind: Kind) -> Levels:
 
 
 def _entries_per_pair(kind: Kind) -> int:
-    return 1 if kind == DIRECTED else 2
+    return 1 if TRAITS[kind].is_directed else 2
 
 
 def _count_pairs(n: int, kind: Kind) -> int:
-    return n * n if kind == DIRECTED else n * (n - 1) // 2
+    return n * n if TRAITS[kind].is_directed else n * (n - 1) // 2

@@ -14,7 +14,7 @@ from .._errors import TooLargeError, note
 from .._gate import on_host
 from .._gate.probabilities import remark_on_probabilities
 from .._gate.scores import only_entries
-from .._graph import DIRECTED, Graph, HostArray, Kind, Lam, to_csr
+from .._graph import TRAITS, Graph, HostArray, Kind, Lam, to_csr
 from .._invert import Choices, try_to_invert
 from .._root import Repair, RootGraph
 from .levels import Evidence, Levels, levels_of_adjacencies, levels_of_scores
@@ -155,7 +155,7 @@ def _root_after(
     graph: Graph, lam: Lam, added: HostArray, removed: HostArray, choices: Choices
 ) -> RootGraph:
     """The input with the edits made is inverted and verified like any other."""
-    is_directed = graph.kind == DIRECTED
+    is_directed = TRAITS[graph.kind].is_directed
     additions = adjacency_of(added, lam.n_links, directed=is_directed)
     removals = adjacency_of(removed, lam.n_links, directed=is_directed)
     edited = to_csr(lam) + (additions - removals)
@@ -174,7 +174,7 @@ def _sum_of_cheapest_pairs(
     starts = []
     for witness in witnesses:
         starts.append(len(pairs))
-        if kind == DIRECTED:
+        if TRAITS[kind].is_directed:
             pairs.extend(product(witness[:2], witness[2:]))
         else:
             pairs.extend(combinations(witness, 2))

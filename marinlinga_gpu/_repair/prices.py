@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._graph import DIRECTED, Graph, HostArray
+from .._graph import TRAITS, Graph, HostArray
 
 Price: TypeAlias = float | Literal["auto"]
 AUTO: Price = "auto"
@@ -76,7 +76,7 @@ def scores_of(graph: Graph, price: Price) -> Scores:
     if not isinstance(price, str):
         return Scores(graph.matrix, price, is_by_log_odds=False)
     n = graph.matrix.shape[0]
-    n_cells = n * n if graph.kind == DIRECTED else n * (n - 1)
+    n_cells = n * n if TRAITS[graph.kind].is_directed else n * (n - 1)
     mean = float(graph.matrix.sum()) / max(n_cells, 1)
     # A pair that is more likely than not stays adjacent, even if most others are more so.
     base_rate = min(max(mean, _LEAST_BASE_RATE), 0.5)

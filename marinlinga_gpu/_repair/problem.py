@@ -9,7 +9,7 @@ from .._backends.choice import load_backend
 from .._backends.compiled.first_link import NONE
 from .._base.arrays import lowest_with_key
 from .._base.edges import arc_keys, pair_keys
-from .._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam, to_csr
+from .._graph import TRAITS, HostArray, Kind, Lam, to_csr
 from .._kinds.directed import read_arcs
 from .._kinds.twins import mergers
 from .course import Found, as_it_stands, search
@@ -62,7 +62,7 @@ def solution_for(
 
 def _solution(lam: Lam, kind: Kind, found: Found, price: float | None) -> Solution:
     edits = found.edits[np.argsort(arc_keys(found.edits[:, 0], found.edits[:, 1]))]
-    if kind == DIRECTED:
+    if TRAITS[kind].is_directed:
         edits[:, 1] -= lam.n_links
         witnesses = _as_conflicts(lam, found.witnesses)
     else:
@@ -80,7 +80,7 @@ def fit_to_scores(lam: Lam, scores: Scores | Evidence, kind: Kind) -> Fit:
 
 
 def _pairs_of(lam: Lam, kind: Kind) -> Lam:
-    if kind != DIRECTED:
+    if not TRAITS[kind].is_directed:
         return lam
     return pattern_of(as_searched(to_csr(lam), kind))
 
@@ -88,9 +88,9 @@ def _pairs_of(lam: Lam, kind: Kind) -> Lam:
 def first_guess(lam: Lam, kind: Kind) -> HostArray:
     """What the local method or the rows suggest, which is right away from the noise."""
     engine = load_backend("numba")
-    if kind == DIRECTED:
+    if TRAITS[kind].is_directed:
         return ends_of_edges(read_arcs(engine, lam).edges, kind)
-    if kind == MULTIGRAPH:
+    if TRAITS[kind].has_twins:
         merged = next(mergers(engine, lam, kind))
         return _simple_guess(merged.lam)[merged.places]
     return _simple_guess(lam)

@@ -12,13 +12,20 @@ from .._errors import require_choice, taking_no_directed_kind
 from .._gate import on_host
 from .._gate.tensors import untraced
 from .._gate.weights import heaviest_first
-from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind, to_csr
+from .._graph import (
+    KINDS,
+    SIMPLE,
+    TRAITS,
+    Graph,
+    HostArray,
+    Kind,
+    to_csr,
+)
 from .._invert import Choices, has_root, invert
 from .._io.inputs import admit_input
 from .._parts import roots_of_parts
 from .._root import RootGraph
 
-_KINDS = SIMPLE, MULTIGRAPH, FERMION
 # The growing root takes seconds to compile, which a process's first small graphs do not repay.
 _FEW_VERTICES = 32
 _CALLS_BEFORE_COMPILING = 10
@@ -102,9 +109,9 @@ def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
 
 
 def require_droppable(kind: Kind) -> None:
-    if isinstance(kind, str) and kind == DIRECTED:
+    require_choice("kind", kind, KINDS)
+    if TRAITS[kind].is_directed:
         raise ValueError("misfits are dropped only for simple, multigraph and fermion roots")
-    require_choice("kind", kind, _KINDS)
 
 
 def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._backends.choice import choose_backend
 from .._errors import NotALineGraphError, VerificationError
-from .._graph import DIRECTED, KINDS, SIMPLE, BackendChoice, Graph, HostArray, Kind
+from .._graph import KINDS, SIMPLE, TRAITS, BackendChoice, Graph, HostArray, Kind
 from .._witness.small import find_minimal
 from .names import require_vertices, vertices_named
 
@@ -23,18 +23,18 @@ def check_refusal(graph: Graph, refusal: NotALineGraphError, backend: BackendCho
     members, places = np.unique(witness, return_inverse=True)
     with engine.running(graph):
         lam = engine.compact(graph)
-        if graph.kind != DIRECTED and not graph.known_simple:
+        if not TRAITS[graph.kind].is_directed and not graph.known_simple:
             lam = engine.mend(graph, lam)
         adjacency = engine.induced(lam, members) if len(members) else np.empty((0, 0), bool)
     if not holds(adjacency[np.ix_(places, places)], graph.kind):
         raise false_witness(graph, witness)
-    if graph.kind != DIRECTED and len(members) < len(witness):
+    if not TRAITS[graph.kind].is_directed and len(members) < len(witness):
         raise false_witness(graph, witness)
 
 
 def holds(adjacency: HostArray, kind: Kind) -> bool:
     """Whether a witness has no root. `adjacency` is among its vertices, in their order."""
-    if kind != DIRECTED:
+    if not TRAITS[kind].is_directed:
         return bool(find_minimal(adjacency, kind))
     # Two rows and two columns. Were either the same twice, the count would be even.
     return len(adjacency) == 4 and np.count_nonzero(adjacency[:2, 2:]) == 3

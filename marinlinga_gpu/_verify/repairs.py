@@ -14,7 +14,7 @@ from .._backends.vectorised.rows import adjacent
 from .._base.edges import adjacency_of, edges_of, find_repeat, number_ids
 from .._errors import VerificationError
 from .._forward.line_graph import line_graph
-from .._graph import DIRECTED, MULTIGRAPH, BackendChoice, Graph, HostArray, Lam, to_csr
+from .._graph import DIRECTED, MULTIGRAPH, TRAITS, BackendChoice, Graph, HostArray, Lam, to_csr
 from .._invert import has_root
 from .._io.options import Options
 from .._io.results import Edits
@@ -55,7 +55,7 @@ def check_edits(graph: Graph, edits: Edits, options: Options, backend: BackendCh
             weighings = [Scores(graph.matrix, price, by_log_odds) for by_log_odds in (False, True)]
         graph = replace(graph, matrix=_adjacencies(graph, edits))
     lam = simple_lam(graph)
-    is_directed = graph.kind == DIRECTED
+    is_directed = TRAITS[graph.kind].is_directed
     _require_applicable(graph, lam, edits.added, is_addition=True)
     _require_applicable(graph, lam, edits.removed, is_addition=False)
     additions = adjacency_of(edits.added, lam.n_links, directed=is_directed)
@@ -97,7 +97,7 @@ def _adjacencies(graph: Graph, edits: Edits) -> Any:
     """The pairs that the edits count from: those above the price's threshold, or above any."""
     if edits.remove_cost is not None:
         return Scores(graph.matrix, edits.remove_cost, is_by_log_odds=False).adjacencies()
-    n, is_directed = graph.matrix.shape[0], graph.kind == DIRECTED
+    n, is_directed = graph.matrix.shape[0], TRAITS[graph.kind].is_directed
     in_root = line_graph(
         _edges_in_order(graph, edits), kind=DIRECTED if is_directed else MULTIGRAPH
     )
@@ -131,7 +131,7 @@ def _edges_in_order(graph: Graph, edits: Edits) -> HostArray:
 
 
 def _require_applicable(graph: Graph, lam: Lam, pairs: HostArray, is_addition: bool) -> None:
-    is_directed = graph.kind == DIRECTED
+    is_directed = TRAITS[graph.kind].is_directed
     is_loop = pairs[:, 0] == pairs[:, 1]
     faults = {
         "is listed twice": find_repeat(pairs, directed=is_directed),
@@ -164,7 +164,7 @@ def _check_witnesses(graph: Graph, lam: Lam, witnesses: list[Any]) -> list[HostA
         for place in one_of_each_shape.values():
             if not holds(cells[place], graph.kind):
                 raise false_witness(graph, members[place])
-        if graph.kind == DIRECTED:
+        if TRAITS[graph.kind].is_directed:
             pairs_by_size.append(members[:, list(product((0, 1), (2, 3)))])
         else:
             pairs_by_size.append(np.sort(members[:, list(combinations(range(size), 2))]))

@@ -13,7 +13,14 @@ from .._base.device import upload
 from .._base.edges import find_repeat, number_ids, pair_keys, with_loops_opened
 from .._errors import VerificationError
 from .._gate.device import host_values
-from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, BackendChoice, Graph, HostArray, Kind, to_csr
+from .._graph import (
+    TRAITS,
+    BackendChoice,
+    Graph,
+    HostArray,
+    Kind,
+    to_csr,
+)
 from .._io.results import STORED
 from .._kinds import directed, twins
 from .._root import RootGraph
@@ -57,7 +64,7 @@ def check_root(graph: Graph, root: RootGraph, backend: BackendChoice) -> None:
         return
     matrix = to_csr(simple_lam(graph))
     labels = [graph.label(vertex) for vertex in vertices.tolist()]
-    is_undirected = graph.kind != DIRECTED
+    is_undirected = not TRAITS[graph.kind].is_directed
     part = Graph(matrix[vertices][:, vertices], labels, known_simple=is_undirected, kind=graph.kind)
     check_edges(part, edges, backend)
     if root._kept is None:
@@ -72,12 +79,12 @@ def check_edges(graph: Graph, edges: HostArray, backend: BackendChoice) -> None:
         lam = engine.compact(graph)
         if _fits(engine, lam, ends, graph.kind):
             return
-        if graph.kind != DIRECTED and not graph.known_simple:
+        if not TRAITS[graph.kind].is_directed and not graph.known_simple:
             mended = engine.mend(graph, lam)
             if mended is not lam and _fits(engine, mended, ends, graph.kind):
                 return
             lam = mended
-        if graph.kind == SIMPLE:
+        if not TRAITS[graph.kind].has_parallels:
             _refuse_repeats(graph, ends)
             link = engine.first_misfit(lam, _beside(engine, ends))
         else:
@@ -93,13 +100,13 @@ def _as_backends_take_them(edges: HostArray, graph: Graph) -> HostArray:
         _, edges = number_ids(np.ascontiguousarray(edges))
     ends = np.require(edges, np.int32, ["C_CONTIGUOUS", "WRITEABLE"])
     first, second = ends.T
-    if graph.kind == DIRECTED or (first < second).all():
+    if TRAITS[graph.kind].is_directed or (first < second).all():
         return ends
     ends = np.column_stack([np.minimum(first, second), np.maximum(first, second)])
     loops = np.flatnonzero(first == second)
     if not len(loops):
         return ends
-    if graph.kind != MULTIGRAPH:
+    if not TRAITS[graph.kind].has_loops:
         raise VerificationError(f"the link of vertex {graph.shown(loops[0])} is a loop")
     opened, _ = with_loops_opened(np, ends, ends.size)
     _, ends = number_ids(opened)
@@ -111,7 +118,7 @@ def _beside(engine: Backend[LamT], array: HostArray) -> Any:
 
 
 def _fits(engine: Backend[LamT], lam: LamT, ends: HostArray, kind: Kind) -> bool:
-    if kind == SIMPLE:
+    if not TRAITS[kind].has_parallels:
         return engine.verify(lam, _beside(engine, ends))
     return not _misfits(engine, lam, ends, kind).any()  # wait
 
@@ -119,7 +126,7 @@ def _fits(engine: Backend[LamT], lam: LamT, ends: HostArray, kind: Kind) -> bool
 def _misfits(engine: Backend[LamT], lam: LamT, ends: HostArray, kind: Kind) -> Any:
     """For each link, whether its row is wrong."""
     edges = _beside(engine, ends)
-    if kind == DIRECTED:
+    if TRAITS[kind].is_directed:
         return directed.misfits(engine, lam, edges)
     originals = engine.lowest_with_hash(_beside(engine, pair_keys(ends).view(np.uint64)))
     copies = tally(engine.xp, originals, len(ends)).take(originals)
@@ -144,7 +151,7 @@ def _difference(
     by_input = np.isin(everyone, row)
     other = int(np.argmax(by_input != by_result))
     pair = f"vertices {graph.shown(link)} and {graph.shown(other)}"
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         pair += ", in that order,"
     links = " and ".join(str(tuple(edges[own].tolist())) for own in (link, other))
     if by_input[other]:
@@ -164,7 +171,7 @@ def _require_maximal(graph: Graph, kept: HostArray, edges: HostArray, is_stored:
     """
     left_out = np.setdiff1d(np.arange(graph.matrix.shape[0]), kept, assume_unique=True)
     _, ends = number_ids(np.ascontiguousarray(edges))
-    may_be_subgraph = is_stored and graph.kind != DIRECTED
+    may_be_subgraph = is_stored and not TRAITS[graph.kind].is_directed
     for vertex in left_out[:_MOST_LEFT_OUT_TRIED].tolist():
         is_neighbour = np.isin(kept, graph.matrix[[vertex]].indices)
         if not may_be_subgraph or _has_a_place(ends, is_neighbour, graph.kind):
@@ -185,8 +192,12 @@ def _has_a_place(ends: HostArray, is_neighbour: HostArray, kind: Kind) -> bool:
         others = unexplained[0].tolist() if len(unexplained) else [new_node]
         for other in set(others) - {node}:
             is_at_other = (ends == other).any(axis=1)
-            meets = is_at_node | is_at_other if kind == MULTIGRAPH else is_at_node != is_at_other
-            is_repeat = kind == SIMPLE and (is_at_node & is_at_other).any()
+            meets = (
+                is_at_node | is_at_other
+                if TRAITS[kind].parallels_meet
+                else is_at_node != is_at_other
+            )
+            is_repeat = not TRAITS[kind].has_parallels and (is_at_node & is_at_other).any()
             if not is_repeat and np.array_equal(meets, is_neighbour):
                 return True
     return False

@@ -5,38 +5,39 @@ from itertools import combinations
 import numpy as np
 
 from .._backends.protocol import Backend, LamT
-from .._errors import NotALineGraphError, ways_on
-from .._graph import DIRECTED, FERMION, MULTIGRAPH, SIMPLE, Graph, HostArray, Kind
+from .._errors import NotALineGraphError
+from .._graph import KINDS, TRAITS, Graph, HostArray, Kind
 from .._kinds.twins import mergers
-from .beineke import describe, list_edges
 from .directed import explain_conflict
 from .small import find_minimal, twins_in
 from .suspects import ever_wider_suspects, first_difference
+from .words import describe, spell_edges, ways_on
 
 
 def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
     """The error for a mended LAM that has no root."""
-    if graph.kind == DIRECTED:
+    if TRAITS[graph.kind].is_directed:
         return explain_conflict(engine, graph, lam)
-    if graph.kind == SIMPLE:
-        witness = _beineke_graph(engine, lam, graph.matrix.shape[0])
-    else:
+    has_twins = TRAITS[graph.kind].has_twins
+    if has_twins:
         witness = _despite_twins(engine, lam, graph.kind)
+    else:
+        witness = _beineke_graph(engine, lam, graph.matrix.shape[0])
     if not len(witness):
         raise RuntimeError("this input has neither a root nor a witness; please report it as a bug")
     adjacency = engine.induced(lam, witness)
     vertices = witness.tolist()
     labels = [graph.label(vertex) for vertex in vertices]
-    is_beineke = graph.kind == SIMPLE or len(find_minimal(adjacency)) == len(witness)
+    is_beineke = not has_twins or len(find_minimal(adjacency)) == len(witness)
     if is_beineke:
         name, sentence = describe(adjacency, labels)
     else:
         name = f"forbidden graph of {len(witness)} vertices"
-        sentence = f"{list_edges(adjacency, labels)}: a {name}"
-    if graph.kind == SIMPLE:
-        message = f"not a line graph: {sentence}{_hint(engine, lam, graph, vertices, adjacency)}"
-    else:
+        sentence = f"{spell_edges(adjacency, labels)}: a {name}"
+    if has_twins:
         message = f"not a line graph with a {graph.kind} root: {sentence}"
+    else:
+        message = f"not a line graph: {sentence}{_hint(engine, lam, graph, vertices, adjacency)}"
     return NotALineGraphError(message + ways_on(graph.kind), vertices, labels, name)
 
 
@@ -45,7 +46,9 @@ def _hint(
 ) -> str:
     """Another kind, if two of the witness's vertices are twins in the whole input."""
     hints = []
-    for kind in MULTIGRAPH, FERMION:
+    for kind in KINDS:
+        if not TRAITS[kind].has_twins:
+            continue
         for first, second in twins_in(adjacency, kind):
             a, b = witness[first], witness[second]
             if _are_twins(engine, lam, a, b):
@@ -82,7 +85,7 @@ def _despite_twins(engine: Backend[LamT], lam: LamT, kind: Kind) -> HostArray:
     rows = []
     for link in links:
         row = engine.neighbours(lam, link)
-        if kind == MULTIGRAPH:
+        if TRAITS[kind].parallels_meet:
             row = np.insert(row, row.searchsorted(link), link)
         rows.append(row)
     for one, other in combinations(rows, 2):

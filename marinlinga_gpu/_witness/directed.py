@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._backends.protocol import Backend, LamT
-from .._errors import NotALineGraphError, ways_on
+from .._errors import NotALineGraphError
 from .._graph import Graph
 from .._kinds.directed import misfits, read_arcs
+from .words import ways_on
 
 
 def explain_conflict(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._graph import MULTIGRAPH, SIMPLE, HostArray
+from .._graph import SIMPLE, TRAITS, HostArray
 
 _BITS = 1 << np.arange(63)
 
@@ -20,7 +20,7 @@ def find_minimal(adjacency: HostArray, kind: str = SIMPLE) -> list[int]:
     rows = _bit_rows(adjacency)
 
     def shrunk(kept: int) -> int:
-        if kind == SIMPLE:
+        if not TRAITS[kind].has_parallels:
             return _find_obstruction(rows, kept)
         if _find_obstruction(rows, _without_twins(rows, kept, kind)):
             return kept
@@ -42,7 +42,7 @@ def twins_in(adjacency: HostArray, kind: str) -> list[tuple[int, int]]:
 
 def _as_twins_compare(rows: list[int], kind: str) -> list[int]:
     """In a multigraph, twins are adjacent, so each vertex counts as its own neighbour."""
-    if kind != MULTIGRAPH:
+    if not TRAITS[kind].parallels_meet:
         return rows
     return [row | (1 << vertex) for vertex, row in enumerate(rows)]
 

@@ -22,7 +22,7 @@ from ..._gate.pattern import (
     seems_sorted,
 )
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import SIMPLE, BackendName, Graph, HostArray, Lam, Method, Parts
+from ..._graph import TRAITS, BackendName, Graph, HostArray, Lam, Method, Parts
 from . import checks, local, small, sweep
 from .first_link import NONE
 from .kinds import KindSteps
@@ -59,7 +59,7 @@ class NumbaBackend(KindSteps):
         if is_dense and is_small:
             refuse_nan(graph)
             return small.compact(graph.matrix)
-        if canonical or graph.kind != SIMPLE:
+        if canonical or TRAITS[graph.kind].has_parallels:
             lam = pattern_of(graph, _is_canonical)
         else:  # the loops for a simple root check each index as they follow it
             unchecked = _in_place(graph)

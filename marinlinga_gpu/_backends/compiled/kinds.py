@@ -9,7 +9,7 @@ from ..._base.compiled.intrinsics import prefetch
 from ..._base.compiled.jit import compiled, signed
 from ..._base.machine import require_memory
 from ..._base.threads import interruptibly, over_spans, split_range
-from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Kind, Lam, index_type_for
+from ..._graph import TRAITS, HostArray, Kind, Lam, index_type_for
 from ..host import HostBackend
 from .checks import all_meet, entries_ahead, scrambled
 from .rows import open_rows, read_row
@@ -56,12 +56,14 @@ class KindSteps(HostBackend):
     def has_stray(self, lam: Lam | HostArray, edges: HostArray, kind: Kind) -> HostArray:
         rows = self.rows(lam)
         flags = np.empty(rows.n_links, bool)
-        if kind == DIRECTED:
+        if TRAITS[kind].is_directed:
             tails, heads = edges.T.copy()  # the tails alone are more likely to stay in the cache
             search = partial(_flag_wrong_turns, *open_rows(rows), tails, heads, flags)
         else:
             pairs = edges.ravel().view(uint64)
-            search = partial(_flag_strays, *open_rows(rows), pairs, kind == MULTIGRAPH, flags)
+            search = partial(
+                _flag_strays, *open_rows(rows), pairs, TRAITS[kind].parallels_meet, flags
+            )
         over_spans(search, split_range(rows.n_links, len(rows.indices)))
         return flags
 

@@ -10,7 +10,7 @@ from ..._base.device import device_of, load_cupy, on_device, upload
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import DIRECTED, Array, BackendName, Graph, HostArray, Lam, Method, to_csr
+from ..._graph import TRAITS, Array, BackendName, Graph, HostArray, Lam, Method, to_csr
 from ..protocol import Backend
 from . import entries
 from .dense import compact_dense, compact_stack
@@ -42,7 +42,9 @@ class CupyBackend(KindSteps):
             if isinstance(lam, DeviceLam):
                 return lam
             return survey_canonical(cp, self._upload(canonical_pattern(graph)))
-        is_by_rows = matrix.format == "csr" or (matrix.format == "csc" and graph.kind != DIRECTED)
+        is_by_rows = matrix.format == "csr" or (
+            matrix.format == "csc" and not TRAITS[graph.kind].is_directed
+        )
         if is_by_rows:
             stored = entries.as_stored(cp, graph)
             if stored:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.arrays import lowest_with_key
-from ..._graph import DIRECTED, MULTIGRAPH, HostArray, Lam, index_type_for
+from ..._graph import TRAITS, HostArray, Lam, index_type_for
 from .rows import all_entries, entries_of
 
 
@@ -48,11 +48,11 @@ class KindSteps:
 def are_adjacent(edges: HostArray, links: HostArray, others: HostArray, kind: str) -> HostArray:
     a, b = edges[links].T
     c, d = edges[others].T
-    if kind == DIRECTED:
+    if TRAITS[kind].is_directed:
         return b == c
     meet_at_a = (a == c) | (a == d)
     meet_at_b = (b == c) | (b == d)
-    if kind == MULTIGRAPH:
+    if TRAITS[kind].parallels_meet:
         return (meet_at_a | meet_at_b) & (links != others)
     return meet_at_a != meet_at_b
 

@@ -9,7 +9,7 @@ import numpy as np
 import marinlinga_gpu as mg
 
 from ..._base.device import with_cusparse
-from ..._graph import KINDS, METHODS, SIMPLE, BackendChoice
+from ..._graph import KINDS, METHODS, TRAITS, BackendChoice
 from .gpu import on_gpu, why_no_cusparse
 from .samples import essence, grid, path, random_graph, shuffled, small_line_graphs
 
@@ -47,7 +47,7 @@ def _wrong_simple_roots(backend: BackendChoice) -> Iterator[str]:
 def _wrong_other_kinds(backend: BackendChoice) -> Iterator[str]:
     edges = grid(9).repeat(2, axis=0)
     for kind in KINDS:
-        if kind == SIMPLE:
+        if not TRAITS[kind].has_parallels:
             continue
         built = mg.line_graph(edges, kind=kind, backend=backend)
         rebuilt = mg.line_graph(mg.invert(built, kind=kind), backend="numpy")

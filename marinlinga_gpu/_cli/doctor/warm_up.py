@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, save_npz
 import marinlinga_gpu as mg
 
 from ..._base.edges import adjacency_of
-from ..._graph import DIRECTED, FERMION, KINDS, METHODS, SIMPLE, HostArray, Kind
+from ..._graph import DIRECTED, KINDS, METHODS, TRAITS, HostArray, Kind
 from .samples import grid, random_graph, small_line_graphs
 
 # A loop is compiled anew for each type of array. These are the usual ones.
@@ -40,7 +40,7 @@ def compile_every_operation() -> None:
 
 def _line_graph_of_grid(side: int, kind: Kind) -> Any:
     edges = grid(side)
-    if kind != SIMPLE:
+    if TRAITS[kind].has_parallels:
         edges = np.concatenate([edges, edges[:2]])
     return mg.line_graph(edges, kind=kind, backend="numba")
 
@@ -52,7 +52,7 @@ def _run_inversions(clean: Any, kind: Kind) -> None:
     for form in _forms(_spoilt(clean)):
         with suppress(mg.NotALineGraphError):
             mg.invert(form, "numba", kind=kind)
-    if kind == SIMPLE:
+    if not TRAITS[kind].has_parallels:
         upper_triangle = csr_array(np.triu(clean.toarray()))
         for form in (*_forms(clean), *_forms(upper_triangle)):
             mg.relabel(form, "numba")
@@ -60,12 +60,12 @@ def _run_inversions(clean: Any, kind: Kind) -> None:
 
 def _run_ways_on(spoilt: Any, kind: Kind) -> None:
     for form in _forms(spoilt):
-        if kind != DIRECTED:
+        if not TRAITS[kind].is_directed:
             mg.line_subgraph(form, kind=kind)
             mg.line_partition(form, kind=kind)
-        if kind != FERMION:
+        if not TRAITS[kind].has_twins_apart:
             mg.repair(form, kind=kind)
-    if kind != FERMION:
+    if not TRAITS[kind].has_twins_apart:
         mg.repair(spoilt.astype(float), kind=kind, probabilities=True)
         mg.repair(spoilt, kind=kind, scores=True, confidence=True)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._backends.compiled.rows import open_rows
 from ..._base.threads import interruptibly, over_spans, split_range
-from ..._graph import DIRECTED, FERMION, ONWARD, HostArray, Lam
+from ..._graph import DIRECTED, ONWARD, TRAITS, HostArray, Lam
 from . import rows as loops
 
 # Copying so many bytes takes as long as a unit of other work.
@@ -36,7 +36,7 @@ class NumbaSteps:
             fill = partial(loops.copy_rows, *given, no_marks, *lam)
             work //= _BYTES_PER_UNIT
         elif rule != ONWARD:
-            fill = partial(loops.merge_rows, *given, rule == FERMION, *lam)
+            fill = partial(loops.merge_rows, *given, TRAITS[rule].has_twins_apart, *lam)
         elif marks is None:
             fill = partial(loops.copy_others, *given, *lam)
         else:

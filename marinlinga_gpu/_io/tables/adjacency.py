@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.edges import has_each_reverse
 from ..._errors import InvalidGraphError, note
-from ..._graph import SIMPLE, EdgeList, Reading
+from ..._graph import TRAITS, EdgeList, Reading
 from ..options import Options
 from ..text.cells import Row
 from ..text.names import Names
@@ -93,7 +93,7 @@ def _edges_of(lists: Iterable[list[str]], options: Options) -> EdgeList:
     starts = np.cumsum(lengths) - lengths
     pairs = np.column_stack([numbers[starts].repeat(lengths - 1), np.delete(numbers, starts)])
     # An edge that is listed at both its ends is not two parallel ones.
-    is_twice = options.kind != SIMPLE and has_each_reverse(pairs)
+    is_twice = TRAITS[options.kind].has_parallels and has_each_reverse(pairs)
     if isinstance(labels, list):
         note(remark_on_missing(labels))
     return EdgeList(pairs, labels, is_arc=is_twice or None)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..._errors import InvalidGraphError
-from ..._graph import DIRECTED, EdgeList, HostArray
+from ..._graph import TRAITS, EdgeList, HostArray
 from .. import stamp
 from .header import Layout
 from .table import Table
@@ -28,7 +28,7 @@ def with_declarations(edges: EdgeList, table: Table, layout: Layout) -> EdgeList
     header = layout.header or []
     if len(edges.ids) and header[3:4] == [stamp.KIND_KEY]:
         kind = stamp.require_known(stamp.WITH_KIND, table.rows[layout.start].cell(3))
-        return edges._replace(kind=kind, is_arc=kind == DIRECTED)
+        return edges._replace(kind=kind, is_arc=TRAITS[kind].is_directed)
     return edges._replace(is_arc=_says_directed(table))
 
 

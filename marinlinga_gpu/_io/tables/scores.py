@@ -13,7 +13,7 @@ from ..._base.names import as_text
 from ..._errors import InvalidGraphError, note
 from ..._gate.probabilities import ALL_PAIRS, IN_RANGE, has_fractions
 from ..._gate.scores import A_NUMBER
-from ..._graph import DIRECTED, EdgeList, HostArray
+from ..._graph import TRAITS, EdgeList, HostArray
 from ..options import Options
 from ..text.cells import Block, Row, shown
 from ..text.names import values_of
@@ -51,7 +51,7 @@ def scores_in(block: Block, table: Table, layout: Layout, options: Options) -> H
     for place in np.flatnonzero(~options.takes_as_values(scores)).tolist():
         row = block.row_at(place)
         is_loop = row.cell(source) == row.cell(target)
-        if not is_loop or (options.kind == DIRECTED and not np.isnan(scores[place])):
+        if not is_loop or (TRAITS[options.kind].is_directed and not np.isnan(scores[place])):
             fault = f"{layout.place_of(row, column)} is {shown([row.cell(column)])}"
             rule = A_PLAIN_NUMBER if options.scores else IN_RANGE
             raise InvalidGraphError(f"{fault}, and {rule}{_remedy(table, layout, options)}")

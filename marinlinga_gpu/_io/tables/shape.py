@@ -15,7 +15,7 @@ from ..._errors import InvalidGraphError, note
 from ..._gate.dense import to_numbers
 from ..._gate.objects import from_dataframe, match_columns
 from ..._gate.probabilities import is_probability
-from ..._graph import DIRECTED, Graph, HostArray, Reading
+from ..._graph import TRAITS, Graph, HostArray, Reading
 from ..options import Options
 from ..text.cells import Row, shown
 from .broken import has_named_endpoints, is_mostly_flags, why_a_table
@@ -271,7 +271,7 @@ def _is_meant_as_table(square: Square, rows: list[Row], options: Options) -> boo
     signs = _signs_of(square.cells)
     if square.is_matched_by_place:
         return _judge_counted_labels(square, rows, signs)
-    if options.kind == DIRECTED and (n > 2 or square.labels in (None, ["0", "1"])):
+    if TRAITS[options.kind].is_directed and (n > 2 or square.labels in (None, ["0", "1"])):
         return _judge_directed(square, rows, signs)
     if _is_like_pandas_edges(square):
         return _judge_like_pandas_edges(signs, options)

@@ -15,7 +15,7 @@ from ..._backends.choice import simple_lam
 from ..._errors import InvalidGraphError, note, require_choice
 from ..._file_graph import FileGraph
 from ..._gate import admit, on_host
-from ..._graph import DIRECTED, KINDS, SIMPLE, Kind
+from ..._graph import KINDS, SIMPLE, TRAITS, Kind
 from ..._root import Repair, RootGraph
 from ..atomic import replacing
 from ..inputs import as_read
@@ -70,7 +70,7 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
         graph = as_read(graph, Options(kind=kind or SIMPLE))
     if kind is None and isinstance(graph, FileGraph):
         kind = graph.kind
-    if kind != DIRECTED:
+    if kind is None or not TRAITS[kind].is_directed:
         kind = SIMPLE
     admitted = on_host(admit(graph, kind))
     result = Result.of_matrix(simple_lam(admitted), admitted.labels, admitted.kind)
@@ -120,7 +120,9 @@ def _bytes_needed(result: Result, rows: Rows, format: str) -> int:
         numbers = np.arange(result.n_vertices).clip(1)
         widths = np.log10(numbers).astype(int) + 1
     needed = int(lengths @ widths) + _BYTES_AROUND_NAMES[format] * result.n_edges
-    if result.kind == DIRECTED and len(widths):  # which columns its rows hold is not known yet
+    if TRAITS[result.kind].is_directed and len(
+        widths
+    ):  # which columns its rows hold is not known yet
         needed += result.n_edges * int(widths.mean())
     return needed
 

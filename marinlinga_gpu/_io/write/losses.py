@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._gate import is_sparse, pyg
 from ..._gate.objects import is_a
-from ..._graph import SIMPLE, Graph
+from ..._graph import TRAITS, Graph
 from ..file_graph import ListedGraph
 
 
@@ -23,7 +23,7 @@ def what_is_lost(source: Any, graph: Graph, n_edges_saved: int) -> Iterator[str]
         return
     listed = source._links_as(source.kind)
     edges = listed.ids
-    if source.kind != SIMPLE and len(edges) > n_edges_saved:
+    if TRAITS[source.kind].has_parallels and len(edges) > n_edges_saved:
         yield (
             f"parallel edges are saved once, so {len(edges):,} edges become {n_edges_saved:,}; "
             "the file of a RootGraph keeps them"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.edges import link_counts
 from ..._base.threads import map_ahead
-from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, index_type_for
+from ..._graph import TRAITS, HostArray, Kind, index_type_for
 from .. import stamp
 from .result import Block, Result, Rows
 from .text import of_integers
@@ -29,7 +29,7 @@ def write_mtx(result: Result, stream: BinaryIO) -> None:
     def text_of(block: Block) -> Any:
         a, b = block.edges.T + 1
         columns = [a, b]
-        if result.kind != DIRECTED:
+        if not TRAITS[result.kind].is_directed:
             columns = [np.maximum(a, b), np.minimum(a, b)]
         if result.is_root:
             columns.append(block.numbers + 1)
@@ -42,7 +42,7 @@ def _head_of_mtx(result: Result) -> str:
     field, what = "pattern", "graph"
     if result.is_root:
         field, what = "integer", "root (each value is its link's number, from 1)"
-    symmetry = "general" if result.kind == DIRECTED else "symmetric"
+    symmetry = "general" if TRAITS[result.kind].is_directed else "symmetric"
     facts = stamp.for_kind(result.kind)
     version = facts.pop(stamp.KEY)
     lines = [f"%%MatrixMarket matrix coordinate {field} {symmetry}"]
@@ -107,8 +107,8 @@ def _matrix_of_root(edges: HostArray, n_nodes: int, kind: Kind) -> Any:
     """A simple root's holds each link's number, from 1. Any other's counts parallel links."""
     from scipy.sparse import coo_array
 
-    if kind != SIMPLE:
-        return link_counts(edges, n_nodes, directed=kind == DIRECTED)
+    if stamp.names_the_kind(kind):
+        return link_counts(edges, n_nodes, directed=TRAITS[kind].is_directed)
     numbers = np.arange(1, len(edges) + 1)
     half = coo_array((numbers, tuple(edges.T)), shape=(n_nodes, n_nodes))
     return (half + half.T).tocsr()

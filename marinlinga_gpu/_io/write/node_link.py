@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._errors import note
-from ..._graph import DIRECTED, SIMPLE, HostArray
+from ..._graph import TRAITS, HostArray
 from .. import stamp
 from .result import Result
 from .text import as_objects, joined
@@ -23,8 +23,8 @@ _GRAPHML = "http://graphml.graphdrawing.org/xmlns"
 
 def write_json(result: Result, stream: BinaryIO) -> None:
     facts = {
-        "directed": result.kind == DIRECTED,
-        "multigraph": result.is_root and result.kind != SIMPLE,
+        "directed": TRAITS[result.kind].is_directed,
+        "multigraph": result.is_root and TRAITS[result.kind].has_parallels,
         "graph": stamp.for_kind(result.kind),
     }
     names = _spelt(result.labels, json.dumps)
@@ -52,7 +52,9 @@ def write_graphml(result: Result, stream: BinaryIO) -> None:
     names = _spelt(result.labels, _escaped)
     _write_graphml_nodes(result, names, stream)
 
-    has_ids = result.is_root and result.kind != SIMPLE  # which keep parallel edges apart
+    has_ids = (
+        result.is_root and TRAITS[result.kind].has_parallels
+    )  # which keep parallel edges apart
     edge = '<edge source="%s" target="%s">'
     if has_ids:
         edge = '<edge id="%d" source="%s" target="%s">'
@@ -76,7 +78,7 @@ def _head_of_graphml(result: Result) -> str:
     if result.is_root:
         lines.append(_key("edge", "link", result.labels))
     lines.append(_key("edge", "index", None))
-    direction = "directed" if result.kind == DIRECTED else "undirected"
+    direction = "directed" if TRAITS[result.kind].is_directed else "undirected"
     lines.append(f'<graph edgedefault="{direction}">')
     lines += [_data(key) % value for key, value in facts.items()]
     return "\n".join(lines) + "\n"

@@ -4,7 +4,6 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..._graph import SIMPLE
 from .. import stamp
 from ..text.names import as_arrow, share
 from .result import Result
@@ -19,7 +18,7 @@ def write_parquet(result: Result, stream: BinaryIO) -> None:
     result.refuse_characters("\ud800-\udfff", "Parquet")
     sources, targets = result.content.T
     columns = {"source": share(sources), "target": share(targets), "link": _links_of(result)}
-    if result.kind != SIMPLE:
+    if stamp.names_the_kind(result.kind):
         columns[stamp.KIND_KEY] = as_arrow([result.kind] * result.n_edges)
     if result.confidence is not None:
         columns[stamp.CONFIDENCE] = pa.array(result.confidence)

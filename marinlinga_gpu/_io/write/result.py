@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base.rows import row_of_each_entry
-from ..._graph import DIRECTED, SIMPLE, HostArray, Kind, Lam, Numerals
+from ..._graph import SIMPLE, TRAITS, HostArray, Kind, Lam, Numerals
 from ..._root import Repair, RootGraph
 
 _EDGES_PER_WRITE = 1 << 16
@@ -79,7 +79,7 @@ class Result:
         if not isinstance(self.content, Rows):
             return len(self.content)
         n_entries = int(self.content.indptr[-1])
-        if self.kind == DIRECTED:
+        if TRAITS[self.kind].is_directed:
             return n_entries
         return n_entries // 2
 
@@ -127,7 +127,7 @@ class Result:
         for first, (indptr, columns) in self.content.blocks():
             rows = row_of_each_entry(indptr)
             rows += first
-            if self.kind != DIRECTED:
+            if not TRAITS[self.kind].is_directed:
                 is_upper = rows < columns
                 rows, columns = rows[is_upper], columns[is_upper]
             yield np.column_stack([rows, columns])

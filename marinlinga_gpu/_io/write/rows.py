@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._base.threads import map_ahead
-from ..._graph import DIRECTED, SIMPLE, HostArray, Numerals
+from ..._graph import TRAITS, HostArray, Numerals
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
 from .result import Block, Result, Rows
@@ -40,7 +40,9 @@ def as_cell(name: object) -> str:
 
 def _root_rows(result: Result) -> Iterator[Any]:
     header, ending = "source,target,link", "\n"
-    if result.kind != SIMPLE:  # a column, unlike a comment, upsets no tool, and survives sorting
+    if stamp.names_the_kind(
+        result.kind
+    ):  # a column, unlike a comment, upsets no tool, and survives sorting
         header += f",{stamp.KIND_KEY}"
         ending = f",{result.kind}\n"
     if result.confidence is not None:
@@ -105,7 +107,7 @@ def _line_graph_rows(result: Result) -> Iterator[Any]:
         yield EXACT_NOTICE.encode()
     if guarded != names:
         yield GUARD_NOTICE.encode()
-    if result.kind == DIRECTED:
+    if TRAITS[result.kind].is_directed:
         yield b"# Directed graph\n"
     yield b"source,target\n"
     # Unquoted, a name that starts a row with # would read back as a comment.
@@ -123,7 +125,7 @@ def _has_isolated_vertex(result: Result) -> bool:
     rows = result.content
     assert isinstance(rows, Rows)
     is_alone = np.diff(rows.indptr) == 0
-    if result.kind == DIRECTED and is_alone.any():
+    if TRAITS[result.kind].is_directed and is_alone.any():
         for _, block in rows.blocks():
             is_alone[block.indices] = False
     return bool(is_alone.any())

@@ -16,7 +16,7 @@ from ..._base.compiled.intrinsics import prefetch
 from ..._base.compiled.jit import compiled, inlined, signed
 from ..._base.machine import require_memory
 from ..._base.threads import interruptibly
-from ..._graph import FERMION, SIMPLE, HostArray, Lam, index_type_for
+from ..._graph import TRAITS, HostArray, Lam, index_type_for
 from .growing import FIRST_LINK, Root, add_beside, empty_root, number_next_link, prefetch_link
 from .growing_twins import MET, SIZE, add_among_twins, is_isolated
 
@@ -54,7 +54,7 @@ def first_fit(
         sets=np.zeros((FIRST_LINK + n, 2), np.int32),
         parts=np.full((most_parts, 3), NONE, np.int32),
     )
-    has_twins, is_fermion = kind != SIMPLE, kind == FERMION
+    has_twins, is_fermion = TRAITS[kind].has_twins, TRAITS[kind].has_twins_apart
     fit = partial(_fit_all, *open_rows(lam), order, empty_root(n), scratch, has_twins, is_fermion)
     n_entries = interruptibly(fit, 8 * serial_work(lam))
     return scratch.part_of, n_entries

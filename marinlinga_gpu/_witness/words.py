@@ -1,11 +1,11 @@
-"""Beineke's nine graphs: the smallest that are not line graphs, and the words for each."""
+"""The words of a refusal: the names of Beineke's nine graphs, and the ways to a root anyway."""
 
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from .._errors import in_message
-from .._graph import HostArray
+from .._graph import SIMPLE, TRAITS, HostArray
 
 # No two of the nine have the same degrees.
 _NAMES = {
@@ -30,11 +30,22 @@ def describe(adjacency: HostArray, labels: Sequence[Hashable]) -> tuple[str, str
         centre = names.pop(degrees.index(3))
         leaves = ", ".join(names)
         return name, f"vertex {centre} has three neighbours {leaves}, none adjacent: a claw"
-    return name, f"{list_edges(adjacency, labels)}: a {name}"
+    return name, f"{spell_edges(adjacency, labels)}: a {name}"
 
 
-def list_edges(adjacency: HostArray, labels: Sequence[Hashable]) -> str:
+def spell_edges(adjacency: HostArray, labels: Sequence[Hashable]) -> str:
     names = list(map(in_message, labels))
     pairs = np.argwhere(adjacency).tolist()
     edges = ", ".join(f"{names[a]} - {names[b]}" for a, b in pairs if a < b)
     return f"among the vertices {', '.join(names)} the edges are just {edges}"
+
+
+def ways_on(kind: str) -> str:
+    """The end of a refusal's message."""
+    call = "(A)" if kind == SIMPLE else f'(A, kind="{kind}")'
+    ways = []
+    if not TRAITS[kind].has_twins_apart:
+        ways.append(f"repair{call} (--repair) changes a few edges")
+    if not TRAITS[kind].is_directed:
+        ways.append(f"line_subgraph{call} (--drop-misfits) leaves out vertices")
+    return f"; to get a root anyway, {', or '.join(ways)}"
