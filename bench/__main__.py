@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._backends.choice import BACKEND_NAMES, load_backend
+from marinlinga_gpu._backends.choice import BACKEND_NAMES, load_engine
 from marinlinga_gpu._base.machine import thread_count
 from marinlinga_gpu._io.atomic import replacing
 
@@ -122,7 +122,7 @@ def _describe_machine(with_gpu: bool) -> dict[str, object]:
     machine: dict[str, object] = {"platform": platform.platform(), "threads": thread_count()}
     machine |= {name: metadata.version(name) for name in ("numpy", "scipy", "numba", "networkx")}
     if with_gpu:
-        load_backend("cupy")
+        load_engine("cupy")
         import cupy
 
         machine["gpu"] = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.Device().id)[

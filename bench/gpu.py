@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from marinlinga_gpu._backends.choice import load_backend
+from marinlinga_gpu._backends.choice import load_engine
 from marinlinga_gpu._cli.doctor.gpu import on_gpu
 from marinlinga_gpu._cli.doctor.speed import median_ms, speeds
 from marinlinga_gpu._gate import admit
@@ -26,7 +26,7 @@ def _whole(name: str, host: Any) -> Iterator[Row]:
 
 
 def _each_phase(host: Any) -> Row:
-    engine, row = load_backend("cupy"), Row()
+    engine, row = load_engine("cupy"), Row()
 
     def phase(name: str, work: Callable[[], Any]) -> Any:
         (result, _), row[name] = median_ms(lambda: (work(), engine.xp.cuda.Device().synchronize()))

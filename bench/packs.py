@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._cli.doctor.samples import essence
-from marinlinga_gpu._graph import BackendChoice
+from marinlinga_gpu._graph import Backend
 
 from .graphs import small_line_graphs
 from .timing import Row, Settings, compare
@@ -48,7 +48,7 @@ def against_a_loop(settings: Settings) -> Iterator[Row]:
         yield _verdicts(f"is_line_graph of a stack, {name}", stack, settings.backend, rounds)
 
 
-def _verdicts(name: str, stack: Any, backend: BackendChoice, rounds: int) -> Row:
+def _verdicts(name: str, stack: Any, backend: Backend, rounds: int) -> Row:
     def loop() -> list[bool]:
         return [mg.is_line_graph(cells, backend) for cells in stack]
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._graph import BackendChoice
+from marinlinga_gpu._graph import Backend
 
 from . import graphs
 from .cases import CASES, QUICK_SCALE, check_root
@@ -107,7 +107,7 @@ def _toggled(matrix: Any, a: int, b: int) -> Any:
     return matrix + csr_array((np.full(2, step, np.int8), places), shape=matrix.shape)
 
 
-def _refuse(matrix: Any, backend: BackendChoice) -> tuple[int, ...]:
+def _refuse(matrix: Any, backend: Backend) -> tuple[int, ...]:
     try:
         mg.invert(matrix, backend)
     except mg.NotALineGraphError as refusal:

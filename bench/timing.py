@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from marinlinga_gpu._graph import BackendChoice
+from marinlinga_gpu._graph import Backend
 
 Row = dict[str, Any]
 
@@ -17,7 +17,7 @@ Row = dict[str, Any]
 @dataclass(frozen=True)
 class Settings:
     quick: bool
-    backend: BackendChoice
+    backend: Backend
     samples: int
     time_limit: float
     networks: Path | None = None

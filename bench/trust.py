@@ -15,7 +15,7 @@ from scipy.stats import rankdata
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._base.edges import adjacency_of
-from marinlinga_gpu._repair.prices import Price
+from marinlinga_gpu._options import Price
 
 from . import graphs
 from .networks import networks

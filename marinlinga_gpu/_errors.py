@@ -7,6 +7,8 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+# Decorators put a frame of contextlib between the caller and this package.
+_NOT_THE_CALLER = "marinlinga_gpu.", "contextlib"
 _UNCLEAR = re.compile(r"""\A(-?\Z|['"])|[\s,]""")
 
 
@@ -90,7 +92,7 @@ def note(message: str | None) -> None:
         return
     frame = sys._getframe()
     level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("marinlinga_gpu."):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_NOT_THE_CALLER):
         frame = frame.f_back
         level += 1
     warnings.warn(message, stacklevel=level)
@@ -125,3 +127,15 @@ def in_message(name: Hashable) -> str:
     if isinstance(name, str) and _UNCLEAR.search(name):
         return repr(str(name))
     return str(name)
+
+
+def line_error(line: int, message: str) -> InvalidGraphError:
+    return InvalidGraphError(f"line {line}: {message}")
+
+
+def require_count(what: str, declared: int, found: int) -> None:
+    if found != declared:
+        fault = "truncated" if found < declared else "damaged"
+        raise InvalidGraphError(
+            f"the file is {fault}: it declares {declared:,} {what}, and has {found:,}"
+        )

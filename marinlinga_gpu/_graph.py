@@ -13,10 +13,11 @@ HostArray: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # of NumPy or of CuPy
 
 BackendName: TypeAlias = Literal["numba", "numpy", "cupy"]
-BackendChoice: TypeAlias = Literal["auto", BackendName]
+Backend: TypeAlias = Literal["auto", BackendName]
 Method: TypeAlias = Literal["sweep", "local"]
 K3: TypeAlias = Literal["star", "triangle"]
 METHODS: tuple[Method, ...] = get_args(Method)
+BACKENDS: tuple[Backend, ...] = get_args(Backend)
 K3_CHOICES: tuple[K3, ...] = get_args(K3)
 
 Kind: TypeAlias = Literal["simple", "multigraph", "fermion", "directed"]

@@ -2,42 +2,32 @@
 
 from typing import Any, Generic, NamedTuple
 
-from ._backends.choice import choose_backend
-from ._backends.protocol import Backend, LamT
-from ._errors import NotALineGraphError, note, require_choice
+from ._backends.choice import choose_engine
+from ._backends.protocol import Engine, LamT
+from ._errors import NotALineGraphError, note
 from ._gate import on_host
 from ._gate.probabilities import ALL_PAIRS, are_all_pairs_scored
 from ._gate.tensors import untraced
 from ._graph import (
     K3,
-    K3_CHOICES,
-    KINDS,
-    METHODS,
     SIMPLE,
     TRAITS,
     Array,
-    BackendChoice,
+    Backend,
     Graph,
     Kind,
     Method,
 )
 from ._io.inputs import admit_input
 from ._kinds import directed, twins
+from ._options import Options
 from ._root import RootGraph
-
-
-class Choices(NamedTuple):
-    """The arguments of `invert` that an operation passes on for its result."""
-
-    backend: BackendChoice
-    k3: K3 = "star"
-    method: Method = "sweep"
 
 
 class Attempt(NamedTuple, Generic[LamT]):
     """The verified `edges`, or None for a sound graph with no root; and what they rest on."""
 
-    engine: Backend[LamT]
+    engine: Engine[LamT]
     graph: Graph
     lam: LamT
     edges: Array | None
@@ -56,7 +46,7 @@ class Attempt(NamedTuple, Generic[LamT]):
 @untraced
 def invert(
     A: Any,
-    backend: BackendChoice = "auto",
+    backend: Backend = "auto",
     k3: K3 = "star",
     *,
     method: Method = "sweep",
@@ -87,8 +77,13 @@ def invert(
     >>> invert(triangle, k3="triangle").edges.tolist()
     [[0, 1], [0, 2], [1, 2]]
     """
-    require_choices(k3, method, kind)
-    attempt = try_to_invert(admit_input(A, kind), backend, k3, method)
+    options = Options(kind=kind, backend=backend, k3=k3, method=method).checked()
+    return root_of(A, options)
+
+
+def root_of(source: Any, options: Options) -> RootGraph:
+    """`invert`, with options that are checked already."""
+    attempt = try_to_invert(admit_input(source, options.kind), options)
     if attempt.edges is None:
         raise attempt.refusal()
     root = attempt.root()
@@ -99,52 +94,55 @@ def invert(
     return root
 
 
-def has_root(source: Any, backend: BackendChoice, kind: Kind) -> bool:
-    attempt = try_to_invert(admit_input(source, kind), backend, "star", None)
+def has_root(source: Any, options: Options) -> bool:
+    """`is_line_graph` for one graph, with options that are checked already."""
+    attempt = try_to_invert(admit_input(source, options.kind), options)
     return attempt.edges is not None
 
 
-def try_to_invert(
-    graph: Graph, backend: BackendChoice, k3: K3, method: Method | None
-) -> Attempt[Any]:
-    """With no method, the backend takes its quicker one."""
-    engine, graph = choose_backend(backend, graph)
+def try_to_invert(graph: Graph, options: Options) -> Attempt[Any]:
+    """The whole way from a matrix to a verified root."""
+    engine, graph = choose_engine(options.backend, graph)
+    traits = TRAITS[graph.kind]
+    method = options.method if options.needs_root else engine.quicker_method(graph)
+    k3_triangle = options.k3 == "triangle"
     with engine.running(graph):
-        return find_root(engine, graph, engine.compact(graph), method, k3 == "triangle")
-
-
-def require_choices(k3: K3, method: Method, kind: Kind) -> None:
-    require_choice("kind", kind, KINDS)
-    require_choice("k3", k3, K3_CHOICES)
-    require_choice("method", method, METHODS)
+        if method == "sweep" and not traits.has_parallels:
+            lam, proposed = engine.compact_and_sweep(graph, k3_triangle)
+            edges = _if_verified(engine, lam, proposed)
+        else:
+            lam = engine.compact(graph)
+            edges = find_root(engine, graph, lam, method, k3_triangle)
+        # Success proves the input well formed, so only a failure pays for looking at it.
+        if edges is None and not graph.known_simple and not traits.is_directed:
+            mended = engine.mend(graph, lam)
+            if mended is not lam:
+                lam = mended
+                edges = find_root(engine, graph, lam, method, k3_triangle)
+    return Attempt(engine, graph, lam, edges)
 
 
 def find_root(
-    engine: Backend[LamT], graph: Graph, lam: LamT, method: Method | None, k3_triangle: bool
-) -> Attempt[LamT]:
-    """The whole way from a compacted LAM to a verified root."""
+    engine: Engine[LamT], graph: Graph, lam: LamT, method: Method, k3_triangle: bool
+) -> Array | None:
+    """The verified edges for a compacted LAM, or None if it is malformed or has no root."""
 
     def propose(lam: LamT) -> Array | None:
-        chosen = method or engine.quicker_method(lam)
-        if chosen == "sweep":
+        if method == "sweep":
             return engine.sweep(lam, k3_triangle)
         names = engine.name_endnodes(lam, k3_triangle)
         return engine.number_nodes(names)
 
-    def verified_edges(lam: LamT) -> Array | None:
-        if TRAITS[graph.kind].has_parallels:
-            return twins.find_root(engine, graph, lam, propose)
-        edges = propose(lam)
-        if edges is None or not engine.verify(lam, edges):
-            return None
-        return edges
+    traits = TRAITS[graph.kind]
+    if traits.is_directed:
+        return directed.verified_arcs(engine, lam)
+    if traits.has_twins:
+        return twins.root_with_twins(engine, graph, lam, propose)
+    return _if_verified(engine, lam, propose(lam))
 
-    if TRAITS[graph.kind].is_directed:
-        return Attempt(engine, graph, lam, directed.find_root(engine, lam))
-    edges = verified_edges(lam)
-    # Success proves the input well formed, so only a failure pays for looking at it.
-    if edges is None and not graph.known_simple:
-        mended = engine.mend(graph, lam)
-        if mended is not lam:
-            return Attempt(engine, graph, mended, verified_edges(mended))
-    return Attempt(engine, graph, lam, edges)
+
+def _if_verified(engine: Engine[LamT], lam: LamT, edges: Array | None) -> Array | None:
+    """The edges, if the LAM is exactly their line graph; or else None."""
+    if edges is None or not engine.verify(lam, edges):
+        return None
+    return edges

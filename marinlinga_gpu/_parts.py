@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._backends.protocol import Backend, LamT
+from ._backends.protocol import Engine, LamT
 from ._base.arrays import starts_of
 from ._graph import K3, TRAITS, Graph, HostArray, Kind, Method
 from ._invert import find_root
 
 
 def roots_of_parts(
-    engine: Backend[LamT], graph: Graph, lam: LamT, sizes: HostArray, method: Method, k3: K3
+    engine: Engine[LamT], graph: Graph, lam: LamT, sizes: HostArray, method: Method, k3: K3
 ) -> list[HostArray]:
     """The verified edges of each of the graphs side by side, which all have a root."""
     graph = replace(graph, known_simple=True, parts=parts_for_twins(sizes, graph.kind))
-    attempt = find_root(engine, graph, lam, method, k3 == "triangle")
-    if attempt.edges is None:
+    found = find_root(engine, graph, lam, method, k3 == "triangle")
+    if found is None:
         raise RuntimeError("graphs with roots have none together; please report it as a bug")
-    edges = engine.download(attempt.edges)
+    edges = engine.download(found)
     if TRAITS[graph.kind].is_directed:
         edges = _numbered_part_after_part(edges, sizes)
     starts = starts_of(np, sizes)

@@ -4,20 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from ._backends.choice import choose_backend
+from ._backends.choice import choose_engine
 from ._base.order import check_order, permute_dense
 from ._errors import taking_no_directed_kind
 from ._gate import is_sparse
 from ._gate.device import beside, host_values
 from ._gate.sparse import own_copy
 from ._gate.tensors import untraced
-from ._graph import Array, BackendChoice, HostArray
+from ._graph import Array, Backend, HostArray
 from ._io.inputs import admit_input
+from ._options import Options
 
 
 @untraced
 @taking_no_directed_kind()
-def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
+def relabel(A: Any, backend: Backend = "auto") -> Array:
     """The paper's relabeling: an int32 vector whose item k is the vertex that gets label k.
 
     `A` need not be a line graph. The result is on the device that `A` is on.
@@ -25,8 +26,9 @@ def relabel(A: Any, backend: BackendChoice = "auto") -> Array:
     >>> relabel([[0, 0, 1], [0, 0, 1], [1, 1, 0]]).tolist()
     [0, 2, 1]
     """
+    options = Options(backend=backend).checked()
     given = admit_input(A)
-    engine, graph = choose_backend(backend, given)
+    engine, graph = choose_engine(options.backend, given)
     with engine.running(graph):
         lam = engine.compact(graph)
         if not graph.known_simple:

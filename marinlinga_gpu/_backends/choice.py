@@ -9,12 +9,11 @@ from typing import Any, cast, get_args
 from .._errors import BackendUnavailableError, require_choice
 from .._gate import on_host
 from .._gate.pattern import canonical_pattern
-from .._graph import TRAITS, BackendChoice, BackendName, Graph, Lam
+from .._graph import BACKENDS, TRAITS, BackendName, Graph, Lam
 from . import short_runs
-from .protocol import Backend
+from .protocol import Engine
 
 BACKEND_NAMES: tuple[BackendName, ...] = get_args(BackendName)
-BACKEND_CHOICES: tuple[BackendChoice, ...] = get_args(BackendChoice)
 
 _MANY_ENTRIES = 1 << 20
 # Reading or writing fewer entries than this gains nothing worth compiling a loop for.
@@ -30,7 +29,7 @@ def available_backends() -> list[BackendName]:
     names = []
     for name in BACKEND_NAMES:
         try:
-            load_backend(name)
+            load_engine(name)
         except BackendUnavailableError:
             continue
         names.append(name)
@@ -41,10 +40,9 @@ def resolve_name(
     name: str, on_device: bool = False, work: Callable[[], int] | None = None
 ) -> BackendName:
     """`work` counts the entries that the backend is wanted for."""
-    require_choice("backend", name, BACKEND_CHOICES)
     if name == "auto":
         name = os.environ.get("MARINLINGA_BACKEND") or "auto"
-        require_choice("MARINLINGA_BACKEND", name, BACKEND_CHOICES)
+        require_choice("MARINLINGA_BACKEND", name, BACKENDS)
     if name != "auto":
         return cast(BackendName, name)
     if on_device:
@@ -67,16 +65,16 @@ def pays_to_compile(n_entries: int) -> bool:
     if "numba" not in sys.modules and n_entries < short_runs.WORK_OF_LOADING:
         return False
     try:
-        load_backend("numba")
+        load_engine("numba")
     except BackendUnavailableError:
         return False
     return sys.byteorder == "little"  # as those loops take the bytes of a word to be
 
 
-def choose_backend(name: str, graph: Graph) -> tuple[Backend[Any], Graph]:
+def choose_engine(name: str, graph: Graph) -> tuple[Engine[Any], Graph]:
     """The backend, and the graph where that backend can read it."""
     name = resolve_name(name, graph.on_device, lambda: short_runs.work_in(graph))
-    engine = load_backend(name)
+    engine = load_engine(name)
     if graph.on_device and name != "cupy":
         return engine, on_host(graph)
     return engine, graph
@@ -88,31 +86,31 @@ def simple_lam(graph: Graph) -> Lam:
     if TRAITS[graph.kind].is_directed:
         return canonical_pattern(graph)
     is_large = graph.matrix.size > _MANY_ENTRIES
-    engine = host_backend() if is_large else load_backend("numpy")
+    engine = host_engine() if is_large else load_engine("numpy")
     return engine.mend(graph, canonical_pattern(graph))
 
 
-def host_backend() -> Backend[Any]:
+def host_engine() -> Engine[Any]:
     """For a step on the CPU that the caller did not choose a backend for."""
     if resolve_name("auto") == "numpy":
-        return load_backend("numpy")
-    return load_backend("numba")
+        return load_engine("numpy")
+    return load_engine("numba")
 
 
-def load_backend(name: str) -> Backend[Any]:
+def load_engine(name: str) -> Engine[Any]:
     if name == "cupy":
-        from .cuda.backend import CupyBackend
+        from .cuda.backend import CupyEngine
 
-        return CupyBackend(host_backend)
+        return CupyEngine(host_engine)
     return _load_on_host(name)
 
 
 @cache
-def _load_on_host(name: str) -> Backend[Any]:
+def _load_on_host(name: str) -> Engine[Any]:
     if name == "numpy":
-        from .vectorised.backend import NumpyBackend
+        from .vectorised.backend import NumpyEngine
 
-        return NumpyBackend()
+        return NumpyEngine()
     try:
         from numba.core import config
 
@@ -121,9 +119,9 @@ def _load_on_host(name: str) -> Backend[Any]:
                 "NUMBA_DISABLE_JIT is set, and the numba backend runs only compiled; unset it, "
                 "or set MARINLINGA_BACKEND=numpy, with which only subgraphs and repairs need Numba"
             )
-        from .compiled.backend import NumbaBackend
+        from .compiled.backend import NumbaEngine
     except ImportError as error:
         raise BackendUnavailableError(
             f"the numba backend cannot import Numba ({error}); reinstall it, or use backend='numpy'"
         ) from error
-    return NumbaBackend()
+    return NumbaEngine()

@@ -11,7 +11,7 @@ from .._graph import Graph, HostArray, Lam
 _FEW_LINKS = 64
 
 
-class HostBackend:
+class HostEngine:
     xp: Any = np
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:

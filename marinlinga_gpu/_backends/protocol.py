@@ -1,14 +1,21 @@
-"""What a backend does."""
+"""What a backend does. A backend is chosen by its name, and its engine does the work."""
 
 from contextlib import AbstractContextManager
-from typing import Any, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from .._graph import Array, BackendName, Graph, HostArray, Kind, Lam, Method, Parts
 
 LamT = TypeVar("LamT")
 
 
-class Backend(Protocol[LamT]):
+class Swept(NamedTuple, Generic[LamT]):
+    """What `compact` gives, and what `sweep` gives for that."""
+
+    lam: LamT
+    edges: Array | None
+
+
+class Engine(Protocol[LamT]):
     """`LamT` is the backend's own form of the matrix, and an `Array` lives where that does.
 
     A list of links, such as `kept`, has 64 bits. Edges and places have 32.
@@ -38,13 +45,18 @@ class Backend(Protocol[LamT]):
     def sweep(self, lam: LamT, k3_triangle: bool) -> Array | None:
         """Edges that are right if the LAM is a canonical line graph; else anything, or None."""
 
+    def compact_and_sweep(self, graph: Graph, k3_triangle: bool) -> Swept[LamT]:
+        """Both steps, for a simple root. A backend may run them side by side."""
+        lam = self.compact(graph)
+        return Swept(lam, self.sweep(lam, k3_triangle))
+
     def name_endnodes(self, lam: LamT, k3_triangle: bool) -> Array:
         """The local method's two names for each link. All backends agree on any mended LAM."""
 
     def number_nodes(self, names: Array) -> Array:
         """The edges that those names stand for. They may be overwritten."""
 
-    def quicker_method(self, lam: LamT) -> Method:
+    def quicker_method(self, graph: Graph) -> Method:
         """The method to use where the numbering does not matter."""
 
     def verify(self, lam: LamT, edges: Array) -> bool:

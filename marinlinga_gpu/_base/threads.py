@@ -37,13 +37,17 @@ def split_range(length: int, items: int) -> list[tuple[int, int]]:
 
 
 def over_spans(
-    work: Callable[[int, int], _Result],
-    spans: Sequence[tuple[int, int]],
-    *beside: Callable[[], _Result],
+    work: Callable[[int, int], _Result], spans: Sequence[tuple[int, int]]
 ) -> list[_Result]:
-    """The results of any tasks `beside`, and then of `work` on each span. All release the GIL."""
-    on_spans = [partial(_run_span, work, start, stop) for start, stop in spans]
-    return run_together(*beside, *on_spans)
+    """The result of `work` on each span. It must release the GIL."""
+    return run_together(*tasks_on(work, spans))
+
+
+def tasks_on(
+    work: Callable[[int, int], _Result], spans: Sequence[tuple[int, int]]
+) -> list[Callable[[], _Result]]:
+    """For `run_together`: a task that does `work` on each span."""
+    return [partial(_run_span, work, start, stop) for start, stop in spans]
 
 
 def interruptibly(task: Callable[[], _Result], items: int) -> _Result:

@@ -6,12 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._backends.choice import BACKEND_CHOICES
-from .._graph import K3_CHOICES, KINDS, METHODS, SIMPLE
+from .._graph import BACKENDS, K3_CHOICES, KINDS, METHODS
 from .._io.formats import READABLE
-from .._io.options import Options, parse_columns
-from .._repair.prices import AUTO, Price, admit_price
-from .ways_on import DROP, REPAIR
+from .._options import AUTO, DROP, NO_PRICE, REPAIR, Options, Price, admit_price, parse_columns
 
 _PICTURES = "root", "relabeling", "auto"
 ROOT_FORMATS = "csv", "npz", "parquet"
@@ -39,7 +36,7 @@ def build_parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        added.set_defaults(run=run, way_on=None, probabilities=False, scores=False)
+        added.set_defaults(run=run)
         return added
 
     invert = command(
@@ -73,7 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         default=True,
         help="whether an arc is followed by one that leads straight back",
     )
-    _add_threads(forward)
+    _add_inverting(forward, with_k3=False, with_method=False)
 
     check = command(
         "check",
@@ -129,7 +126,6 @@ def build_parser() -> argparse.ArgumentParser:
     add("--probabilities", action="store_true", help="the repair took the values as such")
     add("--scores", action="store_true", help="the repair took the values as scores")
     _add_reading(verify)
-    verify.set_defaults(root=None)  # which leaves the kind to the result
     _add_inverting(verify, with_k3=False, with_method=False)
 
     plot = command(
@@ -137,9 +133,15 @@ def build_parser() -> argparse.ArgumentParser:
         "commands:plot",
         "draw a line graph and its root, or the proof that it has none",
         "marinlinga plot L.mtx -o root.png",
-        "marinlinga plot L.mtx --kind relabeling -o lam.svg",
+        "marinlinga plot L.mtx --picture relabeling -o lam.svg",
     )
     _add_file(plot, "a .png, .svg or .pdf file", is_picture=True)
+    plot.add_argument(
+        "--picture",
+        choices=_PICTURES,
+        default="auto",
+        help="what to draw: the root, the relabeled matrix, or what suits the size (the default)",
+    )
     _add_inverting(plot, with_method=False)
     _add_ways_on(plot, "; they are drawn in red")
 
@@ -154,20 +156,35 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def reading_options(arguments: argparse.Namespace) -> Options:
-    return Options(
-        format=arguments.format,
-        drop_loops=arguments.drop_loops,
-        undirected=arguments.undirected,
-        header=arguments.header,
-        encoding=arguments.encoding,
-        variable=arguments.variable,
-        columns=arguments.columns,
-        kind=arguments.root,
-        probabilities=arguments.probabilities,
-        scores=arguments.scores,
-        needs_values=arguments.way_on == REPAIR or arguments.run == "commands:line_graph",
-    )
+def options_of(arguments: argparse.Namespace) -> Options:
+    """The checked options. Each flag is stored under the name of its field."""
+    given = {
+        name: value
+        for name, value in vars(arguments).items()
+        if name in Options._fields and value is not None
+    }
+    options = Options(**given, needs_values=given.get("way_on") == REPAIR)
+    if "way_on" in arguments:
+        _check_flags_of_a_repair(options, has_price="remove_cost" in given)
+    return options.checked()
+
+
+def _check_flags_of_a_repair(options: Options, has_price: bool) -> None:
+    """Refuse a flag that would have no effect."""
+    if options.way_on == REPAIR:
+        if options.scores and has_price:
+            raise ValueError(NO_PRICE)
+        return
+    if has_price:
+        raise ValueError("--remove-cost is the price in a repair; add --repair")
+    for flag, is_given in [
+        ("--probabilities", options.probabilities),
+        ("--scores", options.scores),
+        ("--confidence", options.confidence),
+        ("--no-proof", not options.prove),
+    ]:
+        if is_given:
+            raise ValueError(f"{flag} is for a repair; add --repair")
 
 
 def _add_file(parser: argparse.ArgumentParser, output: str = "", is_picture: bool = False) -> None:
@@ -180,25 +197,24 @@ def _add_file(parser: argparse.ArgumentParser, output: str = "", is_picture: boo
 
 
 class _KindOrPicture(argparse.Action):
-    """`plot --kind` has both meanings, and may come once for each."""
+    """`plot --kind` also takes the name of a picture, as released scripts give it."""
 
     def __call__(self, parser: Any, given: Any, value: Any, flag: str | None = None) -> None:
-        if value in KINDS:
-            given.root = value
-        else:
+        if value in _PICTURES:
             given.picture = value
+        elif value in KINDS:
+            given.kind = value
+        else:
+            kinds = ", ".join(map(repr, KINDS))
+            raise argparse.ArgumentError(self, f"invalid choice: {value!r} (choose from {kinds})")
 
 
 def _add_reading(parser: argparse.ArgumentParser, is_picture: bool = False) -> None:
-    meaning = "the kind of root graph"
-    kind = partial(parser.add_argument, dest="root", default=SIMPLE)
+    kind = partial(parser.add_argument, "--kind", "--root", help="the kind of root graph")
     if is_picture:
-        parser.set_defaults(picture="auto")
-        meaning += "; or what to draw: the root, the relabeled matrix, or what suits the size"
-        kind("--kind", choices=[*KINDS, *_PICTURES], action=_KindOrPicture, help=meaning)
-        kind("--root", choices=KINDS, help="the same as --kind, for the kind of root")
+        kind(action=_KindOrPicture, metavar="{" + ",".join(KINDS) + "}")
     else:
-        kind("--kind", "--root", choices=KINDS, help=meaning)
+        kind(choices=KINDS)
     add = parser.add_argument_group("reading").add_argument
     add("--format", choices=READABLE, metavar="FORMAT", help=f"one of {', '.join(READABLE)}")
     add("--drop-loops", action="store_true", help="leave out self-loops")
@@ -220,7 +236,7 @@ def _add_inverting(
     add = parser.add_argument
     add(
         "--backend",
-        choices=BACKEND_CHOICES,
+        choices=BACKENDS,
         default="auto",
         help="default: numba, or numpy if small",
     )
@@ -228,7 +244,7 @@ def _add_inverting(
         add("--method", choices=METHODS, default="sweep", help="local numbers nodes with no search")
     if with_k3:
         add("--k3", choices=K3_CHOICES, default="star", help="the root of a triangle")
-    _add_threads(parser)
+    add("--threads", metavar="N", type=_positive, help="default: one per core")
 
 
 def _add_ways_on(parser: argparse.ArgumentParser, shown: str = "") -> None:
@@ -249,13 +265,14 @@ def _add_ways_on(parser: argparse.ArgumentParser, shown: str = "") -> None:
         ("--scores", "a matrix's values, or a list's third column, rank the pairs"),
         ("--probabilities", "those values are calibrated, and lie in [0, 1]"),
         ("--confidence", "also give the chance that each link joins the right two nodes"),
-        ("--no-proof", "skip the polishing and the lower bound, which take most of the time"),
     ]:
         parser.add_argument(flag, action="store_true", help=f"for --repair: {effect}")
-
-
-def _add_threads(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--threads", metavar="N", type=_positive, help="default: one per core")
+    parser.add_argument(
+        "--no-proof",
+        dest="prove",
+        action="store_false",
+        help="for --repair: skip the polishing and the lower bound, which take most of the time",
+    )
 
 
 def _columns(text: str) -> object:

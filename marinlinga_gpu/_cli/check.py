@@ -5,19 +5,19 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from .._backends.choice import load_backend, resolve_name
+from .._backends.choice import load_engine, resolve_name
 from .._base.names import printable
 from .._errors import InvalidGraphError, NotALineGraphError
-from .._graph import TRAITS, BackendChoice
+from .._graph import TRAITS, Backend
 from .._io import opened
 from .._io.formats import recognise
 from .._io.graph6 import ONE_TO_A_LINE, bare, numbered_lines
-from .._io.options import Options
 from .._io.source import count_lines
-from .._many.alone import Outcome, Task, solve_alone
+from .._many.alone import Outcome, solve_alone
+from .._options import Options
 from .._root import RootGraph
 from .._witness.words import ways_on
-from .arguments import reading_options
+from .arguments import options_of
 from .lines import Line, with_outcomes
 from .messages import say, say_note
 from .statuses import OK, REFUSED
@@ -59,25 +59,24 @@ def run(arguments: Namespace) -> int:
 
 
 def _verdicts(arguments: Namespace) -> Iterator[_Tally]:
-    for outcome, (number, _) in _outcomes(arguments):
+    options = options_of(arguments)
+    for outcome, (number, _) in _outcomes(arguments.file, options):
         if isinstance(outcome, RootGraph):
             yield _Tally(1, 1, f"{number}: line graph of {outcome.n_nodes} nodes\n")
         else:
-            proof = str(outcome).removesuffix(ways_on(arguments.root))  # flags that `check` lacks
+            proof = str(outcome).removesuffix(ways_on(options.kind))  # flags that `check` lacks
             yield _Tally(1, 0, f"{number}: {printable(proof)}\n")
 
 
-def _outcomes(arguments: Namespace) -> Iterator[tuple[Outcome, Line]]:
-    options = reading_options(arguments)
-    task = Task(arguments.backend, arguments.root, arguments.method)
-    with opened(arguments.file, options, say_note) as source:
+def _outcomes(file: str, options: Options) -> Iterator[tuple[Outcome, Line]]:
+    with opened(file, options, say_note) as source:
         format = recognise(source, options)
         found: Iterable[tuple[Outcome, Line]]
         if format.name in ONE_TO_A_LINE:
-            found = with_outcomes(numbered_lines(source), options, task)
+            found = with_outcomes(numbered_lines(source), options)
         else:
             graph = format.read(source, options)
-            found = [(solve_alone(graph, task), (1, ""))]
+            found = [(solve_alone(graph, options), (1, ""))]
         for outcome, line in found:
             if isinstance(outcome, Exception) and not isinstance(outcome, NotALineGraphError):
                 raise outcome  # in here, where it gets the file's name
@@ -85,8 +84,11 @@ def _outcomes(arguments: Namespace) -> Iterator[tuple[Outcome, Line]]:
 
 
 def _filter(arguments: Namespace) -> Iterator[_Tally]:
-    """A block is whatever has arrived, so a slow producer is never kept waiting for a full one."""
-    options = reading_options(arguments)
+    """Tally the lines that pass, a block at a time.
+
+    A block is whatever has arrived, so a slow producer is never kept waiting for a full one.
+    """
+    options = options_of(arguments)._replace(needs_root=False)
     first_line = 1
     with opened(arguments.file, options, say_note, is_live=True) as source:
         if source.head.strip() and recognise(source, options).name not in ONE_TO_A_LINE:
@@ -94,21 +96,19 @@ def _filter(arguments: Namespace) -> Iterator[_Tally]:
         for block in source.blocks():
             n_lines = count_lines(block)
             backend = _backend_for(arguments.backend, n_lines)
-            yield from _filter_block(block, first_line, backend, options)
+            yield from _filter_block(block, first_line, options._replace(backend=backend))
             first_line += n_lines
 
 
-def _backend_for(wanted: BackendChoice, n_lines: int) -> BackendChoice:
+def _backend_for(wanted: Backend, n_lines: int) -> Backend:
     return resolve_name(wanted, work=lambda: _WORK_PER_LINE * n_lines)
 
 
-def _filter_block(
-    block: bytes, first_line: int, backend: BackendChoice, options: Options
-) -> Iterator[_Tally]:
-    is_compiled = backend == "numba" and not TRAITS[options.kind].has_parallels
+def _filter_block(block: bytes, first_line: int, options: Options) -> Iterator[_Tally]:
+    is_compiled = options.backend == "numba" and not TRAITS[options.kind].has_parallels
     n_refused, candidates = _candidates_in(block, first_line, is_compiled)
     unjudged = ((line.number, line.text) for line in candidates if not line.is_known_to_pass)
-    outcomes = with_outcomes(unjudged, options, Task(backend, options.kind))
+    outcomes = with_outcomes(unjudged, options)
     passed: list[str] = []
     for line in candidates:
         verdict: Outcome = True
@@ -128,7 +128,7 @@ def _candidates_in(
     """How many lines are refused already, and the others that are not blank."""
     others: Iterable[tuple[int, bytes, bool]]
     if is_compiled:
-        load_backend("numba")  # which says what is wrong, if Numba cannot be imported
+        load_engine("numba")  # which says what is wrong, if Numba cannot be imported
         from .compiled.sifting import sift
 
         n_refused, others = sift(block)

@@ -6,7 +6,6 @@ import time
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,29 +14,29 @@ from .._file_graph import FileGraph
 from .._forward.building import blocks
 from .._forward.inputs import advice_for
 from .._forward.plan import plan_for
-from .._forward.steps import choose_steps
+from .._forward.steps import choose_steps, running
+from .._gate.device import host_values
 from .._gate.probabilities import remark_on_values
-from .._graph import DIRECTED, SIMPLE, TRAITS, Graph, Method
-from .._invert import Choices
+from .._graph import DIRECTED, SIMPLE, TRAITS, Graph
 from .._io import read_with
 from .._io.atomic import real_path, replacing
 from .._io.write import WRITERS, Ends, Result, Rows, format_of, require_space, save
 from .._io.write.edits import EDIT_WRITERS
+from .._options import REPAIR, Options
 from .._root import Repair
-from .arguments import reading_options
+from .arguments import options_of
 from .messages import STANDARD_OUTPUT, say, say_note
 from .progress import progress_of, stages_shown, with_progress
-from .reports import say_changes
 from .statuses import OK
-from .ways_on import REPAIR, Found, WayOn, chosen_way_on, find_root
+from .ways_on import Rooted, root_by_way_on, say_changes
 
 
 def invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
     write_edits = _edits_writer(arguments)
-    way_on = chosen_way_on(arguments)
+    options = options_of(arguments)
     started = time.perf_counter()
-    graph, found = _find_root(arguments, way_on, arguments.method)
+    graph, found = _read_and_invert(arguments.file, options)
     root = found.root
     with ExitStack() as unfinished:
         if write_edits and found.mended:
@@ -46,9 +45,9 @@ def invert(arguments: Namespace) -> int:
             write_edits(found.mended, stream)
             stream.flush()
         _write(Result.of_root(root, found.mended), output_format, arguments)
-    if way_on.confidence and output_format not in ("csv", "parquet"):
+    if options.confidence and output_format not in ("csv", "parquet"):
         say_note("only .csv and .parquet have a column for the confidence of each link")
-    say_changes(graph, way_on, found)
+    say_changes(graph, options, found)
     say(
         f"root with {root.n_nodes:,} nodes and {len(root.edges):,} links, verified "
         f"({root.backend}, {time.perf_counter() - started:.2f} s)"
@@ -58,19 +57,22 @@ def invert(arguments: Namespace) -> int:
 
 def line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
-    graph = _read(arguments)
+    options = options_of(arguments)._replace(needs_values=True)
+    graph = _read(arguments.file, options)
     listed = graph._links_as(graph.kind)
     edges, labels = listed.ids, listed.links
     say(graph._sentence(len(edges)))
-    steps = choose_steps("auto", listed)
-    plan = plan_for(steps, listed, advice_for(graph), arguments.backtracking)
-    if labels and len(set(labels)) < len(labels):
-        say_note("some links share a name, so their indices name them instead")
-        labels = None
-    rows = Rows(plan.indptr, lambda: with_progress(blocks(steps, plan), plan.n_entries))
+    steps = choose_steps(options.backend, listed)
     kind = DIRECTED if TRAITS[graph.kind].is_directed else SIMPLE
-    result = Result(rows, len(edges), labels, kind, Ends(edges, graph.labels))
-    _write(result, output_format, arguments)
+    with running(steps.xp, listed):
+        plan = plan_for(steps, listed, advice_for(graph), arguments.backtracking)
+        if labels and len(set(labels)) < len(labels):
+            say_note("some links share a name, so their indices name them instead")
+            labels = None
+        indptr = host_values(plan.indptr)
+        rows = Rows(indptr, lambda: with_progress(blocks(steps, plan), plan.n_entries))
+        result = Result(rows, len(edges), labels, kind, Ends(edges, graph.labels))
+        _write(result, output_format, arguments)
     say(f"line graph with {result.n_vertices:,} vertices and {result.n_edges:,} edges")
     return OK
 
@@ -83,15 +85,15 @@ def plot(arguments: Namespace) -> int:
     _check_output(arguments.output, arguments)
     output_format = picture_format(arguments.output)
     refusal = None
-    way_on = chosen_way_on(arguments)
-    if not way_on.way_on:
-        graph = _read_graph(arguments)
-        figure, refusal = draw_figure(graph, arguments.picture, arguments.backend, arguments.k3)
+    options = options_of(arguments)
+    if not options.way_on:
+        graph = _read_graph(arguments.file, options)
+        figure, refusal = draw_figure(graph, arguments.picture, options)
     elif arguments.picture == "relabeling":
         raise ValueError(f"--{arguments.way_on} draws a root, so it cannot go with a relabeling")
     else:
-        graph, found = _find_root(arguments, replace(way_on, confidence=True), "sweep")
-        say_changes(graph, way_on, found)
+        graph, found = _read_and_invert(arguments.file, options._replace(confidence=True))
+        say_changes(graph, options, found)
         figure = draw_changes(graph, found.root, found.mended)
     with replacing(arguments.output) as stream:
         figure.savefig(stream, format=output_format, dpi=130)
@@ -101,28 +103,31 @@ def plot(arguments: Namespace) -> int:
     return OK
 
 
-def _find_root(arguments: Namespace, way_on: WayOn, method: Method) -> tuple[Graph, Found]:
-    graph = _read_graph(arguments)
-    choices = Choices(arguments.backend, arguments.k3, method)
+def _read_and_invert(file: str, options: Options) -> tuple[Graph, Rooted]:
+    graph = _read_graph(file, options)
     with stages_shown() as tell:
-        return graph, find_root(graph, way_on, choices, tell)
+        return graph, root_by_way_on(graph, options, tell)
 
 
-def _read_graph(arguments: Namespace) -> Graph:
-    from_file = _read(arguments)
-    graph, n_edges = from_file._counted(arguments.root)
+def _read_graph(file: str, options: Options) -> Graph:
+    """The graph to invert, after a line that says how its file was read."""
+    from_file = _read(file, options)
+    graph, n_edges = from_file._counted(options.kind)
     say(from_file._sentence(n_edges))
-    if arguments.way_on == REPAIR:
+    if options.way_on == REPAIR:
         note(remark_on_values(from_file, graph))
     return graph
 
 
-def _read(arguments: Namespace) -> FileGraph:
-    return read_with(arguments.file, reading_options(arguments), say_note, progress_of)
+def _read(file: str, options: Options) -> FileGraph:
+    return read_with(file, options, say_note, progress_of)
 
 
 def _output_format(arguments: Namespace, default: str) -> str:
-    """Settled first, so that a mistake in the name costs no work."""
+    """The format that `-o` asks for.
+
+    It is settled first, so that a mistake in the name costs no work.
+    """
     if str(arguments.output) == "-":
         arguments.output = None
     if arguments.output is None:

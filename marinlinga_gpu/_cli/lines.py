@@ -5,16 +5,14 @@ from itertools import tee
 from typing import Any
 
 from .._io.graph6 import parse_line
-from .._io.options import Options
-from .._many.alone import Outcome, Task
+from .._many.alone import Outcome
 from .._many.lists import solve_list
+from .._options import Options
 
 Line = tuple[int, str]
 
 
-def with_outcomes(
-    lines: Iterable[Line], options: Options, task: Task
-) -> Iterator[tuple[Outcome, Line]]:
+def with_outcomes(lines: Iterable[Line], options: Options) -> Iterator[tuple[Outcome, Line]]:
     """Each line has its number. One that cannot be read has the error as its outcome."""
 
     def parse(line: Line) -> Any:
@@ -22,4 +20,4 @@ def with_outcomes(
         return parse_line(number, text, options)
 
     ahead, behind = tee(lines)
-    return zip(solve_list(ahead, task, take=parse), behind, strict=True)
+    return zip(solve_list(ahead, options, take=parse), behind, strict=True)

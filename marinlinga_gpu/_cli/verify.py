@@ -4,7 +4,6 @@ import json
 import os
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError, VerificationError
-from .._graph import SIMPLE, BackendChoice
+from .._graph import Backend
 from .._io import opened, read_with
 from .._io.graph6 import numbered_lines, parse_line
-from .._io.options import Options
 from .._io.results import Edits, claim_in, with_edits
+from .._options import Options
 from .._root import RootGraph
 from .._verify import Claim, as_claim, check, kind_of, options_for
-from .arguments import reading_options
+from .arguments import options_of
+from .batch.records import Record, options_in
 from .batch.results import MANY_GRAPHS, checksum_of, ending_of, fault_in_files
-from .batch.settings import Record, Settings
 from .batch.summary import SUMMARY_NAME, Summary
 from .messages import describe_error, say, say_note
 from .statuses import OK, REFUSED
@@ -43,9 +42,9 @@ def run(arguments: Namespace) -> int:
 
 
 def _failures_of_one(arguments: Namespace) -> Iterator[str]:
-    options = replace(reading_options(arguments), kind=arguments.root or SIMPLE)
+    options = options_of(arguments)
     if arguments.result.endswith(f".{MANY_GRAPHS}"):
-        yield from _failures_of_lines(arguments.file, arguments.result, options, arguments.backend)
+        yield from _failures_of_lines(arguments.file, arguments.result, options)
         return
     claim = as_claim(arguments.result)
     if arguments.edits:
@@ -53,25 +52,25 @@ def _failures_of_one(arguments: Namespace) -> Iterator[str]:
         if not isinstance(root, RootGraph):
             raise ValueError("--edits goes with a root")
         claim = with_edits(root, arguments.edits)
-    options = replace(options, kind=arguments.root or kind_of(claim))
-    _check_file(arguments.file, claim, options, arguments.backend, say_note)
+    options = options._replace(kind=arguments.kind or kind_of(claim))
+    _check_file(arguments.file, claim, options, say_note)
 
 
 def _check_file(
     path: str,
     claim: Claim,
     options: Options,
-    backend: BackendChoice,
     on_note: Callable[[str], None],
 ) -> None:
     options = options_for(claim, options)
-    check(read_with(path, options, on_note), claim, options, backend)
+    check(read_with(path, options, on_note), claim, options)
 
 
 def _verify_batch(out: Path, arguments: Namespace) -> int:
     if not (out / SUMMARY_NAME).is_file():
         raise ValueError(f"{out} is no folder with a {SUMMARY_NAME}; to check one file, give two")
-    if reading_options(arguments) != Options(kind=arguments.root, needs_values=False):
+    only_a_backend = Options(backend=arguments.backend, needs_values=False)
+    if arguments.kind or options_of(arguments) != only_a_backend:
         raise ValueError("a batch is checked with the options that it ran with; leave them out")
     records = Summary(out / SUMMARY_NAME).records.values()
     with_results = [record for record in records if "result" in record]
@@ -89,8 +88,8 @@ def _verify_batch(out: Path, arguments: Namespace) -> int:
     return REFUSED if n_wrong else OK
 
 
-def _failures_of_record(record: Record, out: Path, backend: BackendChoice) -> Iterator[str]:
-    settings = Settings.of_record(record)
+def _failures_of_record(record: Record, out: Path, backend: Backend) -> Iterator[str]:
+    options = options_in(record)._replace(backend=backend)
     moved = out / str(record.get("path_from_out", record["path"]))
     path = os.fspath(moved) if moved.is_file() else record["path"]
     if "checksum" in record and checksum_of(Path(path)) != record["checksum"]:
@@ -103,13 +102,13 @@ def _failures_of_record(record: Record, out: Path, backend: BackendChoice) -> It
     if not ending or not result.is_file():
         return
     if ending == MANY_GRAPHS:
-        yield from _failures_of_lines(path, result, settings.reading, backend)
+        yield from _failures_of_lines(path, result, options)
         return
     claim = as_claim(result)
     if isinstance(claim, Edits) and "cost" in record:
         price = record.get("remove_cost", 1)
         claim = claim._replace(cost=record["cost"], remove_cost=price and float(price))
-    _check_file(path, claim, settings.reading, backend, lambda note: None)
+    _check_file(path, claim, options, lambda note: None)
     has_root = isinstance(claim, RootGraph | Edits)
     if has_root != (record["status"] == "ok"):
         yield f"its status is {record['status']}, which its result does not bear out"
@@ -119,24 +118,20 @@ def _failures_of_record(record: Record, out: Path, backend: BackendChoice) -> It
             yield f"its root has {len(claim.edges):,} links, and its record says {n_kept:,}"
 
 
-def _failures_of_lines(
-    path: str, result: str | Path, options: Options, backend: BackendChoice
-) -> Iterator[str]:
+def _failures_of_lines(path: str, result: str | Path, options: Options) -> Iterator[str]:
     """For a file of many graphs, each of which has a line of the result."""
     with open(result, "rb") as verdicts, opened(path, options, lambda note: None) as source:
         for number, text in numbered_lines(source):
             try:
                 parse = partial(parse_line, number, text, options)
-                _check_line(parse, number, verdicts.readline(), options, backend)
+                _check_line(parse, number, verdicts.readline(), options)
             except (ValueError, KeyError, TypeError) as error:
                 yield f"line {number}: {error}"
         if verdicts.readline():
             yield "the result has more lines than the input has graphs"
 
 
-def _check_line(
-    parse: Callable[[], Any], number: int, line: bytes, options: Options, backend: BackendChoice
-) -> None:
+def _check_line(parse: Callable[[], Any], number: int, line: bytes, options: Options) -> None:
     verdict = json.loads(line or "{}")
     if verdict.get("line") != number:
         raise VerificationError("the result has no verdict on it")
@@ -157,4 +152,4 @@ def _check_line(
             edits = claim_in(verdict, are_named=False)
             assert isinstance(edits, Edits)
             claim = edits._replace(root=root)
-    check(parse(), claim, options, backend)
+    check(parse(), claim, options)

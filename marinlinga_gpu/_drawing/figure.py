@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._errors import NotALineGraphError
-from .._graph import K3, TRAITS, BackendChoice, Graph
-from .._invert import invert
+from .._graph import TRAITS, Graph
+from .._invert import root_of
+from .._options import Options
 from .._root import Repair, RootGraph
 from .canvas import TWO_PANELS
 from .misfits import mark_misfits, plot_misfits
@@ -43,7 +44,7 @@ def draw_changes(graph: Graph, root: RootGraph, mended: Repair | None) -> Figure
 
 
 def draw_figure(
-    graph: Graph, picture: str, backend: BackendChoice, k3: K3
+    graph: Graph, picture: str, options: Options
 ) -> tuple[Figure, NotALineGraphError | None]:
     """The figure, and the refusal if it shows one."""
     figure = Figure(TWO_PANELS, layout="constrained")
@@ -52,7 +53,7 @@ def draw_figure(
         raise ValueError("a directed graph is inverted with no relabeling")
     if picture != "relabeling":
         try:
-            root = invert(graph, backend, k3, kind=kind)
+            root = root_of(graph, options)
         except NotALineGraphError as refusal:
             plot_witness(graph, _one_panel(figure, ONE_PANEL), error=refusal, kind=kind)
             return figure, refusal
@@ -62,7 +63,7 @@ def draw_figure(
         if picture == "root" or TRAITS[kind].is_directed or len(root.edges) <= MOST_LINKS:
             plot_root(root, figure.subplots(1, 2))
             return figure, None
-    plot_relabeling(graph, figure.subplots(1, 2), backend=backend)
+    plot_relabeling(graph, figure.subplots(1, 2), backend=options.backend)
     return figure, None
 
 

@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap, LogNorm
 
 from .._backends.choice import simple_lam
 from .._errors import taking_no_directed_kind
-from .._graph import BackendChoice, Graph, HostArray, Lam, to_csr
+from .._graph import Backend, Graph, HostArray, Lam, to_csr
 from .._io.inputs import admit_input
 from .._relabel import relabel
 from .canvas import two_panels
@@ -19,9 +19,7 @@ _ROWS_PER_BLOCK = 1 << 14
 
 
 @taking_no_directed_kind()
-def plot_relabeling(
-    A: Any, ax: Any = None, *, backend: BackendChoice = "auto"
-) -> tuple[Axes, Axes]:
+def plot_relabeling(A: Any, ax: Any = None, *, backend: Backend = "auto") -> tuple[Axes, Axes]:
     """Draw the matrix as given and relabeled. Beyond 400 vertices, a pixel counts many entries."""
     lam = simple_lam(admit_input(A))
     n = lam.n_links

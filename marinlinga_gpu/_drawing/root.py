@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba
 
 from .._base.edges import adjacency_of, number_ids
 from .._forward.line_graph import line_graph
-from .._graph import K3, SIMPLE, TRAITS, BackendChoice, Graph, HostArray, Kind
+from .._graph import K3, SIMPLE, TRAITS, Backend, Graph, HostArray, Kind
 from .._invert import invert
 from .._relabel import relabel
 from .._root import RootGraph
@@ -42,7 +42,7 @@ class Drawn(NamedTuple):
 
 
 def plot_root(
-    A: Any, ax: Any = None, *, backend: BackendChoice = "auto", k3: K3 = "star", kind: Kind = SIMPLE
+    A: Any, ax: Any = None, *, backend: Backend = "auto", k3: K3 = "star", kind: Kind = SIMPLE
 ) -> tuple[Axes, Axes]:
     """Draw a line graph and its root. `A` may also be the `RootGraph`.
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._backends.choice import simple_lam
 from .._errors import NotALineGraphError
-from .._graph import SIMPLE, TRAITS, BackendChoice, HostArray, Kind, to_csr
+from .._graph import SIMPLE, TRAITS, Backend, HostArray, Kind, to_csr
 from .._invert import invert
 from .._io.inputs import admit_input
 from .canvas import FAINT, RED, draw_arrows, draw_dots, draw_labels, draw_lines, finish, route
@@ -23,7 +23,7 @@ def plot_witness(
     ax: Axes | None = None,
     *,
     error: NotALineGraphError | None = None,
-    backend: BackendChoice = "auto",
+    backend: Backend = "auto",
     kind: Kind = SIMPLE,
 ) -> Axes:
     """Draw the forbidden subgraph in red, among up to 24 of its neighbours.

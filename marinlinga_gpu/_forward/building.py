@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.arrays import side_by_side, starts_of
 from .._base.machine import require_memory
+from .._gate.device import host_values
 from .._graph import DIRECTED, Array, Lam, index_type_for
 from .plan import Plan
 from .steps import Steps
@@ -30,18 +31,19 @@ def fill(steps: Steps, plan: Plan, indices: Array) -> Lam:
 
 
 def blocks(steps: Steps, plan: Plan) -> Iterator[tuple[int, Lam]]:
-    """On the host: the first of each run of rows, and those rows."""
+    """The first of each run of rows, and those rows on the host."""
+    row_starts = host_values(plan.indptr)
     size = max(_BLOCK_ENTRIES, 2 * len(plan.edges))
     goals = np.append(np.arange(0, plan.n_entries, size), plan.n_entries)
-    cuts = np.unique(plan.indptr.searchsorted(goals))
+    cuts = np.unique(row_starts.searchsorted(goals))
     for first, last in pairwise(cuts.tolist()):
-        start, stop = plan.indptr[first], plan.indptr[last]
+        start, stop = int(row_starts[first]), int(row_starts[last])
         # All other rows get no room.
-        indptr = plan.indptr.clip(start, stop) - start
+        indptr = row_starts.clip(start, stop) - start
         indptr = indptr.astype(index_type_for(stop - start))
-        indices = np.empty(stop - start, np.int32)
-        _fill(steps, plan, Lam(indptr, indices), slice(first, last))
-        yield first, Lam(indptr[first : last + 1], indices)
+        indices = steps.xp.empty(stop - start, np.int32)
+        _fill(steps, plan, Lam(steps.xp.asarray(indptr), indices), slice(first, last))
+        yield first, Lam(indptr[first : last + 1], host_values(indices))
 
 
 def _fill(steps: Steps, plan: Plan, lam: Lam, rows: slice) -> None:

@@ -14,10 +14,10 @@ from .._gate import admit, device, objects, on_host, pauli, pyg, tensors
 from .._gate.symmetry import edges_of_matrix
 from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, TRAITS, EdgeList, HostArray, Kind
 from .._io import read_with_notes
-from .._io.options import Options
 from .._io.tables import content_of
 from .._io.tables.names import BadName, find_number_as_text, number_values
 from .._io.tables.values import are_records, is_frame, table_of
+from .._options import Options
 from .._root import RootGraph
 
 _SEQUENCES = list, tuple, np.ndarray

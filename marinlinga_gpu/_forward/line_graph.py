@@ -1,31 +1,30 @@
 """The line graph as a sparse matrix, of ones or of the weights of the shared nodes."""
 
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._base.device import on_device, with_cusparse
+from .._base.device import with_cusparse
 from .._base.edges import sparse_dtype
-from .._errors import note, require_choice
+from .._errors import note
 from .._gate.tensors import untraced
 from .._graph import (
-    KINDS,
+    SIMPLE,
     Array,
-    BackendChoice,
-    EdgeList,
+    Backend,
     HostArray,
     Kind,
     Lam,
     index_type_for,
     to_csr,
 )
+from .._options import Options
 from .building import fill, require_room
 from .inputs import admit_edges, advice_for
 from .node_weights import weights_of_ends
 from .plan import plan_for
-from .steps import choose_steps
+from .steps import choose_steps, running
 from .weights import weighed
 
 # A float64 holds any sum of two integers up to this.
@@ -38,7 +37,7 @@ def line_graph(
     *,
     kind: Kind | None = None,
     backtracking: bool = True,
-    backend: BackendChoice = "auto",
+    backend: Backend = "auto",
     node_weights: Any = None,
     dtype: DTypeLike | None = None,
 ) -> Any:
@@ -69,8 +68,7 @@ def line_graph(
     >>> line_graph([("a", "b"), ("b", "c")], node_weights={"a": 1, "b": 5, "c": 1}).data.tolist()
     [5, 5]
     """
-    if kind is not None:
-        require_choice("kind", kind, KINDS)
+    Options(kind=SIMPLE if kind is None else kind, backend=backend).checked()
     listed = admit_edges(edges, kind, backend == "cupy")
     weights = None
     if node_weights is not None:
@@ -78,7 +76,7 @@ def line_graph(
     steps = choose_steps(backend, listed)
     xp = steps.xp
     value_type = _value_type(dtype, weights, is_on_host=xp is np)
-    with _running(xp, listed):
+    with running(xp, listed):
         plan = plan_for(steps, listed, advice_for(edges), backtracking)
         index_type = np.dtype(index_type_for(plan.n_entries))
         bytes_each = index_type.itemsize + value_type.itemsize
@@ -129,11 +127,3 @@ def _type_for_weights(weights: HostArray, is_on_host: bool) -> np.dtype[Any]:
             return weights.dtype
         note("CuPy's sparse matrices hold no integers, so weights beyond 2^52 may be rounded")
     return np.dtype(float)
-
-
-def _running(xp: Any, listed: EdgeList) -> AbstractContextManager[object]:
-    if xp is np:
-        return nullcontext()
-    if isinstance(listed.ids, np.ndarray):
-        return on_device(xp.cuda.Device())
-    return on_device(listed.ids.device)

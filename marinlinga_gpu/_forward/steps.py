@@ -1,9 +1,18 @@
 """The steps of building a line graph that differ between backends, and the choice among them."""
 
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Protocol
 
-from .._backends.choice import load_backend, resolve_name
-from .._graph import Array, BackendChoice, EdgeList, Lam
+import numpy as np
+
+from .._backends.choice import load_engine, resolve_name
+from .._base.device import on_device
+from .._graph import (
+    Array,
+    Backend,
+    EdgeList,
+    Lam,
+)
 
 _WORK_PER_EDGE = 200  # in the command; rows may be long
 
@@ -26,12 +35,12 @@ class Steps(Protocol):
         """Write the row of each entry."""
 
 
-def choose_steps(backend: BackendChoice, listed: EdgeList) -> Steps:
+def choose_steps(backend: Backend, listed: EdgeList) -> Steps:
     name = resolve_name(backend, work=lambda: _WORK_PER_EDGE * len(listed.ids))
     # The result would be CuPy's, which a setting in the environment must not spring on a caller.
     if name == "cupy" and backend != "cupy":
         name = "numba"
-    engine = load_backend(name)  # which says what is wrong, if it cannot run
+    engine = load_engine(name)  # which says what is wrong, if it cannot run
     if name == "cupy":
         from .cuda import CupySteps
 
@@ -43,3 +52,12 @@ def choose_steps(backend: BackendChoice, listed: EdgeList) -> Steps:
     from .vectorised import NumpySteps
 
     return NumpySteps()
+
+
+def running(xp: Any, listed: EdgeList) -> AbstractContextManager[object]:
+    """The context in which to take the steps: on a GPU, the one that holds the edges."""
+    if xp is np:
+        return nullcontext()
+    if isinstance(listed.ids, np.ndarray):
+        return on_device(xp.cuda.Device())
+    return on_device(listed.ids.device)

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.vectorised.kinds import are_adjacent
-from .._backends.vectorised.rows import entries_of
+from .._backends.vectorised.rows import are_adjacent, entries_of
 from .._base.arrays import starts_of
 from .._base.edges import arc_keys
 from .._base.rows import row_of_each_entry

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.arrays import without_repeats
 from .._base.machine import require_memory
 from .._base.rows import row_of_each_entry, rows_of_entries, sorted_rows
-from .._base.threads import over_spans, split_range
+from .._base.threads import run_together, split_range, tasks_on
 from .._errors import InvalidGraphError
 from .._graph import TRAITS, Graph, HostArray, Lam, index_type_for
 from . import sparse
@@ -16,41 +16,34 @@ from . import sparse
 _BLOCK_CELLS = 1 << 20
 _PROBE = 16
 _LEAST_TO_PROBE = 1 << 14
-_LEAST_TO_PRESUME = 1 << 20
+_LEAST_TO_LEAVE_UNCHECKED = 1 << 20
 _MOST_TO_ALIGN = 1 << 26
 
 
-class Presumed(Lam):
-    """The stored entries, which are the pattern if no value is zero or NaN. None is checked yet."""
+def unchecked_pattern(graph: Graph) -> Lam | None:
+    """The stored entries of a large CSR or CSC matrix, or None if a sample speaks against them.
 
-    values: HostArray
-    is_known_canonical = False
-    _is_right: bool | None = None
-
-    def is_right(self, *beside: Callable[[], bool]) -> bool:
-        """Check the values once, on the threads that other tasks leave idle. All must pass too."""
-        if self._is_right is not None:
-            return self._is_right and all(task() for task in beside)
-        results = _spans_count(self.values, *beside)
-        self._is_right = all(results[len(beside) :])
-        return all(results)
-
-
-def presumed_pattern(graph: Graph) -> Presumed | None:
-    """For a large, undirected CSR or CSC matrix, unless a sample speaks against it."""
+    They are its pattern only if all its `checks_of_values` pass.
+    """
     matrix = graph.matrix
-    if matrix.format not in ("csr", "csc"):
+    if isinstance(matrix, np.ndarray) or len(matrix.data) < _LEAST_TO_LEAVE_UNCHECKED:
         return None
-    count = int(matrix.indptr[-1])
-    if count < _LEAST_TO_PRESUME:
+    if matrix.format == "coo" or matrix.nnz < _LEAST_TO_LEAVE_UNCHECKED:
         return None
-    lam = Presumed(_native(matrix.indptr), _native(matrix.indices[:count]))
-    lam.values = matrix.data[:count]
+    count = int(matrix.nnz)
+    lam = Lam(_native(matrix.indptr), _native(matrix.indices[:count]))
     starts = np.linspace(0, count - _PROBE, _PROBE, dtype=np.intp)
-    sample = lam.values[starts[:, None] + np.arange(_PROBE)].ravel()
+    sample = matrix.data[starts[:, None] + np.arange(_PROBE)].ravel()
     if not _span_counts(sample) or not seems_sorted(lam):
         return None
     return lam
+
+
+def checks_of_values(values: HostArray) -> list[Callable[[], bool]]:
+    """Tasks that each tell, for a span of the values, whether none is zero or NaN."""
+    values = without_repeats(values)
+    spans = split_range(len(values), values.nbytes // 4)
+    return tasks_on(lambda start, stop: _span_counts(values[start:stop]), spans)
 
 
 def pattern_of(graph: Graph, accept: Callable[[Lam], bool]) -> Lam:
@@ -83,7 +76,7 @@ def count_entries(matrix: Any) -> int | None:
         return sum(int(np.count_nonzero(matrix[start:stop] != 0)) for start, stop in blocks)
     if matrix.format == "coo" or not matrix.has_canonical_format:
         return None
-    if not all(_spans_count(matrix.data[: matrix.nnz])):
+    if not _all_count(matrix.data[: matrix.nnz]):
         return None
     return int(matrix.nnz)
 
@@ -119,7 +112,7 @@ def _stored_pattern(matrix: Any, accept: Callable[[Lam], bool]) -> Lam | None:
     if matrix.format != "coo":
         values = values[: matrix.indptr[-1]]
     is_entry = None  # which stands for all
-    if not all(_spans_count(values)):
+    if not _all_count(values):
         require_memory(6 * len(values), "a copy of the matrix without its stored zeros or NaNs")
         if np.isnan(values).any():
             return None
@@ -202,14 +195,13 @@ def _dense_pattern(graph: Graph) -> Lam:
     return Lam(indptr.astype(index_type_for(indptr[-1])), np.concatenate(columns))
 
 
-def _spans_count(values: HostArray, *beside: Callable[[], bool]) -> list[bool]:
-    """After the results of the tasks `beside`: for each span, whether no value is zero or NaN."""
-    values = without_repeats(values)
-    spans = split_range(len(values), values.nbytes // 4)
-    return over_spans(lambda start, stop: _span_counts(values[start:stop]), spans, *beside)
+def _all_count(values: HostArray) -> bool:
+    """Whether no value is zero or NaN."""
+    return all(run_together(*checks_of_values(values)))
 
 
 def _span_counts(values: HostArray) -> bool:
+    """The same as `_all_count`, on this thread."""
     # Weights are mostly positive, and a minimum finds zeros and NaNs in one pass.
     if not len(values) or (values.dtype.kind != "c" and values.min() > 0):
         return True

@@ -18,9 +18,9 @@ from .._errors import (
     require_choice,
 )
 from .._file_graph import FileGraph
-from .._graph import KINDS, SIMPLE, Kind
+from .._graph import SIMPLE, Kind
+from .._options import Options, parse_columns
 from .formats import READABLE, recognise, unused_options
-from .options import Options, parse_columns
 from .scored import with_probabilities
 from .source import Source, name_of, open_source
 
@@ -66,10 +66,19 @@ def read(
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
     """
-    chosen = parse_columns(columns)
-    layout = format, drop_loops, undirected, header, encoding, variable, chosen
-    options = Options(*layout, kind, probabilities, scores)
-    return read_with_notes(path, options)
+    options = Options(
+        format=format,
+        drop_loops=drop_loops,
+        undirected=undirected,
+        header=header,
+        encoding=encoding,
+        variable=variable,
+        columns=parse_columns(columns),
+        kind=kind,
+        probabilities=probabilities,
+        scores=scores,
+    )
+    return read_with_notes(path, options.checked())
 
 
 def read_with_notes(source: Any, options: Options) -> FileGraph:
@@ -87,7 +96,6 @@ def _read_in_memory(source: Any, options: Options) -> FileGraph:
     from .tables import read_table
     from .tables.values import table_of
 
-    require_choice("kind", options.kind, KINDS)
     if options.format not in (None, "edgelist", "table"):
         raise ValueError(f"a table in memory is an 'edgelist' or a 'table', not {options.format!r}")
     graph = read_table(table_of(source), options)
@@ -118,7 +126,6 @@ def opened(
     is_live: bool = False,
 ) -> Iterator[Source]:
     """The open file. Whatever a parser raises inside comes out naming it."""
-    require_choice("kind", options.kind, KINDS)
     if options.format is not None:
         require_choice("format", options.format, READABLE)
     try:

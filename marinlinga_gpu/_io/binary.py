@@ -11,15 +11,15 @@ from typing import IO, Any
 import numpy as np
 
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError, note
+from .._errors import InvalidGraphError, note, require_count
 from .._file_graph import FileGraph
 from .._gate.sparse import check_range
 from .._graph import TRAITS
+from .._options import Options
 from . import stamp
 from .file_graph import ListedGraph, MatrixGraph
 from .mapped import map_matrix, read_header, should_map
 from .matrix_market import numbered_root
-from .options import Options, require_count
 from .quick import if_plain
 from .source import Source
 from .tables import read_table

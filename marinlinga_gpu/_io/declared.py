@@ -12,8 +12,8 @@ from .._base.machine import require_memory
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._graph import SIMPLE, HostArray, Kind
+from .._options import Options
 from .file_graph import ListedGraph
-from .options import Options
 
 _BYTES_PER_ITEM = 100
 

@@ -2,7 +2,7 @@
 
 from .._errors import InvalidGraphError
 from .._file_graph import FileGraph
-from .options import Options
+from .._options import Options
 from .source import Source
 from .tables import graph_of, read_table
 from .tables.adjacency import edges_of_adjacency_list, edges_of_sif

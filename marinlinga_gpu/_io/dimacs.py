@@ -6,10 +6,10 @@ from itertools import chain
 import numpy as np
 
 from .._base.limits import require_room_for
-from .._errors import InvalidGraphError, note
+from .._errors import InvalidGraphError, note, require_count
 from .._file_graph import FileGraph
+from .._options import Options
 from .file_graph import ListedGraph
-from .options import Options, require_count
 from .source import Source
 from .text.cells import Dialect, Splitter
 from .text.numbered import read_numbered_pairs

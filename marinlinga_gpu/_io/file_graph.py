@@ -34,7 +34,7 @@ from .._graph import (
     Numerals,
     to_csr,
 )
-from .options import Options
+from .._options import Options
 from .quick.matrices import is_surely_loopless, undirected_matrix
 
 _DROP_LOOPS = "--drop-loops (drop_loops=True) leaves loops out"

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._graph import Reading
+from .._options import Options
 from .file_graph import MatrixGraph
-from .options import Options
 from .scored import with_probabilities
 from .source import Source
 

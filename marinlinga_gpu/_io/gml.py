@@ -4,10 +4,10 @@ import html
 import re
 import sys
 
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, line_error
 from .._file_graph import FileGraph
+from .._options import Options
 from .declared import DeclaredGraph
-from .options import Options, line_error
 from .source import Source
 
 _WORD = r'[^\s"\[\]]++'

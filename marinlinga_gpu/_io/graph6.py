@@ -10,11 +10,11 @@ import numpy as np
 from .._base.edges import pairs_in_triangle
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, line_error
 from .._file_graph import FileGraph
 from .._graph import Graph, HostArray
+from .._options import Options
 from .file_graph import ListedGraph
-from .options import Options, line_error
 from .source import Source
 
 _LINE = re.compile(r"([:;]?)([?-~]*+)")

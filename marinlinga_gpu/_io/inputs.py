@@ -12,8 +12,8 @@ from .._gate.objects import is_graph_object
 from .._gate.probabilities import ALL_PAIRS, admit_probabilities, are_all_pairs_scored
 from .._gate.scores import admit_scores
 from .._graph import SIMPLE, TRAITS, Graph, Kind
+from .._options import Options
 from . import read_with_notes
-from .options import Options
 
 
 def admit_input(source: Any, kind: Kind = SIMPLE, needs_values: bool = False) -> Graph:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +10,10 @@ from .._base.edges import has_each_reverse
 from .._errors import InvalidGraphError
 from .._file_graph import FileGraph
 from .._graph import TRAITS, EdgeList
+from .._options import Options
 from . import stamp
 from .declared import DeclaredGraph
 from .json_neighbours import as_tuples, neighbours_in
-from .options import Options
 from .scored import no_probabilities
 from .source import Source
 from .tables import as_file_graph, content_of, edges_in, graph_of
@@ -75,7 +74,7 @@ def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
     if items:
         for_rows = options
         if layout in (_TREE, _NEIGHBOURS):  # whose pairs are of our own making
-            for_rows = replace(options, header=False, columns=None)
+            for_rows = options._replace(header=False, columns=None)
         edges = edges_in(_table_of(items), for_rows, are_names_declared=bool(nodes))
         edges = _as_json_has_them(edges, items, options)
     if layout != _EDGES:

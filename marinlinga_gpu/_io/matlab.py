@@ -3,7 +3,6 @@
 import io
 import json
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,9 @@ from .._base.machine import require_memory
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._gate import admit
+from .._options import Options
 from .binary import from_array
 from .child import convert_apart
-from .options import Options
 from .source import Source
 from .variables import choose_variable
 
@@ -31,7 +30,7 @@ def read_mat(source: Source, options: Options) -> FileGraph:
     load: Any = load_npz if saved.startswith(b"PK") else np.load
     array = load(io.BytesIO(saved))
     if array.shape == (2, 2) and not options.columns and not options.format:
-        options = replace(options, format="table")  # as MATLAB's squares have always been
+        options = options._replace(format="table")  # as MATLAB's squares have always been
     return from_array(array, options)._read_as(variable=name)
 
 

@@ -13,12 +13,12 @@ import numpy as np
 from .._backends.choice import pays_to_compile
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError, note
+from .._errors import InvalidGraphError, line_error, note
 from .._file_graph import FileGraph
 from .._graph import TRAITS, Kind
+from .._options import Options
 from . import stamp
 from .file_graph import ListedGraph, MatrixGraph
-from .options import Options, line_error
 from .quick import NotPlain, if_plain
 from .source import Source, count_lines
 from .text.cells import is_whole_number

@@ -8,11 +8,11 @@ import numpy as np
 from .._base.limits import require_room_for
 from .._base.machine import require_memory
 from .._base.rows import row_of_each_entry
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, require_count
 from .._file_graph import FileGraph
 from .._graph import HostArray
+from .._options import Options
 from .file_graph import ListedGraph
-from .options import Options, require_count
 from .source import Source
 from .tables.endpoints import is_number
 from .text.cells import is_whole_number

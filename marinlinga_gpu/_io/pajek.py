@@ -14,8 +14,8 @@ from .._base.limits import require_room_for
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._graph import HostArray
+from .._options import Options
 from .file_graph import ListedGraph
-from .options import Options
 from .source import Source
 from .text.cells import Dialect, Row, Splitter, is_whole_number
 from .text.numbered import read_numbered_pairs, unreadable, vertex_in

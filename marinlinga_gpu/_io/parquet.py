@@ -7,8 +7,8 @@ from typing import Any
 from .._base.machine import require_memory
 from .._file_graph import FileGraph
 from .._graph import EdgeList
+from .._options import Options
 from . import stamp
-from .options import Options
 from .source import Source
 from .tables import as_file_graph, content_of
 from .tables.table import Table

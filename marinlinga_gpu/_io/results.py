@@ -14,11 +14,11 @@ import numpy as np
 from .._errors import InvalidGraphError, NotALineGraphError, in_message
 from .._file_graph import FileGraph
 from .._graph import SIMPLE, TRAITS, HostArray, Kind, Numerals
+from .._options import Options
 from .._root import RootGraph
 from . import opened, stamp
 from .file_graph import ListedGraph
 from .formats import recognise
-from .options import Options
 from .source import Source
 from .spreadsheet import unguard
 

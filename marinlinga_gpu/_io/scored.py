@@ -22,8 +22,8 @@ from .._gate.probabilities import (
 from .._gate.scores import admit_scores, only_entries
 from .._gate.symmetry import ones_of
 from .._graph import DIRECTED, SIMPLE, TRAITS, EdgeList, Graph, HostArray, Kind
+from .._options import Options
 from .file_graph import MatrixGraph
-from .options import Options
 
 
 class ScoredGraph(FileGraph):
@@ -141,7 +141,7 @@ def as_it_was_read(source: Any, options: Options) -> Options:
         raise ValueError("this was read with scores=True; read it with probabilities=True instead")
     if options.is_scored:
         return options
-    return replace(options, scores=source._are_scores, probabilities=not source._are_scores)
+    return options._replace(scores=source._are_scores, probabilities=not source._are_scores)
 
 
 def no_probabilities() -> InvalidGraphError:

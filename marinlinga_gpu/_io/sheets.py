@@ -10,8 +10,8 @@ import json
 from .._base.machine import require_memory
 from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
+from .._options import Options
 from .child import convert_apart
-from .options import Options
 from .source import Source
 from .tables import read_table
 from .tables.table import Table

@@ -14,9 +14,8 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 
 from .._base.machine import require_memory
-from .._errors import InvalidGraphError, note
+from .._errors import InvalidGraphError, line_error, note
 from . import unpacking
-from .options import line_error
 
 # Formats and layouts are decided from this much. A file that is no longer needs no fast parser.
 SAMPLE_BYTES = 1 << 17

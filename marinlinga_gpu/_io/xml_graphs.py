@@ -6,11 +6,11 @@ from xml.parsers import expat
 
 import numpy as np
 
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, line_error
 from .._file_graph import FileGraph
+from .._options import Options
 from . import stamp
 from .declared import DeclaredGraph
-from .options import Options, line_error
 from .source import Source
 from .text.names import PLAIN_INTEGER
 

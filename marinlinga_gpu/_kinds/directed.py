@@ -5,12 +5,12 @@ A node is named by the lowest arc that leaves it, so a row's first column names 
 
 from typing import NamedTuple
 
-from .._backends.protocol import Backend, LamT
+from .._backends.protocol import Engine, LamT
 from .._base.arrays import lowest_in_groups, side_by_side, tally
 from .._graph import DIRECTED, Array
 
 
-class Reading(NamedTuple):
+class SuggestedArcs(NamedTuple):
     """What the rows suggest.
 
     Attributes:
@@ -24,14 +24,15 @@ class Reading(NamedTuple):
     holders: Array
 
 
-def find_root(engine: Backend[LamT], lam: LamT) -> Array | None:
+def verified_arcs(engine: Engine[LamT], lam: LamT) -> Array | None:
+    """The edges of the directed root, or None if there is none."""
     edges = read_arcs(engine, lam).edges
     if misfits(engine, lam, edges).any():  # wait
         return None
     return edges
 
 
-def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
+def read_arcs(engine: Engine[LamT], lam: LamT) -> SuggestedArcs:
     """Nodes are numbered by the lowest arc that leaves each; then come the sinks, by their arcs."""
     xp = engine.xp
     indptr, indices = engine.rows(lam)
@@ -60,10 +61,10 @@ def read_arcs(engine: Backend[LamT], lam: LamT) -> Reading:
     tails[sources] = numbers[sources]
     edges = side_by_side(xp, tails, heads)
     edges[sinks, 1] += xp.arange(len(sinks), dtype=xp.int32)
-    return Reading(edges, leaders, holders)
+    return SuggestedArcs(edges, leaders, holders)
 
 
-def misfits(engine: Backend[LamT], lam: LamT, edges: Array) -> Array:
+def misfits(engine: Engine[LamT], lam: LamT, edges: Array) -> Array:
     """For each arc, whether its row is not exactly the arcs that start where it ends."""
     indptr = engine.rows(lam).indptr
     leaving = tally(engine.xp, edges[:, 0], edges.size)

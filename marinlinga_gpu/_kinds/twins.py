@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Generic, NamedTuple
 
-from .._backends.protocol import Backend, LamT
+from .._backends.protocol import Engine, LamT
 from .._base.arrays import places_among, tally
 from .._graph import SIMPLE, TRAITS, Array, Graph, HostArray, Kind
 
@@ -20,8 +20,8 @@ class Merged(NamedTuple, Generic[LamT]):
     places: Array
 
 
-def find_root(
-    engine: Backend[LamT], graph: Graph, lam: LamT, propose: Callable[[LamT], Array | None]
+def root_with_twins(
+    engine: Engine[LamT], graph: Graph, lam: LamT, propose: Callable[[LamT], Array | None]
 ) -> Array | None:
     """The verified edges, or None if the LAM is malformed or has no root.
 
@@ -45,7 +45,7 @@ def find_root(
 
 
 def mergers(
-    engine: Backend[LamT], lam: LamT, kind: Kind, parts: HostArray | None = None
+    engine: Engine[LamT], lam: LamT, kind: Kind, parts: HostArray | None = None
 ) -> Iterator[Merged[LamT]]:
     """By one hash after another. Twins always merge, and other rows do if their hashes collide."""
     xp = engine.xp
@@ -73,13 +73,13 @@ def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -
     return at_either_end - 2 * copies
 
 
-def simple_misfits(engine: Backend[LamT], lam: LamT, edges: Array) -> Array:
+def simple_misfits(engine: Engine[LamT], lam: LamT, edges: Array) -> Array:
     """For each link, whether its row is wrong for a simple root."""
     return misfits_of_copies(engine, lam, edges, 1, SIMPLE)
 
 
 def misfits_of_copies(
-    engine: Backend[LamT], lam: LamT, edges: Array, copies: Array | int, kind: Kind
+    engine: Engine[LamT], lam: LamT, edges: Array, copies: Array | int, kind: Kind
 ) -> Array:
     """For each link, which is there in so many `copies`, whether its row is wrong."""
     degrees = tally(engine.xp, edges.ravel(), edges.size)
@@ -87,7 +87,7 @@ def misfits_of_copies(
 
 
 def misfits(
-    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
+    engine: Engine[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
 ) -> tuple[Array, Array]:
     """For each link, whether its row is wrong; and the edges, which are `distinct[places]`.
 
@@ -103,9 +103,7 @@ def misfits(
     return _wrong_rows(engine, lam, edges, lengths, kind), edges
 
 
-def _wrong_rows(
-    engine: Backend[LamT], lam: LamT, edges: Array, lengths: Array, kind: Kind
-) -> Array:
+def _wrong_rows(engine: Engine[LamT], lam: LamT, edges: Array, lengths: Array, kind: Kind) -> Array:
     """A row is right if it holds nothing that it should not, and is as long as it should be."""
     indptr = engine.rows(lam).indptr
     is_wrong_length = indptr[1:] - indptr[:-1] != lengths
@@ -113,7 +111,7 @@ def _wrong_rows(
 
 
 def _verified_copies(
-    engine: Backend[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
+    engine: Engine[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
 ) -> Array | None:
     lower, higher = distinct[:, 0], distinct[:, 1]
     is_in_range = (lower >= 0) & (higher < distinct.size)

@@ -16,18 +16,18 @@ from functools import partial
 from typing import Any
 
 from .._backends.choice import resolve_name
+from .._errors import note
 from .._gate.packs import as_stack
-from .._graph import K3, SIMPLE, BackendChoice, Kind, Method
-from .._invert import require_choices
+from .._graph import K3, SIMPLE, Backend, Kind, Method
+from .._options import Options
 from .._root import RootGraph
-from .alone import Task
 from .executors import solve_on
 from .inputs import Inputs, solve_here
 
 
 def invert_many(
     inputs: Iterable[Any],
-    backend: BackendChoice = "auto",
+    backend: Backend = "auto",
     executor: Executor | None = None,
     *,
     k3: K3 = "star",
@@ -52,24 +52,34 @@ def invert_many(
     >>> [type(result).__name__ for result in invert_many([[[0]], claw, "missing.mtx"])]
     ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
     """
-    resolve_name(backend)
-    require_choices(k3, method, kind)
+    options = Options(kind=kind, backend=backend, k3=k3, method=method).checked()
+    resolve_name(backend)  # which refuses an unknown name in the environment
     if isinstance(inputs, str | os.PathLike):
         raise TypeError("inputs must be an iterable of graphs or paths, not one path")
-    if executor is not None and max_pending is not None and max_pending < 1:
-        raise ValueError(f"max_pending must be at least 1, not {max_pending}")
+    max_pending = _checked_limit(max_pending, has_executor=executor is not None)
 
-    task = Task(backend, kind, method, k3)
     if executor is None:
-        solve = partial(solve_here, task=task, max_pending=max_pending)
+        solve = partial(solve_here, options=options, max_pending=max_pending)
     else:
-        solve = partial(solve_on, executor, task=task, max_pending=max_pending)
+        solve = partial(solve_on, executor, options=options, max_pending=max_pending)
     if isinstance(inputs, list):
         return _while_it_grows(inputs, solve)
     stack = as_stack(inputs)
     if stack is None:
         return solve(Inputs(inputs, is_stack=False))
     return solve(Inputs(stack, is_stack=True))
+
+
+def _checked_limit(max_pending: int | None, has_executor: bool) -> int | None:
+    """A limit of at least 1, or None for the default."""
+    if max_pending is None or max_pending >= 1:
+        return max_pending
+    fault = f"max_pending must be at least 1, not {max_pending}"
+    if has_executor:
+        raise ValueError(fault)
+    # Released programs pass such a limit and get right results, so it may not be refused.
+    note(f"{fault}; it is taken as 1")
+    return 1
 
 
 def _while_it_grows(sources: list[Any], solve: Callable[[Inputs], Iterator[Any]]) -> Iterator[Any]:

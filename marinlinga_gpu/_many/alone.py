@@ -1,11 +1,11 @@
 """One input by itself, with its error as an outcome."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from .._backends.choice import host_backend
-from .._graph import K3, BackendChoice, Kind, Method
-from .._invert import has_root, invert
+from .._backends.choice import host_engine
+from .._gate.tensors import untraced
+from .._invert import has_root, root_of
+from .._options import Options
 from .._root import RootGraph
 
 Outcome = RootGraph | bool | Exception
@@ -13,30 +13,20 @@ Outcome = RootGraph | bool | Exception
 INPUT_ERRORS = (ValueError, OSError, MemoryError)
 
 
-class Task(NamedTuple):
-    """The arguments of `invert`; or with no method, those of `is_line_graph`."""
-
-    backend: BackendChoice
-    kind: Kind
-    method: Method | None = None
-    k3: K3 = "star"
-
-
-def solve_alone(source: Any, task: Task) -> Outcome:
+@untraced
+def solve_alone(source: Any, options: Options) -> Outcome:
+    """The root or the verdict, whichever the options need; or the error that the input met."""
     try:
-        if task.method is None:
-            return has_root(source, task.backend, task.kind)
-        return invert(source, task.backend, task.k3, method=task.method, kind=task.kind)
+        if options.needs_root:
+            return root_of(source, options)
+        return has_root(source, options)
     except INPUT_ERRORS as error:
         return bare(error)
 
 
-def solve_left_over(source: Any, task: Task) -> Outcome:
-    """A host matrix that a pack on a GPU did not settle. Alone, it is too small to send there."""
-    outcome = solve_alone(source, task._replace(backend=host_backend().name))
-    if isinstance(outcome, RootGraph):
-        return replace(outcome, backend="cupy")
-    return outcome
+def solve_left_over(source: Any, options: Options) -> Outcome:
+    """Solve on the CPU what a pack on a GPU did not settle. It is too small to send alone."""
+    return solve_alone(source, options._replace(backend=host_engine().name))
 
 
 def bare(error: Exception) -> Exception:

@@ -16,8 +16,9 @@ from .._errors import BackendUnavailableError
 from .._gate import admit, is_sparse
 from .._gate.device import is_on_device
 from .._graph import Graph, HostArray, Kind
+from .._options import Options
 from .._root import RootGraph
-from .alone import INPUT_ERRORS, Task, bare
+from .alone import INPUT_ERRORS, bare
 from .inputs import Inputs, solve_here
 from .room import Room, dense_work, fill, graphs_per_pack, room_for
 
@@ -62,7 +63,7 @@ _Send = Callable[[Inputs], _Sent]
 
 
 def solve_on(
-    executor: Executor, inputs: Inputs, task: Task, max_pending: int | None
+    executor: Executor, inputs: Inputs, options: Options, max_pending: int | None
 ) -> Iterator[Any]:
     workers = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
     most_tasks = _TASKS_PER_WORKER * workers
@@ -74,20 +75,20 @@ def solve_on(
     else:
         most_in_pack = 1
     if inputs.is_stack:
-        packs = _packs_of_stack(inputs, task, most_in_pack)
+        packs = _packs_of_stack(inputs, options, most_in_pack)
     else:
-        packs = _packs_of_list(iter(inputs.sources), task, most_in_pack)
-    return _in_order(partial(_send, executor, task), packs, most_tasks)
+        packs = _packs_of_list(iter(inputs.sources), options, most_in_pack)
+    return _in_order(partial(_send, executor, options), packs, most_tasks)
 
 
-def _packs_of_stack(stack: Inputs, task: Task, most: int) -> Iterator[Inputs]:
-    count = min(most, graphs_per_pack(stack.sources, task.backend))
+def _packs_of_stack(stack: Inputs, options: Options, most: int) -> Iterator[Inputs]:
+    count = min(most, graphs_per_pack(stack.sources, options.backend))
     for start in range(0, len(stack.sources), count):
         yield stack.span(start, start + count)
 
 
-def _packs_of_list(sources: Iterator[Any], task: Task, most: int) -> Iterator[Inputs]:
-    room = room_for(task.backend)
+def _packs_of_list(sources: Iterator[Any], options: Options, most: int) -> Iterator[Inputs]:
+    room = room_for(options.backend)
     shares = ((_guess_share(source, room), source) for source in sources)
     for pack in fill(shares, most):
         yield Inputs(pack, is_stack=False)
@@ -146,12 +147,12 @@ def _one_by_one(send: _Send, pack: Inputs) -> Iterator[Any]:
         yield from _receive(send, send(single))
 
 
-def _send(executor: Executor, task: Task, pack: Inputs) -> _Sent:
+def _send(executor: Executor, options: Options, pack: Inputs) -> _Sent:
     try:
         if isinstance(executor, ThreadPoolExecutor):
-            work = _work_for_a_thread(pack, task)
+            work = _work_for_a_thread(pack, options)
         else:
-            work = partial(_solve_pack, pack, task)
+            work = partial(_solve_pack, pack, options)
         return _Sent(pack, executor.submit(work))
     except (BrokenExecutor, *INPUT_ERRORS) as error:
         failed: Future[_Results] = Future()
@@ -159,13 +160,13 @@ def _send(executor: Executor, task: Task, pack: Inputs) -> _Sent:
         return _Sent(pack, failed)
 
 
-def _work_for_a_thread(pack: Inputs, task: Task) -> Callable[[], _Results]:
+def _work_for_a_thread(pack: Inputs, options: Options) -> Callable[[], _Results]:
     """On a GPU, a thread must queue its work behind what the caller queued."""
     if not pack.is_stack:
-        adopted = [_adopted(source, task.kind) for source in pack.sources]
+        adopted = [_adopted(source, options.kind) for source in pack.sources]
         pack = Inputs(adopted, is_stack=False)
-    work: Callable[[], _Results] = partial(_solve_pack, pack, task)
-    if resolve_name(task.backend) == "cupy":
+    work: Callable[[], _Results] = partial(_solve_pack, pack, options)
+    if resolve_name(options.backend) == "cupy":
         work = on_this_stream(work)
     for gpu in _gpus_holding(pack):
         work = on_this_stream(work, gpu)
@@ -192,6 +193,6 @@ def _gpus_holding(pack: Inputs) -> list[Any]:
     return list(gpus.values())
 
 
-def _solve_pack(pack: Inputs, task: Task) -> _Results:
+def _solve_pack(pack: Inputs, options: Options) -> _Results:
     """What a worker runs."""
-    return _Results(solve_here(pack, task))
+    return _Results(solve_here(pack, options))

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from .alone import Task
+from .._options import Options
 from .lists import solve_list
 from .stacks import solve_stack
 
@@ -23,14 +23,14 @@ class Inputs(NamedTuple):
         return Inputs(self.sources[start:stop], self.is_stack)
 
 
-def solve_here(inputs: Inputs, task: Task, max_pending: int | None = None) -> Iterator[Any]:
+def solve_here(inputs: Inputs, options: Options, max_pending: int | None = None) -> Iterator[Any]:
     if max_pending:
-        most_ahead = max(max_pending, 1)
+        most_ahead = max_pending
     elif inputs.can_be_read_ahead:
         most_ahead = sys.maxsize
     else:
         most_ahead = 1
     if inputs.is_stack:
-        return solve_stack(inputs.sources, task, most_ahead)
+        return solve_stack(inputs.sources, options, most_ahead)
     are_reused = most_ahead > 1 and not inputs.can_be_read_ahead
-    return solve_list(inputs.sources, task, most_ahead, are_reused=are_reused)
+    return solve_list(inputs.sources, options, most_ahead, are_reused=are_reused)

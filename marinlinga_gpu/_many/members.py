@@ -12,7 +12,8 @@ from .._gate import device, sparse
 from .._gate.packs import compressed_form
 from .._graph import Graph
 from .._io.inputs import admit_input
-from .alone import INPUT_ERRORS, Task, bare
+from .._options import Options
+from .alone import INPUT_ERRORS, bare
 from .room import Room, dense_work, room_for
 
 _COMPRESSED = "csr_array", "csr_matrix", "csc_array", "csc_matrix"
@@ -38,7 +39,7 @@ class Member:
 
 
 class Enrolment:
-    """Makes members of the inputs of one task.
+    """Makes members of the inputs of one call.
 
     Args:
         take: Makes an input of any source that is none yet. Its errors become outcomes too.
@@ -46,13 +47,13 @@ class Enrolment:
     """
 
     def __init__(
-        self, task: Task, take: Callable[[Any], Any] | None = None, are_reused: bool = False
+        self, options: Options, take: Callable[[Any], Any] | None = None, are_reused: bool = False
     ) -> None:
-        self._kind = task.kind
+        self._kind = options.kind
         self._take = take
         self._are_reused = are_reused
-        self._on_host = room_for(task.backend)
-        self._on_device = room_for(task.backend, is_on_device=True)
+        self._on_host = room_for(options.backend)
+        self._on_device = room_for(options.backend, is_on_device=True)
         scipy_sparse = sys.modules.get("scipy.sparse")
         self._compressed_types = {getattr(scipy_sparse, name, None) for name in _COMPRESSED}
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .._backends.choice import resolve_name
-from .._graph import Array, BackendChoice
+from .._graph import Array, Backend
 
 _Item = TypeVar("_Item")
 
@@ -27,7 +27,7 @@ _ROOM = {
 }
 
 
-def room_for(backend: BackendChoice, is_on_device: bool = False) -> Room:
+def room_for(backend: Backend, is_on_device: bool = False) -> Room:
     return _ROOM[resolve_name(backend, is_on_device)]
 
 
@@ -35,7 +35,7 @@ def dense_work(n: int) -> int:
     return n + n * n // 4
 
 
-def graphs_per_pack(stack: Array, backend: BackendChoice) -> int:
+def graphs_per_pack(stack: Array, backend: Backend) -> int:
     room = room_for(backend, is_on_device=not isinstance(stack, np.ndarray))
     work = dense_work(stack.shape[1])
     if 0 < work <= room.of_input:

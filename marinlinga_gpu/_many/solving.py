@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backends.choice import host_backend
-from .._backends.protocol import Backend
+from .._backends.choice import host_engine
+from .._backends.protocol import Engine
 from .._base.arrays import places_among, starts_of
 from .._errors import InvalidGraphError, NotALineGraphError
 from .._graph import K3, TRAITS, Array, Graph, HostArray, Lam, Method, Parts
 from .._kinds import directed, twins
+from .._options import Options
 from .._parts import parts_for_twins, roots_of_parts, split
 from .._root import RootGraph
-from .alone import Task
 
 _Labels = list[Hashable] | None
 
@@ -21,17 +21,17 @@ _Labels = list[Hashable] | None
 class Pack(NamedTuple):
     """Graphs of these `sizes` side by side. The LAM is the backend's own, with canonical rows."""
 
-    engine: Backend[Any]
+    engine: Engine[Any]
     graph: Graph
     lam: Any
     sizes: HostArray
 
 
-def solve(pack: Pack, labels: list[_Labels], task: Task) -> list[Any]:
+def solve(pack: Pack, labels: list[_Labels], options: Options) -> list[Any]:
     """The outcome for each graph, or None if it must be looked at alone."""
-    pack, parts = _judge(pack, task.k3)
+    pack, parts = _judge(pack, options.k3)
     outcomes: list[Any]
-    if task.method is None:
+    if not options.needs_root:
         outcomes = parts.fits.tolist()
         is_known = parts.fits | parts.is_refused
         for place in np.flatnonzero(~is_known).tolist():
@@ -41,9 +41,9 @@ def solve(pack: Pack, labels: list[_Labels], task: Task) -> list[Any]:
     outcomes = [None] * len(labels)
     backend = pack.engine.name
     fitting = np.flatnonzero(parts.fits).tolist()
-    roots = _edges_of_those_that_fit(pack, parts, task.method, task.k3)
+    roots = _edges_of_those_that_fit(pack, parts, options.method, options.k3)
     for place, edges in zip(fitting, roots, strict=True):
-        outcomes[place] = RootGraph(edges, labels[place], backend, kind=task.kind)
+        outcomes[place] = RootGraph(edges, labels[place], backend, kind=options.kind)
     for place, refusal in _refusals(pack, parts.is_refused, labels):
         outcomes[place] = refusal
     return outcomes
@@ -141,7 +141,7 @@ def _refusals(
     indptr, indices = engine.rows(pack.lam)
     rows = Lam(engine.download(indptr), engine.download(indices))
     if engine.name == "cupy":
-        engine = host_backend()
+        engine = host_engine()
     starts = starts_of(np, pack.sizes).tolist()
     for place in np.flatnonzero(is_refused).tolist():
         own_rows = _rows_from(rows, starts[place], starts[place + 1])

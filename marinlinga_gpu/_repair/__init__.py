@@ -2,19 +2,16 @@
 
 from typing import Any
 
-from .._errors import note, require_choice
+from .._errors import note
 from .._gate import on_host
 from .._gate.probabilities import remark_on_values
 from .._gate.tensors import untraced
-from .._graph import KINDS, SIMPLE, TRAITS, Kind
-from .._invert import Choices
+from .._graph import SIMPLE, Kind
 from .._io.inputs import admit_as_read, as_read
-from .._io.options import Options
 from .._io.scored import as_it_was_read
+from .._options import NO_PRICE, REPAIR, Options, Price, admit_price
 from .._root import Repair
 from .mending import repair_graph
-from .options import RepairOptions
-from .prices import NO_PRICE, Price, admit_price
 
 
 class _Unsaid(int):
@@ -69,27 +66,21 @@ def repair(
     >>> repair(claw, remove_cost=0.5)
     Repair(0 added, 1 removed, cost=0.5, lower_bound=0.5, remove_cost=0.5)
     """
-    require_repairable(kind)
-    price = admit_price(remove_cost)
-    reading = Options(kind=kind, probabilities=probabilities, scores=scores)
-    source = as_read(A, reading)
-    reading = as_it_was_read(source, reading)
-    if reading.scores and remove_cost is not _UNSAID_PRICE:
-        raise ValueError(NO_PRICE)
-    graph = on_host(admit_as_read(source, reading))
-    if not reading.is_scored:
-        note(remark_on_values(source, graph))
-    options = RepairOptions(
-        remove_cost=price,
-        probabilities=reading.probabilities,
-        scores=reading.scores,
+    options = Options(
+        kind=kind,
+        backend="numba",
+        way_on=REPAIR,
+        remove_cost=admit_price(remove_cost),
+        probabilities=probabilities,
+        scores=scores,
         confidence=confidence,
         prove=prove,
     )
-    return repair_graph(graph, options, Choices("numba"))
-
-
-def require_repairable(kind: Kind) -> None:
-    require_choice("kind", kind, KINDS)
-    if TRAITS[kind].has_twins_apart:
-        raise ValueError("repairs are only for simple, multigraph and directed roots")
+    source = as_read(A, options.checked())
+    options = as_it_was_read(source, options)
+    if options.scores and remove_cost is not _UNSAID_PRICE:
+        raise ValueError(NO_PRICE)
+    graph = on_host(admit_as_read(source, options))
+    if not options.is_scored:
+        note(remark_on_values(source, graph))
+    return repair_graph(graph, options)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._graph import HostArray
+from .._options import Price
 from .fit import VERY_DEAR, Fit
 from .ladder import choose_rung, climb_to
 from .leaps import leap
-from .prices import Price
 from .witnesses import NO_WITNESSES, Witnesses
 
 # Each step may take so many passes over the input.

@@ -36,7 +36,7 @@ _BYTES_PER_EDIT = 300
 _FEW_EDITS, VERY_DEAR, _AS_GOOD_AS_INFINITE = 32, 32, 1e30
 
 
-class Listed(NamedTuple):
+class Bonuses(NamedTuple):
     """The pairs with a probability. Joining one earns its bonus, in the price of an addition."""
 
     pairs: Lam
@@ -49,7 +49,7 @@ class Fit:
     `price` is that of the dearest removal, where an addition with no bonus costs 1.
     """
 
-    def __init__(self, lam: Lam, listed: Listed | None, kind: Kind, price: float) -> None:
+    def __init__(self, lam: Lam, listed: Bonuses | None, kind: Kind, price: float) -> None:
         self.lam, self.kind = lam, kind
         self.has_bonuses = listed is not None
         n = lam.n_links

@@ -1,38 +1,16 @@
 """What each edit costs."""
 
 import math
-import sys
-from numbers import Real
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._graph import TRAITS, Graph, HostArray
+from .._options import Price
 
-Price: TypeAlias = float | Literal["auto"]
-AUTO: Price = "auto"
-NO_PRICE = "scores take no price, as their worth is fitted; leave out --remove-cost (remove_cost)"
 # No one pair, however sure its score, may outweigh many others.
 _LEAST_LOG_ODDS, _MOST_LOG_ODDS = -10, 20
 _LEAST_BASE_RATE = 1e-15
-
-
-def admit_price(remove_cost: object) -> Price:
-    """A whole number becomes an int, so that the cost of whole edits is one too."""
-    if isinstance(remove_cost, str) and remove_cost == AUTO:
-        return AUTO
-    is_number = isinstance(remove_cost, Real) and not isinstance(remove_cost, bool)
-    number: Any = remove_cost
-    if not is_number or not number > 0:
-        raise ValueError(
-            f'remove_cost must be a positive number, math.inf or "auto", not {remove_cost!r:.60}'
-        )
-    if number > sys.float_info.max:
-        return math.inf
-    price = max(float(number), sys.float_info.min)
-    if price.is_integer() and price < 2**53:
-        return int(price)
-    return price
 
 
 def cost_at(price: float, n_added: int, n_removed: int) -> float:
@@ -41,7 +19,7 @@ def cost_at(price: float, n_added: int, n_removed: int) -> float:
     return n_added + price * n_removed
 
 
-class Scores(NamedTuple):
+class Probabilities(NamedTuple):
     """The probabilities of all pairs, as CSR. A pair is adjacent above `1 / (1 + price)`."""
 
     matrix: Any
@@ -71,13 +49,13 @@ class Scores(NamedTuple):
         return abs(self.gains(self.matrix[pairs[:, 0], pairs[:, 1]]))
 
 
-def scores_of(graph: Graph, price: Price) -> Scores:
+def probabilities_of(graph: Graph, price: Price) -> Probabilities:
     """With "auto", the price is the odds against a pair, by the mean of all."""
     if not isinstance(price, str):
-        return Scores(graph.matrix, price, is_by_log_odds=False)
+        return Probabilities(graph.matrix, price, is_by_log_odds=False)
     n = graph.matrix.shape[0]
     n_cells = n * n if TRAITS[graph.kind].is_directed else n * (n - 1)
     mean = float(graph.matrix.sum()) / max(n_cells, 1)
     # A pair that is more likely than not stays adjacent, even if most others are more so.
     base_rate = min(max(mean, _LEAST_BASE_RATE), 0.5)
-    return Scores(graph.matrix, (1 - base_rate) / base_rate, is_by_log_odds=True)
+    return Probabilities(graph.matrix, (1 - base_rate) / base_rate, is_by_log_odds=True)

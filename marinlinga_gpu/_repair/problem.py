@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backends.choice import load_backend
+from .._backends.choice import load_engine
 from .._backends.compiled.first_link import NONE
 from .._base.arrays import lowest_with_key
 from .._base.edges import arc_keys, pair_keys
 from .._graph import TRAITS, HostArray, Kind, Lam, to_csr
 from .._kinds.directed import read_arcs
 from .._kinds.twins import mergers
+from .._options import Price
 from .course import Found, as_it_stands, search
-from .fit import Fit, Listed
+from .fit import Bonuses, Fit
 from .levels import Evidence
-from .prices import Price, Scores
+from .prices import Probabilities
 from .searched import as_searched, ends_of_edges, pattern_of
 
 Witness = tuple[int, ...]
@@ -28,15 +29,15 @@ class Solution(NamedTuple):
     price: float | None
 
 
-def solve(
+def seek_edits(
     lam: Lam,
     kind: Kind,
     price: Price,
-    scores: Scores | None,
+    scores: Probabilities | None,
     proves: bool,
     tell: Callable[[str], None],
 ) -> Solution:
-    """With `scores`, the price is theirs."""
+    """Cheap edits that give the LAM a root. With `scores`, the price is theirs."""
     guess = first_guess(lam, kind)
     if scores is not None:
         found = search(fit_to_scores(lam, scores, kind), guess, 1, proves, tell)
@@ -71,12 +72,12 @@ def _solution(lam: Lam, kind: Kind, found: Found, price: float | None) -> Soluti
     return Solution(edits[is_added, :2], edits[~is_added, :2], witnesses, price)
 
 
-def fit_to_scores(lam: Lam, scores: Scores | Evidence, kind: Kind) -> Fit:
+def fit_to_scores(lam: Lam, scores: Probabilities | Evidence, kind: Kind) -> Fit:
     """`lam` has the adjacencies of the scores."""
     matrix = as_searched(scores.matrix, kind)
     addition, removal = abs(scores.extremes())
     bonuses = scores.gains(matrix.data) / addition + 1
-    return Fit(_pairs_of(lam, kind), Listed(pattern_of(matrix), bonuses), kind, removal / addition)
+    return Fit(_pairs_of(lam, kind), Bonuses(pattern_of(matrix), bonuses), kind, removal / addition)
 
 
 def _pairs_of(lam: Lam, kind: Kind) -> Lam:
@@ -87,7 +88,7 @@ def _pairs_of(lam: Lam, kind: Kind) -> Lam:
 
 def first_guess(lam: Lam, kind: Kind) -> HostArray:
     """What the local method or the rows suggest, which is right away from the noise."""
-    engine = load_backend("numba")
+    engine = load_engine("numba")
     if TRAITS[kind].is_directed:
         return ends_of_edges(read_arcs(engine, lam).edges, kind)
     if TRAITS[kind].has_twins:
@@ -97,7 +98,7 @@ def first_guess(lam: Lam, kind: Kind) -> HostArray:
 
 
 def _simple_guess(lam: Lam) -> HostArray:
-    engine = load_backend("numba")
+    engine = load_engine("numba")
     edges = engine.number_nodes(engine.name_endnodes(lam, False))
     is_parallel = lowest_with_key(np, pair_keys(edges)) != np.arange(len(edges))
     is_loop = edges[:, 0] == edges[:, 1]

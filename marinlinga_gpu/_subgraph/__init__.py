@@ -6,23 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._backends.choice import is_quicker_uncompiled, load_backend, simple_lam
+from .._backends.choice import is_quicker_uncompiled, load_engine, simple_lam
 from .._base.arrays import starts_of
-from .._errors import require_choice, taking_no_directed_kind
+from .._errors import taking_no_directed_kind
 from .._gate import on_host
 from .._gate.tensors import untraced
 from .._gate.weights import heaviest_first
 from .._graph import (
-    KINDS,
     SIMPLE,
-    TRAITS,
     Graph,
     HostArray,
     Kind,
     to_csr,
 )
-from .._invert import Choices, has_root, invert
+from .._invert import has_root, root_of
 from .._io.inputs import admit_input
+from .._options import DROP, Options
 from .._parts import roots_of_parts
 from .._root import RootGraph
 
@@ -65,7 +64,8 @@ def line_subgraph(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> RootGr
     >>> line_subgraph(claw, [0, 1, 1, 1]).vertices.tolist()
     [1, 2, 3]
     """
-    return drop_misfits(A, weights, kind, Choices("numba"))
+    options = Options(kind=kind, backend="numba", way_on=DROP).checked()
+    return drop_misfits(A, weights, options)
 
 
 @untraced
@@ -77,9 +77,10 @@ def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[
     >>> [root.vertices.tolist() for root in line_partition(claw)]
     [[0, 1, 2], [3]]
     """
-    graph, order = _admit(A, weights, kind)
+    options = Options(kind=kind, way_on=DROP).checked()
+    graph, order = _admit(A, weights, options.kind)
     kept = _split(graph, order, most_parts=len(order))
-    engine = load_backend("numba")
+    engine = load_engine("numba")
     within_parts = Graph(kept.matrix, known_simple=True, kind=kind)
     lam = engine.compact(within_parts)
     roots = []
@@ -92,15 +93,15 @@ def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[
 
 
 @taking_no_directed_kind()
-def drop_misfits(A: Any, weights: Any, kind: Kind, choices: Choices) -> RootGraph:
-    """`line_subgraph`, with what it keeps inverted by these choices."""
-    graph, order = _admit(A, weights, kind)
+def drop_misfits(A: Any, weights: Any, options: Options) -> RootGraph:
+    """`line_subgraph`, with what it keeps inverted by these options."""
+    graph, order = _admit(A, weights, options.kind)
     is_early = len(order) <= _FEW_VERTICES and next(_small_calls) < _CALLS_BEFORE_COMPILING
-    if is_early or is_quicker_uncompiled(choices.backend, graph, calls=len(order)):
+    if is_early or is_quicker_uncompiled(options.backend, graph, calls=len(order)):
         kept = _keep_by_asking(graph, order)
     else:
         kept = _split(graph, order, most_parts=1)
-    root = invert(kept.matrix, choices.backend, choices.k3, method=choices.method, kind=kind)
+    root = root_of(kept.matrix, options)
     return _of_vertices(root, kept.vertices, graph)
 
 
@@ -108,21 +109,15 @@ def dropped_by(root: RootGraph, n_vertices: int) -> HostArray:
     return np.delete(np.arange(n_vertices), root.vertices)
 
 
-def require_droppable(kind: Kind) -> None:
-    require_choice("kind", kind, KINDS)
-    if TRAITS[kind].is_directed:
-        raise ValueError("misfits are dropped only for simple, multigraph and fermion roots")
-
-
 def _admit(A: Any, weights: Any, kind: Kind) -> tuple[Graph, HostArray]:
-    require_droppable(kind)
+    """The graph on the host, and the order in which its vertices are taken."""
     graph = admit_input(A, kind)
     order = heaviest_first(weights, graph)
     return on_host(graph), order
 
 
 def _split(graph: Graph, order: HostArray, most_parts: int) -> _Kept:
-    engine = load_backend("numba")  # which says what is wrong, if Numba cannot be imported
+    engine = load_engine("numba")  # which says what is wrong, if Numba cannot be imported
     from .compiled.first_fit import first_fit, within_parts
 
     as_simple = replace(graph, kind=SIMPLE)
@@ -143,10 +138,11 @@ def _split(graph: Graph, order: HostArray, most_parts: int) -> _Kept:
 def _keep_by_asking(graph: Graph, order: HostArray) -> _Kept:
     """The definition itself, which for a few vertices is done before Numba has loaded."""
     cells = to_csr(simple_lam(graph)).toarray()
+    options = Options(kind=graph.kind, backend="numpy", needs_root=False)
     is_kept = np.zeros(len(order), bool)
     for vertex in order:
         is_kept[vertex] = True
-        is_kept[vertex] = has_root(cells[is_kept][:, is_kept], "numpy", graph.kind)
+        is_kept[vertex] = has_root(cells[is_kept][:, is_kept], options)
     vertices = np.flatnonzero(is_kept).astype(np.int32)
     return _Kept(vertices, cells[is_kept][:, is_kept], np.array([len(vertices)]))
 

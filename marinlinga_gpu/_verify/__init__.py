@@ -1,17 +1,16 @@
 """Checking any result against its input, with no search for a root."""
 
 import os
-from dataclasses import replace
 from typing import Any
 
-from .._errors import InvalidGraphError, NotALineGraphError, VerificationError, require_choice
+from .._errors import InvalidGraphError, NotALineGraphError, VerificationError
 from .._gate import admit
 from .._gate.tensors import untraced
-from .._graph import KINDS, SIMPLE, BackendChoice, Kind
+from .._graph import SIMPLE, Backend, Kind
 from .._io.inputs import admit_as_read, as_read
-from .._io.options import Options
 from .._io.results import Edits, read_result
 from .._io.scored import as_it_was_read
+from .._options import Options
 from .._root import Repair, RootGraph
 from .proofs import check_refusal, kind_of_refusal
 from .repairs import check_edits, edits_of
@@ -19,9 +18,7 @@ from .roots import as_root, check_root
 
 
 @untraced
-def verify(
-    A: Any, result: Any, *, kind: Kind | None = None, backend: BackendChoice = "auto"
-) -> None:
+def verify(A: Any, result: Any, *, kind: Kind | None = None, backend: Backend = "auto") -> None:
     """Check that a result is right for `A`. It never searches for the root of `A`.
 
     Args:
@@ -47,12 +44,11 @@ def verify(
     marinlinga_gpu.VerificationError: vertices 0 and 2 are not adjacent in the input, but are by \
 their links (10, 20) and (30, 10)
     """
-    if kind is not None:
-        require_choice("kind", kind, KINDS)
     claim = as_claim(result)
-    kind = kind or kind_of(claim)
-    options = options_for(claim, Options(kind=kind))
-    check(as_read(A, options), claim, options, backend)
+    if kind is None:
+        kind = kind_of(claim)
+    options = options_for(claim, Options(kind=kind, backend=backend).checked())
+    check(as_read(A, options), claim, options)
 
 
 Claim = RootGraph | Edits | NotALineGraphError
@@ -62,8 +58,8 @@ def options_for(claim: Claim, options: Options) -> Options:
     """These options, with the input's values kept if the claim is a repair that read them."""
     if isinstance(claim, Edits) and claim.is_weighed and not options.is_scored:
         has_price = claim.remove_cost is not None
-        options = replace(options, probabilities=has_price, scores=not has_price)
-    return replace(options, needs_values=options.is_scored)
+        options = options._replace(probabilities=has_price, scores=not has_price)
+    return options._replace(needs_values=options.is_scored)
 
 
 def as_claim(result: Any) -> Claim:
@@ -90,12 +86,12 @@ def kind_of(claim: Claim) -> Kind:
     return claim.kind
 
 
-def check(source: Any, claim: Claim, options: Options, backend: BackendChoice) -> None:
+def check(source: Any, claim: Claim, options: Options) -> None:
     """Raise unless the claim holds for a source that is read already."""
     if isinstance(claim, RootGraph):
-        check_root(admit(source, options.kind), claim, backend)
+        check_root(admit(source, options.kind), claim, options.backend)
     elif isinstance(claim, NotALineGraphError):
-        check_refusal(admit(source, options.kind), claim, backend)
+        check_refusal(admit(source, options.kind), claim, options.backend)
     else:
         options = as_it_was_read(source, options)
-        check_edits(admit_as_read(source, options), claim, options, backend)
+        check_edits(admit_as_read(source, options), claim, options)

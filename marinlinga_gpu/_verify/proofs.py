@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._backends.choice import choose_backend
+from .._backends.choice import choose_engine
 from .._errors import NotALineGraphError, VerificationError
-from .._graph import KINDS, SIMPLE, TRAITS, BackendChoice, Graph, HostArray, Kind
+from .._graph import KINDS, SIMPLE, TRAITS, Backend, Graph, HostArray, Kind
 from .._witness.small import find_minimal
 from .names import require_vertices, vertices_named
 
@@ -17,9 +17,9 @@ def kind_of_refusal(refusal: NotALineGraphError) -> Kind:
     return SIMPLE
 
 
-def check_refusal(graph: Graph, refusal: NotALineGraphError, backend: BackendChoice) -> None:
+def check_refusal(graph: Graph, refusal: NotALineGraphError, backend: Backend) -> None:
     witness = _vertices_of(refusal, graph)
-    engine, graph = choose_backend(backend, graph)
+    engine, graph = choose_engine(backend, graph)
     members, places = np.unique(witness, return_inverse=True)
     with engine.running(graph):
         lam = engine.compact(graph)

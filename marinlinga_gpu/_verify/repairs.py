@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.choice import load_backend, simple_lam
+from .._backends.choice import load_engine, simple_lam
 from .._backends.vectorised.rows import adjacent
 from .._base.edges import adjacency_of, edges_of, find_repeat, number_ids
 from .._errors import VerificationError
 from .._forward.line_graph import line_graph
-from .._graph import DIRECTED, MULTIGRAPH, TRAITS, BackendChoice, Graph, HostArray, Lam, to_csr
+from .._graph import DIRECTED, MULTIGRAPH, TRAITS, Graph, HostArray, Lam, to_csr
 from .._invert import has_root
-from .._io.options import Options
 from .._io.results import Edits
+from .._options import Options
 from .._repair.levels import Evidence, levels_of_scores
-from .._repair.prices import Scores, cost_at
+from .._repair.prices import Probabilities, cost_at
 from .._root import Repair
 from .names import require_vertices, vertices_named, vertices_of
 from .proofs import false_witness, holds
@@ -41,10 +41,10 @@ def edits_of(mended: Repair) -> Edits:
     )
 
 
-def check_edits(graph: Graph, edits: Edits, options: Options, backend: BackendChoice) -> None:
+def check_edits(graph: Graph, edits: Edits, options: Options) -> None:
     """`graph` holds the values that the options keep, and else adjacencies."""
     edits = _by_index(edits, graph)
-    weighings: Sequence[Scores | Evidence] = []
+    weighings: Sequence[Probabilities | Evidence] = []
     if options.scores:
         weighings = [_evidence(graph, edits)]
         graph = replace(graph, matrix=weighings[0].adjacencies())
@@ -52,7 +52,9 @@ def check_edits(graph: Graph, edits: Edits, options: Options, backend: BackendCh
         price = edits.remove_cost
         if price is not None and price != math.inf:
             # A repair does not say whether its price was given, or chosen by "auto".
-            weighings = [Scores(graph.matrix, price, by_log_odds) for by_log_odds in (False, True)]
+            weighings = [
+                Probabilities(graph.matrix, price, by_log_odds) for by_log_odds in (False, True)
+            ]
         graph = replace(graph, matrix=_adjacencies(graph, edits))
     lam = simple_lam(graph)
     is_directed = TRAITS[graph.kind].is_directed
@@ -63,8 +65,8 @@ def check_edits(graph: Graph, edits: Edits, options: Options, backend: BackendCh
     edited = Graph(to_csr(lam) + (additions - removals), graph.labels, kind=graph.kind)
     try:
         if edits.root is not None:
-            check_root(edited, edits.root, backend)
-        elif not has_root(edited, backend, graph.kind):  # a file of edits holds no root
+            check_root(edited, edits.root, options.backend)
+        elif not has_root(edited, options):  # a file of edits holds no root
             raise VerificationError("it has no root")
     except VerificationError as error:
         raise VerificationError(f"with the edits made, {error}") from None
@@ -96,7 +98,7 @@ def _by_index(edits: Edits, graph: Graph) -> Edits:
 def _adjacencies(graph: Graph, edits: Edits) -> Any:
     """The pairs that the edits count from: those above the price's threshold, or above any."""
     if edits.remove_cost is not None:
-        return Scores(graph.matrix, edits.remove_cost, is_by_log_odds=False).adjacencies()
+        return Probabilities(graph.matrix, edits.remove_cost, is_by_log_odds=False).adjacencies()
     n, is_directed = graph.matrix.shape[0], TRAITS[graph.kind].is_directed
     in_root = line_graph(
         _edges_in_order(graph, edits), kind=DIRECTED if is_directed else MULTIGRAPH
@@ -115,7 +117,7 @@ def _evidence(graph: Graph, edits: Edits) -> Evidence:
     levels = levels_of_scores(graph.matrix, graph.kind)
     if not levels.matrix.nnz:
         return Evidence(levels.matrix, np.array([-1.0]))
-    load_backend("numba")
+    load_engine("numba")
     from .._repair.refit import evidence_for
     from .._repair.searched import ends_of_edges
 
@@ -177,7 +179,7 @@ def _check_witnesses(graph: Graph, lam: Lam, witnesses: list[Any]) -> list[HostA
 
 
 def _check_costs(
-    edits: Edits, weighings: Sequence[Scores | Evidence], pairs_of_witnesses: list[HostArray]
+    edits: Edits, weighings: Sequence[Probabilities | Evidence], pairs_of_witnesses: list[HostArray]
 ) -> None:
     """Raise unless the cost is that of the edits, and the witnesses prove the lower bound."""
     assert edits.cost is not None
@@ -203,7 +205,9 @@ def _require_cost(claimed: float, cost: float) -> None:
         raise VerificationError(f"the cost is given as {claimed:.10g}, and is {cost:.10g}")
 
 
-def _sum_of_cheapest(scores: Scores | Evidence, pairs_of_witnesses: list[HostArray]) -> float:
+def _sum_of_cheapest(
+    scores: Probabilities | Evidence, pairs_of_witnesses: list[HostArray]
+) -> float:
     total = 0.0
     for pairs in pairs_of_witnesses:
         costs = scores.costs(pairs.reshape(-1, 2)).reshape(len(pairs), -1)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.choice import choose_backend, simple_lam
-from .._backends.protocol import Backend, LamT
-from .._backends.vectorised.kinds import are_adjacent
+from .._backends.choice import choose_engine, simple_lam
+from .._backends.protocol import Engine, LamT
+from .._backends.vectorised.rows import are_adjacent
 from .._base.arrays import tally
 from .._base.device import upload
 from .._base.edges import find_repeat, number_ids, pair_keys, with_loops_opened
@@ -15,7 +15,7 @@ from .._errors import VerificationError
 from .._gate.device import host_values
 from .._graph import (
     TRAITS,
-    BackendChoice,
+    Backend,
     Graph,
     HostArray,
     Kind,
@@ -48,7 +48,7 @@ def as_root(result: Any) -> RootGraph:
     return RootGraph(edges, None, "numpy")
 
 
-def check_root(graph: Graph, root: RootGraph, backend: BackendChoice) -> None:
+def check_root(graph: Graph, root: RootGraph, backend: Backend) -> None:
     """Raise unless the root's line graph is the graph, among the vertices that the root has."""
     vertices = vertices_of(root, graph)
     if vertices is None:
@@ -71,9 +71,9 @@ def check_root(graph: Graph, root: RootGraph, backend: BackendChoice) -> None:
         _require_maximal(replace(graph, matrix=matrix), vertices, edges, root.backend == STORED)
 
 
-def check_edges(graph: Graph, edges: HostArray, backend: BackendChoice) -> None:
+def check_edges(graph: Graph, edges: HostArray, backend: Backend) -> None:
     """Raise unless the line graph of these edges, one for each vertex, is the graph."""
-    engine, graph = choose_backend(backend, graph)
+    engine, graph = choose_engine(backend, graph)
     ends = _as_backends_take_them(edges, graph)
     with engine.running(graph):
         lam = engine.compact(graph)
@@ -113,17 +113,17 @@ def _as_backends_take_them(edges: HostArray, graph: Graph) -> HostArray:
     return ends
 
 
-def _beside(engine: Backend[LamT], array: HostArray) -> Any:
+def _beside(engine: Engine[LamT], array: HostArray) -> Any:
     return array if engine.xp is np else upload(engine.xp, array)
 
 
-def _fits(engine: Backend[LamT], lam: LamT, ends: HostArray, kind: Kind) -> bool:
+def _fits(engine: Engine[LamT], lam: LamT, ends: HostArray, kind: Kind) -> bool:
     if not TRAITS[kind].has_parallels:
         return engine.verify(lam, _beside(engine, ends))
     return not _misfits(engine, lam, ends, kind).any()  # wait
 
 
-def _misfits(engine: Backend[LamT], lam: LamT, ends: HostArray, kind: Kind) -> Any:
+def _misfits(engine: Engine[LamT], lam: LamT, ends: HostArray, kind: Kind) -> Any:
     """For each link, whether its row is wrong."""
     edges = _beside(engine, ends)
     if TRAITS[kind].is_directed:

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._backends.protocol import Backend, LamT
+from .._backends.protocol import Engine, LamT
 from .._errors import NotALineGraphError
 from .._graph import KINDS, TRAITS, Graph, HostArray, Kind
 from .._kinds.twins import mergers
@@ -14,7 +14,7 @@ from .suspects import ever_wider_suspects, first_difference
 from .words import describe, spell_edges, ways_on
 
 
-def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
+def explain_refusal(engine: Engine[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
     """The error for a mended LAM that has no root."""
     if TRAITS[graph.kind].is_directed:
         return explain_conflict(engine, graph, lam)
@@ -42,7 +42,7 @@ def explain_refusal(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineG
 
 
 def _hint(
-    engine: Backend[LamT], lam: LamT, graph: Graph, witness: list[int], adjacency: HostArray
+    engine: Engine[LamT], lam: LamT, graph: Graph, witness: list[int], adjacency: HostArray
 ) -> str:
     """Another kind, if two of the witness's vertices are twins in the whole input."""
     hints = []
@@ -60,13 +60,13 @@ def _hint(
     return "".join(hints)
 
 
-def _are_twins(engine: Backend[LamT], lam: LamT, a: int, b: int) -> bool:
+def _are_twins(engine: Engine[LamT], lam: LamT, a: int, b: int) -> bool:
     near_a = engine.neighbours(lam, a)
     near_b = engine.neighbours(lam, b)
     return len(near_a) == len(near_b) and np.array_equal(near_a[near_a != b], near_b[near_b != a])
 
 
-def _beineke_graph(engine: Backend[LamT], lam: LamT, n: int) -> HostArray:
+def _beineke_graph(engine: Engine[LamT], lam: LamT, n: int) -> HostArray:
     for suspects in ever_wider_suspects(engine, lam, n):
         if len(suspects):
             kept = find_minimal(engine.induced(lam, suspects))
@@ -75,7 +75,7 @@ def _beineke_graph(engine: Backend[LamT], lam: LamT, n: int) -> HostArray:
     return np.empty(0, np.intp)
 
 
-def _despite_twins(engine: Backend[LamT], lam: LamT, kind: Kind) -> HostArray:
+def _despite_twins(engine: Engine[LamT], lam: LamT, kind: Kind) -> HostArray:
     """A Beineke graph among the merged links, and links that tell its own twins apart."""
     for merged in mergers(engine, lam, kind):
         places = _beineke_graph(engine, merged.lam, len(merged.kept))

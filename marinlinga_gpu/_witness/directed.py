@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from .._backends.protocol import Backend, LamT
+from .._backends.protocol import Engine, LamT
 from .._errors import NotALineGraphError
 from .._graph import Graph
 from .._kinds.directed import misfits, read_arcs
 from .words import ways_on
 
 
-def explain_conflict(engine: Backend[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
+def explain_conflict(engine: Engine[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
     reading = read_arcs(engine, lam)
     link = int(misfits(engine, lam, reading.edges).argmax())  # wait
     row = engine.neighbours(lam, link)

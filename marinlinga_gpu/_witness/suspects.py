@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._backends.protocol import Backend, LamT
+from .._backends.protocol import Engine, LamT
 from .._graph import HostArray
 
 # So few links are all suspects.
@@ -18,7 +18,7 @@ _FEW_LINKS = 32
 _HEAD = 7
 
 
-def ever_wider_suspects(engine: Backend[LamT], lam: LamT, n: int) -> Iterator[HostArray]:
+def ever_wider_suspects(engine: Engine[LamT], lam: LamT, n: int) -> Iterator[HostArray]:
     """Rising links. The first or second set has no root, unless a four-node reading was in play."""
     if n <= _FEW_LINKS:
         yield np.arange(n)
@@ -41,7 +41,7 @@ def _rising(links: set[int]) -> HostArray:
     return np.array(sorted(links))
 
 
-def _misfit_pair(engine: Backend[LamT], lam: LamT) -> tuple[int, ...]:
+def _misfit_pair(engine: Engine[LamT], lam: LamT) -> tuple[int, ...]:
     """Two links whose adjacency is not what the names of their endnodes say."""
     names = engine.name_endnodes(lam, False)
     link = engine.first_misfit(lam, names)
@@ -87,11 +87,11 @@ def _are_in(links: HostArray, row: HostArray) -> HostArray:
     return found
 
 
-def _causes_of_all(engine: Backend[LamT], lam: LamT, links: set[int]) -> set[int]:
+def _causes_of_all(engine: Engine[LamT], lam: LamT, links: set[int]) -> set[int]:
     return {cause for link in links for cause in _causes(engine, lam, link)}
 
 
-def _causes(engine: Backend[LamT], lam: LamT, link: int) -> list[int]:
+def _causes(engine: Engine[LamT], lam: LamT, link: int) -> list[int]:
     """The link, and the links in its own row and two others that decide its endnodes."""
     own = engine.neighbours(lam, link)
     if not len(own):

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import gpu_costs, graphs
-from marinlinga_gpu._backends.choice import load_backend
+from marinlinga_gpu._backends.choice import load_engine
 from marinlinga_gpu._backends.cuda import search
 from marinlinga_gpu._backends.cuda.dense import compact_block
 from marinlinga_gpu._base.order import check_order
@@ -106,7 +106,7 @@ def test_a_hub_slows_neither_the_short_rows_nor_itself(gxx):
     assert with_hub.steps < without.steps + degree
     with emulated_cupy(checking="none"):
         roots = sparse, np.vstack([sparse, 5000 + graphs.star(degree)])
-        lams = [load_backend("cupy").compact(admit(mg.line_graph(edges))) for edges in roots]
+        lams = [load_engine("cupy").compact(admit(mg.line_graph(edges))) for edges in roots]
     assert lams[0].team_shift == lams[1].team_shift < 5
 
 

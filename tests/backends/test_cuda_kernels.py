@@ -11,7 +11,7 @@ import pytest
 
 import marinlinga_gpu as mg
 from bench import graphs
-from marinlinga_gpu._backends.choice import load_backend
+from marinlinga_gpu._backends.choice import load_engine
 from marinlinga_gpu._backends.cuda import dense, runtime, values
 from marinlinga_gpu._backends.cuda.lam import NOT_CANONICAL, survey
 from marinlinga_gpu._backends.vectorised import backend as twins
@@ -35,7 +35,7 @@ def patterns():
 
 
 def compare_row_kernels(cupy, lam):
-    twin, kernels, n = twins.NumpyBackend(), load_backend("cupy"), lam.n_links
+    twin, kernels, n = twins.NumpyEngine(), load_engine("cupy"), lam.n_links
     uploaded = survey(cupy, Lam(*map(cupy.asarray, lam)))
     assert kernels.is_mirrored(uploaded) == twins.is_mirrored(lam)
     if twins.is_mirrored(lam):
@@ -71,7 +71,7 @@ def compare_row_kernels(cupy, lam):
 
 
 def compare_kind_kernels(cupy, lam, uploaded):
-    twin, kernels, n = twins.NumpyBackend(), load_backend("cupy"), lam.n_links
+    twin, kernels, n = twins.NumpyEngine(), load_engine("cupy"), lam.n_links
     rng = np.random.default_rng(0)
     assert kernels.hash_rows(uploaded, 1, True).tolist() == twin.hash_rows(lam, 1, True).tolist()
     kept, places = np.flatnonzero(rng.random(n) < 0.3), np.full(n, -1, np.int32)

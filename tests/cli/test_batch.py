@@ -22,6 +22,7 @@ from marinlinga_gpu._cli import main
 from marinlinga_gpu._cli.batch import job, workers
 from marinlinga_gpu._cli.batch.resume import jobs_to_do
 from marinlinga_gpu._cli.batch.summary import Summary
+from marinlinga_gpu._options import Options
 
 from .. import judge
 
@@ -126,7 +127,7 @@ def test_a_full_disk_is_tried_again(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (tmp_path / "g.txt").write_text("1 2\n2 3\n")
-    one = job.Job("g.txt", tmp_path / "g.txt", tmp_path, "numpy")
+    one = job.Job("g.txt", tmp_path / "g.txt", tmp_path, Options(backend="numpy"))
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", no_space)
         record = one.run().record
@@ -142,7 +143,7 @@ class Fatal(job.Job):
 
 def test_an_input_that_kills_its_worker_stops_no_other(tmp_path):
     (tmp_path / "g.txt").write_text("1 2\n2 3\n")
-    fields = tmp_path / "g.txt", tmp_path, "numpy"
+    fields = tmp_path / "g.txt", tmp_path, Options(backend="numpy")
     records = workers.run_locally([Fatal("fatal", *fields), job.Job("fine", *fields)], 1)
     assert {record["input"]: record["status"] for record in records} == {
         "fatal": "error",
@@ -255,7 +256,7 @@ def test_every_file_gets_a_record_but_results_do_not(tmp_path, monkeypatch):
 
 def test_a_file_of_many_graphs(tmp_path):
     (tmp_path / "many.g6").write_text("Bw\n\nCs\n:An\nC\n")
-    one = job.Job("many", tmp_path / "many.g6", tmp_path, "numpy")
+    one = job.Job("many", tmp_path / "many.g6", tmp_path, Options(backend="numpy"))
     record = one.run().record
     assert record["graphs"] == {"ok": 2, "not_line_graph": 1, "error": 1}
     star, claw, path, cut = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())

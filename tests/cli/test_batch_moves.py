@@ -12,6 +12,7 @@ import pytest
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._cli import main
+from marinlinga_gpu._options import Options
 
 from .test_batch import records_in
 
@@ -168,3 +169,36 @@ def test_a_full_standard_output_is_blamed(home, monkeypatch, capsys):
         assert main(["invert", "a/in/claw.txt", "--repair", "--edits", "ed.csv"]) == 2
     said = capsys.readouterr().err
     assert ("standard output" in said, "ed.csv" in said) == (True, False)
+
+
+# For each option that decides a result, flags that give it another value.
+FLAGS = {
+    "kind": ["--kind=multigraph"],
+    "k3": ["--k3=triangle"],
+    "method": ["--method=local"],
+    "format": ["--format=edgelist"],
+    "drop_loops": ["--drop-loops"],
+    "undirected": ["--undirected"],
+    "header": ["--no-header"],
+    "encoding": ["--encoding=cp1251"],
+    "variable": ["--variable=A"],
+    "columns": ["--columns=2,1"],
+    "to": ["--to=npz"],
+    "way_on": ["--drop-misfits"],
+    "probabilities": ["--repair", "--probabilities"],
+    "scores": ["--repair", "--scores"],
+    "remove_cost": ["--repair", "--remove-cost=inf"],
+    "confidence": ["--repair", "--confidence"],
+    "prove": ["--repair", "--no-proof"],
+}
+
+
+@pytest.mark.parametrize(
+    "option", sorted(set(Options._fields) - {"backend", "needs_values", "needs_root"})
+)
+def test_a_change_of_any_option_redoes_the_work(option, home, run):
+    for name in "claw.txt", "many.g6":
+        (home / "a/in" / name).unlink()
+    run("a", *FLAGS[option][:-1])
+    assert run("a", *FLAGS[option]) == {"path.txt"}
+    assert run("a", *FLAGS[option], "--backend=numba") == set()

@@ -18,6 +18,7 @@ import marinlinga_gpu as mg
 from bench import graphs
 from marinlinga_gpu._base import device as devices
 from marinlinga_gpu._cli.batch import job, plan, worker, workers
+from marinlinga_gpu._options import Options
 
 from .. import judge
 from ..cuda_emulator import emulated_cupy
@@ -34,7 +35,7 @@ def jobs_named(names, job_type, folder, backend="cupy"):
     for number, name in enumerate(names):
         path = folder / f"{number}.txt"
         path.write_text("1 2\n2 3\n")
-        jobs.append(job_type(name, path, folder, backend))
+        jobs.append(job_type(name, path, folder, Options(backend=backend)))
     return jobs
 
 

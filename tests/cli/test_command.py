@@ -14,7 +14,7 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
-from marinlinga_gpu._backends.compiled.backend import NumbaBackend
+from marinlinga_gpu._backends.compiled.backend import NumbaEngine
 from marinlinga_gpu._backends.cuda.runtime import KERNELS
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._io import write
@@ -222,7 +222,7 @@ def test_doctor(run, device, no_warm_up, monkeypatch):
     assert (status, out.count(": ok\n")) == (0, 3)
     launched = {instance.partition("<")[0] for instance in device.kernels}
     assert launched == {name for names in KERNELS.values() for name in names}
-    monkeypatch.setattr(NumbaBackend, "verify", lambda *arguments: False)
+    monkeypatch.setattr(NumbaEngine, "verify", lambda *arguments: False)
     device.devices = 0
     status, out, _ = run("doctor", "--speed")
     assert (status, "numba: MISMATCH" in out, "|" in out) == (1, True, False)
@@ -330,3 +330,25 @@ def test_dropping_misfits_with_other_flags(run):
     assert "dropped 0 of 3 vertices\n" in err
     status, _, err = run("invert", "-", "--drop-misfits", "--kind", "directed", stdin=b"Bw\n")
     assert (status, "only for simple, multigraph and fermion" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "flags", [[], ["--kind=fermion"], ["--kind=directed", "--no-backtracking"]]
+)
+def test_line_graph_on_each_backend(flags, backend, run, monkeypatch):
+    monkeypatch.setattr("marinlinga_gpu._forward.building._BLOCK_ENTRIES", 1)
+    edges = graphs.shuffled(graphs.gnp(16, 0.7))
+    kind = flags[0].removeprefix("--kind=") if flags else "simple"
+    if flags:
+        edges = np.concatenate([edges, edges[:5, ::-1]])
+    np.savetxt("G.txt", edges, "%d")
+    status, out, _ = run("line-graph", "G.txt", "--backend", backend, *flags)
+    expected = mg.line_graph(edges, kind=kind, backtracking=kind != "directed")
+    assert expected.nnz > 2 * len(edges)  # so there are several blocks
+    assert (status, (scipy.io.mmread(io.StringIO(out)) != expected).nnz) == (0, 0)
+
+
+def test_line_graph_says_that_its_backend_is_missing(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    status, _, err = run("line-graph", EXAMPLE, "--backend", "cupy")
+    assert (status, "CuPy" in err) == (2, True)

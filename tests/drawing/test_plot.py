@@ -14,6 +14,7 @@ from marinlinga_gpu import plot
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._drawing.figure import draw_changes, draw_figure
 from marinlinga_gpu._gate import admit
+from marinlinga_gpu._options import Options
 
 from .. import judge
 
@@ -84,7 +85,7 @@ def test_misfits_over_what_is_kept():
 def test_a_large_root_is_drawn_whole(pivots, monkeypatch):
     monkeypatch.setattr("marinlinga_gpu._drawing.layout._MOST_PAIRS", 400 * pivots)
     edges = np.vstack([graphs.shuffled(graphs.grid(20)), 400 + graphs.star(3)])
-    (ax,) = draw_figure(admit(mg.line_graph(edges)), "auto", "auto", "star")[0].axes
+    (ax,) = draw_figure(admit(mg.line_graph(edges)), "auto", Options())[0].axes
     links, nodes = ax.collections
     assert (len(links.get_segments()), len(nodes.get_offsets())) == (763, 404)
     lengths = np.linalg.norm(np.diff(links.get_segments(), axis=1), axis=2)[:760]
@@ -102,7 +103,7 @@ def test_faults_in_a_large_root_and_a_root_beyond_any_picture(monkeypatch):
     monkeypatch.setattr("marinlinga_gpu._drawing.whole._MOST_NODES", 100)
     assert "of 364" in draw_changes(graph, mended.root, mended).axes[0].get_title()
     clean = admit(mg.line_graph(kept))
-    assert draw_figure(clean, "auto", "auto", "star")[0].axes[0].get_title() == "As given"
+    assert draw_figure(clean, "auto", Options())[0].axes[0].get_title() == "As given"
 
 
 def test_edits_have_a_colour_of_their_own():
@@ -122,6 +123,7 @@ def test_edits_have_a_colour_of_their_own():
         ("Bw", ["--drop-misfits"], 0),
         ("Cs", [], 1),
         ("Cs", ["--kind=relabeling"], 0),
+        ("Cs", ["--picture=relabeling"], 0),
         ("Cs", ["--drop-misfits"], 0),
         ("Cs", ["--repair"], 0),
         ("Bw", ["--repair"], 0),
@@ -144,3 +146,21 @@ def test_a_repair_names_its_doubtful_links(n_links):
     assert len(ax.collections[-1].get_segments()) == (mended.confidence < 0.9).sum() > 0
     assert f"$v{mended.confidence.argmin()}" in [text.get_text() for text in ax.texts]
     figure.savefig(io.BytesIO())
+
+
+def test_the_old_spelling_of_picture_works_and_is_not_listed(tmp_path, capsys):
+    (tmp_path / "path.txt").write_text("1 2\n2 3\n")
+
+    def drawn(*flags):
+        assert main(["plot", f"{tmp_path}/path.txt", "-o", f"{tmp_path}/a.png", *flags]) == 0
+        return (tmp_path / "a.png").read_bytes()
+
+    relabeling = drawn("--picture", "relabeling", "--kind", "multigraph")
+    assert drawn("--kind", "relabeling", "--kind", "multigraph") == relabeling
+    assert drawn("--kind", "root", "--root", "multigraph") != relabeling
+    for flag in "--help", "--kind=other":
+        with pytest.raises(SystemExit):
+            main(["plot", flag])
+    out, err = capsys.readouterr()
+    assert "--kind {simple,multigraph,fermion,directed}" in out
+    assert "(choose from 'simple', 'multigraph', 'fermion', 'directed')" in err

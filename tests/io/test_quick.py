@@ -14,7 +14,7 @@ import marinlinga_gpu as mg
 from bench import graphs, timing
 from marinlinga_gpu._io import binary, matrix_market, quick, read_with
 from marinlinga_gpu._io.compiled.scanning import scan_alike
-from marinlinga_gpu._io.options import Options
+from marinlinga_gpu._options import Options
 
 from .. import judge
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import marinlinga_gpu as mg
 from bench import graphs
-from marinlinga_gpu._backends.choice import choose_backend
+from marinlinga_gpu._backends.choice import choose_engine
 from marinlinga_gpu._gate import admit
 
 from .. import judge
@@ -118,7 +118,7 @@ def test_larger_graphs(edges, backend):
 
 
 def verifies(matrix, edges, backend):
-    engine, graph = choose_backend(backend, admit(matrix))
+    engine, graph = choose_engine(backend, admit(matrix))
     placed = sys.modules["cupy"].asarray(edges) if backend == "cupy" else edges
     return engine.verify(engine.compact(graph), placed)
 

@@ -12,8 +12,8 @@ import scipy.sparse as sp
 
 import marinlinga_gpu as mg
 from bench import graphs
-from marinlinga_gpu._backends.choice import load_backend
-from marinlinga_gpu._backends.vectorised.backend import NumpyBackend
+from marinlinga_gpu._backends.choice import load_engine
+from marinlinga_gpu._backends.vectorised.backend import NumpyEngine
 from marinlinga_gpu._cli import main
 
 from .. import judge
@@ -119,12 +119,12 @@ def test_each_form_of_a_matrix(kind, backend):
 def test_hashes_that_collide_change_nothing(kind, monkeypatch):
     valid = line_dense(random_edges(1, kind), kind)
     wheel = sp.block_diag([valid, judge.dense_of(nx.wheel_graph(6))]).toarray()
-    expected, real = essence(outcome(valid, "numpy", kind)), NumpyBackend.hash_rows
+    expected, real = essence(outcome(valid, "numpy", kind)), NumpyEngine.hash_rows
 
     def weak(self, lam, salt, with_diagonal):
         return real(self, lam, salt, with_diagonal) >> np.uint64(63 if salt < 2 else 0)
 
-    monkeypatch.setattr(NumpyBackend, "hash_rows", weak)
+    monkeypatch.setattr(NumpyEngine, "hash_rows", weak)
     assert essence(outcome(valid, "numpy", kind)) == expected
     assert_witness(outcome(wheel, "numpy", kind), wheel, kind)
 
@@ -231,4 +231,4 @@ def test_equal_hashes_are_found(n):
     hashes = np.random.default_rng(n).integers(n // 2 + 1, size=n).astype(np.uint64) << 40
     _, firsts, groups = np.unique(hashes, return_index=True, return_inverse=True)
     for name in "numba", "numpy":
-        assert load_backend(name).lowest_with_hash(hashes).tolist() == firsts[groups].tolist()
+        assert load_engine(name).lowest_with_hash(hashes).tolist() == firsts[groups].tolist()

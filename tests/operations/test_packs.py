@@ -13,13 +13,12 @@ import scipy.sparse as sp
 import marinlinga_gpu as mg
 from bench import graphs
 from bench.graphs import small_line_graphs
-from marinlinga_gpu._backends.compiled.backend import NumbaBackend
+from marinlinga_gpu._backends.compiled.backend import NumbaEngine
 from marinlinga_gpu._cli import main
 from marinlinga_gpu._cli.batch.job import Job
-from marinlinga_gpu._cli.batch.settings import Settings
-from marinlinga_gpu._io.options import Options
 from marinlinga_gpu._many import alone as by_itself
 from marinlinga_gpu._many import room
+from marinlinga_gpu._options import Options
 
 from .. import judge, judge_kinds
 from ..cuda_emulator import emulated_cupy
@@ -47,7 +46,8 @@ def assert_as_alone(inputs, backend, on_host=None, executor=None, **options):
     assert list(map(essence, found)) == list(
         alone(inputs if on_host is None else on_host, **options)
     )
-    assert {own.backend for own in found if isinstance(own, mg.RootGraph)} <= {backend}
+    may_run = {backend, "numba"} if backend == "cupy" else {backend}
+    assert {own.backend for own in found if isinstance(own, mg.RootGraph)} <= may_run
     return found
 
 
@@ -68,8 +68,8 @@ def stack_of(kind, how_many=40, n=7):
 @pytest.fixture
 def solved_alone(monkeypatch):
     """The inputs that no pack settled."""
-    seen, real = [], by_itself.invert
-    monkeypatch.setattr(by_itself, "invert", lambda A, *a, **k: seen.append(A) or real(A, *a, **k))
+    seen, real = [], by_itself.root_of
+    monkeypatch.setattr(by_itself, "root_of", lambda A, *a, **k: seen.append(A) or real(A, *a, **k))
     return seen
 
 
@@ -188,6 +188,15 @@ def test_a_pack_that_does_not_fit_on_the_gpu(device):
     assert_as_alone(list(stack), "cupy")
 
 
+def test_a_root_names_the_backend_that_found_it(device):
+    """A malformed neighbour keeps a pack from mirroring the one-sided graph."""
+    cells = PATH.toarray()
+    stack = np.array([cells, np.tril(cells), cells + np.eye(4)])
+    for inputs in stack, list(stack):
+        in_the_pack, left_over, _ = mg.invert_many(inputs, "cupy")
+        assert (in_the_pack.backend, left_over.backend) == ("cupy", "numba")
+
+
 def test_many_packs_and_threads(solved_alone):
     stack = small_line_graphs(13_000, 0.002)
     assert len(stack) * room.dense_work(24) > 2 * room.room_for("numba").of_pack
@@ -221,13 +230,13 @@ def test_a_verdict_on_a_malformed_stack():
 
 @pytest.mark.parametrize("kind", ["multigraph", "fermion"])
 def test_hashes_that_collide_across_graphs(kind, monkeypatch):
-    stack, real = stack_of(kind), NumbaBackend.hash_rows
+    stack, real = stack_of(kind), NumbaEngine.hash_rows
     verdicts = mg.is_line_graph(stack, kind=kind).tolist()
 
     def colliding(self, lam, salt, with_diagonal):
         return real(self, lam, salt, with_diagonal) % np.uint64(2**63 if salt else 97)
 
-    monkeypatch.setattr(NumbaBackend, "hash_rows", colliding)
+    monkeypatch.setattr(NumbaEngine, "hash_rows", colliding)
     assert mg.is_line_graph(stack, kind=kind).tolist() == verdicts
     for cells, outcome in zip(stack, mg.invert_many(stack, kind=kind), strict=True):
         if isinstance(outcome, mg.RootGraph):
@@ -290,7 +299,7 @@ def test_the_lines_of_a_file(kind, tmp_path, capsys, solved_alone):
     assert main(["check", str(path), "--root", kind, "--filter"]) == 0
     passed = [line for line, has_root in zip(lines, fits, strict=True) if has_root]
     assert capsys.readouterr().out.encode() == b"".join(passed)
-    record = Job("", path, tmp_path, "numba", Settings(Options(kind=kind))).run().record
+    record = Job("", path, tmp_path, Options(kind=kind, backend="numba")).run().record
     found = map(json.loads, (tmp_path / record["result"]).read_text().splitlines())
     expected = (own[2] for own in alone(stack, kind=kind))
     assert [line.get("edges") for line in found] == [

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 import marinlinga_gpu as mg
 from bench import graphs
 from bench.noise import least_cost, with_noise
+from marinlinga_gpu import _gate
 from marinlinga_gpu._cli import main
 
 from .. import judge_kinds
@@ -247,3 +248,15 @@ def test_batches(claw_file, tmp_path, capsys):
     assert (claw["dropped"], len(rows_in(claw["result"])), line["vertices"]) == (1, 4, [0, 1, 2])
     assert not list(tmp_path.glob("*.edits.csv"))
     assert batch()[0]["status"] == "not_line_graph"
+
+
+def test_the_input_goes_through_the_gate_once(monkeypatch):
+    """The only other matrix that is compacted is the edited one, to verify its root."""
+    matrix = mg.line_graph(graphs.path(300)).tolil()
+    matrix[5, 200] = matrix[200, 5] = 1
+    seen = []
+    for module, name in (_gate.sparse, "to_checked"), (_gate.pattern, "_stored_pattern"):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda A, *a, f=real: seen.append(A.nnz) or f(A, *a))
+    assert mg.repair(matrix.tocsr(), confidence=True).cost == 1
+    assert seen == [matrix.nnz, matrix.nnz, matrix.nnz - 2]

@@ -184,3 +184,21 @@ def test_memory_is_linear():
     mg.line_subgraph(matrix)
     allowed = 150 * matrix.shape[0] + 6 * matrix.nnz
     assert timing.peak_bytes(lambda: mg.line_subgraph(matrix)) < allowed
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_first_small_calls_give_what_later_ones_do(kind, monkeypatch):
+    rng = np.random.default_rng(1)
+    n_with_misfits = 0
+    for links in [3, 8, 16] * 15:
+        dense = noisy_line_graph(rng, kind, links)
+        weights = rng.integers(4, size=len(dense))
+        later = mg.line_subgraph(dense, weights, kind=kind)
+        with monkeypatch.context() as patch:
+            patch.setattr("marinlinga_gpu._subgraph._CALLS_BEFORE_COMPILING", 10**9)
+            patch.setattr("marinlinga_gpu._subgraph._split", None)  # so the other way must do
+            first = mg.line_subgraph(dense, weights, kind=kind)
+        assert first.vertices.tolist() == later.vertices.tolist()
+        assert (first.edges.tolist(), repr(first)) == (later.edges.tolist(), repr(later))
+        n_with_misfits += len(first.vertices) < len(dense)
+    assert n_with_misfits > 10

@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
-from marinlinga_gpu._backends.choice import load_backend
+from marinlinga_gpu._backends.choice import load_engine
 from marinlinga_gpu._graph import KINDS
 
 from .. import judge
@@ -75,7 +75,7 @@ def test_a_changed_end_fails_just_when_it_is_wrong(kind, backend):
 def test_it_never_searches(monkeypatch):
     dense = line_dense(random_edges("simple", 0), "simple")
     root = mg.invert(dense)
-    monkeypatch.setattr(type(load_backend("numpy")), "sweep", None)
+    monkeypatch.setattr(type(load_engine("numpy")), "sweep", None)
     with pytest.raises(TypeError):
         mg.invert(dense, backend="numpy")
     assert mg.verify(dense, root, backend="numpy") is None

@@ -9,23 +9,24 @@ from typing import TypeAlias
 import numpy as np
 
 from ..._base.machine import thread_count
-from ..._base.threads import interruptibly, over_spans, split_range
+from ..._base.threads import interruptibly, over_spans, run_together, split_range, tasks_on
 from ..._gate.packs import has_nan
 from ..._gate.pattern import (
-    Presumed,
     by_rows,
     canonical_pattern,
+    checks_of_values,
     is_lopsided,
     pattern_of,
-    presumed_pattern,
     refuse_nan,
     seems_sorted,
+    unchecked_pattern,
 )
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import TRAITS, BackendName, Graph, HostArray, Lam, Method, Parts
+from ..protocol import Engine, Swept
 from . import checks, local, small, sweep
 from .first_link import NONE
-from .kinds import KindSteps
+from .kinds import KindLoops
 from .mirror import mirrored
 from .rows import can_read_in_place, open_rows, serial_work
 
@@ -50,7 +51,11 @@ _SAMPLED_ROWS = 63
 _NEARBY_LINKS = 256
 
 
-class NumbaBackend(KindSteps):
+class CanonicalLam(Lam):
+    """A pattern whose indices were seen to be in range, and to rise along each row."""
+
+
+class NumbaEngine(KindLoops, Engine[HostLam]):
     name: BackendName = "numba"
 
     def compact(self, graph: Graph, canonical: bool = False) -> HostLam:
@@ -61,10 +66,9 @@ class NumbaBackend(KindSteps):
             return small.compact(graph.matrix)
         if canonical or TRAITS[graph.kind].has_parallels:
             lam = pattern_of(graph, _is_canonical)
+        elif is_dense and can_read_in_place(by_rows(graph)):
+            return by_rows(graph)
         else:  # the loops for a simple root check each index as they follow it
-            unchecked = _in_place(graph)
-            if unchecked is not None:
-                return unchecked
             lam = pattern_of(graph, seems_sorted)
         if is_small and np.int64 in (lam.indptr.dtype, lam.indices.dtype):
             return _narrowed(canonical_pattern(graph))
@@ -76,8 +80,6 @@ class NumbaBackend(KindSteps):
         return small.compact_stack(cells)
 
     def mend(self, graph: Graph, lam: HostLam) -> HostLam:
-        if isinstance(lam, Presumed) and not lam.is_right():
-            lam = pattern_of(graph, seems_sorted)
         if _is_simple(lam):
             return lam
         if isinstance(lam, Lam) and lam.n_links > _FEW_LINKS and _is_canonical(lam):
@@ -111,11 +113,23 @@ class NumbaBackend(KindSteps):
         if n <= _FEW_LINKS:  # the general way would add a twentieth to the whole inversion
             is_complete = sweep.sweep(*arguments)
         else:
-            run = partial(interruptibly, partial(sweep.sweep, *arguments), serial_work(lam))
-            is_complete = _with_checks(run, lam)
+            is_complete = interruptibly(partial(sweep.sweep, *arguments), serial_work(lam))
         if not is_complete:
             return None
         return ends.reshape(n, 2)
+
+    def compact_and_sweep(self, graph: Graph, k3_triangle: bool) -> Swept[HostLam]:
+        """The sweep takes one thread, so the others check a large matrix meanwhile."""
+        stored = unchecked_pattern(graph)
+        if stored is not None:
+            of_rows = _checks_that_a_sweep_hides(stored)
+            of_values = checks_of_values(graph.matrix.data[: len(stored.indices)])
+            run_sweep = partial(self.sweep, stored, k3_triangle)
+            edges, *passed = run_together(run_sweep, *of_rows, *of_values)
+            if all(passed):
+                return Swept(CanonicalLam(*stored) if of_rows else stored, edges)
+        lam = self.compact(graph)
+        return Swept(lam, self.sweep(lam, k3_triangle))
 
     def name_endnodes(self, lam: HostLam, k3_triangle: bool) -> HostArray:
         names = np.empty((_n_links(lam), 2), np.int32)
@@ -137,9 +151,12 @@ class NumbaBackend(KindSteps):
         over_spans(partial(local.number_nodes, ends, node_counts), spans)
         return names
 
-    def quicker_method(self, lam: HostLam) -> Method:
-        is_thin = isinstance(lam, Lam) and len(lam.indices) < _SHORT_ROW * lam.n_links
-        if is_thin and len(_spans(lam)) > 1:
+    def quicker_method(self, graph: Graph) -> Method:
+        if isinstance(graph.matrix, np.ndarray):
+            return "sweep"
+        n, n_entries = graph.matrix.shape[0], len(graph.matrix.data)
+        is_thin = n_entries < _SHORT_ROW * n
+        if is_thin and len(split_range(n, n_entries + _ENTRIES_PER_ROW * n)) > 1:
             return "local"
         return "sweep"
 
@@ -147,8 +164,6 @@ class NumbaBackend(KindSteps):
         return small.invert_parts(self.rows(lam), starts, k3_triangle)
 
     def verify(self, lam: HostLam, edges: HostArray) -> bool:
-        if isinstance(lam, Presumed) and not lam.is_right():
-            return False
         n, ends = len(edges), edges.ravel()
         pairs = ends.view(np.uint64)
         degrees = np.zeros(2 * n, np.int32)
@@ -158,7 +173,7 @@ class NumbaBackend(KindSteps):
 
         is_scattered = n > 4 * _CACHED_LINKS and not _is_orderly(lam)
         count = checks.count_fitting_entries
-        if isinstance(lam, Presumed) and lam.is_known_canonical:
+        if isinstance(lam, CanonicalLam):
             count = checks.count_meeting_entries
         counts: list[int] = []
 
@@ -172,8 +187,8 @@ class NumbaBackend(KindSteps):
             count_entries(0, n)
             expected = count_expected()
         else:
-            beside = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
-            expected, *_ = over_spans(count_entries, spans, beside)
+            count_pairs = partial(interruptibly, count_expected, _ENTRIES_PER_ROW * n)
+            expected, *_ = run_together(count_pairs, *tasks_on(count_entries, spans))
         return checks.FAILED not in counts and sum(counts) == expected
 
     def first_misfit(self, lam: HostLam, names: HostArray) -> int | None:
@@ -194,25 +209,11 @@ class NumbaBackend(KindSteps):
         return min(misfits, default=None)
 
 
-def _in_place(graph: Graph) -> HostLam | None:
-    """The matrix's own arrays, if the loops can read them as they are."""
-    if isinstance(graph.matrix, np.ndarray):
-        cells = by_rows(graph)
-        return cells if can_read_in_place(cells) else None
-    if graph.known_simple:
-        return None
-    return presumed_pattern(graph)
-
-
-def _with_checks(run_sweep: Callable[[], bool], lam: HostLam) -> bool:
-    """While the sweep runs, other threads check what needs no root."""
-    if not isinstance(lam, Presumed):
-        return run_sweep()
+def _checks_that_a_sweep_hides(lam: Lam) -> list[Callable[[], bool]]:
+    """Tasks that tell whether the rows are canonical; or none, if they would outlast the sweep."""
     if len(lam.indices) > _LONG_SWEEP * lam.n_links or thread_count() == 1:
-        return lam.is_right(run_sweep)
-    checks_of_rows = (partial(checks.is_canonical, *open_rows(lam), *span) for span in _spans(lam))
-    lam.is_known_canonical = lam.is_right(run_sweep, *checks_of_rows)
-    return lam.is_known_canonical
+        return []
+    return tasks_on(partial(checks.is_canonical, *open_rows(lam)), _spans(lam))
 
 
 def _spans(lam: HostLam) -> list[tuple[int, int]]:
@@ -235,7 +236,7 @@ def _is_orderly(lam: HostLam) -> bool:
 
 
 def _is_canonical(lam: Lam) -> bool:
-    if isinstance(lam, Presumed) and lam.is_known_canonical:
+    if isinstance(lam, CanonicalLam):
         return True
     return all(over_spans(partial(checks.is_canonical, *open_rows(lam)), _spans(lam)))
 

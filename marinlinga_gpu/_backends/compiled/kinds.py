@@ -10,7 +10,7 @@ from ..._base.compiled.jit import compiled, signed
 from ..._base.machine import require_memory
 from ..._base.threads import interruptibly, over_spans, split_range
 from ..._graph import TRAITS, HostArray, Kind, Lam, index_type_for
-from ..host import HostBackend
+from ..host import HostEngine
 from .checks import all_meet, entries_ahead, scrambled
 from .rows import open_rows, read_row
 
@@ -19,7 +19,7 @@ _HALF = uint64(32)
 _EMPTY = -1
 
 
-class KindSteps(HostBackend):
+class KindLoops(HostEngine):
     def hash_rows(self, lam: Lam | HostArray, salt: int, with_diagonal: bool) -> HostArray:
         rows = self.rows(lam)
         hashes = np.empty(rows.n_links, np.uint64)

@@ -6,27 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.arrays import lowest_with_key
 from ..._base.device import device_of, load_cupy, on_device, upload
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern, pattern_of, seems_sorted
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import TRAITS, Array, BackendName, Graph, HostArray, Lam, Method, to_csr
-from ..protocol import Backend
+from ..._graph import RULES, TRAITS, Array, BackendName, Graph, HostArray, Lam, Method, to_csr
+from ..protocol import Engine
 from . import entries
 from .dense import compact_dense, compact_stack
-from .kinds import KindSteps
 from .lam import DeviceLam, survey, survey_canonical
 from .runtime import launch, striding
 from .search import LongChain, Search
 
 
-class CupyBackend(KindSteps):
+class CupyEngine(Engine[DeviceLam]):
     name: BackendName = "cupy"
 
-    def __init__(self, host_backend: Callable[[], Backend[Any]]) -> None:
-        """`host_backend` gives the one that takes over a search that is too deep for a GPU."""
+    def __init__(self, host_engine: Callable[[], Engine[Any]]) -> None:
+        """`host_engine` gives the one that takes over a search that is too deep for a GPU."""
         self.xp = load_cupy()
-        self._host_backend = host_backend
+        self._host_engine = host_engine
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         if graph.on_device:
@@ -42,10 +42,8 @@ class CupyBackend(KindSteps):
             if isinstance(lam, DeviceLam):
                 return lam
             return survey_canonical(cp, self._upload(canonical_pattern(graph)))
-        is_by_rows = matrix.format == "csr" or (
-            matrix.format == "csc" and not TRAITS[graph.kind].is_directed
-        )
-        if is_by_rows:
+        are_columns_rows = not TRAITS[graph.kind].is_directed
+        if matrix.format == "csr" or (matrix.format == "csc" and are_columns_rows):
             stored = entries.as_stored(cp, graph)
             if stored:
                 return stored
@@ -76,7 +74,7 @@ class CupyBackend(KindSteps):
         try:
             return Search(self.xp, lam, every_row=True).order()
         except LongChain:
-            return upload(self.xp, self._host_backend().relabel(lam.to_host()))
+            return upload(self.xp, self._host_engine().relabel(lam.to_host()))
 
     def sweep(self, lam: DeviceLam, k3_triangle: bool) -> Array | None:
         if lam.is_lopsided:
@@ -84,7 +82,7 @@ class CupyBackend(KindSteps):
         try:
             search = Search(self.xp, lam, every_row=False, k3_triangle=k3_triangle)
         except LongChain:
-            edges = self._host_backend().sweep(lam.to_host(), k3_triangle)
+            edges = self._host_engine().sweep(lam.to_host(), k3_triangle)
             if edges is None:
                 return None
             return upload(self.xp, edges)
@@ -109,7 +107,7 @@ class CupyBackend(KindSteps):
         launch(cp, "number_nodes", n, cp.cumsum(counts, dtype=cp.int32), np.int32(n), names)
         return names
 
-    def quicker_method(self, lam: DeviceLam) -> Method:
+    def quicker_method(self, graph: Graph) -> Method:
         return "local"
 
     def invert_parts(self, lam: DeviceLam, starts: HostArray, k3_triangle: bool) -> None:
@@ -142,6 +140,38 @@ class CupyBackend(KindSteps):
     def download(self, array: Array) -> HostArray:
         return array.get()  # wait
 
+    def rows(self, lam: DeviceLam) -> Lam:
+        return Lam(lam.indptr, lam.indices)
+
+    def hash_rows(self, lam: DeviceLam, salt: int, with_diagonal: bool) -> Array:
+        hashes = self.xp.empty(lam.n_links, self.xp.uint64)
+        offset = np.uint64(1 + (salt << 32))
+        lam.for_rows(self.xp, "hash_rows", lam.n_links, offset, np.int32(with_diagonal), hashes)
+        return hashes
+
+    def lowest_with_hash(self, hashes: Array) -> Array:
+        return lowest_with_key(self.xp, hashes)
+
+    def restrict(self, lam: DeviceLam, kept: Array, places: Array) -> DeviceLam:
+        cp, count = self.xp, len(kept)
+        given = kept, np.int32(count), places
+        lengths = cp.zeros(count + 1, cp.int32)
+        lam.for_rows(cp, "count_kept", count, *given, lengths[1:])
+        indptr = cp.cumsum(lengths, dtype=cp.int64)
+        indices = cp.empty(int(indptr[-1]), cp.int32)  # wait
+        lam.for_rows(cp, "copy_kept", count, *given, indptr, indices)
+        return survey_canonical(cp, Lam(indptr, indices))
+
+    def lowest_holders(self, lam: DeviceLam, chosen: Array) -> Array:
+        holders = self.xp.full(lam.n_links, lam.n_links, self.xp.int32)
+        lam.for_rows(self.xp, "note_holders", len(chosen), chosen, np.int32(len(chosen)), holders)
+        return holders
+
+    def has_stray(self, lam: DeviceLam, edges: Array, kind: str) -> Array:
+        flags = self.xp.zeros(lam.n_links, self.xp.int32)
+        lam.for_entries(self.xp, "flag_strays", edges, np.int32(RULES.index(kind)), flags)
+        return flags != 0
+
     def is_mirrored(self, lam: DeviceLam) -> bool:
         if lam.is_lopsided:
             return False
@@ -163,7 +193,9 @@ class CupyBackend(KindSteps):
 
 
 def _refuse_on_host(graph: Graph, rows: Lam) -> None:
-    """So that all backends give the same message for a matrix that is not symmetric."""
+    """Raise the host's error for a matrix that is not symmetric, so that all backends give the
+    same.
+    """
     if graph.matrix is None:
         graph = Graph(to_csr(rows))
     mirror_or_refuse(on_host(graph), rows)

@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from ..._base.arrays import lowest_with_key
 from ..._base.machine import require_memory
 from ..._gate.packs import has_nan, rows_of_cells
 from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
-from ..._graph import BackendName, Graph, HostArray, Lam, Method
-from ..host import HostBackend
-from .kinds import KindSteps
+from ..._graph import BackendName, Graph, HostArray, Lam, Method, index_type_for
+from ..host import HostEngine
+from ..protocol import Engine
 from .local import name_endnodes, number_nodes
 from .relabel import relabeling, sweep
-from .rows import adjacent, all_entries
+from .rows import adjacent, all_entries, are_adjacent, entries_of
 
 
-class NumpyBackend(HostBackend, KindSteps):
+class NumpyEngine(HostEngine, Engine[Lam]):
     name: BackendName = "numpy"
 
     def compact(self, graph: Graph, canonical: bool = False) -> Lam:
@@ -53,7 +54,7 @@ class NumpyBackend(HostBackend, KindSteps):
     def number_nodes(self, names: HostArray) -> HostArray:
         return number_nodes(names)
 
-    def quicker_method(self, lam: Lam) -> Method:
+    def quicker_method(self, graph: Graph) -> Method:
         return "local"
 
     def invert_parts(self, lam: Lam, starts: HostArray, k3_triangle: bool) -> None:
@@ -79,6 +80,42 @@ class NumpyBackend(HostBackend, KindSteps):
                 break
         return min(misfits, default=None)
 
+    def hash_rows(self, lam: Lam, salt: int, with_diagonal: bool) -> HostArray:
+        links = np.arange(1, lam.n_links + 1, dtype=np.uint64)
+        of_link = _scrambled(links + np.uint64(salt << 32))
+        hashes = of_link.copy() if with_diagonal else np.zeros_like(of_link)
+        for rows, columns in all_entries(lam):
+            np.add.at(hashes, rows, of_link[columns])
+        return hashes
+
+    def lowest_with_hash(self, hashes: HostArray) -> HostArray:
+        return lowest_with_key(np, hashes)
+
+    def restrict(self, lam: Lam, kept: HostArray, places: HostArray) -> Lam:
+        indptr = np.zeros(len(kept) + 1, index_type_for(len(lam.indices)))
+        parts = [np.empty(0, np.int32)]
+        for rows, columns in entries_of(lam, kept):
+            new_columns = places[columns]
+            stays = new_columns >= 0
+            np.add.at(indptr[1:], rows[stays], indptr.dtype.type(1))
+            parts.append(new_columns[stays])
+        np.cumsum(indptr, out=indptr)
+        return Lam(indptr, np.concatenate(parts))
+
+    def lowest_holders(self, lam: Lam, chosen: HostArray) -> HostArray:
+        holders = np.full(lam.n_links, lam.n_links, np.int32)
+        chosen = chosen.astype(np.int32)
+        for rows, columns in entries_of(lam, chosen):
+            np.minimum.at(holders, columns, chosen[rows])
+        return holders
+
+    def has_stray(self, lam: Lam, edges: HostArray, kind: str) -> HostArray:
+        flags = np.zeros(lam.n_links, bool)
+        for rows, columns in all_entries(lam):
+            is_stray = ~are_adjacent(edges, rows, columns, kind)
+            flags[rows[is_stray]] = True
+        return flags
+
 
 def is_canonical(lam: Lam) -> bool:
     for rows, columns in all_entries(lam):
@@ -96,3 +133,12 @@ def is_mirrored(lam: Lam) -> bool:
         if (rows == columns).any() or not adjacent(lam, columns, rows).all():
             return False
     return True
+
+
+def _scrambled(bits: HostArray) -> HostArray:
+    """SplitMix64's finaliser."""
+    bits = bits ^ (bits >> np.uint64(30))
+    bits *= np.uint64(0xBF58476D1CE4E5B9)
+    bits ^= bits >> np.uint64(27)
+    bits *= np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))

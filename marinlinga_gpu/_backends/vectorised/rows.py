@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._base.arrays import starts_of
-from ..._graph import HostArray, Lam
+from ..._graph import TRAITS, HostArray, Lam
 
 _BLOCK_ENTRIES = 1 << 16
 
@@ -48,3 +48,15 @@ def adjacent(lam: Lam, rows: HostArray, columns: HostArray) -> HostArray:
         advance = (probe < end) & (lam.indices.take(probe, mode="clip") <= columns)
         low = np.where(advance, probe, low)
     return (low < end) & (lam.indices.take(low, mode="clip") == columns)
+
+
+def are_adjacent(edges: HostArray, links: HostArray, others: HostArray, kind: str) -> HostArray:
+    a, b = edges[links].T
+    c, d = edges[others].T
+    if TRAITS[kind].is_directed:
+        return b == c
+    meet_at_a = (a == c) | (a == d)
+    meet_at_b = (b == c) | (b == d)
+    if TRAITS[kind].parallels_meet:
+        return (meet_at_a | meet_at_b) & (links != others)
+    return meet_at_a != meet_at_b

@@ -9,15 +9,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
-from ..._backends.choice import load_backend, resolve_name
+from ..._backends.choice import load_engine, resolve_name
 from ..._io.atomic import PARTIAL_PATTERN
+from ..arguments import options_of
 from ..statuses import FAILED, OK, REFUSED
 from .cluster import run_on_dask
 from .inputs import find_inputs
 from .job import Job
 from .report import say_outcome
 from .resume import jobs_to_do
-from .settings import Settings
 from .summary import SUMMARY_NAME, Summary
 from .workers import run_locally
 
@@ -25,13 +25,14 @@ _WORK_PER_BYTE = 100  # a file may be compressed, or hold a graph in each few by
 
 
 def run(arguments: Namespace) -> int:
-    settings = Settings.of_arguments(arguments)
+    options = options_of(arguments)
     out = Path(os.path.realpath(arguments.out))
     inputs = find_inputs(arguments.inputs, out, arguments.include, arguments.exclude)
-    backend = resolve_name(arguments.backend, work=partial(_work_in, inputs))
+    backend = resolve_name(options.backend, work=partial(_work_in, inputs))
     if backend == "cupy" and not arguments.scheduler:
-        load_backend(backend)
-    jobs = [Job(str(shown), path, out, backend, settings) for path, shown in inputs.items()]
+        load_engine(backend)
+    options = options._replace(backend=backend)
+    jobs = [Job(str(shown), path, out, options) for path, shown in inputs.items()]
     out.mkdir(parents=True, exist_ok=True)
     try:
         with FileLock(out / ".marinlinga.lock", timeout=0):

@@ -4,8 +4,7 @@ import json
 import os
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import Enum, auto
 from itertools import chain, islice
@@ -17,8 +16,7 @@ from ..._errors import InvalidGraphError, NotALineGraphError, note, notes_to
 from ..._file_graph import FileGraph
 from ..._gate import admit
 from ..._gate.probabilities import remark_on_values
-from ..._graph import BackendChoice, Graph, Reading
-from ..._invert import Choices
+from ..._graph import Graph, Reading
 from ..._io import opened, stamp
 from ..._io.atomic import replacing
 from ..._io.formats import recognise
@@ -26,13 +24,13 @@ from ..._io.graph6 import ONE_TO_A_LINE, numbered_lines, parse_line, parse_only_
 from ..._io.scored import no_probabilities
 from ..._io.write import WRITERS, Result
 from ..._io.write.edits import EDIT_WRITERS, costs_of
-from ..._many.alone import Task
+from ..._options import DROP, REPAIR, Options
 from ..._root import Repair, RootGraph
 from ..lines import Line, with_outcomes
 from ..messages import describe_error
-from ..ways_on import DROP, REPAIR, find_root
+from ..ways_on import root_by_way_on
+from .records import Record, as_recorded, json_line, place_of, status_of
 from .results import EDITS, ENDINGS, MANY_GRAPHS, WITNESS, checksum_of, facts_of, result_name
-from .settings import Record, Settings
 
 # Raised whenever any file reads otherwise than before, so that a rerun reads such files again.
 READERS = 5
@@ -61,11 +59,12 @@ class _Judged(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
+    """The input at `path`, which messages call `shown`, and the folder for its result."""
+
     shown: str
     path: Path
     out: Path
-    backend: BackendChoice
-    settings: Settings = field(default_factory=Settings)
+    options: Options
 
     def run(self) -> Ended:
         started = time.perf_counter()
@@ -92,11 +91,11 @@ class Job:
             "status": "error",
             "n_links": None,
             "n_nodes": None,
-            "backend": self.backend,
+            "backend": self.options.backend,
             "seconds": None,
             "message": message,
             **place_of(self.path, self.out),
-            "options": self.settings.by_name(),
+            "options": as_recorded(self.options),
             "version": __version__,
             "time": datetime.now(UTC).isoformat(timespec="seconds"),
             "fingerprint": None,
@@ -106,7 +105,7 @@ class Job:
 
     def identity(self) -> Record:
         """What a record says of the input as it is now, and of the options."""
-        options = self.settings.by_name()
+        options = as_recorded(self.options)
         fingerprint = [*status_of(self.path), json.dumps(options)]
         known = {"input": self.shown, "fingerprint": fingerprint, "options": options}
         return known | place_of(self.path, self.out)
@@ -122,11 +121,11 @@ class Job:
         # Taken first, so that a file that changes meanwhile is done again.
         record["checksum"] = checksum_of(self.path)
         notes: list[str] = record.setdefault("notes", [])
-        with opened(self.path, self.settings.reading, notes.append) as source:
-            format = recognise(source, self.settings.reading)
+        with opened(self.path, self.options, notes.append) as source:
+            format = recognise(source, self.options)
             if format.name not in ONE_TO_A_LINE:
-                from_file = format.read(source, self.settings.reading)
-            elif self.settings.reading.is_scored:
+                from_file = format.read(source, self.options)
+            elif self.options.is_scored:
                 raise no_probabilities()
             else:
                 lines = numbered_lines(source)
@@ -134,16 +133,16 @@ class Job:
                 if len(first_two) == 2:
                     self._invert_each(chain(first_two, lines), record)
                     return
-                from_file = parse_only_line(iter(first_two), self.settings.reading)
+                from_file = parse_only_line(iter(first_two), self.options)
         with notes_to(notes.append):
             self._invert_one(from_file, record)
 
     def _invert_one(self, from_file: FileGraph, record: Record) -> None:
         n_vertices = from_file.n_vertices
         record["n_links"] = n_vertices
-        graph, n_edges = from_file._counted(self.settings.reading.kind)
+        graph, n_edges = from_file._counted(self.options.kind)
         record["read"] = _reading_facts(from_file._how_read(), n_vertices, n_edges)
-        if self.settings.way_on.way_on == REPAIR:
+        if self.options.way_on == REPAIR:
             note(remark_on_values(from_file, graph))
         verdict, root, mended = self._verdict(self._solve(graph), n_vertices)
         if mended:
@@ -151,9 +150,9 @@ class Job:
                 EDIT_WRITERS["csv"](mended, stream)
             verdict |= facts_of("edits", self._result(EDITS))
         if root:
-            result = self._result(self.settings.to)
+            result = self._result(self.options.to)
             with replacing(result) as stream:
-                WRITERS[self.settings.to](Result.of_root(root, mended), stream)
+                WRITERS[self.options.to](Result.of_root(root, mended), stream)
         else:
             result = self._result(WITNESS)
             proof = {key: value for key, value in verdict.items() if key != "status"}
@@ -173,7 +172,7 @@ class Job:
                 stream.write(json_line({"line": number, **judged.verdict, **self._listed(judged)}))
         worst = next(status for status, count in counts.items() if count)
         verdict: Record = {"status": worst, "graphs": counts}
-        if self.settings.way_on.way_on == REPAIR:
+        if self.options.way_on == REPAIR:
             verdict["n_edits"] = n_edits
         total = sum(counts.values())
         if counts["ok"] < total:
@@ -185,7 +184,7 @@ class Job:
         if root is None:
             return {}
         listed = {"edges": root.edges.tolist()}
-        if self.settings.way_on.way_on == DROP:
+        if self.options.way_on == DROP:
             listed["vertices"] = root.vertices.tolist()
         if mended:
             listed["added"] = mended.added.tolist()
@@ -195,26 +194,20 @@ class Job:
         return listed
 
     def _verdicts(self, lines: Iterable[Line]) -> Iterator[tuple[int, _Judged]]:
-        if not self.settings.way_on.way_on:
-            task = Task(
-                self.backend, self.settings.reading.kind, self.settings.method, self.settings.k3
-            )
-            for outcome, (number, _) in with_outcomes(lines, self.settings.reading, task):
+        if not self.options.way_on:
+            for outcome, (number, _) in with_outcomes(lines, self.options):
                 yield number, self._verdict(outcome, 0)
             return
         for number, text in lines:
             try:
-                graph = admit(
-                    parse_line(number, text, self.settings.reading), self.settings.reading.kind
-                )
+                graph = admit(parse_line(number, text, self.options), self.options.kind)
                 yield number, self._verdict(self._solve(graph), graph.matrix.shape[0])
             except InvalidGraphError as error:
                 yield number, self._verdict(error, 0)
 
     def _solve(self, graph: Graph) -> RootGraph | Repair | NotALineGraphError:
-        choices = Choices(self.backend, self.settings.k3, self.settings.method)
         try:
-            root, mended = find_root(graph, self.settings.way_on, choices)
+            root, mended = root_by_way_on(graph, self.options)
         except NotALineGraphError as refusal:
             return refusal
         return mended or root
@@ -230,32 +223,12 @@ class Job:
         if isinstance(outcome, Repair):
             root, mended = outcome.root, outcome
         verdict: Record = {"status": "ok", "n_nodes": root.n_nodes}
-        if self.settings.way_on.way_on == DROP:
+        if self.options.way_on == DROP:
             verdict["dropped"] = n_vertices - len(root.edges)
         if mended:
             verdict |= costs_of(mended)
             verdict["n_edits"] = len(mended.added) + len(mended.removed)
         return _Judged(verdict, root, mended)
-
-
-def status_of(path: Path) -> list[int | str]:
-    """A file's size, and the times of its last modification and its last change."""
-    status = path.stat()
-    return [status.st_size, str(status.st_mtime_ns), str(status.st_ctime_ns)]
-
-
-def place_of(path: Path, out: Path) -> Record:
-    """Where an input is: in full, and as seen from the results, which may move with it."""
-    place = {"path": str(path)}
-    with suppress(ValueError):  # on Windows they may be on different drives
-        place["path_from_out"] = Path(os.path.relpath(path, out)).as_posix()
-    return place
-
-
-def json_line(record: Record) -> bytes:
-    stamped = dict(record)
-    stamped.setdefault(stamp.KEY, stamp.VERSION)
-    return json.dumps(stamped).encode() + b"\n"
 
 
 def _reading_facts(reading: Reading, n_vertices: int | None, n_edges: int | None) -> Record:

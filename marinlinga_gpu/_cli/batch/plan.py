@@ -39,7 +39,7 @@ class Plan(NamedTuple):
 
 def plan_workers(jobs: list[Job], n_files: int | None) -> Plan:
     """On the CPU each file in flight has a process. Each GPU has one, and so one CUDA context."""
-    gpus = _visible_gpus() if jobs[0].backend == "cupy" else []
+    gpus = _visible_gpus() if jobs[0].options.backend == "cupy" else []
     needs = {job: memory_for(job.path) for job in jobs}
     memory = shared_memory()
     usual_need = statistics.median_low(needs.values())

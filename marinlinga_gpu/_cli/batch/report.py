@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from ..messages import say
-from .settings import Record
+from .records import Record
 
 _MOST_ERRORS_NAMED = 50
 

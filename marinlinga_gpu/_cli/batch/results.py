@@ -8,7 +8,7 @@ from pathlib import Path
 import xxhash
 
 from ..arguments import ROOT_FORMATS
-from .settings import Record
+from .records import Record
 
 WITNESS, MANY_GRAPHS, EDITS = "witness.json", "jsonl", "edits.csv"
 ENDINGS = *ROOT_FORMATS, WITNESS, MANY_GRAPHS, EDITS

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from ..._base.threads import map_ahead
 from ..._io.atomic import replacing
-from .job import READERS, Job, place_of, status_of
+from .job import READERS, Job
+from .records import Record, as_recorded, options_in, place_of, status_of
 from .results import FILE_KEYS, checksum_of, ending_of, facts_of, fault_in_files, result_name
-from .settings import Record, Settings
 from .summary import Summary
 
 # The release before this one read these as this one does. It differed only for tables.
@@ -53,7 +53,7 @@ def jobs_to_do(jobs: list[Job], summary: Summary) -> list[Job]:
 
 
 def _record_for(job: Job, own: Record | None, of_its_size: list[Record]) -> Record | None:
-    """A record of the same content and settings whose files are sound: its own, or any other."""
+    """A record of the same content and options whose files are sound: its own, or any other."""
     if not job.path.is_file():
         return None
     checksum = cache(partial(checksum_of, job.path))
@@ -82,7 +82,7 @@ def _is_current(record: Record, job: Job) -> bool:
         is_read_alike = bool(_READ_AS_BEFORE.match(record.get("read", {}).get("format", "")))
     else:
         is_read_alike = record.get("readers") == READERS
-    return is_read_alike and Settings.of_record(record).by_name() == job.settings.by_name()
+    return is_read_alike and as_recorded(options_in(record)) == as_recorded(job.options)
 
 
 def _follow_moved_folder(summary: Summary) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from .job import Ended, Job
-from .settings import Record
+from .records import Record
 
 Runner = Callable[[list[Job]], Iterator[tuple[Job, Ended]]]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..._io import stamp
 from ..._io.atomic import replacing
-from .job import Job, json_line
-from .settings import Record
+from .job import Job
+from .records import Record, json_line
 
 SUMMARY_NAME = "summary.jsonl"
 

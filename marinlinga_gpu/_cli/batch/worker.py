@@ -37,7 +37,7 @@ def serve(connection: Any, variables: dict[str, str]) -> None:
 def run_here(job: Job) -> Ended:
     """Run the job, and leave its GPU fit for the next; or say that the GPU is lost."""
     ended = job.run()
-    if job.backend != "cupy":
+    if job.options.backend != "cupy":
         return ended
     if ended.record["status"] == "error" and device_is_lost():
         return Ended(job.failure(ended.record["message"]), Mishap.DEVICE_LOST)

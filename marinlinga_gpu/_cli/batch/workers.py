@@ -11,8 +11,8 @@ from typing import Any
 
 from .job import Ended, Job, Mishap
 from .plan import Plan, Seat, plan_workers
+from .records import Record
 from .retries import with_second_tries
-from .settings import Record
 from .worker import serve
 
 # On Windows, Ctrl-C does not end a wait that has no limit.

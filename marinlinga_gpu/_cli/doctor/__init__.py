@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import marinlinga_gpu as mg
 
-from ..._backends.choice import BACKEND_NAMES, load_backend
+from ..._backends.choice import BACKEND_NAMES, load_engine
 from ..._base.device import load_cupy
 from ..._base.machine import thread_count
 from ..._graph import BackendName
@@ -79,7 +79,7 @@ def _places() -> Iterator[_Place]:
     """Each backend that can run, on each of its devices. The others are reported."""
     for name in BACKEND_NAMES:
         try:
-            load_backend(name)
+            load_engine(name)
         except mg.BackendUnavailableError as error:
             print(f"- {name}: unavailable: {error}")
             continue

@@ -10,16 +10,15 @@ import marinlinga_gpu as mg
 
 from ..._base.machine import thread_count
 from ..._graph import BackendName
-from ..._io.options import Options
+from ..._options import Options
 from ..batch.job import Job
-from ..batch.settings import Settings
 from ..batch.workers import run_locally
 from .samples import random_graph, shuffled
 from .speed import print_row
 
 LINKS = 500_000
 FILES_PER_CORE = 6
-_COLUMNS = "File", "Backend", "Files", "Batch, s", "For each file, ms"
+_COLUMNS = "File", "Engine", "Files", "Batch, s", "For each file, ms"
 
 
 def print_batch_speeds() -> None:
@@ -56,7 +55,7 @@ def _time_batch(path: Path, backend: BackendName, n_files: int) -> tuple[float, 
         for number in range(n_files):
             out = Path(results, str(number))
             out.mkdir()
-            jobs.append(Job(path.name, path, out, backend, Settings(Options(needs_values=False))))
+            jobs.append(Job(path.name, path, out, Options(backend=backend, needs_values=False)))
         started = time.perf_counter()
         records = list(run_locally(jobs, None))
         seconds = time.perf_counter() - started

@@ -9,14 +9,14 @@ import numpy as np
 import marinlinga_gpu as mg
 
 from ..._base.device import with_cusparse
-from ..._graph import KINDS, METHODS, TRAITS, BackendChoice
+from ..._graph import KINDS, METHODS, TRAITS, Backend
 from .gpu import on_gpu, why_no_cusparse
 from .samples import essence, grid, path, random_graph, shuffled, small_line_graphs
 
 _MOST_DENSE_LINKS = 999
 
 
-def failures(backend: BackendChoice) -> Iterator[str]:
+def failures(backend: Backend) -> Iterator[str]:
     """The name of each check that fails."""
     yield from _wrong_simple_roots(backend)
     # Only a GPU has code of its own for these, and it builds them as sparse matrices.
@@ -25,7 +25,7 @@ def failures(backend: BackendChoice) -> Iterator[str]:
     yield from _wrong_packs(backend)
 
 
-def _wrong_simple_roots(backend: BackendChoice) -> Iterator[str]:
+def _wrong_simple_roots(backend: Backend) -> Iterator[str]:
     roots = {
         "a dense graph": random_graph(40, 600),
         "a sparse graph": random_graph(1500, 6000),  # whose levels are too wide for one block
@@ -44,7 +44,7 @@ def _wrong_simple_roots(backend: BackendChoice) -> Iterator[str]:
                 yield f"{title}, {name}, {method}"
 
 
-def _wrong_other_kinds(backend: BackendChoice) -> Iterator[str]:
+def _wrong_other_kinds(backend: Backend) -> Iterator[str]:
     edges = grid(9).repeat(2, axis=0)
     for kind in KINDS:
         if not TRAITS[kind].has_parallels:
@@ -55,7 +55,7 @@ def _wrong_other_kinds(backend: BackendChoice) -> Iterator[str]:
             yield f"a {kind} root"
 
 
-def _wrong_packs(backend: BackendChoice) -> Iterator[str]:
+def _wrong_packs(backend: Backend) -> Iterator[str]:
     spoilt = mg.line_graph(grid(9), backend="numpy").toarray()
     spoilt[50, 99] = spoilt[99, 50] = 1
     samples: dict[str, Any] = {"a refusal": [spoilt], "a stack": small_line_graphs(50, 0.2)}
@@ -66,7 +66,7 @@ def _wrong_packs(backend: BackendChoice) -> Iterator[str]:
             yield title
 
 
-def _forms(matrix: Any, backend: BackendChoice) -> dict[str, Any]:
+def _forms(matrix: Any, backend: Backend) -> dict[str, Any]:
     forms = {"sparse": matrix}
     if matrix.shape[0] <= _MOST_DENSE_LINKS:
         forms["dense"] = matrix.toarray()

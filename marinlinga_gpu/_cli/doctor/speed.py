@@ -12,14 +12,14 @@ import marinlinga_gpu as mg
 
 from ..._base.device import load_cupy
 from ..._gate.packs import rows_of_cells
-from ..._graph import METHODS, BackendChoice, HostArray, Method, to_csr
+from ..._graph import METHODS, Backend, HostArray, Method, to_csr
 from .gpu import on_gpu, why_no_cusparse
 from .samples import grid, random_graph, shuffled, small_line_graphs
 
 LINKS = 10**6
 _SECONDS_EACH = 0.5
 _MOST_ROUNDS = 11
-_COLUMNS = "Input", "Backend", "Input is on", "`sweep`, ms", "`local`, ms", "`A @ x`, ms"
+_COLUMNS = "Input", "Engine", "Input is on", "`sweep`, ms", "`local`, ms", "`A @ x`, ms"
 
 
 def print_speeds() -> None:
@@ -36,9 +36,9 @@ def print_speeds() -> None:
     )
 
 
-def speeds(host: Any, backends: Sequence[BackendChoice]) -> Iterator[dict[str, Any]]:
+def speeds(host: Any, backends: Sequence[Backend]) -> Iterator[dict[str, Any]]:
     """A row of times in ms for each backend and place. `host` is a matrix or a stack."""
-    trusted: BackendChoice = "numba" if "numba" in backends else "numpy"
+    trusted: Backend = "numba" if "numba" in backends else "numpy"
     expected = {method: _roots(host, trusted, method) for method in METHODS}
     for backend in backends:
         places = {"the host": host}
@@ -85,7 +85,7 @@ def print_row(values: Sequence[str | float]) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def _roots(source: Any, backend: BackendChoice, method: Method) -> list[HostArray]:
+def _roots(source: Any, backend: Backend, method: Method) -> list[HostArray]:
     is_stack = len(source.shape) == 3
     inputs = source if is_stack else [source]
     roots = []
@@ -96,7 +96,7 @@ def _roots(source: Any, backend: BackendChoice, method: Method) -> list[HostArra
     return roots
 
 
-def _time_product(host: Any, backend: BackendChoice) -> float | str:
+def _time_product(host: Any, backend: Backend) -> float | str:
     if isinstance(host, np.ndarray):
         host = _side_by_side(host)
     vector = np.ones(host.shape[0])

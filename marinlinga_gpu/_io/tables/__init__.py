@@ -4,14 +4,12 @@ An adapter gives a `Table`, and decides nothing: `text.py` and `values.py` have 
 `content_of` then applies every rule, in the order of docs/files.md.
 """
 
-from dataclasses import replace
-
 from ..._base.names import as_text
 from ..._errors import InvalidGraphError, note
 from ..._file_graph import FileGraph
 from ..._graph import EdgeList, Graph, Reading
+from ..._options import Options
 from ..file_graph import ListedGraph, MatrixGraph
-from ..options import Options
 from ..scored import ScoredList
 from .adjacency import edges_of_adjacency_list, is_adjacency_list
 from .body import read_body
@@ -41,10 +39,10 @@ def as_file_graph(content: tuple[Graph, Reading] | EdgeList, options: Options) -
 def content_of(table: Table, options: Options) -> tuple[Graph, Reading] | EdgeList:
     """What the table holds: first its shape, which is a matrix, lists of neighbours, or edges."""
     if table.has_names:
-        options = replace(options, header=True)
+        options = options._replace(header=True)
     turned = turned_if_two_rows(table, options)
     if turned is not None:
-        edges = edges_in(turned, replace(options, format="edgelist", header=bool(options.header)))
+        edges = edges_in(turned, options._replace(format="edgelist", header=bool(options.header)))
         return edges._replace(reading=edges.reading._replace(format="two rows of endpoints"))
     matrix = matrix_in(table, options)
     if matrix is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.edges import has_each_reverse
 from ..._errors import InvalidGraphError, note
 from ..._graph import TRAITS, EdgeList, Reading
-from ..options import Options
+from ..._options import Options
 from ..text.cells import Row
 from ..text.names import Names
 from ..text.numbered import unreadable

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._errors import InvalidGraphError
 from ..._graph import EdgeList, HostArray, Reading
-from ..options import Options
+from ..._options import Options
 from ..spreadsheet import unguard
 from ..text.cells import Row, shown
 from ..text.names import Names

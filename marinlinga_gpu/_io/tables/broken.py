@@ -5,7 +5,7 @@ Read as an edge list, they would give another graph.
 
 import numpy as np
 
-from ..options import Options
+from ..._options import Options
 from ..text.cells import Row
 from .endpoints import is_number, named_columns
 from .header import MOST_TITLES

@@ -14,7 +14,7 @@ from ..._base.edges import number_ids
 from ..._base.names import as_text
 from ..._errors import InvalidGraphError, note
 from ..._graph import EdgeList, HostArray
-from ..options import Options
+from ..._options import Options
 from ..text.cells import Row, is_whole_number, shown
 from .endpoints import is_number
 from .header import Layout

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ..._errors import InvalidGraphError, note
+from ..._options import Options
 from .. import stamp
-from ..options import Options
 from ..text.cells import Row, shown
 from .endpoints import (
     TO_CHOOSE,

@@ -11,10 +11,10 @@ import numpy as np
 from ..._base.edges import pair_keys
 from ..._base.names import as_text
 from ..._errors import InvalidGraphError, note
-from ..._gate.probabilities import ALL_PAIRS, IN_RANGE, has_fractions
+from ..._gate.probabilities import ALL_PAIRS, IN_RANGE, has_fractions, is_probability
 from ..._gate.scores import A_NUMBER
 from ..._graph import TRAITS, EdgeList, HostArray
-from ..options import Options
+from ..._options import Options
 from ..text.cells import Block, Row, shown
 from ..text.names import values_of
 from .endpoints import is_number
@@ -48,7 +48,7 @@ def scores_in(block: Block, table: Table, layout: Layout, options: Options) -> H
     first_cells = (row.cell(column) for row in _first_rows(table, layout))
     grouped = grouped_number(first_cells) if options.scores else None
     scores = _as_floats(block.columns[2], grouped)
-    for place in np.flatnonzero(~options.takes_as_values(scores)).tolist():
+    for place in np.flatnonzero(~_can_be_kept(scores, options)).tolist():
         row = block.row_at(place)
         is_loop = row.cell(source) == row.cell(target)
         if not is_loop or (TRAITS[options.kind].is_directed and not np.isnan(scores[place])):
@@ -102,7 +102,7 @@ def _rivals(table: Table, layout: Layout, options: Options) -> list[int]:
     """The other columns that could be the scores, by the first rows."""
     rows = _first_rows(table, layout)
     others = [column for column in _other_columns(table, layout) if column != layout.columns[2]]
-    return [own for own in others if options.takes_as_values(_sample_of(rows, layout, own)).all()]
+    return [own for own in others if _can_be_kept(_sample_of(rows, layout, own), options).all()]
 
 
 def _remedy(table: Table, layout: Layout, options: Options) -> str:
@@ -177,3 +177,10 @@ def _as_floats(column: Any, refused: re.Pattern[str] | None = None) -> HostArray
     if refused:
         texts = ["" if refused.fullmatch(text) else text for text in texts]
     return np.array(list(map(score_or_nan, texts)))
+
+
+def _can_be_kept(values: HostArray, options: Options) -> HostArray:
+    """Whether each value could be a score, or a probability, whichever the options keep."""
+    if options.scores:
+        return ~np.isnan(values)
+    return is_probability(values)

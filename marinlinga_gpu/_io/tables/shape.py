@@ -16,7 +16,7 @@ from ..._gate.dense import to_numbers
 from ..._gate.objects import from_dataframe, match_columns
 from ..._gate.probabilities import is_probability
 from ..._graph import TRAITS, Graph, HostArray, Reading
-from ..options import Options
+from ..._options import Options
 from ..text.cells import Row, shown
 from .broken import has_named_endpoints, is_mostly_flags, why_a_table
 from .endpoints import as_word, columns_by_words, is_number, named_columns, stem_of_pair

@@ -6,8 +6,7 @@ from functools import cache
 from sys import intern
 from typing import Any, NamedTuple
 
-from ..._errors import InvalidGraphError
-from ..options import line_error
+from ..._errors import InvalidGraphError, line_error
 
 SPACES = " "
 _LONGEST_QUOTE = 1 << 17

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..._base.machine import require_memory
+from ..._errors import line_error
 from ..._graph import HostArray
-from ..options import line_error
 from .cells import Block, Row, Splitter, is_whole_number, shown
 from .columns import blocks_of_text
 

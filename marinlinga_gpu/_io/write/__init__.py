@@ -16,10 +16,10 @@ from ..._errors import InvalidGraphError, note, require_choice
 from ..._file_graph import FileGraph
 from ..._gate import admit, on_host
 from ..._graph import KINDS, SIMPLE, TRAITS, Kind
+from ..._options import Options
 from ..._root import Repair, RootGraph
 from ..atomic import replacing
 from ..inputs import as_read
-from ..options import Options
 from .losses import what_is_lost
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
