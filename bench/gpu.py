@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from marinlinga_gpu._backends.choice import load_engine
-from marinlinga_gpu._cli.doctor.gpu import on_gpu
+from marinlinga_gpu._cli.doctor.samples import on_gpu
 from marinlinga_gpu._cli.doctor.speed import median_ms, speeds
 from marinlinga_gpu._gate import admit
 

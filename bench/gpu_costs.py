@@ -12,7 +12,7 @@ import numpy as np
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._backends.cuda.runtime import BLOCK, team_shift
-from marinlinga_gpu._cli.doctor.gpu import on_gpu
+from marinlinga_gpu._cli.doctor.samples import on_gpu
 from marinlinga_gpu._graph import METHODS, Method
 from tests.cuda_emulator import emulated_cupy
 

@@ -51,11 +51,11 @@ _HOMES = {
     "Repair": "_root",
     "RootGraph": "_root",
     "VerificationError": "_errors",
-    "anticommutation": "_anticommutation",
+    "anticommutation": "_pauli.anticommutation",
     "available_backends": "_backends.choice",
     "invert": "_invert",
     "invert_many": "_many",
-    "is_line_graph": "_verdicts",
+    "is_line_graph": "_many",
     "line_edge_index": "_forward.edge_index",
     "line_graph": "_forward.line_graph",
     "line_partition": "_subgraph",
@@ -71,7 +71,6 @@ _HOMES = {
 
 if _TYPE_CHECKING:
     from . import plot as plot
-    from ._anticommutation import anticommutation
     from ._backends.choice import available_backends
     from ._errors import (
         BackendUnavailableError,
@@ -86,12 +85,12 @@ if _TYPE_CHECKING:
     from ._io import read
     from ._io.results import read_root
     from ._io.write import write
-    from ._many import invert_many
+    from ._many import invert_many, is_line_graph
+    from ._pauli.anticommutation import anticommutation
     from ._relabel import permute, relabel
     from ._repair import repair
     from ._root import Repair, RootGraph
     from ._subgraph import line_partition, line_subgraph
-    from ._verdicts import is_line_graph
     from ._verify import verify
 else:
 

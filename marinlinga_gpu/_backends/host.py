@@ -1,4 +1,4 @@
-"""What the two CPU backends share."""
+"""What backends share on the host: the base of both CPU engines, and the sequential sweep."""
 
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
@@ -43,3 +43,11 @@ class HostEngine:
             row = self.neighbours(lam, link)
             adjacency[place] = row.searchsorted(links, "right") > row.searchsorted(links)
         return adjacency
+
+
+def sweep_compacted(opened: HostArray) -> HostArray:
+    """Hand out node numbers in label order, in one streaming pass.
+
+    From how many nodes each label opens, this gives how many there are once it has done so.
+    """
+    return np.cumsum(opened, dtype=np.int32)

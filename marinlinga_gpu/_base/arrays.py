@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._graph import Array
+from .._graph import Array, HostArray
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -69,3 +69,7 @@ def without_repeats(values: Array) -> Array:
     if values.strides == (0,):
         return values[:1]
     return values
+
+
+def has_nan(values: HostArray) -> bool:
+    return values.dtype.kind in "fc" and bool(np.isnan(values).any())

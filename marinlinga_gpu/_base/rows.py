@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._graph import HostArray, Lam, index_type_for
+from .arrays import starts_of
 from .machine import require_memory, thread_count
 from .threads import interruptibly, over_spans, split_range
 
@@ -127,3 +128,14 @@ def _sort(keys: HostArray) -> None:
     while len(spans) < n_tasks and len(spans) < thread_count():
         spans = [half for halves in over_spans(split, spans) for half in halves]
     over_spans(sort, spans)
+
+
+def rows_of_cells(cells: HostArray, sizes: HostArray) -> Lam:
+    """From the cells of square matrices of these sizes, one after another."""
+    row_starts = starts_of(np, sizes.repeat(sizes))
+    first_columns = starts_of(np, sizes)[:-1].repeat(sizes)
+    places = np.flatnonzero(cells != 0)
+    indptr = places.searchsorted(row_starts)
+    offsets = row_starts[:-1] - first_columns
+    indices = places - offsets.repeat(np.diff(indptr))
+    return Lam(indptr.astype(np.int32), indices.astype(np.int32))

@@ -9,8 +9,16 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from .._errors import BackendUnavailableError, NotALineGraphError
-from .messages import STANDARD_OUTPUT, describe_error, say, show_as_note
-from .statuses import FAILED, INTERRUPTED, PIPE_CLOSED, REFUSED
+from .messages import (
+    FAILED,
+    INTERRUPTED,
+    PIPE_CLOSED,
+    REFUSED,
+    STANDARD_OUTPUT,
+    describe_error,
+    say,
+    show_as_note,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -41,7 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     invert = command(
         "invert",
-        "commands:invert",
+        "commands:run_invert",
         "find the root of a line graph",
         "marinlinga invert L.mtx",
         "marinlinga invert turns.csv --kind directed",
@@ -58,7 +58,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     forward = command(
         "line-graph",
-        "commands:line_graph",
+        "commands:run_line_graph",
         "build the line graph of a graph; its vertex i is the file's edge i",
         "marinlinga line-graph roads.csv -o L.mtx",
         "marinlinga line-graph roads.csv | marinlinga invert -",
@@ -74,7 +74,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     check = command(
         "check",
-        "check:run",
+        "check:run_check",
         "tell whether each graph in a file is a line graph",
         "marinlinga check graphs.g6",
         "nauty-geng -c 9 | marinlinga check - --format graph6 --filter",
@@ -87,7 +87,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     batch = command(
         "batch",
-        "batch:run",
+        "batch:run_batch",
         "invert many files; run it again to redo only what is missing or changed",
         "marinlinga batch graphs/ more/*.mtx --out results --jobs 4",
         "marinlinga batch /data/graphs --out /data/results --scheduler tcp://127.0.0.1:8786",
@@ -113,7 +113,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     verify = command(
         "verify",
-        "verify:run",
+        "verify:run_verify",
         "check a stored result against its input, or every result of a batch",
         "marinlinga verify L.mtx root.csv",
         "marinlinga verify noisy.csv root.csv --edits edits.json",
@@ -130,7 +130,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     plot = command(
         "plot",
-        "commands:plot",
+        "commands:run_plot",
         "draw a line graph and its root, or the proof that it has none",
         "marinlinga plot L.mtx -o root.png",
         "marinlinga plot L.mtx --picture relabeling -o lam.svg",
@@ -147,7 +147,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     doctor = command(
         "doctor",
-        "doctor:run",
+        "doctor:run_doctor",
         "show versions, test each backend, and compile every operation",
         "marinlinga doctor",
         "marinlinga doctor --speed > report.md",

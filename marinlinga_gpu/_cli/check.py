@@ -19,8 +19,7 @@ from .._root import RootGraph
 from .._witness.words import ways_on
 from .arguments import options_of
 from .lines import Line, with_outcomes
-from .messages import say, say_note
-from .statuses import OK, REFUSED
+from .messages import OK, REFUSED, say, say_note
 
 _WORK_PER_LINE = 8000
 
@@ -41,7 +40,7 @@ class _Candidate(NamedTuple):
     is_known_to_pass: bool
 
 
-def run(arguments: Namespace) -> int:
+def run_check(arguments: Namespace) -> int:
     tallies = _filter(arguments) if arguments.filter else _verdicts(arguments)
     is_awaited = arguments.filter or sys.stdout.line_buffering  # type: ignore[attr-defined]
     total = accepted = 0

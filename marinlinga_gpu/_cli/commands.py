@@ -25,13 +25,12 @@ from .._io.write.edits import EDIT_WRITERS
 from .._options import REPAIR, Options
 from .._root import Repair
 from .arguments import options_of
-from .messages import STANDARD_OUTPUT, say, say_note
+from .messages import OK, STANDARD_OUTPUT, say, say_note
 from .progress import progress_of, stages_shown, with_progress
-from .statuses import OK
 from .ways_on import Rooted, root_by_way_on, say_changes
 
 
-def invert(arguments: Namespace) -> int:
+def run_invert(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "csv")
     write_edits = _edits_writer(arguments)
     options = options_of(arguments)
@@ -55,7 +54,7 @@ def invert(arguments: Namespace) -> int:
     return OK
 
 
-def line_graph(arguments: Namespace) -> int:
+def run_line_graph(arguments: Namespace) -> int:
     output_format = _output_format(arguments, "mtx")
     options = options_of(arguments)._replace(needs_values=True)
     graph = _read(arguments.file, options)
@@ -77,7 +76,7 @@ def line_graph(arguments: Namespace) -> int:
     return OK
 
 
-def plot(arguments: Namespace) -> int:
+def run_plot(arguments: Namespace) -> int:
     try:
         from .._drawing.figure import draw_changes, draw_figure, picture_format
     except ModuleNotFoundError as error:

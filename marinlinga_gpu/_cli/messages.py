@@ -1,10 +1,17 @@
-"""What the command tells people."""
+"""What the command tells people: its messages, and its exit statuses."""
 
 import sys
 
 from .._base.names import printable
 
 STANDARD_OUTPUT = "standard output"
+
+OK = 0
+REFUSED = 1
+FAILED = 2
+# As a shell reports SIGINT and SIGPIPE.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def say(message: str) -> None:

@@ -22,11 +22,10 @@ from .arguments import options_of
 from .batch.records import Record, options_in
 from .batch.results import MANY_GRAPHS, checksum_of, ending_of, fault_in_files
 from .batch.summary import SUMMARY_NAME, Summary
-from .messages import describe_error, say, say_note
-from .statuses import OK, REFUSED
+from .messages import OK, REFUSED, describe_error, say, say_note
 
 
-def run(arguments: Namespace) -> int:
+def run_verify(arguments: Namespace) -> int:
     if arguments.result is None:
         return _verify_batch(Path(arguments.file), arguments)
     try:

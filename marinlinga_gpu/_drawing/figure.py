@@ -14,8 +14,7 @@ from .canvas import TWO_PANELS
 from .misfits import mark_misfits, plot_misfits
 from .relabeling import plot_relabeling
 from .repair import draw_repair, draw_whole_repair
-from .root import MOST_LINKS, plot_root
-from .whole import LARGE_PANEL, draw_whole, is_drawn_whole
+from .root import LARGE_PANEL, MOST_LINKS, draw_whole, is_drawn_whole, plot_root
 from .witness import ONE_PANEL, plot_witness
 
 _FORMATS = ("png", "svg", "pdf", "jpg")

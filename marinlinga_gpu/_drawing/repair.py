@@ -8,18 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
+from scipy.sparse.csgraph import breadth_first_order
 
+from .._base.edges import adjacency_of
 from .._base.names import printable
+from .._forward.line_graph import line_graph
 from .._graph import SIMPLE, HostArray, Kind
 from .._repair import repair
 from .._root import DOUBTFUL_BELOW, Repair
-from .canvas import draw_labels, two_panels
-from .edits import draw_edits, links_near_edits
-from .root import draw_root
-from .whole import LARGE_PANEL, draw_whole, is_drawn_whole
+from .canvas import INK, RED, draw_dots, draw_labels, two_panels
+from .root import LARGE_PANEL, MOST_LINKS, draw_root, draw_whole, is_drawn_whole, nearest_links
 
 _MOST_NAMED, _MOST_LISTED, _LONGEST_NAME = 12, 5, 16
 _DOUBT = ListedColormap(colormaps["Purples_r"](np.linspace(0, 0.55, 64)))  # red is for edits
+_FADED_LINES, _FADED_DOTS = 0.25, 0.35
 
 
 def plot_repair(
@@ -59,15 +61,15 @@ def _repaired(A: Any, kind: Kind) -> Repair:
 def draw_whole_repair(mended: Repair, ax: Axes) -> None:
     segments = draw_whole(mended.root, ax)
     links = np.arange(len(segments))
-    draw_edits(mended, ax, links, segments.mean(axis=1))
+    _draw_edits(mended, ax, links, segments.mean(axis=1))
     if mended.confidence is not None:
         _draw_doubts(mended, ax, links, segments)
 
 
 def draw_repair(mended: Repair, left: Axes, right: Axes) -> None:
-    links = links_near_edits(mended)
+    links = _links_near_edits(mended)
     drawn = draw_root(mended.root, links, left, right)
-    draw_edits(mended, left, links, drawn.vertices)
+    _draw_edits(mended, left, links, drawn.vertices)
     if mended.confidence is not None and len(links):
         _draw_doubts(mended, right, links, drawn.curves)
 
@@ -96,3 +98,41 @@ def _draw_doubts(mended: Repair, ax: Axes, links: HostArray, curves: HostArray) 
         )
     bar = ax.figure.colorbar(scale, ax=ax, location="bottom", shrink=0.6, fraction=0.03, pad=0.05)
     bar.set_label(caption, parse_math=False, fontsize=9)
+
+
+def _links_near_edits(mended: Repair) -> HostArray:
+    """All the links, or beyond 250 those nearest to the first edit, or to the least sure link."""
+    root = mended.root
+    edits = np.concatenate([mended.added, mended.removed])
+    if root.n_links <= MOST_LINKS or not len(edits):
+        return nearest_links(root)
+    if mended.confidence is not None:
+        edits = edits[np.argsort(mended.confidence[edits].min(axis=1), kind="stable")]
+    with_edits = line_graph(root) + adjacency_of(mended.removed, root.n_links, directed=True)
+    near, _ = breadth_first_order(with_edits, edits[0, 0], directed=False)
+    return np.union1d(edits[0], near[: MOST_LINKS - 2])
+
+
+def _draw_edits(mended: Repair, ax: Axes, links: HostArray, at: HostArray) -> None:
+    """The rising `links` have been drawn `at` these places."""
+    n_edits = len(mended.added) + len(mended.removed)
+    if n_edits > mended.root.n_links:  # as with weak scores; they would hide all else
+        remark = f"{n_edits:,} edits are too many to draw"
+        ax.set_title(f"{ax.get_title()}\n{remark}", fontsize=11)
+        return
+    for collection in ax.collections:  # among strong colours, red would not stand out
+        is_lines = isinstance(collection, LineCollection)
+        collection.set_alpha(_FADED_LINES if is_lines else _FADED_DOTS)
+    width = np.clip(16 / np.sqrt(n_edits + 1), 0.4, 2.8)
+    edited = np.isin(links, np.concatenate([mended.added, mended.removed]))
+    draw_dots(ax, at[edited], INK, 5 * width**2, zorder=4)
+    for pairs, edit, style in (mended.added, "added", "-"), (mended.removed, "removed", "--"):
+        here = pairs[np.isin(pairs, links).all(axis=1)]
+        label = f"{len(pairs):,} {edit}"
+        if len(here) < len(pairs):
+            label += f", {len(here):,} of them here"
+        ends = at[links.searchsorted(here)]
+        lines = LineCollection(list(ends), colors=RED, linestyles=style, label=label)
+        lines.set(linewidth=width, zorder=3.5, capstyle="round")
+        ax.add_collection(lines)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)

@@ -32,6 +32,10 @@ MOST_LINKS = 250
 _MOST_ARROWS = 3000
 # Strong colours first. Grey is for nodes that stand for no clique, and red and pink for faults.
 _PALETTE = colormaps["tab20"]([2 * hue + pale for pale in (0, 1) for hue in (0, 1, 2, 4, 5, 8, 9)])
+LARGE_PANEL = (10.0, 10.0)
+_MOST_NODES = 8000
+_MOST_LINKS_IN_ALL = 100_000
+_BLUE = "#1f77b4"
 
 
 class Drawn(NamedTuple):
@@ -128,3 +132,19 @@ def _colour_nodes(graph: Any, degrees: HostArray) -> HostArray:
             given[node] = next((colour for colour in turn if colour not in taken), turn[0])
             colours[node] = _PALETTE[given[node]]
     return colours
+
+
+def is_drawn_whole(root: RootGraph) -> bool:
+    return MOST_LINKS < len(root.edges) <= _MOST_LINKS_IN_ALL and root.n_nodes <= _MOST_NODES
+
+
+def draw_whole(root: RootGraph, ax: Axes) -> HostArray:
+    """A node's area grows with its degree. Returns the two ends of each link."""
+    at = lay_out(root.edges, root.n_nodes)
+    degrees = np.bincount(root.edges.ravel())
+    size = min(1.0, 30 / np.sqrt(root.n_nodes))
+    opacity = min(0.8, 1.2 / np.sqrt(degrees.mean()))
+    draw_lines(ax, at[root.edges], (INK, opacity), 0.6 * size)
+    draw_dots(ax, at, _BLUE, 7 * size**2 * degrees**0.7)
+    finish(ax, f"Root: {root.n_nodes:,} nodes and {len(root.edges):,} links", at)
+    return at[root.edges]

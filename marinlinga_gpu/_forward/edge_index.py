@@ -6,15 +6,16 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base.device import device_of, on_device
-from .._errors import require_choice
+from .._errors import InvalidGraphError, note, require_choice
 from .._gate import device, pyg, tensors
-from .._graph import KINDS, TRAITS, Array, Kind
-from .arcs import admit_arcs, admit_shifts
+from .._graph import KINDS, TRAITS, Array, EdgeList, Kind
 from .building import fill, require_room
+from .inputs import Advice, admit_edges, exact_array
 from .plan import Plan, plan_for
 from .steps import Steps, choose_steps
 
 _ENDS = ("source", "target")
+_FARTHEST = 2**31 - 1
 
 
 @tensors.untraced
@@ -63,17 +64,17 @@ def line_edge_index(
 
     if device.is_on_device(given):
         arcs = device.adopt(given)
-        listed, advice = admit_arcs(arcs, kind, True, owner)
+        listed, advice = _admit_arcs(arcs, kind, True, owner)
         steps = choose_steps("cupy", listed)
         with on_device(device_of(arcs)):
             if shifts is not None:
-                shifts = admit_shifts(shifts, len(listed.ids), arcs)
+                shifts = _admit_shifts(shifts, len(listed.ids), arcs)
             plan = plan_for(steps, listed, advice, backtracking, shifts, shared_end)
             return _like(given, _pairs(steps, plan))
-    listed, advice = admit_arcs(device.host_values(given), kind, False, owner)
+    listed, advice = _admit_arcs(device.host_values(given), kind, False, owner)
     steps = choose_steps("auto", listed)
     if shifts is not None:
-        shifts = admit_shifts(shifts, len(listed.ids), None)
+        shifts = _admit_shifts(shifts, len(listed.ids), None)
     plan = plan_for(steps, listed, advice, backtracking, shifts, shared_end)
     return _like(given, _pairs(steps, plan))
 
@@ -93,3 +94,58 @@ def _like(given: Any, pairs: Array) -> Any:
     if isinstance(pairs, np.ndarray):
         return torch.from_numpy(pairs).to(given.device)
     return torch.from_dlpack(pairs).to(given.device)
+
+
+def _admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> tuple[EdgeList, Advice]:
+    """`owner` is what the caller would write before `edge_index`."""
+    name = f"{owner}edge_index"
+    array = name if hasattr(arcs, "shape") else f"numpy.array({name})"
+    if not is_on_device:
+        arcs = exact_array(arcs)
+    if len(arcs.shape) != 2 or arcs.shape[0] != 2:
+        raise InvalidGraphError(f"edge_index must be of shape (2, m), not {arcs.shape}")
+    if arcs.dtype.kind == "O" and any(map(_is_fraction, arcs.flat)):
+        arcs = arcs.astype(float)  # which is refused, as ids are whole
+    listed = admit_edges(arcs.T, kind, is_on_device)
+    if arcs.size and arcs.dtype.kind in "if":
+        lowest = int(arcs.min())  # wait
+        if lowest < 0:
+            note(
+                f"{name} holds {lowest}, which is taken as a node; "
+                f"if it is padding, pass {array}[:, ({array} >= 0).all(0)]"
+            )
+    return listed, Advice(f"{array}[:, {array}[0] < {array}[1]]")
+
+
+def _is_fraction(end: object) -> bool:
+    return isinstance(end, float) and end % 1 != 0
+
+
+def _admit_shifts(source: Any, n_arcs: int, beside: Array | None) -> Array:
+    """`(m, d)` integers: on the host, or on the device of the array `beside`."""
+    if beside is not None and device.is_on_device(source):
+        shifts = device.beside(beside, device.adopt(source))
+    else:
+        shifts = exact_array(device.host_values(source))
+    if len(shifts.shape) == 1:
+        shifts = shifts.reshape(-1, 1)
+    if len(shifts.shape) != 2 or len(shifts) != n_arcs:
+        raise InvalidGraphError(
+            f"shifts needs a row for each of {n_arcs:,} arcs, but its shape is {shifts.shape}"
+        )
+    try:
+        with np.errstate(invalid="ignore"):
+            numbers = shifts.astype(float) if shifts.dtype.kind in "OSU" else shifts
+            whole = numbers.astype(np.int32)
+    except (TypeError, ValueError, OverflowError):
+        raise InvalidGraphError("shifts must hold numbers") from None
+    is_wrong = whole != numbers
+    if is_wrong.any():  # wait
+        row = int(is_wrong.argmax()) // shifts.shape[1]  # wait
+        raise InvalidGraphError(
+            f"the shift of arc {row} is {shifts[row].tolist()}; shifts count cells, so they are "
+            f"whole numbers within {_FARTHEST:,} of 0, and no distances"
+        )
+    if beside is not None and isinstance(whole, np.ndarray):
+        return device.beside(beside, whole)
+    return whole

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.edges import find_repeat, has_each_reverse
 from .._errors import InvalidGraphError, in_message, note
 from .._file_graph import FileGraph
-from .._gate import admit, device, objects, on_host, pauli, pyg, tensors
+from .._gate import admit, device, objects, on_host, pyg, tensors
 from .._gate.symmetry import edges_of_matrix
 from .._graph import DIRECTED, MULTIGRAPH, SIMPLE, TRAITS, EdgeList, HostArray, Kind
 from .._io import read_with_notes
@@ -18,6 +18,7 @@ from .._io.tables import content_of
 from .._io.tables.names import BadName, find_number_as_text, number_values
 from .._io.tables.values import are_records, is_frame, table_of
 from .._options import Options
+from .._pauli.terms import refuse_terms
 from .._root import RootGraph
 
 _SEQUENCES = list, tuple, np.ndarray
@@ -45,7 +46,7 @@ def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> Edg
         return _from_object(source, listed, kind)
     if pyg.is_graph(source):
         return _from_pyg(source, kind)
-    pauli.refuse_terms(source)
+    refuse_terms(source)
     kind = kind or SIMPLE
     if is_frame(source) or objects.is_a(source, "polars", "LazyFrame"):
         return _from_table(source, kind)

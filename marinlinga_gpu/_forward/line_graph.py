@@ -22,10 +22,9 @@ from .._graph import (
 from .._options import Options
 from .building import fill, require_room
 from .inputs import admit_edges, advice_for
-from .node_weights import weights_of_ends
 from .plan import plan_for
 from .steps import choose_steps, running
-from .weights import weighed
+from .weights import weighed, weights_of_ends
 
 # A float64 holds any sum of two integers up to this.
 _EXACT_IN_FLOAT = 2**52

@@ -14,7 +14,7 @@ from .._base.limits import require_square
 from .._errors import InvalidGraphError
 from .._file_graph import FileGraph
 from .._graph import SIMPLE, TRAITS, Graph, HostArray, Kind
-from . import dense, device, objects, pauli, pyg, sparse, tensors
+from . import dense, device, objects, pyg, sparse, tensors
 
 
 def admit(source: Any, kind: Kind = SIMPLE) -> Graph:
@@ -37,7 +37,7 @@ def _admit(source: Any, kind: Kind) -> Graph:
     if is_sparse(source):
         require_square(source.shape)
         return Graph(sparse.to_checked(source))
-    graph = objects.convert(source, TRAITS[kind].is_directed)
+    graph = objects.graph_in(source, TRAITS[kind].is_directed)
     if graph is not None:
         return graph
     if pyg.is_graph(source):
@@ -50,8 +50,7 @@ def _admit(source: Any, kind: Kind) -> Graph:
             require_square(matrix.shape, _if_edges(matrix.shape))
         return Graph(matrix, on_device=True)
     if tensors.is_tensor(source):
-        return admit(tensors.on_host(source))
-    pauli.refuse_terms(source)
+        return admit(tensors.to_host(source))
     return _admit_dense(dense.to_array(source), is_list=not hasattr(source, "shape"))
 
 

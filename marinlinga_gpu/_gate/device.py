@@ -34,9 +34,9 @@ def adopt(source: Any) -> Any:
     if tensors.is_tensor(source):
         with on_device(cp.cuda.Device(source.device.index)):
             if tensors.is_dense(source):
-                return tensors.convert(source, cp.from_dlpack, None)
+                return tensors.to_matrix(source, cp.from_dlpack, None)
             with with_cusparse() as sparse:
-                return tensors.convert(source, cp.from_dlpack, sparse)
+                return tensors.to_matrix(source, cp.from_dlpack, sparse)
     if hasattr(source, "tocoo"):
         if source.format in _SPARSE_ARRAYS:
             return source
@@ -56,7 +56,7 @@ def host_values(source: Any) -> Any:
     if is_on_device(source):
         return download(adopt(source))
     if tensors.is_tensor(source):
-        return tensors.on_host(source)
+        return tensors.to_host(source)
     return source
 
 

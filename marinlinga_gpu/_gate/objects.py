@@ -25,7 +25,7 @@ class Conversions(NamedTuple):
     to_directed: str
 
 
-def convert(source: Any, may_be_directed: bool) -> Graph | None:
+def graph_in(source: Any, may_be_directed: bool) -> Graph | None:
     """The graph that `source` holds, or None if it is no object of a known library."""
     if is_a(source, "pandas", "DataFrame"):
         return from_dataframe(source)

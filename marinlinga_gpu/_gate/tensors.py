@@ -40,16 +40,16 @@ def is_dense(tensor: Any) -> bool:
     return _name(tensor.layout) == "strided"
 
 
-def on_host(tensor: Any) -> Any:
+def to_host(tensor: Any) -> Any:
     """A NumPy array or a SciPy matrix. A tensor on a GPU that CuPy cannot reach is copied."""
     if is_dense(tensor):
-        return convert(tensor, lambda part: part.cpu().numpy(), None)
+        return to_matrix(tensor, lambda part: part.cpu().numpy(), None)
     import scipy.sparse
 
-    return convert(tensor, lambda part: part.cpu().numpy(), scipy.sparse)
+    return to_matrix(tensor, lambda part: part.cpu().numpy(), scipy.sparse)
 
 
-def convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
+def to_matrix(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
     """An array that `share` makes, or a matrix of the module `sparse`."""
     try:
         return _convert(tensor.detach(), share, sparse)

@@ -19,7 +19,7 @@ def convert_apart(convert: Convert, data: bytes, variable: str | None, too_large
     """`convert(data, variable)`. `too_large` is what to say if that runs out of memory."""
     script = (
         f"from {convert.__module__} import {convert.__name__} as convert\n"
-        f"from {__name__} import serve\nserve(convert)"
+        f"from {__name__} import convert_in_child\nconvert_in_child(convert)"
     )
     child = subprocess.run(
         [sys.executable, "-P", "-W", "ignore", "-c", script, variable or ""],
@@ -39,7 +39,7 @@ def convert_apart(convert: Convert, data: bytes, variable: str | None, too_large
     raise InvalidGraphError("the file is damaged: its parser crashed on it")
 
 
-def serve(convert: Convert) -> None:
+def convert_in_child(convert: Convert) -> None:
     """The child. Its output is the result, or the message that goes with its exit status."""
     with suppress(ImportError):
         import resource

@@ -26,7 +26,7 @@ _LONGEST_ITEM = 1 << 24
 
 
 def read_gml(source: Source, options: Options) -> FileGraph:
-    reader = _Reader()
+    reader = _GmlReader()
     rest = ""
     line = 1
     for block in source.blocks():
@@ -47,7 +47,7 @@ def read_gml(source: Source, options: Options) -> FileGraph:
     return reader.graph.finish(options, reader.is_directed)
 
 
-class _Reader:
+class _GmlReader:
     def __init__(self) -> None:
         self.graph = DeclaredGraph()
         self.graphs = 0

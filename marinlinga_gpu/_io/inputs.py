@@ -13,6 +13,7 @@ from .._gate.probabilities import ALL_PAIRS, admit_probabilities, are_all_pairs_
 from .._gate.scores import admit_scores
 from .._graph import SIMPLE, TRAITS, Graph, Kind
 from .._options import Options
+from .._pauli.terms import refuse_terms
 from . import read_with_notes
 
 
@@ -49,6 +50,7 @@ def as_read(source: Any, options: Options) -> Any:
             f'{options.kind} root; where a function takes a kind, say kind="directed"'
         )
     _refuse_many_graphs(source)
+    refuse_terms(source)
     return source
 
 

@@ -1,22 +1,23 @@
 """JSON: NetworkX's node-link, adjacency, tree and Cytoscape forms, D3's, and plain lists."""
 
 import json
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.edges import has_each_reverse
-from .._errors import InvalidGraphError
+from .._errors import InvalidGraphError, note
 from .._file_graph import FileGraph
 from .._graph import TRAITS, EdgeList
 from .._options import Options
 from . import stamp
 from .declared import DeclaredGraph
-from .json_neighbours import as_tuples, neighbours_in
 from .scored import no_probabilities
 from .source import Source
 from .tables import as_file_graph, content_of, edges_in, graph_of
+from .tables.endpoints import columns_by_words
 from .tables.names import in_order_of_appearance
 from .tables.values import ListTable, RecordTable, ValueTable, as_list
 
@@ -28,9 +29,10 @@ _UNKNOWN = (
     "this JSON is no graph that can be read ({}); it may be node-link, adjacency, tree or "
     "Cytoscape data, a list of edges, or a dict of neighbours"
 )
+Neighbours = dict[str, list[Any]]
 
 
-class _Content(NamedTuple):
+class _NodesAndEdges(NamedTuple):
     """`edges` are lists or objects, and `nodes` are names or objects."""
 
     layout: str
@@ -104,7 +106,7 @@ def _as_row(item: Any) -> list[Any]:
         raise TypeError(f"{json.dumps(item)[:60]} is no edge")
     if list not in map(type, item):
         return item
-    return list(map(as_tuples, item))
+    return list(map(_as_tuples, item))
 
 
 def _as_record(item: Any) -> dict[str, Any]:
@@ -112,7 +114,7 @@ def _as_record(item: Any) -> dict[str, Any]:
         return dict(zip(("source", "target"), _as_row(item), strict=False))
     if _NESTED.isdisjoint(map(type, item.values())):
         return item
-    return {key: as_tuples(_node_id(value)) for key, value in item.items()}
+    return {key: _as_tuples(_node_id(value)) for key, value in item.items()}
 
 
 def _as_json_has_them(edges: EdgeList, items: list[Any], options: Options) -> EdgeList:
@@ -136,7 +138,7 @@ def _among_nodes(edges: EdgeList, nodes: list[Any]) -> EdgeList:
     return edges._replace(ids=vertex_of_number[numbers[edges.ids]], labels=labels)
 
 
-def _content_of(data: dict[str, Any]) -> _Content:
+def _content_of(data: dict[str, Any]) -> _NodesAndEdges:
     if "elements" in data:
         return _from_cytoscape(data["elements"])
     if "nodes" in data and "adjacency" in data:
@@ -144,19 +146,19 @@ def _content_of(data: dict[str, Any]) -> _Content:
         edges = []
         for node, row in rows:
             edges += [{**other, "source": node["id"], "target": other["id"]} for other in row]
-        return _Content(_ADJACENCY, data["nodes"], edges)
+        return _NodesAndEdges(_ADJACENCY, data["nodes"], edges)
     listed = data.get("edges", data.get("links"))
     if isinstance(listed, list):
-        return _Content(_EDGES, data.get("nodes", []), listed)
+        return _NodesAndEdges(_EDGES, data.get("nodes", []), listed)
     if "children" in data:
         pairs = list(map(list, _from_tree(data)))
-        return _Content(_TREE, [data["id"], *(child for _, child in pairs)], pairs)
+        return _NodesAndEdges(_TREE, [data["id"], *(child for _, child in pairs)], pairs)
     are_neighbours = all(isinstance(near, list | dict) for near in data.values())
     if "nodes" in data or not are_neighbours:
         raise KeyError("edges")
-    pairs = [[a, str(_name(b))] for a, near in neighbours_in(data).items() for b in near]
+    pairs = [[a, str(_name(b))] for a, near in _neighbours_in(data).items() for b in near]
     names = dict.fromkeys([*data, *(b for _, b in pairs)])
-    return _Content(_NEIGHBOURS, list(names), pairs)
+    return _NodesAndEdges(_NEIGHBOURS, list(names), pairs)
 
 
 def _says_directed(data: dict[str, Any]) -> bool | None:
@@ -195,10 +197,10 @@ def _node_id(end: Any) -> Any:
 def _name(value: Any) -> Hashable:
     if value is None or isinstance(value, dict):
         raise TypeError(f"{json.dumps(value)[:60]} is no name")
-    return as_tuples(value)
+    return _as_tuples(value)
 
 
-def _from_cytoscape(elements: Any) -> _Content:
+def _from_cytoscape(elements: Any) -> _NodesAndEdges:
     if isinstance(elements, dict):
         elements = [*elements.get("nodes", []), *elements.get("edges", [])]
     items = [element["data"] for element in elements]
@@ -207,7 +209,7 @@ def _from_cytoscape(elements: Any) -> _Content:
     # NetworkX writes a node's id as text, and its own value in the edges.
     used = {_name(edge[end]) for edge in edges for end in ("source", "target")}
     key = "id" if used.issubset(node["id"] for node in nodes) else "value"
-    return _Content(_CYTOSCAPE, [{"id": node.get(key, node["id"])} for node in nodes], edges)
+    return _NodesAndEdges(_CYTOSCAPE, [{"id": node.get(key, node["id"])} for node in nodes], edges)
 
 
 def _from_tree(root: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
@@ -216,3 +218,71 @@ def _from_tree(root: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
         parent = waiting.pop()
         yield from ((parent["id"], child["id"]) for child in parent.get("children", []))
         waiting += parent.get("children", [])
+
+
+def _neighbours_in(data: dict[str, Any]) -> Neighbours:
+    """Each value of `data` is a list or an object."""
+    items = [item for near in data.values() for item in near]
+    if any(_text(item) in data for item in items):
+        return {vertex: list(near) for vertex, near in data.items()}
+    # No neighbour has a key of its own, so this may be something else.
+    if _has_weights(data):
+        note("took each pair as a neighbour and its weight")
+        return {vertex: [pair[0] for pair in near] for vertex, near in data.items()}
+    if any(isinstance(item, list) for item in items):
+        raise InvalidGraphError(
+            f"{_several_graphs(data)}; if its pairs are neighbours with weights, "
+            'write them as an object, such as {"a": {"b": 0.5}}'
+        )
+    if any(map(_holds_a_graph, data.values())):
+        raise InvalidGraphError(_several_graphs(data))
+    if columns_by_words(list(data)):
+        raise InvalidGraphError(
+            "this JSON holds a table by its columns; "
+            'write it by rows, as pandas does with to_json(orient="records")'
+        )
+    return {vertex: list(near) for vertex, near in data.items()}
+
+
+def _text(item: Any) -> str:
+    """Keys are always text, though the same names may be numbers or tuples in the lists."""
+    return str(_as_tuples(item))
+
+
+def _as_tuples(item: Any) -> Any:
+    if isinstance(item, list):
+        return tuple(map(_as_tuples, item))
+    return item
+
+
+def _has_weights(data: dict[str, Any]) -> bool:
+    """Whether each item is a neighbour and a weight, and no edge of some graph."""
+    entries = [(vertex, item) for vertex, near in data.items() for item in near]
+    if not entries or not all(_is_weighted(item) for _, item in entries):
+        return False
+    if all(isinstance(item[0], str) for _, item in entries):
+        return any(item[0] in data for _, item in entries)
+    # Numbered neighbours look just like edges, unless each is there from both its ends.
+    arcs = Counter((vertex, _text(item[0]), str(item[1])) for vertex, item in entries)
+    return all(tail != head and (head, tail, weight) in arcs for tail, head, weight in arcs)
+
+
+def _is_weighted(item: Any) -> bool:
+    return isinstance(item, list) and len(item) == 2 and isinstance(item[1], int | float | dict)
+
+
+def _holds_a_graph(near: Any) -> bool:
+    """An edge's own attributes are a number or an object of plain values."""
+    if not isinstance(near, dict):
+        return False
+    for attributes in near.values():
+        if isinstance(attributes, list):
+            return True
+        if isinstance(attributes, dict) and not near.keys().isdisjoint(attributes):
+            return True
+    return False
+
+
+def _several_graphs(data: dict[str, Any]) -> str:
+    keys = ", ".join(repr(key[:30]) for key in list(data)[:5])
+    return f"this JSON seems to hold a graph under each key ({keys}); name one with --variable"

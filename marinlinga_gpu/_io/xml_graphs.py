@@ -25,7 +25,7 @@ def read_xml_graph(source: Source, options: Options) -> FileGraph:
     declared = _ENCODING.match(source.head)
     if declared and not source.encoding and not declared[1].lower().startswith(b"utf"):
         source.encoding = declared[1].decode()
-    reader = _Reader()
+    reader = _XmlReader()
     is_start = True
     for block in source.blocks(any_length=True):
         if is_start:  # XML allows nothing before its declaration
@@ -37,7 +37,7 @@ def read_xml_graph(source: Source, options: Options) -> FileGraph:
     return reader.finish(options)
 
 
-class _Reader:
+class _XmlReader:
     def __init__(self) -> None:
         self.graph = DeclaredGraph()
         self.parser = expat.ParserCreate("utf-8", intern=None)

@@ -27,7 +27,7 @@ class SuggestedArcs(NamedTuple):
 def verified_arcs(engine: Engine[LamT], lam: LamT) -> Array | None:
     """The edges of the directed root, or None if there is none."""
     edges = read_arcs(engine, lam).edges
-    if misfits(engine, lam, edges).any():  # wait
+    if misfit_arcs(engine, lam, edges).any():  # wait
         return None
     return edges
 
@@ -64,7 +64,7 @@ def read_arcs(engine: Engine[LamT], lam: LamT) -> SuggestedArcs:
     return SuggestedArcs(edges, leaders, holders)
 
 
-def misfits(engine: Engine[LamT], lam: LamT, edges: Array) -> Array:
+def misfit_arcs(engine: Engine[LamT], lam: LamT, edges: Array) -> Array:
     """For each arc, whether its row is not exactly the arcs that start where it ends."""
     indptr = engine.rows(lam).indptr
     leaving = tally(engine.xp, edges[:, 0], edges.size)

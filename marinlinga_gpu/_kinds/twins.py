@@ -86,7 +86,7 @@ def misfits_of_copies(
     return _wrong_rows(engine, lam, edges, row_lengths(edges, degrees, copies, kind), kind)
 
 
-def misfits(
+def misfit_copies(
     engine: Engine[LamT], lam: LamT, distinct: Array, places: Array, kind: Kind
 ) -> tuple[Array, Array]:
     """For each link, whether its row is wrong; and the edges, which are `distinct[places]`.
@@ -117,7 +117,7 @@ def _verified_copies(
     is_in_range = (lower >= 0) & (higher < distinct.size)
     if not (is_in_range & (lower < higher)).all():  # wait
         return None
-    is_misfit, edges = misfits(engine, lam, distinct, places, kind)
+    is_misfit, edges = misfit_copies(engine, lam, distinct, places, kind)
     if is_misfit.any():  # wait
         return None
     return edges

@@ -21,7 +21,7 @@ def solve_alone(source: Any, options: Options) -> Outcome:
             return root_of(source, options)
         return has_root(source, options)
     except INPUT_ERRORS as error:
-        return bare(error)
+        return without_traceback(error)
 
 
 def solve_left_over(source: Any, options: Options) -> Outcome:
@@ -29,7 +29,7 @@ def solve_left_over(source: Any, options: Options) -> Outcome:
     return solve_alone(source, options._replace(backend=host_engine().name))
 
 
-def bare(error: Exception) -> Exception:
+def without_traceback(error: Exception) -> Exception:
     # A traceback would keep the input alive for as long as the caller keeps the error.
     error.__context__ = None
     error.__cause__ = None

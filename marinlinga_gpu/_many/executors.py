@@ -18,9 +18,9 @@ from .._gate.device import is_on_device
 from .._graph import Graph, HostArray, Kind
 from .._options import Options
 from .._root import RootGraph
-from .alone import INPUT_ERRORS, bare
+from .alone import INPUT_ERRORS, without_traceback
 from .inputs import Inputs, solve_here
-from .room import Room, dense_work, fill, graphs_per_pack, room_for
+from .room import Room, dense_work, graphs_per_pack, in_packs, room_for
 
 _TASKS_PER_WORKER = 2
 
@@ -90,7 +90,7 @@ def _packs_of_stack(stack: Inputs, options: Options, most: int) -> Iterator[Inpu
 def _packs_of_list(sources: Iterator[Any], options: Options, most: int) -> Iterator[Inputs]:
     room = room_for(options.backend)
     shares = ((_guess_share(source, room), source) for source in sources)
-    for pack in fill(shares, most):
+    for pack in in_packs(shares, most):
         yield Inputs(pack, is_stack=False)
 
 
@@ -156,7 +156,7 @@ def _send(executor: Executor, options: Options, pack: Inputs) -> _Sent:
         return _Sent(pack, executor.submit(work))
     except (BrokenExecutor, *INPUT_ERRORS) as error:
         failed: Future[_Results] = Future()
-        failed.set_exception(bare(error))
+        failed.set_exception(without_traceback(error))
         return _Sent(pack, failed)
 
 

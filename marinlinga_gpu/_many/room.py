@@ -43,7 +43,7 @@ def graphs_per_pack(stack: Array, backend: Backend) -> int:
     return 1
 
 
-def fill(shares: Iterable[tuple[float, _Item]], most: int) -> Iterator[list[_Item]]:
+def in_packs(shares: Iterable[tuple[float, _Item]], most: int) -> Iterator[list[_Item]]:
     """Lists of items whose shares add up to about 1. What came before an error is still given."""
     items: list[_Item] = []
     total = 0.0

@@ -75,7 +75,7 @@ def _sift(pack: Pack, k3: K3) -> Parts:
     engine, graph, lam, sizes = pack
     if TRAITS[graph.kind].is_directed:
         edges = directed.read_arcs(engine, lam).edges
-        return _refusing(pack, directed.misfits(engine, lam, edges))
+        return _refusing(pack, directed.misfit_arcs(engine, lam, edges))
     if not TRAITS[graph.kind].has_parallels:
         swept = engine.invert_parts(lam, starts_of(np, sizes), k3 == "triangle")
         return swept or _sift_without_twins(pack)
@@ -96,7 +96,7 @@ def _sift_with_twins(pack: Pack, merged: twins.Merged[Any]) -> Parts:
     engine = pack.engine
     names = engine.name_endnodes(merged.lam, False)
     of_merged = twins.simple_misfits(engine, merged.lam, names)
-    of_copies, _ = twins.misfits(engine, pack.lam, names, merged.places, pack.graph.kind)
+    of_copies, _ = twins.misfit_copies(engine, pack.lam, names, merged.places, pack.graph.kind)
     is_misfit = engine.download(of_copies)
     is_proof = np.zeros_like(is_misfit)
     is_proof[engine.download(merged.kept)] = engine.download(of_merged)

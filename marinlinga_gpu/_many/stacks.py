@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._backends.choice import load_engine, resolve_name
-from .._errors import note
-from .._gate import device
+from .._errors import InvalidGraphError, note
+from .._gate import dense, device, is_sparse, tensors
 from .._gate.probabilities import ALL_PAIRS, are_all_pairs_scored
 from .._graph import Array, Graph, HostArray, to_csr
 from .._options import Options
@@ -76,3 +76,21 @@ def _on_host(cells: Array) -> HostArray:
     if _is_on_device(cells):
         return device.download(cells)
     return cells
+
+
+def as_stack(source: Any) -> Array | None:
+    """A dense `(b, n, n)` array of numbers as NumPy's or CuPy's, or None if it is anything else."""
+    if getattr(source, "ndim", None) != 3 or is_sparse(source) or hasattr(source, "mask"):
+        return None
+    if tensors.is_tensor(source) and not tensors.is_dense(source):
+        return None
+    try:
+        if device.is_on_device(source):
+            stack = device.adopt(source)
+        else:
+            stack = dense.to_array(device.host_values(source))
+    except InvalidGraphError:
+        return None
+    if stack.dtype.kind not in "biufc" or stack.shape[1] != stack.shape[2]:
+        return None
+    return stack

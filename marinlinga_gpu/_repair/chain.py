@@ -12,7 +12,7 @@ from .compiled import sampling
 from .compiled.draft import DEGREE, RANDOM
 from .fit import Fit
 from .levels import Levels
-from .searched import pattern_of
+from .searched import as_lam
 
 # A bond takes at most so many nats of a pair's worth. The rest still guides the group's move.
 _STRONGEST_BOND = 2.0
@@ -26,12 +26,12 @@ class Chain:
         self, ends: HostArray, kind: Kind, levels: Levels, searched: Any, seed: int
     ) -> None:
         self._levels, self._entry_levels = levels, searched.data
-        self._fit = Fit(pattern_of(searched), None, kind, 1)
+        self._fit = Fit(as_lam(searched), None, kind, 1)
         self._fit.place(ends)
         draft = self._fit.draft
         draft.facts[RANDOM] = np.random.default_rng(seed).integers(2**63)
         most_options = min(sampling.LARGEST_GROUP * len(draft.options), len(draft.nodes))
-        self._room = sampling.Room(
+        self._move = sampling.Move(
             group=np.empty(sampling.LARGEST_GROUP + 1, np.int64),
             nodes=np.empty(most_options + 2, np.int32),
             worths=np.zeros(most_options + 2),
@@ -67,7 +67,7 @@ class Chain:
                 self._entry_levels, worths[0], bonuses - bonds, chances, per_node, by_degree
             )
             for start, stop in split_range(lam.n_links, work):  # so that Ctrl-C is heard
-                sampling.sweep(self._fit.draft, model, self._room, has_bonds, start, stop)
+                sampling.offer_moves(self._fit.draft, model, self._move, has_bonds, start, stop)
 
 
 def _worth_of_nodes(fit: Fit) -> tuple[float, HostArray]:

@@ -17,7 +17,7 @@ from .course import Found, as_it_stands, search
 from .fit import Bonuses, Fit
 from .levels import Evidence
 from .prices import Probabilities
-from .searched import as_searched, ends_of_edges, pattern_of
+from .searched import as_lam, as_searched, ends_of_edges
 
 Witness = tuple[int, ...]
 
@@ -77,13 +77,13 @@ def fit_to_scores(lam: Lam, scores: Probabilities | Evidence, kind: Kind) -> Fit
     matrix = as_searched(scores.matrix, kind)
     addition, removal = abs(scores.extremes())
     bonuses = scores.gains(matrix.data) / addition + 1
-    return Fit(_pairs_of(lam, kind), Bonuses(pattern_of(matrix), bonuses), kind, removal / addition)
+    return Fit(_pairs_of(lam, kind), Bonuses(as_lam(matrix), bonuses), kind, removal / addition)
 
 
 def _pairs_of(lam: Lam, kind: Kind) -> Lam:
     if not TRAITS[kind].is_directed:
         return lam
-    return pattern_of(as_searched(to_csr(lam), kind))
+    return as_lam(as_searched(to_csr(lam), kind))
 
 
 def first_guess(lam: Lam, kind: Kind) -> HostArray:

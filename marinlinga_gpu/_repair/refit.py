@@ -11,7 +11,7 @@ from .description import description_by_levels
 from .fit import Fit
 from .levels import Evidence, Levels, levels_of_scores
 from .problem import first_guess, fit_to_scores
-from .searched import as_searched, count_met, pattern_of
+from .searched import as_lam, as_searched, count_met
 
 # A search keeps near the density that it starts from, so several are tried.
 _PAIRS_PER_LINK = 0.5, 1, 3, 9, 27, 81, 243
@@ -23,7 +23,7 @@ _SAMPLES = 24, 2
 _SHARPNESSES = 1.2, 1.5, 2, 3, 5, 100, 100
 
 
-class _Draft(NamedTuple):
+class _Described(NamedTuple):
     """A root, its pairs of each level, and the length of its description."""
 
     ends: HostArray
@@ -64,7 +64,7 @@ def _levels_for(ends: HostArray, matrix: Any, kind: Kind) -> Levels:
 def _count(ends: HostArray, levels: Levels, kind: Kind) -> HostArray:
     """For each level, its pairs that meet."""
     searched = as_searched(levels.matrix, kind)
-    fit = Fit(pattern_of(searched), None, kind, 1)
+    fit = Fit(as_lam(searched), None, kind, 1)
     fit.place(ends)
     return fit.count_met_by_level(searched.data, levels)
 
@@ -86,13 +86,13 @@ def _best_search(levels: Levels, kind: Kind, tell: Callable[[str], None]) -> Hos
     return best.ends
 
 
-def _starts(levels: Levels, kind: Kind, tell: Callable[[str], None]) -> Iterator[_Draft]:
+def _starts(levels: Levels, kind: Kind, tell: Callable[[str], None]) -> Iterator[_Described]:
     for density in _PAIRS_PER_LINK:
         tell(f"trying a root with {density} pairs for each link")
         n_pairs = density * levels.matrix.shape[0]
         n_met = _guessed_counts(levels, n_pairs)
         adjacencies = Evidence(levels.matrix, levels.worths(n_met)).adjacencies()
-        draft = _Draft(first_guess(pattern_of(adjacencies), kind), n_met, np.inf)
+        draft = _Described(first_guess(as_lam(adjacencies), kind), n_met, np.inf)
         for _ in range(_SEARCHES_FOR_EACH_START):
             draft = _search(levels, kind, draft.ends, draft.n_met, shakes=False)
         yield draft
@@ -100,17 +100,19 @@ def _starts(levels: Levels, kind: Kind, tell: Callable[[str], None]) -> Iterator
             return
 
 
-def _search(levels: Levels, kind: Kind, ends: HostArray, n_met: HostArray, shakes: bool) -> _Draft:
+def _search(
+    levels: Levels, kind: Kind, ends: HostArray, n_met: HostArray, shakes: bool
+) -> _Described:
     """From these ends, with the worths that these counts give."""
     evidence = Evidence(levels.matrix, levels.worths(n_met))
-    fit = fit_to_scores(pattern_of(evidence.adjacencies()), evidence, kind)
+    fit = fit_to_scores(as_lam(evidence.adjacencies()), evidence, kind)
     fit.place(ends)
     fit.descend(_PASSES_TO_DESCEND)
     if shakes:
         fit.shake(fit.edits(), _PASSES_TO_SHAKE)
     ends = fit.ends()
     n_met = _count(ends, levels, kind)
-    return _Draft(ends, n_met, description_by_levels(fit, ends, levels.sizes, n_met))
+    return _Described(ends, n_met, description_by_levels(fit, ends, levels.sizes, n_met))
 
 
 def _guessed_counts(levels: Levels, n_pairs: float) -> HostArray:

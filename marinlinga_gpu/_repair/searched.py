@@ -18,7 +18,7 @@ def as_searched(matrix: Any, kind: Kind) -> Any:
     return block_array([[None, matrix], [matrix.T, None]], format="csr").sorted_indices()
 
 
-def pattern_of(matrix: Any) -> Lam:
+def as_lam(matrix: Any) -> Lam:
     return Lam(matrix.indptr, matrix.indices)
 
 

@@ -11,7 +11,6 @@ from .._base.arrays import starts_of
 from .._errors import taking_no_directed_kind
 from .._gate import on_host
 from .._gate.tensors import untraced
-from .._gate.weights import heaviest_first
 from .._graph import (
     SIMPLE,
     Graph,
@@ -24,6 +23,7 @@ from .._io.inputs import admit_input
 from .._options import DROP, Options
 from .._parts import roots_of_parts
 from .._root import RootGraph
+from .weights import heaviest_first
 
 # The growing root takes seconds to compile, which a process's first small graphs do not repay.
 _FEW_VERTICES = 32

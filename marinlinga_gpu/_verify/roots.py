@@ -127,7 +127,7 @@ def _misfits(engine: Engine[LamT], lam: LamT, ends: HostArray, kind: Kind) -> An
     """For each link, whether its row is wrong."""
     edges = _beside(engine, ends)
     if TRAITS[kind].is_directed:
-        return directed.misfits(engine, lam, edges)
+        return directed.misfit_arcs(engine, lam, edges)
     originals = engine.lowest_with_hash(_beside(engine, pair_keys(ends).view(np.uint64)))
     copies = tally(engine.xp, originals, len(ends)).take(originals)
     return twins.misfits_of_copies(engine, lam, edges, copies, kind)

@@ -7,8 +7,8 @@ import numpy as np
 from .._backends.protocol import Engine, LamT
 from .._errors import NotALineGraphError
 from .._graph import KINDS, TRAITS, Graph, HostArray, Kind
+from .._kinds.directed import misfit_arcs, read_arcs
 from .._kinds.twins import mergers
-from .directed import explain_conflict
 from .small import find_minimal, twins_in
 from .suspects import ever_wider_suspects, first_difference
 from .words import describe, spell_edges, ways_on
@@ -17,7 +17,7 @@ from .words import describe, spell_edges, ways_on
 def explain_refusal(engine: Engine[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
     """The error for a mended LAM that has no root."""
     if TRAITS[graph.kind].is_directed:
-        return explain_conflict(engine, graph, lam)
+        return _explain_conflict(engine, graph, lam)
     has_twins = TRAITS[graph.kind].has_twins
     if has_twins:
         witness = _despite_twins(engine, lam, graph.kind)
@@ -94,3 +94,29 @@ def _despite_twins(engine: Engine[LamT], lam: LamT, kind: Kind) -> HostArray:
             links.append(difference)
     suspects = np.unique(links)
     return suspects[find_minimal(engine.induced(lam, suspects), kind)]
+
+
+def _explain_conflict(engine: Engine[LamT], graph: Graph, lam: LamT) -> NotALineGraphError:
+    reading = read_arcs(engine, lam)
+    link = int(misfit_arcs(engine, lam, reading.edges).argmax())  # wait
+    row = engine.neighbours(lam, link)
+    other = int(reading.leaders[int(row[0])])  # wait
+    if np.array_equal(row, engine.neighbours(lam, other)):
+        # Then a leader with another first column holds one of these too.
+        start = int(engine.rows(lam).indptr[link])  # wait
+        columns = engine.rows(lam).indices[start : start + len(row)]
+        other = int(reading.holders[columns].min())  # wait
+    rows = {link: row, other: engine.neighbours(lam, other)}
+    i, k = sorted(rows, key=lambda own: (len(rows[own]), own))
+    shared = np.intersect1d(rows[i], rows[k])[0]
+    missing = np.setdiff1d(rows[k], rows[i])[0]
+    witness = i, k, int(shared), int(missing)
+    a, b, c, d = map(graph.shown, witness)
+    name = "conflict of two rows"
+    return NotALineGraphError(
+        f"not a line graph with a directed root: {a} -> {c} and {b} -> {c}, so {a} and {b} end at "
+        f"one node, yet there is {b} -> {d} and no {a} -> {d}: a {name}{ways_on(graph.kind)}",
+        witness,
+        list(map(graph.label, witness)),
+        name,
+    )

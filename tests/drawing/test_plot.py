@@ -100,7 +100,7 @@ def test_faults_in_a_large_root_and_a_root_beyond_any_picture(monkeypatch):
     assert sum(len(lines.get_segments()) for lines in ax.collections[-2:]) == mended.cost > 0
     (ax,) = draw_changes(graph, kept, None).axes
     assert len(ax.collections[-1].get_offsets()) == 364 - len(kept.edges) > 0
-    monkeypatch.setattr("marinlinga_gpu._drawing.whole._MOST_NODES", 100)
+    monkeypatch.setattr("marinlinga_gpu._drawing.root._MOST_NODES", 100)
     assert "of 364" in draw_changes(graph, mended.root, mended).axes[0].get_title()
     clean = admit(mg.line_graph(kept))
     assert draw_figure(clean, "auto", Options())[0].axes[0].get_title() == "As given"

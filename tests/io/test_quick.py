@@ -48,7 +48,7 @@ def compare(tmp_path, monkeypatch):
         ("_base.threads._LEAST_TO_SPLIT", 20),
         ("_base.threads._ITEMS_PER_TASK", 7),
         ("_io.binary._LEAST_FOR_THREADS", 0),
-        ("_io.quick.lines._BLOCK_BYTES", 150),
+        ("_io.quick.matrix_market._BLOCK_BYTES", 150),
         ("_io.quick.matrices._SAMPLE", 5),
         ("_io.quick.npz._PIECE_BYTES", 128),
     ]:

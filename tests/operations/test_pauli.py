@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
-from marinlinga_gpu import _anticommutation
+from marinlinga_gpu._pauli import anticommutation as graph_of_terms
 
 MATRICES = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": [[1, 0], [0, -1]]}
 TERMS = ["".join(row) for row in np.random.default_rng(0).choice(list("IIXYZ"), (30, 4))]
@@ -27,8 +27,8 @@ def word(term, qubits):
 
 @pytest.fixture(params=[0, 10**9], ids=["sparse", "dense"])
 def either_product(request, monkeypatch):
-    monkeypatch.setattr(_anticommutation, "_COST_OF_AN_OVERLAP", request.param)
-    monkeypatch.setattr(_anticommutation, "_BLOCK_CELLS", 100)
+    monkeypatch.setattr(graph_of_terms, "_COST_OF_AN_OVERLAP", request.param)
+    monkeypatch.setattr(graph_of_terms, "_BLOCK_CELLS", 100)
 
 
 def test_every_spelling(either_product):

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
@@ -117,3 +118,22 @@ def test_the_cache_is_keyed_on_all_that_compiled_code_draws_on():
     package = keyed_files()[0].parents[2]
     keyed = {PACKAGE / path.relative_to(package) for path in keyed_files()}
     assert drawn_on - keyed == set()
+
+
+def test_one_name_means_one_thing():
+    homes = defaultdict(list)
+    for path, tree in parsed(PACKAGE).items():
+        if path.name == "_networkx_backend.py":  # whose names are NetworkX's
+            continue
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name.lstrip("_")].append(path)
+            elif isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
+                homes[node.name].append(path)
+    shared = {name: paths for name, paths in homes.items() if len(paths) > 1}
+    assert "sweep" in shared
+    # Backends may each have their form of one step.
+    for name, paths in shared.items():
+        folders = {path.parent for path in paths}
+        assert len(folders) == len(paths), name
+        assert {folder.parent for folder in folders} == {PACKAGE / "_backends"}, name

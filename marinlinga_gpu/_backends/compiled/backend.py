@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..._base.arrays import has_nan
 from ..._base.machine import thread_count
 from ..._base.threads import interruptibly, over_spans, run_together, split_range, tasks_on
-from ..._gate.packs import has_nan
 from ..._gate.pattern import (
     by_rows,
     canonical_pattern,
@@ -27,7 +27,7 @@ from ..protocol import Engine, Swept
 from . import checks, local, small, sweep
 from .first_link import NONE
 from .kinds import KindLoops
-from .mirror import mirrored
+from .mirror import mirrored_by_counting
 from .rows import can_read_in_place, open_rows, serial_work
 
 # A pattern, or a dense matrix that is read in place.
@@ -83,7 +83,7 @@ class NumbaEngine(KindLoops, Engine[HostLam]):
         if _is_simple(lam):
             return lam
         if isinstance(lam, Lam) and lam.n_links > _FEW_LINKS and _is_canonical(lam):
-            return mirror_or_refuse(graph, lam, mirrored)
+            return mirror_or_refuse(graph, lam, mirrored_by_counting)
         lam = canonical_pattern(graph)
         if lam.n_links <= _FEW_LINKS:
             lam = _narrowed(lam)
@@ -96,7 +96,9 @@ class NumbaEngine(KindLoops, Engine[HostLam]):
         found = np.zeros(n, bool)
         near = np.zeros(n, np.uint8)
         queue = np.empty(n + 1, np.uint32)
-        interruptibly(partial(sweep.relabel, *open_rows(lam), found, near, queue), serial_work(lam))
+        interruptibly(
+            partial(sweep.fill_label_order, *open_rows(lam), found, near, queue), serial_work(lam)
+        )
         return queue[:n].view(np.int32)
 
     def sweep(self, lam: HostLam, k3_triangle: bool) -> HostArray | None:

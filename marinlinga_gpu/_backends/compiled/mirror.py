@@ -16,7 +16,7 @@ from .rows import open_rows, read_row
 _AHEAD = 16
 
 
-def mirrored(lam: Lam) -> Lam:
+def mirrored_by_counting(lam: Lam) -> Lam:
     """Each thread reads all entries, and writes only its own rows, in rising order."""
     n, total = lam.n_links, 2 * len(lam.indices)
     source, columns = open_rows(lam)

@@ -23,8 +23,11 @@ _SET_BITS = np.argsort(-_BITS, kind="stable").astype(np.uint32).ravel()
 _BIT_COUNTS = _BITS.sum(axis=1)
 
 
-class Room(NamedTuple):
-    """What `has_root` works in. It reads the graph in the first two arrays through the next two."""
+class Workspace(NamedTuple):
+    """What `has_small_root` works in.
+
+    It reads the graph in the first two arrays through the next two.
+    """
 
     indptr: HostArray
     indices: HostArray
@@ -128,11 +131,11 @@ def _list_bits(bits: uint64, width: int, link: int, indices: HostArray, count: i
     return count
 
 
-def room_for(n: int, entries: int) -> Room:
+def workspace_for(n: int, entries: int) -> Workspace:
     rows = Lam(np.zeros(n + 1, np.uint32), np.empty(entries, np.uint32))
     source, columns = open_rows(rows)
     ends = np.empty(2 * n, np.int32)
-    return Room(
+    return Workspace(
         indptr=rows.indptr,
         indices=rows.indices,
         source=source,
@@ -154,8 +157,8 @@ def invert_parts(lam: Lam, starts: HostArray, k3_triangle: bool) -> Parts:
 
     def invert(first: int, last: int) -> None:
         results = fits, is_refused, edges.ravel()
-        room = room_for(most_links, most_entries)
-        _invert_parts(*open_rows(lam), starts, k3_triangle, room, *results, first, last)
+        workspace = workspace_for(most_links, most_entries)
+        _invert_parts(*open_rows(lam), starts, k3_triangle, workspace, *results, first, last)
 
     work = _WORK_PER_ENTRY * (lam.n_links + len(lam.indices))
     over_spans(invert, split_range(len(fits), work))
@@ -168,7 +171,7 @@ def _invert_parts(
     indices: HostArray,
     starts: HostArray,
     k3_triangle: bool,
-    room: Room,
+    workspace: Workspace,
     fits: HostArray,
     is_refused: HostArray,
     all_ends: HostArray,
@@ -180,28 +183,28 @@ def _invert_parts(
         first_entry = uint64(indptr[first_link])
         n = starts[part + 1] - starts[part]
         for link in range(uint64(n + 1)):
-            room.indptr[link] = indptr[first_link + link] - first_entry
-        for entry in range(uint64(room.indptr[n])):
-            room.indices[entry] = indices[first_entry + entry] - first_link
-        fits[part] = has_root(n, k3_triangle, room)
+            workspace.indptr[link] = indptr[first_link + link] - first_entry
+        for entry in range(uint64(workspace.indptr[n])):
+            workspace.indices[entry] = indices[first_entry + entry] - first_link
+        fits[part] = has_small_root(n, k3_triangle, workspace)
         if fits[part]:
             first_end = first_link + first_link
             for end in range(uint64(2 * n)):
-                all_ends[first_end + end] = room.ends[end]
+                all_ends[first_end + end] = workspace.ends[end]
         else:
-            cursor = room.queue[:n]
+            cursor = workspace.queue[:n]
             for link in range(uint64(n)):
                 cursor[link] = 0
-            columns = room.columns[: room.source[n]]
-            is_refused[part] = is_simple(room.source, columns, cursor, signed(0), n)
+            columns = workspace.columns[: workspace.source[n]]
+            is_refused[part] = is_simple(workspace.source, columns, cursor, signed(0), n)
 
 
 @step
-def has_root(n: int, k3_triangle: bool, room: Room) -> bool:
+def has_small_root(n: int, k3_triangle: bool, workspace: Workspace) -> bool:
     """For a graph whose rows are canonical."""
-    source, columns = room.source, room.columns
-    ends, degrees = room.ends[: 2 * n], room.degrees[: 2 * n]
-    near, queue = room.near[:n], room.queue[: n + 1]
+    source, columns = workspace.source, workspace.columns
+    ends, degrees = workspace.ends[: 2 * n], workspace.degrees[: 2 * n]
+    near, queue = workspace.near[:n], workspace.queue[: n + 1]
     for link in range(n):
         ends[2 * link] = NONE
         ends[2 * link + 1] = NONE
@@ -212,5 +215,7 @@ def has_root(n: int, k3_triangle: bool, room: Room) -> bool:
         return False
     for node in range(2 * n):
         degrees[node] = 0
-    counted = count_meeting_entries(source, columns, room.pairs[:n], is_scattered, signed(0), n)
+    counted = count_meeting_entries(
+        source, columns, workspace.pairs[:n], is_scattered, signed(0), n
+    )
     return counted != FAILED and counted == count_meeting_pairs(ends, degrees)

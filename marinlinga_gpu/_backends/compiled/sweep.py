@@ -152,7 +152,7 @@ def _load_ahead(
 
 
 @compiled
-def relabel(
+def fill_label_order(
     source: HostArray, columns: HostArray, found: HostArray, near: HostArray, queue: HostArray
 ) -> None:
     """Fill `queue` with the links in label order. The LAM is simple, but may have no root."""

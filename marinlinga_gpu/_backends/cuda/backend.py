@@ -62,7 +62,7 @@ class CupyEngine(Engine[DeviceLam]):
         cp = self.xp
         rows = entries.rows_of(cp, lam.indptr, len(lam.indices))
         columns = lam.indices
-        if not entries.is_one_sided(rows, columns):
+        if not entries.lie_on_one_side(rows, columns):
             _refuse_on_host(graph, lam.to_host())
         both_sides = [entries.keys_of(cp, rows, columns), entries.keys_of(cp, columns, rows)]
         keys = cp.concatenate(both_sides)

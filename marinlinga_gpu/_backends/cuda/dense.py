@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._base.arrays import has_nan
 from ..._base.device import upload
 from ..._gate import on_host
-from ..._gate.packs import has_nan
 from ..._gate.pattern import by_rows, refuse_nan, row_blocks
 from ..._graph import Array, Graph, Lam
 from .entries import rows_of

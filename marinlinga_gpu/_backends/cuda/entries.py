@@ -29,7 +29,7 @@ def lam_of(cp: Any, sorted_keys: Array, n: int) -> Lam:
     return Lam(indptr, columns_of(cp, sorted_keys))
 
 
-def is_one_sided(rows: Array, columns: Array) -> bool:
+def lie_on_one_side(rows: Array, columns: Array) -> bool:
     return bool((rows < columns).all() | (rows > columns).all())  # wait
 
 

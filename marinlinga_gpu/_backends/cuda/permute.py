@@ -8,7 +8,7 @@ from ..._base.device import device_of, on_device, with_cusparse
 from ..._base.order import check_order, permute_dense
 from ..._gate.device import adopt, beside, host_values, is_on_device
 from ..._graph import Array, Graph, index_type_for
-from .entries import canonical_entries, columns_of, is_one_sided, keys_of, lam_of
+from .entries import canonical_entries, columns_of, keys_of, lam_of, lie_on_one_side
 from .values import classify
 
 
@@ -29,7 +29,7 @@ def permute_on_device(graph: Graph, order: Any) -> Any:
 def _permute_sparse(cp: Any, graph: Graph, order: Array) -> Any:
     keys, values = canonical_entries(cp, graph)
     rows, columns = keys >> 32, columns_of(cp, keys)
-    if is_one_sided(rows, columns):
+    if lie_on_one_side(rows, columns):
         rows, columns = cp.concatenate([rows, columns]), cp.concatenate([columns, rows])
         values = cp.concatenate([values, values])
     label = cp.argsort(order)

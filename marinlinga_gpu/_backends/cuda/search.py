@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._base.device import upload
 from ..._graph import Array
-from ..host_sweep import sweep_compacted
+from ..host import sweep_compacted
 from .lam import DeviceLam
 from .runtime import BLOCK, MOST_NARROW_WORK, WARP, launch, striding
 
@@ -83,7 +83,7 @@ class Search:
         children = cp.empty(n, cp.int32)
         work = cp.empty(n, cp.uint8)
         state = found, self._queue, self._first_end, self._opener, children, work, long_rows
-        levels = _Levels(cp, lam, (*state, np.int32(every_row)), children, k3_triangle)
+        levels = _LevelRunner(cp, lam, (*state, np.int32(every_row)), children, k3_triangle)
         launch(cp, "start_search", n, *levels.leading, levels.current)
         reached = levels.run()
         if reached == n:
@@ -100,7 +100,7 @@ class Search:
         return reached
 
 
-class _Levels:
+class _LevelRunner:
     """Runs a search from its seeds to its end. Two `Level` records on the device take turns."""
 
     def __init__(

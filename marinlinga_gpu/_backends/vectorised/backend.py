@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..._base.arrays import lowest_with_key
+from ..._base.arrays import has_nan, lowest_with_key
 from ..._base.machine import require_memory
-from ..._gate.packs import has_nan, rows_of_cells
+from ..._base.rows import rows_of_cells
 from ..._gate.pattern import is_lopsided, pattern_of
 from ..._gate.symmetry import mirror_or_refuse
 from ..._graph import BackendName, Graph, HostArray, Lam, Method, index_type_for

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._graph import HostArray, Lam
-from ..host_sweep import sweep_compacted
+from ..host import sweep_compacted
 from .rows import adjacent, all_entries, entries_of
 
 UNREACHED = 2**31 - 1

@@ -12,19 +12,18 @@ from tqdm import tqdm
 from ..._backends.choice import load_engine, resolve_name
 from ..._io.atomic import PARTIAL_PATTERN
 from ..arguments import options_of
-from ..statuses import FAILED, OK, REFUSED
+from ..messages import FAILED, OK, REFUSED
 from .cluster import run_on_dask
 from .inputs import find_inputs
 from .job import Job
-from .report import say_outcome
 from .resume import jobs_to_do
-from .summary import SUMMARY_NAME, Summary
+from .summary import SUMMARY_NAME, Summary, say_outcome
 from .workers import run_locally
 
 _WORK_PER_BYTE = 100  # a file may be compressed, or hold a graph in each few bytes
 
 
-def run(arguments: Namespace) -> int:
+def run_batch(arguments: Namespace) -> int:
     options = options_of(arguments)
     out = Path(os.path.realpath(arguments.out))
     inputs = find_inputs(arguments.inputs, out, arguments.include, arguments.exclude)

@@ -11,9 +11,8 @@ from typing import Any
 
 from ..._io.atomic import remove_partial_files
 from ..messages import say
-from .job import Ended, Job, Mishap
+from .job import Ended, Job, Mishap, with_second_tries
 from .records import Record
-from .retries import with_second_tries
 from .worker import run_here
 
 _ANSWER_SECONDS = 15

@@ -3,7 +3,7 @@
 import json
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import Enum, auto
@@ -254,3 +254,22 @@ def _refused(refusal: NotALineGraphError) -> Record:
 def _conclude(record: Record, verdict: Record, result: Path) -> None:
     del record["message"]
     record |= verdict | facts_of("result", result)
+
+
+Runner = Callable[[list[Job]], Iterator[tuple[Job, Ended]]]
+
+
+def with_second_tries(run: Runner, jobs: list[Job]) -> Iterator[Record]:
+    """Yield a record for each job. One that met a mishap is tried once more, alone.
+
+    The second tries come last, when nothing else takes any memory.
+    """
+    unlucky = []
+    for job, ended in run(jobs):
+        if ended.mishap:
+            unlucky.append(job)
+        else:
+            yield ended.record
+    for job in unlucky:
+        for _, ended in run([job]):
+            yield ended.record

@@ -29,7 +29,7 @@ class Seat(NamedTuple):
     n_files: int
 
 
-class Plan(NamedTuple):
+class Seating(NamedTuple):
     """The workers; the memory that each job may need; and how much all may have together."""
 
     seats: list[Seat]
@@ -37,7 +37,7 @@ class Plan(NamedTuple):
     budget: int
 
 
-def plan_workers(jobs: list[Job], n_files: int | None) -> Plan:
+def plan_workers(jobs: list[Job], n_files: int | None) -> Seating:
     """On the CPU each file in flight has a process. Each GPU has one, and so one CUDA context."""
     gpus = _visible_gpus() if jobs[0].options.backend == "cupy" else []
     needs = {job: memory_for(job.path) for job in jobs}
@@ -59,7 +59,7 @@ def plan_workers(jobs: list[Job], n_files: int | None) -> Plan:
             variables["CUDA_VISIBLE_DEVICES"] = gpus[worker]
         dealt_in_turn = range(worker, n_files, n_workers)
         seats.append(Seat(variables, len(dealt_in_turn)))
-    return Plan(seats, needs, memory - n_workers * _BYTES_PER_PROCESS)
+    return Seating(seats, needs, memory - n_workers * _BYTES_PER_PROCESS)
 
 
 def memory_for(path: Path) -> int:

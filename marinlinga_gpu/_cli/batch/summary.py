@@ -1,15 +1,21 @@
-"""`summary.jsonl`: appended to as jobs end, so that a killed batch loses only those in flight."""
+"""The summary of a batch, and what the command says of it at the end.
+
+`summary.jsonl` is appended to as jobs end, so that a killed batch loses only those in flight.
+"""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..._io import stamp
 from ..._io.atomic import replacing
+from ..messages import say
 from .job import Job
 from .records import Record, json_line
 
 SUMMARY_NAME = "summary.jsonl"
+_MOST_ERRORS_NAMED = 50
 
 
 class Summary:
@@ -42,3 +48,20 @@ class Summary:
             self.records[str(job.path)] = self.records.pop(str(job.path))
         with replacing(self.path) as stream:
             stream.writelines(map(json_line, self.records.values()))
+
+
+def say_outcome(records: list[Record], n_done_before: int, summary: Path) -> None:
+    errors = [record for record in records if record["status"] == "error"]
+    for record in errors[:_MOST_ERRORS_NAMED]:
+        cause = record["message"].removeprefix(f"{record['path']}: ")
+        say(f"error: {record['input']}: {cause}")
+    if len(errors) > _MOST_ERRORS_NAMED:
+        say(f"error: {len(errors) - _MOST_ERRORS_NAMED:,} more are in the summary")
+    counts = Counter(record["status"] for record in records)
+    n_repaired = sum(bool(record.get("n_edits", record.get("cost"))) for record in records)
+    n_guessed = sum(bool(record.get("notes")) for record in records)
+    say(
+        f"{counts['ok']} ok, {counts['not_line_graph']} not line graphs, {counts['error']} errors "
+        f"({n_done_before} of {len(records)} were done already); {n_repaired} repaired, "
+        f"{n_guessed} read on a guess, as their notes say; see {summary}"
+    )

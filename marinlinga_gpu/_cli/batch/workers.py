@@ -9,10 +9,9 @@ from itertools import count
 from multiprocessing.connection import wait
 from typing import Any
 
-from .job import Ended, Job, Mishap
-from .plan import Plan, Seat, plan_workers
+from .job import Ended, Job, Mishap, with_second_tries
+from .plan import Seat, Seating, plan_workers
 from .records import Record
-from .retries import with_second_tries
 from .worker import serve
 
 # On Windows, Ctrl-C does not end a wait that has no limit.
@@ -33,7 +32,7 @@ def run_locally(jobs: list[Job], n_files: int | None) -> Iterator[Record]:
 
 
 class _Pool:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Seating) -> None:
         self._plan = plan
         self._workers = [_Worker(seat) for seat in plan.seats]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from ..._backends.compiled.small import Room, has_root, room_for
+from ..._backends.compiled.small import Workspace, has_small_root, workspace_for
 from ..._base.compiled.intrinsics import lowest_bit
 from ..._base.compiled.jit import compiled, inlined, signed
 from ..._base.threads import over_spans, split_range
@@ -20,11 +20,11 @@ _WORK_PER_BYTE = 8
 
 
 class Passed(NamedTuple):
-    """A line that was not refused. Unless it `has_root`, it is blank, large or faulty."""
+    """A line that was not refused. Unless it `has_small_root`, it is blank, large or faulty."""
 
     place: int
     text: bytes
-    has_root: bool
+    has_small_root: bool
 
 
 def sift(block: bytes) -> tuple[int, list[Passed]]:
@@ -38,7 +38,7 @@ def sift(block: bytes) -> tuple[int, list[Passed]]:
 
     def sift_span(start: int, stop: int) -> tuple[int, list[list[int]]]:
         rows = np.empty(_MOST_VERTICES, uint64)
-        room = room_for(_MOST_VERTICES, _MOST_VERTICES**2)
+        room = workspace_for(_MOST_VERTICES, _MOST_VERTICES**2)
         found = np.empty((stop - start, 4), np.int32)
         n_lines, count = _sift(text, start, stop, rows, room, found)
         return n_lines, found[:count].tolist()
@@ -58,7 +58,7 @@ def _sift(
     start: int,
     end: int,
     rows: HostArray,
-    room: Room,
+    room: Workspace,
     found: HostArray,
 ) -> tuple[int, int]:
     line = count = 0
@@ -154,7 +154,7 @@ def _has_claw(rows: HostArray, n: int) -> bool:
 
 
 @inlined
-def _has_root(rows: HostArray, n: int, room: Room) -> bool:
+def _has_root(rows: HostArray, n: int, room: Workspace) -> bool:
     entry = 0
     for link in range(n):
         row = rows[link]
@@ -164,7 +164,7 @@ def _has_root(rows: HostArray, n: int, room: Room) -> bool:
             entry += 1
         room.indptr[link + 1] = entry
     k3_triangle = np.bool_(False)  # for a literal, Numba would compile the callee anew
-    return has_root(n, k3_triangle, room)
+    return has_small_root(n, k3_triangle, room)
 
 
 @inlined

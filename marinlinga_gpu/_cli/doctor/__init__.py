@@ -15,11 +15,10 @@ from ..._backends.choice import BACKEND_NAMES, load_engine
 from ..._base.device import load_cupy
 from ..._base.machine import thread_count
 from ..._graph import BackendName
-from ..statuses import OK, REFUSED
-from .batch_speed import print_batch_speeds
-from .gpu import why_no_cusparse
+from ..messages import OK, REFUSED
+from .samples import why_no_cusparse
 from .self_test import failures
-from .speed import print_speeds
+from .speed import print_batch_speeds, print_speeds
 from .warm_up import compile_every_operation
 
 
@@ -29,7 +28,7 @@ class _Place(NamedTuple):
     device: AbstractContextManager[object]
 
 
-def run(arguments: Namespace) -> int:
+def run_doctor(arguments: Namespace) -> int:
     _print_versions()
     verdicts = [_passes(place) for place in _places()]
     if not all(verdicts):

@@ -1,10 +1,17 @@
-"""Inputs for the self-test and the timings. The benchmark draws on them too."""
+"""Inputs for the self-test and the timings, on the host or a GPU.
+
+The benchmark draws on them too.
+"""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from ..._base.device import load_cupy, with_cusparse
 from ..._base.edges import pairs_in_triangle
+from ..._errors import BackendUnavailableError
 from ..._graph import HostArray
 from ..._root import RootGraph
 
@@ -65,3 +72,18 @@ def essence(outcomes: Iterable[RootGraph | Exception]) -> list[object]:
         else:
             found.append(str(outcome))
     return found
+
+
+def on_gpu(matrix: Any) -> Any:
+    if isinstance(matrix, np.ndarray):
+        return load_cupy().asarray(matrix)
+    with with_cusparse() as sparse:
+        return sparse.csr_array(matrix)
+
+
+def why_no_cusparse() -> str | None:
+    try:
+        on_gpu(csr_array(np.ones((1, 1))))
+    except BackendUnavailableError as error:
+        return str(error)
+    return None

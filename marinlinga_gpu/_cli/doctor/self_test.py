@@ -10,8 +10,16 @@ import marinlinga_gpu as mg
 
 from ..._base.device import with_cusparse
 from ..._graph import KINDS, METHODS, TRAITS, Backend
-from .gpu import on_gpu, why_no_cusparse
-from .samples import essence, grid, path, random_graph, shuffled, small_line_graphs
+from .samples import (
+    essence,
+    grid,
+    on_gpu,
+    path,
+    random_graph,
+    shuffled,
+    small_line_graphs,
+    why_no_cusparse,
+)
 
 _MOST_DENSE_LINKS = 999
 

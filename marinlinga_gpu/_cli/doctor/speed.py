@@ -4,22 +4,31 @@ import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from scipy.sparse import save_npz
 
 import marinlinga_gpu as mg
 
 from ..._base.device import load_cupy
-from ..._gate.packs import rows_of_cells
-from ..._graph import METHODS, Backend, HostArray, Method, to_csr
-from .gpu import on_gpu, why_no_cusparse
-from .samples import grid, random_graph, shuffled, small_line_graphs
+from ..._base.machine import thread_count
+from ..._base.rows import rows_of_cells
+from ..._graph import METHODS, Backend, BackendName, HostArray, Method, to_csr
+from ..._options import Options
+from ..batch.job import Job
+from ..batch.workers import run_locally
+from .samples import grid, on_gpu, random_graph, shuffled, small_line_graphs, why_no_cusparse
 
 LINKS = 10**6
 _SECONDS_EACH = 0.5
 _MOST_ROUNDS = 11
-_COLUMNS = "Input", "Engine", "Input is on", "`sweep`, ms", "`local`, ms", "`A @ x`, ms"
+_COLUMNS = "Input", "Backend", "Input is on", "`sweep`, ms", "`local`, ms", "`A @ x`, ms"
+LINKS_IN_A_FILE = 500_000
+FILES_PER_CORE = 6
+_BATCH_COLUMNS = "File", "Backend", "Files", "Batch, s", "For each file, ms"
 
 
 def print_speeds() -> None:
@@ -125,3 +134,50 @@ def _side_by_side(cells: HostArray) -> Any:
     n = cells.shape[-1]
     sizes = np.full(cells.size // (n * n), n)
     return to_csr(rows_of_cells(cells.ravel(), sizes)).astype(float)
+
+
+def print_batch_speeds() -> None:
+    print()
+    print_row(_BATCH_COLUMNS)
+    print_row(["---"] * len(_BATCH_COLUMNS))
+    n_files = FILES_PER_CORE * thread_count()
+    with TemporaryDirectory() as folder:
+        for title, path in _write_samples(Path(folder)).items():
+            roots = set()
+            for backend in mg.available_backends():
+                seconds, root = _time_batch(path, backend, n_files)
+                roots.add(root)
+                print_row([title, backend, str(n_files), seconds, 1e3 * seconds / n_files])
+            if len(roots) > 1:
+                raise RuntimeError("the backends wrote different roots; please report it as a bug")
+    print(
+        f"\nEach file holds the line graph of a random root with {LINKS_IN_A_FILE:,} links. "
+        "A batch reads, inverts, verifies and writes, on all cores and all GPUs, and its time "
+        "includes starting."
+    )
+
+
+def _write_samples(folder: Path) -> dict[str, Path]:
+    matrix = mg.line_graph(
+        shuffled(random_graph(LINKS_IN_A_FILE // 4, LINKS_IN_A_FILE)), dtype=float
+    )
+    save_npz(folder / "sample.npz", matrix, compressed=False)
+    mg.write(folder / "sample.mtx", matrix)
+    return {"Uncompressed `.npz`": folder / "sample.npz", "Symmetric `.mtx`": folder / "sample.mtx"}
+
+
+def _time_batch(path: Path, backend: BackendName, n_files: int) -> tuple[float, bytes]:
+    """The seconds of a batch that does one file so many times, and the root that it wrote."""
+    with TemporaryDirectory(dir=path.parent) as results:
+        jobs = []
+        for number in range(n_files):
+            out = Path(results, str(number))
+            out.mkdir()
+            jobs.append(Job(path.name, path, out, Options(backend=backend, needs_values=False)))
+        started = time.perf_counter()
+        records = list(run_locally(jobs, None))
+        seconds = time.perf_counter() - started
+        for record in records:
+            if record["status"] != "ok":
+                raise OSError(f"a batch on {backend} failed: {record['message']}")
+        return seconds, (jobs[0].out / records[0]["result"]).read_bytes()

@@ -119,6 +119,7 @@ def _run_files() -> None:
         matrix.data[0] = 2
         mmwrite(path, matrix, symmetry="general")
         mg.read(path)
+        matrix.data[0] = 1
         path = path.with_suffix(".csv")
         mg.write(path, matrix)
         mg.invert(path)

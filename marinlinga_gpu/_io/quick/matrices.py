@@ -46,13 +46,13 @@ def symmetric_matrix(entries: Entries) -> Any:
     """The matrix that also has the mirror image of each entry off the diagonal."""
     from scipy.sparse import coo_array
 
-    from ..._backends.compiled.mirror import mirrored
+    from ..._backends.compiled.mirror import mirrored_by_counting
 
     rows, columns, values, n = entries
     compressed = _compressed(rows, columns, n)
     are_alike = len(without_repeats(values)) == 1
     if are_alike and compressed and compressed.is_one_sided:
-        lam = mirrored(compressed.lam)
+        lam = mirrored_by_counting(compressed.lam)
         return _canonical_matrix(lam, np.broadcast_to(values[0], len(lam.indices)), is_by_rows=True)
     is_off_diagonal = rows != columns
     all_rows = np.concatenate([rows, columns[is_off_diagonal]])
@@ -68,7 +68,7 @@ def undirected_matrix(pairs: HostArray, n: int) -> Any:
     """What `adjacency_of` gives for edges with no loop. It sorts one triangle at most."""
     if not pays_to_compile(pairs.size):
         return adjacency_of(pairs, n)
-    from ..._backends.compiled.mirror import mirrored
+    from ..._backends.compiled.mirror import mirrored_by_counting
     from ..compiled.entries import split_ends
 
     pairs = np.ascontiguousarray(pairs, np.int32)
@@ -76,7 +76,7 @@ def undirected_matrix(pairs: HostArray, n: int) -> Any:
     over_spans(partial(split_ends, pairs, lower, higher), split_range(len(pairs), pairs.size))
     compressed = _compressed(lower, higher, n)
     triangle = compressed.lam if compressed else rows_of_entries([(lower, higher)], n)
-    return to_csr(mirrored(triangle))
+    return to_csr(mirrored_by_counting(triangle))
 
 
 def is_surely_loopless(matrix: Any) -> bool:

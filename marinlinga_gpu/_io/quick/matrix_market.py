@@ -8,15 +8,18 @@ import numpy as np
 
 from ..._base.threads import map_ahead
 from ..._graph import HostArray
-from ..compiled.scanning import scan_alike, scan_with_cells
+from ..compiled.scanning import count_newlines, scan_alike, scan_with_cells
 from . import NotPlain
-from .lines import LONGEST_LINE, Lines, blocks_of_lines
 from .matrices import Entries, general_matrix, symmetric_matrix
 from .values import Values
 
 _SPACE = ord(" ")
 _PATTERN_LINE = re.compile(rb"\d+ \d+(?P<tail>\r?\n)")
 _VALUE_LINE = re.compile(rb"\d+ \d+(?P<tail> (?P<value>-?\d+(\.\d*)?([eE][-+]?\d+)?)\r?\n)")
+_BLOCK_BYTES = 1 << 20
+_LONGEST_LINE = 128
+# The scanner may compare a line's length of words beyond the last line.
+_PADDING = 2 * _LONGEST_LINE
 
 
 class Declared(NamedTuple):
@@ -27,6 +30,13 @@ class Declared(NamedTuple):
     n_entries: int
     has_values: bool
     is_symmetric: bool
+
+
+class _Lines(NamedTuple):
+    """`text` is padded, and `places` numbers its lines among all those of the stream."""
+
+    text: HostArray
+    places: slice
 
 
 def scan_matrix(stream: Any, line_end: bytes, declared: Declared, may_forget: bool) -> Any:
@@ -43,16 +53,16 @@ def _scan_entries(stream: Any, line_end: bytes, declared: Declared, values: Valu
     rows = np.empty(declared.n_entries, np.int32)
     columns = np.empty(declared.n_entries, np.int32)
 
-    def scan(lines: Lines) -> HostArray:
+    def scan(lines: _Lines) -> HostArray:
         return _scan_block(lines.text, declared, rows[lines.places], columns[lines.places])
 
-    blocks = _as_many_as_declared(blocks_of_lines(stream, line_end), declared.n_entries)
+    blocks = _as_many_as_declared(_blocks_of_lines(stream, line_end), declared.n_entries)
     for piece in map_ahead(scan, blocks):
         values.add(piece)
     return Entries(rows, columns, values.as_array(), declared.n)
 
 
-def _as_many_as_declared(blocks: Iterator[Lines], n_entries: int) -> Iterator[Lines]:
+def _as_many_as_declared(blocks: Iterator[_Lines], n_entries: int) -> Iterator[_Lines]:
     n_lines = 0
     for lines in blocks:
         n_lines = lines.places.stop
@@ -68,7 +78,7 @@ def _scan_block(
 ) -> HostArray:
     """Fill in the indices of these lines, and return their values."""
     form = _VALUE_LINE if declared.has_values else _PATTERN_LINE
-    first_line = form.match(text[:LONGEST_LINE].tobytes())
+    first_line = form.match(text[:_LONGEST_LINE].tobytes())
     if not first_line:
         raise NotPlain
     tail = text[first_line.start("tail") : first_line.end("tail")]
@@ -101,3 +111,32 @@ def _as_floats(cells: HostArray, cell_starts: HostArray) -> HostArray:
     if not np.isfinite(values).all():
         raise NotPlain
     return values
+
+
+def _blocks_of_lines(stream: Any, line_end: bytes) -> Iterator[_Lines]:
+    """The rest of a buffered stream. Its last line is ended, and blank ones after it are cut."""
+    n_lines = 0
+    while True:
+        text = np.empty(_BLOCK_BYTES + _LONGEST_LINE + _PADDING, np.uint8)
+        size = stream.readinto(text[:_BLOCK_BYTES])
+        rest_of_line = stream.readline(_LONGEST_LINE)
+        if len(rest_of_line) == _LONGEST_LINE:
+            raise NotPlain
+        size = _append(text, size, rest_of_line)
+        is_last = not rest_of_line.endswith(b"\n")
+        if is_last:
+            size = len(text[:size].tobytes().rstrip(b"\r\n"))
+            if not size:
+                return
+            size = _append(text, size, line_end)
+        text[size : size + _PADDING] = 0
+        first_line = n_lines
+        n_lines += count_newlines(text[:size])
+        yield _Lines(text[: size + _PADDING], slice(first_line, n_lines))
+        if is_last:
+            return
+
+
+def _append(text: HostArray, size: int, more: bytes) -> int:
+    text[size : size + len(more)] = np.frombuffer(more, np.uint8)
+    return size + len(more)

@@ -81,13 +81,13 @@ class _Vector:
             values.add(piece)
         content.require_sound()
 
-    def _open(self, file: IO[bytes]) -> "_Content":
-        content = _Content(file, self._member)
+    def _open(self, file: IO[bytes]) -> "_MemberBytes":
+        content = _MemberBytes(file, self._member)
         content.fill(np.empty(self._header_bytes, np.uint8))
         return content
 
 
-class _Content:
+class _MemberBytes:
     """The bytes of a member, stored or deflated. `zipfile` cannot be told to use `isal`."""
 
     def __init__(self, file: Any, member: zipfile.ZipInfo) -> None:

@@ -19,7 +19,7 @@ _NUMBER_LIST = re.compile(r"[\d\s,;#|\[\]]+")
 _RowKind = Literal["title", "header", "edge", "unclear"]
 
 
-def classify(cells: list[str], later: list[list[str]], spaced: bool) -> _RowKind:
+def role_of_row(cells: list[str], later: list[list[str]], spaced: bool) -> _RowKind:
     # A sentence can hold "from" and "to", but is seldom as wide as the rows below it.
     is_ragged = spaced and bool(later) and len(cells) != len(later[-1])
     names = [cell for cell in cells[:2] if cell and not is_number(cell)]

@@ -18,7 +18,7 @@ from .endpoints import (
     rivals_of,
     stem_of_pair,
 )
-from .first_rows import classify, is_lone
+from .first_rows import is_lone, role_of_row
 from .table import Table
 from .values import ArrayTable, ArrowTable, PandasTable, ValueTable, as_list
 
@@ -95,7 +95,7 @@ def _layout_of_values(table: ValueTable, options: Options) -> Layout:
     if header is None:
         _require_narrow(table, options)
         first, *later = [row.cells for row in table.rows] or [[]]
-        if options.header is None and classify(first, later, spaced=False) == "header":
+        if options.header is None and role_of_row(first, later, spaced=False) == "header":
             note(f"{table.rows[0].place} is taken as an edge; if it is a header, say --header")
         return Layout(0, (0, 1))
 
@@ -195,7 +195,7 @@ def _layout_of_text(rows: list[Row], comments: list[Row], spaced: bool, options:
         if may_be_header and not options.columns and _follows_index(header, below):
             return _under_header(index, header, below, usual)
 
-        kind = classify(table[index], table[index + 1 :], spaced)
+        kind = role_of_row(table[index], table[index + 1 :], spaced)
         names_others = _are_positions(options.columns) and named_columns(header)
         if header != row.cells or (kind == "edge" and names_others):
             kind = "header"

@@ -4,7 +4,7 @@ import errno
 import os
 import shutil
 import stat
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -14,18 +14,18 @@ import numpy as np
 from ..._backends.choice import simple_lam
 from ..._errors import InvalidGraphError, note, require_choice
 from ..._file_graph import FileGraph
-from ..._gate import admit, on_host
-from ..._graph import KINDS, SIMPLE, TRAITS, Kind
+from ..._gate import admit, is_sparse, on_host, pyg
+from ..._gate.objects import is_a
+from ..._graph import KINDS, SIMPLE, TRAITS, Graph, Kind
 from ..._options import Options
 from ..._root import Repair, RootGraph
 from ..atomic import replacing
+from ..file_graph import ListedGraph
 from ..inputs import as_read
-from .losses import what_is_lost
 from .matrices import write_mtx, write_npz
 from .node_link import write_graphml, write_json
-from .parquet import write_parquet
 from .result import Ends, Result, Rows
-from .rows import write_csv
+from .rows import write_csv, write_parquet
 
 __all__ = ["WRITERS", "Ends", "Result", "Rows", "format_of", "require_space", "save", "write"]
 
@@ -76,7 +76,7 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
     result = Result.of_matrix(simple_lam(admitted), admitted.labels, admitted.kind)
     if result.labels and len(set(result.labels)) < len(result.labels):
         raise InvalidGraphError("two vertices have the same name, and would be read back as one")
-    for loss in what_is_lost(graph, admitted, result.n_edges):
+    for loss in _what_is_lost(graph, admitted, result.n_edges):
         note(loss)
     save(result, format, Path(path))
 
@@ -136,3 +136,38 @@ def _free_bytes(stream: BinaryIO) -> int | None:
             if usage.total:
                 return usage.free
     return None
+
+
+def _what_is_lost(source: Any, graph: Graph, n_edges_saved: int) -> Iterator[str]:
+    """`graph` is what the gate made of `source`."""
+    values = graph.matrix.data if is_sparse(graph.matrix) else graph.matrix
+    if np.count_nonzero(values) > np.count_nonzero(values == 1):
+        yield "only the edges are saved; scipy.io.mmwrite keeps values too"
+    attributes = _edge_attributes(source)
+    if attributes:
+        yield f"only the edges are saved, and not their {', '.join(sorted(attributes))}"
+    if not isinstance(source, ListedGraph):
+        return
+    listed = source._links_as(source.kind)
+    edges = listed.ids
+    if TRAITS[source.kind].has_parallels and len(edges) > n_edges_saved:
+        yield (
+            f"parallel edges are saved once, so {len(edges):,} edges become {n_edges_saved:,}; "
+            "the file of a RootGraph keeps them"
+        )
+    if listed.links:
+        yield "the names of the links are not saved; the file of a RootGraph keeps them"
+
+
+def _edge_attributes(source: Any) -> set[str]:
+    """The names of those that a graph object has, such as "weight"."""
+    if is_a(source, "networkx", "Graph"):
+        return {str(key) for _, _, data in source.edges(data=True) for key in data}
+    if is_a(source, "igraph", "Graph"):
+        return set(source.es.attributes())
+    if is_a(source, "rustworkx", "PyGraph") or is_a(source, "rustworkx", "PyDiGraph"):
+        has_payloads = any(payload is not None for payload in source.edges())
+        return {"weights"} if has_payloads else set()
+    if pyg.is_graph(source):
+        return set(source.edge_attrs()) - {"edge_index"}
+    return set()

@@ -12,7 +12,7 @@ from ..._base.edges import link_counts
 from ..._base.threads import map_ahead
 from ..._graph import TRAITS, HostArray, Kind, index_type_for
 from .. import stamp
-from .result import Block, Result, Rows
+from .result import EdgeBlock, Result, Rows
 from .text import of_integers
 
 # A member's own header is padded to this, so its items are aligned if the member is.
@@ -26,7 +26,7 @@ _ONES_PER_WRITE = 1 << 22
 def write_mtx(result: Result, stream: BinaryIO) -> None:
     stream.write(_head_of_mtx(result).encode())
 
-    def text_of(block: Block) -> Any:
+    def text_of(block: EdgeBlock) -> Any:
         a, b = block.edges.T + 1
         columns = [a, b]
         if not TRAITS[result.kind].is_directed:

@@ -30,7 +30,7 @@ class Ends(NamedTuple):
     labels: Sequence[Any] | None
 
 
-class Block(NamedTuple):
+class EdgeBlock(NamedTuple):
     """A few edges, and their places among all."""
 
     places: range
@@ -98,13 +98,13 @@ class Result:
             return self.labels
         return list(map(str, self.labels or ()))
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[EdgeBlock]:
         """The edges of a matrix come row by row."""
         done = 0
         for run in self._runs_of_edges():
             for start in range(0, len(run), _EDGES_PER_WRITE):
                 edges = run[start : start + _EDGES_PER_WRITE]
-                yield Block(range(done, done + len(edges)), edges)
+                yield EdgeBlock(range(done, done + len(edges)), edges)
                 done += len(edges)
 
     def refuse_characters(self, characters: str, format: str) -> None:

@@ -10,7 +10,8 @@ from ..._base.threads import map_ahead
 from ..._graph import TRAITS, HostArray, Numerals
 from .. import stamp
 from ..spreadsheet import EXACT_NOTICE, GUARD_NOTICE, guard
-from .result import Block, Result, Rows
+from ..text.names import as_arrow, share
+from .result import EdgeBlock, Result, Rows
 from .text import Cells, as_objects, can_print, joined, of_integers, printed
 
 NOT_IN_CSV = "\0\ud800-\udfff"
@@ -49,7 +50,7 @@ def _root_rows(result: Result) -> Iterator[Any]:
         header += f",{stamp.CONFIDENCE}"
     yield f"{header}\n".encode()
 
-    def text_of(block: Block) -> Any:
+    def text_of(block: EdgeBlock) -> Any:
         sources, targets = block.edges.T
         if result.confidence is not None:
             span = slice(block.places.start, block.places.stop)
@@ -113,7 +114,7 @@ def _line_graph_rows(result: Result) -> Iterator[Any]:
     # Unquoted, a name that starts a row with # would read back as a comment.
     cells = as_objects(list(map(_quoted, guarded)))
 
-    def text_of(block: Block) -> Any:
+    def text_of(block: EdgeBlock) -> Any:
         if names:
             return joined("%s,%s\n", *cells[block.edges].T)
         return of_integers(",", result.n_edges, *block.edges.T)
@@ -133,3 +134,32 @@ def _has_isolated_vertex(result: Result) -> bool:
 
 def _quoted(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"'
+
+
+def write_parquet(result: Result, stream: BinaryIO) -> None:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    if not isinstance(result.content, np.ndarray):
+        raise ValueError("only a root can be written as Parquet; write .npz or .mtx")
+    result.refuse_characters("\ud800-\udfff", "Parquet")
+    sources, targets = result.content.T
+    columns = {"source": share(sources), "target": share(targets), "link": _links_of(result)}
+    if stamp.names_the_kind(result.kind):
+        columns[stamp.KIND_KEY] = as_arrow([result.kind] * result.n_edges)
+    if result.confidence is not None:
+        columns[stamp.CONFIDENCE] = pa.array(result.confidence)
+    facts = {key: str(value) for key, value in stamp.for_kind(result.kind).items()}
+    table = pa.table(columns).replace_schema_metadata(facts)
+    # Nearly all values differ, so a dictionary would only take time.
+    with_dictionary = [stamp.KIND_KEY]
+    parquet.write_table(table, stream, use_dictionary=with_dictionary, write_page_checksum=True)
+
+
+def _links_of(result: Result) -> object:
+    labels = result.labels
+    if not labels:
+        return share(np.arange(result.n_edges))
+    if isinstance(labels[0], int) and -(2**63) <= min(labels) <= max(labels) < 2**63:
+        return share(np.array(labels))
+    return as_arrow(list(result.label_texts))

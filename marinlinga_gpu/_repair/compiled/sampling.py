@@ -55,7 +55,7 @@ class Model(NamedTuple):
     by_degree: HostArray
 
 
-class Room(NamedTuple):
+class Move(NamedTuple):
     """For one move: the ends of the `group`, and the `nodes` it may go to, with their `worths`."""
 
     group: HostArray
@@ -64,8 +64,8 @@ class Room(NamedTuple):
 
 
 @compiled
-def sweep(
-    draft: Draft, model: Model, room: Room, has_bonds: bool, first_link: int, last_link: int
+def offer_moves(
+    draft: Draft, model: Model, move: Move, has_bonds: bool, first_link: int, last_link: int
 ) -> None:
     """Offer each end of these links a move."""
     indices = draft.indices
@@ -75,12 +75,12 @@ def sweep(
             for entry in range(start, min(stop, start + ENTRIES_AHEAD)):
                 prefetch(draft.ends, 2 * indices[entry])
         for end in range(2 * link, 2 * link + 2 - draft.facts[FLIP]):
-            room.group[0] = end
+            move.group[0] = end
             size = signed(1)
             if has_bonds:
-                size = _gather(draft, model, room.group)
+                size = _gather(draft, model, move.group)
             if size:
-                _move(draft, model, room, size)
+                _make_move(draft, model, move, size)
 
 
 @inlined
@@ -118,24 +118,24 @@ def _gather(draft: Draft, model: Model, group: HostArray) -> int:
 
 
 @inlined
-def _move(draft: Draft, model: Model, room: Room, size: int) -> None:
-    group = room.group
+def _make_move(draft: Draft, model: Model, move: Move, size: int) -> None:
+    group = move.group
     home = signed(draft.ends[group[0]])
     n_across = signed(0)
     for place in range(size):
         n_across += _is_across(draft, group, place)
         detach(draft, signed(group[place]))
-    n_options = _list_options(draft, model, room, size)
-    n_options = _add_one_for_the_rest(draft, room, n_options, home)
+    n_options = _list_options(draft, model, move, size)
+    n_options = _add_one_for_the_rest(draft, move, n_options, home)
     if draft.facts[HAS_PARALLELS]:
-        _discount_parallels(draft, model, room, size, n_options)
+        _discount_parallels(draft, model, move, size, n_options)
     for place in range(n_options):
-        node = signed(room.nodes[place])
+        node = signed(move.nodes[place])
         here, across = _degrees_at(draft, node)
-        room.worths[place] += _worth_of_joining(draft, model, here, across, size, n_across)
-    room.nodes[n_options] = NONE
-    room.worths[n_options] = _worth_of_joining(draft, model, signed(0), signed(0), size, n_across)
-    target = signed(room.nodes[_draw(draft, room.worths, n_options + 1)])
+        move.worths[place] += _worth_of_joining(draft, model, here, across, size, n_across)
+    move.nodes[n_options] = NONE
+    move.worths[n_options] = _worth_of_joining(draft, model, signed(0), signed(0), size, n_across)
+    target = signed(move.nodes[_draw(draft, move.worths, n_options + 1)])
     if target == NONE:
         target = fresh_node(draft, signed(group[0] // 2))
     elif target != home and not _is_allowed(draft, group, size, target):
@@ -161,77 +161,77 @@ def _degrees_at(draft: Draft, node: int) -> tuple[int, int]:
 
 
 @inlined
-def _place_of(draft: Draft, room: Room, node: int, n_options: int) -> int:
+def _place_of(draft: Draft, move: Move, node: int, n_options: int) -> int:
     """The node's place among the options, or else `n_options`."""
     place = signed(draft.nodes[uint64(node), OPTION])
-    if place < n_options and room.nodes[uint64(place)] == node:
+    if place < n_options and move.nodes[uint64(place)] == node:
         return place
     return n_options
 
 
 @inlined
-def _add(draft: Draft, room: Room, node: int, worth: float, n_options: int) -> int:
+def _add(draft: Draft, move: Move, node: int, worth: float, n_options: int) -> int:
     """Add to a node's worth. Returns the number of options, which it may have joined."""
-    place = _place_of(draft, room, node, n_options)
+    place = _place_of(draft, move, node, n_options)
     if place < n_options:
-        room.worths[uint64(place)] += worth
+        move.worths[uint64(place)] += worth
         return n_options
     draft.nodes[uint64(node), OPTION] = place
-    room.nodes[uint64(place)] = node
-    room.worths[uint64(place)] = worth
+    move.nodes[uint64(place)] = node
+    move.worths[uint64(place)] = worth
     return n_options + 1
 
 
 @inlined
-def _list_options(draft: Draft, model: Model, room: Room, size: int) -> int:
+def _list_options(draft: Draft, model: Model, move: Move, size: int) -> int:
     """The nodes of the group's listed partners, each with their bonuses."""
     ends = draft.ends
     n_options = signed(0)
     for place in range(size):
-        end = signed(room.group[place])
+        end = signed(move.group[place])
         far = signed(ends[end ^ 1])
-        turn = draft.facts[FLIP] ^ _is_across(draft, room.group, place)
+        turn = draft.facts[FLIP] ^ _is_across(draft, move.group, place)
         for entry in range(draft.indptr[end // 2], draft.indptr[end // 2 + 1]):
             one, other = ends_of(ends, signed(draft.indices[uint64(entry)]))
             is_in_group = one == NONE or (other == NONE and not draft.facts[FLIP])
             if is_in_group or (far != NONE and far in (one, other)):
                 continue
             bonus = model.bonuses[model.levels[uint64(entry)]]
-            n_options = _add(draft, room, one ^ turn, bonus, n_options)
+            n_options = _add(draft, move, one ^ turn, bonus, n_options)
             if other != NONE:
-                n_options = _add(draft, room, other, bonus, n_options)
+                n_options = _add(draft, move, other, bonus, n_options)
     return n_options
 
 
 @inlined
-def _add_one_for_the_rest(draft: Draft, room: Room, n_options: int, home: int) -> int:
+def _add_one_for_the_rest(draft: Draft, move: Move, n_options: int, home: int) -> int:
     """The node of a random end stands for all that are no options. `home` does, if it is none."""
     flip = draft.facts[FLIP]
     node = home
     here, across = _degrees_at(draft, home)
-    if here + across == 0 or _place_of(draft, room, home, n_options) < n_options:
+    if here + across == 0 or _place_of(draft, move, home, n_options) < n_options:
         end = random_below(draft.facts, len(draft.ends)) & ~flip
         node = signed(draft.ends[end])
         if node == NONE:
             return n_options
         node ^= (node ^ home) & flip  # to the side that the group's first end needs
-        if _place_of(draft, room, node, n_options) < n_options:
+        if _place_of(draft, move, node, n_options) < n_options:
             return n_options
         here, across = _degrees_at(draft, node)
     n_ends = len(draft.ends) >> flip
-    return _add(draft, room, node, math.log(n_ends / (here + across)), n_options)
+    return _add(draft, move, node, math.log(n_ends / (here + across)), n_options)
 
 
 @inlined
-def _discount_parallels(draft: Draft, model: Model, room: Room, size: int, n_options: int) -> None:
+def _discount_parallels(draft: Draft, model: Model, move: Move, size: int, n_options: int) -> None:
     """Links that meet at their far ends do not meet anew."""
     for member in range(size):
-        far = draft.ends[room.group[member] ^ 1]
+        far = draft.ends[move.group[member] ^ 1]
         end = draft.nodes[far, FIRST]
         while end != NONE:
             node = signed(draft.ends[end ^ 1])
             if node != NONE:
-                room.worths[_place_of(draft, room, node, n_options)] -= model.per_pair
+                move.worths[_place_of(draft, move, node, n_options)] -= model.per_pair
             end = draft.chain[end, NEXT]
 
 

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.arrays import starts_of
-from .._errors import InvalidGraphError
-from .._graph import Array, HostArray, Lam, to_csr
-from . import dense, device, is_sparse, tensors
+from .._base.arrays import has_nan, starts_of
+from .._base.rows import rows_of_cells
+from .._graph import HostArray, to_csr
 
 
 class _Joined(NamedTuple):
@@ -22,40 +21,7 @@ class _Joined(NamedTuple):
 _NO_FAULTS = np.empty(0, int)
 
 
-def as_stack(source: Any) -> Array | None:
-    """A dense `(b, n, n)` array of numbers as NumPy's or CuPy's, or None if it is anything else."""
-    if getattr(source, "ndim", None) != 3 or is_sparse(source) or hasattr(source, "mask"):
-        return None
-    if tensors.is_tensor(source) and not tensors.is_dense(source):
-        return None
-    try:
-        if device.is_on_device(source):
-            stack = device.adopt(source)
-        else:
-            stack = dense.to_array(device.host_values(source))
-    except InvalidGraphError:
-        return None
-    if stack.dtype.kind not in "biufc" or stack.shape[1] != stack.shape[2]:
-        return None
-    return stack
-
-
-def has_nan(values: HostArray) -> bool:
-    return values.dtype.kind in "fc" and bool(np.isnan(values).any())
-
-
-def rows_of_cells(cells: HostArray, sizes: HostArray) -> Lam:
-    """From the cells of square matrices of these sizes, one after another."""
-    row_starts = starts_of(np, sizes.repeat(sizes))
-    first_columns = starts_of(np, sizes)[:-1].repeat(sizes)
-    places = np.flatnonzero(cells != 0)
-    indptr = places.searchsorted(row_starts)
-    offsets = row_starts[:-1] - first_columns
-    indices = places - offsets.repeat(np.diff(indptr))
-    return Lam(indptr.astype(np.int32), indices.astype(np.int32))
-
-
-def side_by_side(matrices: Sequence[Any], sizes: HostArray) -> tuple[HostArray, Any]:
+def join_sound(matrices: Sequence[Any], sizes: HostArray) -> tuple[HostArray, Any]:
     """Which of these matrices are sound; and those as one sparse matrix, if there are any.
 
     They are all dense, or all have the same `compressed_form`.

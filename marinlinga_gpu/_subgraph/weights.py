@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidGraphError
+from .._gate.device import host_values
+from .._gate.objects import is_series
 from .._graph import Graph, HostArray
-from .device import host_values
-from .objects import is_series
 
 
 def heaviest_first(weights: Any, graph: Graph) -> HostArray:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ._base.edges import number_ids
-from ._base.machine import require_memory
-from ._gate.pattern import row_blocks
-from ._gate.pauli import admit_terms
-from ._graph import HostArray, Lam, index_type_for, to_csr
+from .._base.edges import number_ids
+from .._base.machine import require_memory
+from .._gate.pattern import row_blocks
+from .._graph import HostArray, Lam, index_type_for, to_csr
+from .terms import admit_terms
 
 # What a sparse product takes for each overlap, in the time that a dense one takes for each cell.
 _COST_OF_AN_OVERLAP = 3

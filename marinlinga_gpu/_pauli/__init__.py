@@ -1,0 +1,1 @@
+"""Pauli terms, and the graph of which of them anticommute."""
