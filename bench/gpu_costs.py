@@ -81,7 +81,7 @@ def _pack_counts(settings: Settings) -> Iterator[Row]:
                 ]
             else:
                 fits = mg.is_line_graph(resident).tolist()
-        if fits != mg.is_line_graph(stack).tolist():
+        if not np.array_equal(fits, mg.is_line_graph(stack)):
             raise AssertionError("the backends disagree")
         yield {
             "name": f"a pack of {len(stack):,} graphs, 2% refused, {method or 'is_line_graph'}",

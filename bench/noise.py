@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, triu
 from scipy.special import expit, logit
 
 import marinlinga_gpu as mg
+from marinlinga_gpu._graph import HostArray
 
 
 def with_noise(matrix: Any, share: float, seed: int = 0, directed: bool = False) -> tuple[Any, int]:
@@ -107,7 +108,9 @@ def links_right(edges: NDArray[Any], truth: NDArray[Any], directed: bool = False
     found, true = (
         csr_array((np.ones(len(ends)), (own.ravel(), members))) for own in (edges, truth)
     )
-    shared, found_sizes, true_sizes = found @ true.T, found.sum(axis=1), true.sum(axis=1)
+    shared = found @ true.T
+    found_sizes: HostArray = found.sum(axis=1)
+    true_sizes: HostArray = true.sum(axis=1)
 
     def match(side: int, true_side: int) -> NDArray[Any]:
         a, b = edges[:, side], truth[:, true_side]

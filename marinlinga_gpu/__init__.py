@@ -17,9 +17,12 @@ with _suppress(RuntimeError):
     _import_module("concurrent.futures.thread")
 
 __all__ = [
+    "Backend",
     "BackendUnavailableError",
     "FileGraph",
     "InvalidGraphError",
+    "Kind",
+    "Method",
     "NotALineGraphError",
     "Repair",
     "RootGraph",
@@ -44,9 +47,12 @@ __all__ = [
 
 # Names load on first use: NetworkX imports this package on every `import networkx`.
 _HOMES = {
+    "Backend": "_graph",
     "BackendUnavailableError": "_errors",
     "FileGraph": "_file_graph",
     "InvalidGraphError": "_errors",
+    "Kind": "_graph",
+    "Method": "_graph",
     "NotALineGraphError": "_errors",
     "Repair": "_root",
     "RootGraph": "_root",
@@ -81,6 +87,7 @@ if _TYPE_CHECKING:
     from ._file_graph import FileGraph
     from ._forward.edge_index import line_edge_index
     from ._forward.line_graph import line_graph
+    from ._graph import Backend, Kind, Method
     from ._invert import invert
     from ._io import read
     from ._io.results import read_root

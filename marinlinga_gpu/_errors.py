@@ -123,7 +123,7 @@ def require_choice(what: str, value: object, choices: Collection[str]) -> None:
 
 
 def in_message(name: Hashable) -> str:
-    """In quotes, if it would not be plain where the name starts and ends."""
+    """The name for a message: in quotes, if it would not be plain where it starts and ends."""
     if isinstance(name, str) and _UNCLEAR.search(name):
         return repr(str(name))
     return str(name)

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from ._base.edges import with_dtype
 from ._errors import InvalidGraphError
-from ._graph import SIMPLE, EdgeList, Graph, HostArray, Kind, Reading
+from ._graph import SIMPLE, Csr, EdgeList, Graph, HostArray, Kind, Reading
 
 
 class Counted(NamedTuple):
@@ -40,7 +40,7 @@ class FileGraph(ABC):
     def edges(self) -> HostArray:
         return self._links_as(self.kind).ids
 
-    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
+    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Csr:
         """The adjacency matrix as a SciPy CSR array of ones: symmetric, unless it is directed.
 
         They are int8 by default, whose products overflow past 127 without a warning.
@@ -48,7 +48,7 @@ class FileGraph(ABC):
         return with_dtype(self._pattern_as(self.kind), dtype)
 
     @abstractmethod
-    def _pattern_as(self, kind: Kind) -> Any: ...
+    def _pattern_as(self, kind: Kind) -> Csr: ...
 
     @abstractmethod
     def _links_as(self, kind: Kind) -> EdgeList: ...

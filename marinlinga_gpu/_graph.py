@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,12 @@ from ._errors import in_message
 
 HostArray: TypeAlias = NDArray[Any]
 Array: TypeAlias = Any  # of NumPy or of CuPy
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    Csr: TypeAlias = csr_array[Any, tuple[int, int]]
+else:
+    Csr = Any  # as SciPy is imported only when it is used
 
 BackendName: TypeAlias = Literal["numba", "numpy", "cupy"]
 Backend: TypeAlias = Literal["auto", BackendName]
@@ -184,7 +190,7 @@ def index_type_for(n_entries: int) -> type[np.int32 | np.int64]:
     return np.int32 if n_entries < 2**31 else np.int64
 
 
-def to_csr(lam: Lam, values: HostArray | None = None) -> Any:
+def to_csr(lam: Lam, values: HostArray | None = None) -> Csr:
     """A SciPy matrix over the pattern, of int8 ones by default."""
     from scipy.sparse import csr_array
 

@@ -82,7 +82,7 @@ def invert(
 
 
 def root_of(source: Any, options: Options) -> RootGraph:
-    """`invert`, with options that are checked already."""
+    """Do what `invert` does, with options that are checked already."""
     attempt = try_to_invert(admit_input(source, options.kind), options)
     if attempt.edges is None:
         raise attempt.refusal()
@@ -95,7 +95,7 @@ def root_of(source: Any, options: Options) -> RootGraph:
 
 
 def has_root(source: Any, options: Options) -> bool:
-    """`is_line_graph` for one graph, with options that are checked already."""
+    """Whether one graph has a root, with options that are checked already."""
     attempt = try_to_invert(admit_input(source, options.kind), options)
     return attempt.edges is not None
 

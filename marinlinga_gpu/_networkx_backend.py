@@ -23,7 +23,10 @@ def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
 
 
 def line_graph(G: Any, create_using: Any = None) -> Any:
-    """Each node is an edge of `G`, with its key if it has one, and its earlier endpoint first."""
+    """Build the line graph as NetworkX does.
+
+    Each node is an edge of `G`, with its key if it has one, and its earlier endpoint first.
+    """
     _forget_conversion(G)
     listed = list_edges(G)
     assert listed is not None
@@ -73,7 +76,10 @@ def inverse_line_graph(G: Any) -> Any:
 
 
 def _forget_conversion(graph: Any) -> None:
-    """Nothing was converted, so spare the next call NetworkX's warning about a cached one."""
+    """Clear NetworkX's cache of converted graphs.
+
+    Nothing was converted, so the next call is spared its warning about a cached one.
+    """
     cache = getattr(graph, "__networkx_cache__", None)
     if cache:
         cache.get("backends", {}).pop("marinlinga", None)

@@ -28,13 +28,16 @@ def roots_of_parts(
 
 
 def split(edges: HostArray, starts: HostArray, stops: HostArray) -> list[HostArray]:
-    """Copies, so that a root that is kept does not keep all the others."""
+    """Cut the edges into copies, so that a root that is kept does not keep all the others."""
     spans = zip(starts.tolist(), stops.tolist(), strict=True)
     return [edges[start:stop].copy() for start, stop in spans]
 
 
 def parts_for_twins(sizes: HostArray, kind: Kind) -> HostArray | None:
-    """For `Graph.parts`. Only as fermions could vertices of different graphs be twins."""
+    """The graph of each vertex, for `Graph.parts`; or None if the kind does not need that.
+
+    Only as fermions could vertices of different graphs be twins.
+    """
     if not TRAITS[kind].has_twins_apart:
         return None
     return _part_of_each_link(sizes)
@@ -45,7 +48,10 @@ def _part_of_each_link(sizes: HostArray) -> HostArray:
 
 
 def _numbered_part_after_part(arcs: HostArray, sizes: HostArray) -> HostArray:
-    """A directed root has the sinks of all parts last."""
+    """The arcs with the nodes of each part numbered together.
+
+    A directed root has the sinks of all parts last.
+    """
     part_of_node = np.empty(arcs.max() + 1, np.int32)
     part_of_node[arcs] = _part_of_each_link(sizes)[:, None]
     nodes_by_part = np.argsort(part_of_node, kind="stable")

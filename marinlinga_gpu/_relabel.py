@@ -11,7 +11,7 @@ from ._gate import is_sparse
 from ._gate.device import beside, host_values
 from ._gate.sparse import own_copy
 from ._gate.tensors import untraced
-from ._graph import Array, Backend, HostArray
+from ._graph import Array, Backend, Csr, HostArray
 from ._io.inputs import admit_input
 from ._options import Options
 
@@ -61,7 +61,7 @@ def permute(A: Any, order: Any) -> Any:
     return permute_dense(np, graph.matrix, graph.matrix != 0, order)
 
 
-def _permute_sparse(checked: Any, order: HostArray) -> Any:
+def _permute_sparse(checked: Any, order: HostArray) -> Csr:
     from scipy.sparse import tril, triu
 
     matrix = own_copy(checked).tocsr()

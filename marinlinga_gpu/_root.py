@@ -10,7 +10,13 @@ from numpy.typing import DTypeLike
 
 from ._base.edges import adjacency_of, link_counts, with_dtype
 from ._errors import note
-from ._graph import SIMPLE, TRAITS, BackendName, HostArray, Kind, Numerals
+from ._graph import SIMPLE, TRAITS, BackendName, Csr, HostArray, Kind, Numerals
+
+if TYPE_CHECKING:
+    from networkx import Graph as NetworkxGraph
+    from pandas import DataFrame
+else:
+    NetworkxGraph = DataFrame = Any  # as both are imported only when they are used
 
 # The confidence below which reports and pictures call a link doubtful.
 DOUBTFUL_BELOW = 0.9
@@ -113,7 +119,7 @@ class RootGraph:
                 cliques[b].append(link)
         return cliques
 
-    def incidence(self) -> Any:
+    def incidence(self) -> Csr:
         """The matrix of nodes by links, as SciPy CSR of float64, with a 1 at each end of a link.
 
         As in NetworkX, an arc has -1 at its tail and 1 at its head, so a loop's column is empty.
@@ -132,7 +138,7 @@ class RootGraph:
         matrix.eliminate_zeros()
         return matrix
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> DataFrame:
         """A frame with a row for each link, in order: its `source`, its `target`, and as `link` the
         label or else the index of its input vertex.
 
@@ -150,7 +156,7 @@ class RootGraph:
     def _links(self) -> Sequence[Hashable]:
         return self.vertices.tolist() if self.labels is None else self.labels
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> NetworkxGraph:
         """A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`.
 
         NetworkX does not keep the order of the links.
@@ -170,7 +176,7 @@ class RootGraph:
         )
         return graph
 
-    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
+    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Csr:
         """The root's adjacency matrix as CSR. Each value counts the links between two nodes.
 
         A simple root's are int8 by default, whose products overflow past 127. If a degree is

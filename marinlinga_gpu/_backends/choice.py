@@ -39,7 +39,10 @@ def available_backends() -> list[BackendName]:
 def resolve_name(
     name: str, on_device: bool = False, work: Callable[[], int] | None = None
 ) -> BackendName:
-    """`work` counts the entries that the backend is wanted for."""
+    """The backend that a name stands for, which for "auto" depends on the data.
+
+    `work` counts the entries that the backend is wanted for.
+    """
     if name == "auto":
         name = os.environ.get("MARINLINGA_BACKEND") or "auto"
         require_choice("MARINLINGA_BACKEND", name, BACKENDS)
@@ -91,7 +94,7 @@ def simple_lam(graph: Graph) -> Lam:
 
 
 def host_engine() -> Engine[Any]:
-    """For a step on the CPU that the caller did not choose a backend for."""
+    """The CPU's engine for a step that the caller did not choose a backend for."""
     if resolve_name("auto") == "numpy":
         return load_engine("numpy")
     return load_engine("numba")

@@ -1,7 +1,7 @@
 """What backends share on the host: the base of both CPU engines, and the sequential sweep."""
 
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _FEW_LINKS = 64
 
 
 class HostEngine:
-    xp: Any = np
+    xp: ModuleType = np
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         return nullcontext()

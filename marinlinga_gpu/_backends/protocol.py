@@ -1,7 +1,8 @@
 """What a backend does. A backend is chosen by its name, and its engine does the work."""
 
 from contextlib import AbstractContextManager
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from types import ModuleType
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from .._graph import Array, BackendName, Graph, HostArray, Kind, Lam, Method, Parts
 
@@ -22,7 +23,7 @@ class Engine(Protocol[LamT]):
     """
 
     name: BackendName
-    xp: Any  # numpy or cupy
+    xp: ModuleType  # numpy or cupy
 
     def running(self, graph: Graph) -> AbstractContextManager[object]:
         """The context for all other calls on this graph."""
@@ -46,7 +47,7 @@ class Engine(Protocol[LamT]):
         """Edges that are right if the LAM is a canonical line graph; else anything, or None."""
 
     def compact_and_sweep(self, graph: Graph, k3_triangle: bool) -> Swept[LamT]:
-        """Both steps, for a simple root. A backend may run them side by side."""
+        """Compact, and sweep for a simple root. A backend may do both side by side."""
         lam = self.compact(graph)
         return Swept(lam, self.sweep(lam, k3_triangle))
 

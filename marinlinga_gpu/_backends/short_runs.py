@@ -23,7 +23,7 @@ _allowance: ContextVar[_Allowance | None] = ContextVar("allowance", default=None
 
 @contextmanager
 def short_lived() -> Iterator[None]:
-    """The rule holds within this context. Outside it, Numba always pays."""
+    """Apply this module's rule within the context. Outside it, Numba always pays."""
     token = _allowance.set(_Allowance(WORK_OF_LOADING))
     try:
         yield

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,7 +27,7 @@ _LEAST_CUPY = 14, 2
 _MOST_IDLE_BYTES = 1 << 28
 
 
-def load_cupy() -> Any:
+def load_cupy() -> ModuleType:
     """The `cupy` module, if it has a device to run on."""
     try:
         import cupy
@@ -54,7 +55,7 @@ def load_cupy() -> Any:
     )
 
 
-def _require_suitable(cupy: Any) -> None:
+def _require_suitable(cupy: ModuleType) -> None:
     """Refuse a build for AMD's GPUs, and a CuPy that is too old."""
     if cupy.cuda.runtime.is_hip:
         raise BackendUnavailableError(
@@ -93,7 +94,7 @@ def on_device(device: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def with_cusparse() -> Iterator[Any]:
+def with_cusparse() -> Iterator[ModuleType]:
     """Yield `cupyx.scipy.sparse`. It loads cuSPARSE only when it makes its first matrix."""
     try:
         yield import_module("cupyx.scipy.sparse")
@@ -105,7 +106,7 @@ def with_cusparse() -> Iterator[Any]:
         ) from error
 
 
-def _is_out_of_device_memory(cp: Any, error: Exception) -> bool:
+def _is_out_of_device_memory(cp: ModuleType, error: Exception) -> bool:
     if isinstance(error, cp.cuda.runtime.CUDARuntimeError | cp.cuda.driver.CUDADriverError):
         return bool(error.status == _OUT_OF_MEMORY)
     if isinstance(error, cp.cuda.memory.OutOfMemoryError):
@@ -122,7 +123,7 @@ def cannot_compile(cause: Exception) -> BackendUnavailableError:
     )
 
 
-def upload(cp: Any, array: HostArray) -> Array:
+def upload(cp: ModuleType, array: HostArray) -> Array:
     """A copy on the current device. `asarray` would pin up to twice its size, and keep that."""
     source = np.asarray(array, order="C")
     copy = cp.empty(array.shape, array.dtype)
@@ -132,7 +133,7 @@ def upload(cp: Any, array: HostArray) -> Array:
 
 
 def on_this_stream(work: Callable[[], _Result], device: Any = None) -> Callable[[], _Result]:
-    """`work` for another thread, which has a current device and stream of its own."""
+    """Bind `work` to this thread's device and stream, as another thread would have its own."""
     cp = load_cupy()
     with device or cp.cuda.Device() as here:
         number, stream = here.id, cp.cuda.get_current_stream()

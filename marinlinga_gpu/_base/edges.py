@@ -1,15 +1,16 @@
 """Helpers for `(m, 2)` arrays of edges."""
 
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .._graph import Array, HostArray, to_csr
+from .._graph import Array, Csr, HostArray, to_csr
 from .rows import rows_of_entries
 
 
-def adjacency_of(edges: HostArray, n_vertices: int, *, directed: bool = False) -> Any:
+def adjacency_of(edges: HostArray, n_vertices: int, *, directed: bool = False) -> Csr:
     """The CSR matrix of ones for an `(m, 2)` array of edges, which may repeat."""
     tails, heads = edges.T
     parts = [(tails, heads)]
@@ -18,7 +19,7 @@ def adjacency_of(edges: HostArray, n_vertices: int, *, directed: bool = False) -
     return to_csr(rows_of_entries(parts, n_vertices))
 
 
-def link_counts(edges: HostArray, n_vertices: int, *, directed: bool) -> Any:
+def link_counts(edges: HostArray, n_vertices: int, *, directed: bool) -> Csr:
     """The CSR matrix of how many edges join each two vertices."""
     from scipy.sparse import csr_array
 
@@ -74,7 +75,7 @@ def find_repeat(edges: HostArray, *, directed: bool = False) -> list[int]:
     return np.flatnonzero(keys == repeated[0])[:2].tolist()
 
 
-def edges_of(canonical: Any, *, directed: bool = False) -> HostArray:
+def edges_of(canonical: Csr, *, directed: bool = False) -> HostArray:
     """The edges of a CSR matrix, row by row."""
     entries = canonical.tocoo()
     if directed:
@@ -99,7 +100,7 @@ def sparse_dtype(dtype: DTypeLike) -> np.dtype[Any]:
 
 
 def require_exact(values: Array, dtype: np.dtype[Any], what: str) -> None:
-    """Floats may be rounded, but nothing may be cut off or wrap around."""
+    """Refuse values that `dtype` would cut off or wrap around. Floats may be rounded."""
     if values.dtype.kind == "c" and dtype.kind != "c":
         raise ValueError(f"{what} are complex, and {dtype} is not; leave dtype out")
     if dtype.kind in "iu" and values.dtype != dtype:
@@ -109,8 +110,8 @@ def require_exact(values: Array, dtype: np.dtype[Any], what: str) -> None:
             raise ValueError(f"{what} include {lost[0]}, which is no {dtype}; leave dtype out")
 
 
-def with_dtype(matrix: Any, dtype: DTypeLike | None) -> Any:
-    """`dtype` may be None, which keeps the matrix's own."""
+def with_dtype(matrix: Csr, dtype: DTypeLike | None) -> Csr:
+    """The matrix with values of that type, or as it is for None."""
     if dtype is None:
         return matrix
     chosen = sparse_dtype(dtype)
@@ -118,7 +119,7 @@ def with_dtype(matrix: Any, dtype: DTypeLike | None) -> Any:
     return matrix.astype(chosen, copy=False)
 
 
-def with_loops_opened(xp: Any, edges: Array, n_nodes: int) -> tuple[Array, int]:
+def with_loops_opened(xp: ModuleType, edges: Array, n_nodes: int) -> tuple[Array, int]:
     """The edges with each loop led to a node of its own, and the new number of nodes.
 
     In a multigraph, such a link meets the same others as the loop does.

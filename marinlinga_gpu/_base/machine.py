@@ -46,7 +46,10 @@ _VERSION_1 = _MemoryFiles(
 
 
 def fits_in_memory(n_bytes: int) -> bool:
-    """A look at the memory is slow, so small sizes pass without one."""
+    """Whether so many more bytes can be had.
+
+    A look at the memory is slow, so small sizes pass without one.
+    """
     return n_bytes <= _ALWAYS_FITS or n_bytes <= available_memory()
 
 
@@ -60,7 +63,10 @@ def require_memory(n_bytes: int, what: str) -> None:
 
 
 def is_lack_of_memory(error: BaseException) -> bool:
-    """Libraries report it in many ways. Under a cap on addresses, even a thread may not start."""
+    """Whether an error means that memory ran out.
+
+    Libraries report it in many ways. Under a cap on addresses, even a thread may not start.
+    """
     message = str(error).lower()
     return isinstance(error, MemoryError) or any(sign in message for sign in _SIGNS_OF_NO_MEMORY)
 
@@ -80,7 +86,7 @@ def shared_memory() -> int:
 
 
 def cap_memory() -> None:
-    """For a child process: have an allocation fail before the system would start to kill."""
+    """Limit this child process, so that an allocation fails before the system would kill it."""
     with suppress(ImportError, ValueError, OSError):
         import resource
 
@@ -141,7 +147,10 @@ def _used_by(group: Path, files: _MemoryFiles) -> int:
 
 @cache
 def _cpu_quotas(process: int) -> list[int]:
-    """In cores. They are cached for each process, as a child may be in another group."""
+    """The limits of the control groups, in cores.
+
+    They are cached for each process, as a child may be in another group.
+    """
     quotas = []
     for group in _control_groups("cpu"):
         words = []

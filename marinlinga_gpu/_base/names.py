@@ -9,12 +9,15 @@ _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: str) -> str:
-    """Names come from files, so control characters are spelt out, and never reach a terminal."""
+    """The text with its control characters spelt out.
+
+    Names come from files, and must not be able to steer a terminal.
+    """
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def is_missing(value: Any) -> bool:
-    """None, or a value that does not equal itself, as NaN and NaT."""
+    """Whether it is None, or a value that does not equal itself, as NaN and NaT."""
     try:
         return value is None or bool(value != value)
     except TypeError:  # pandas's NA is neither true nor false
@@ -23,8 +26,8 @@ def is_missing(value: Any) -> bool:
         return False
 
 
-def as_text(name: Any) -> str:
-    """As a file would hold it."""
+def as_text(name: object) -> str:
+    """The name as a file would hold it."""
     if isinstance(name, float | np.floating) and name.is_integer():
         return str(int(name))
     return str(name)

@@ -1,12 +1,12 @@
 """Index vectors, checked and applied in the same way by NumPy and CuPy (`xp`)."""
 
-from typing import Any
+from types import ModuleType
 
 from .._errors import InvalidGraphError
 from .._graph import Array
 
 
-def check_order(xp: Any, order: Array, n: int) -> Array:
+def check_order(xp: ModuleType, order: Array, n: int) -> Array:
     """The order as int32, if it is a permutation of 0 to n - 1."""
     fault = _fault_of(xp, order, n)
     if fault:
@@ -14,7 +14,7 @@ def check_order(xp: Any, order: Array, n: int) -> Array:
     return order.astype(xp.int32)
 
 
-def _fault_of(xp: Any, order: Array, n: int) -> str | None:
+def _fault_of(xp: ModuleType, order: Array, n: int) -> str | None:
     if order.shape != (n,):
         return f"its shape is {order.shape}, and the matrix has {n} rows"
     if n == 0:
@@ -32,15 +32,18 @@ def _fault_of(xp: Any, order: Array, n: int) -> str | None:
     return None
 
 
-def permute_dense(xp: Any, cells: Array, is_entry: Array, order: Array) -> Array:
-    """Values are only moved, never added, so each stays what it was to the bit."""
+def permute_dense(xp: ModuleType, cells: Array, is_entry: Array, order: Array) -> Array:
+    """The cells in that order, mirrored if they fill only one side of the diagonal.
+
+    Values are only moved, never added, so each stays what it was to the bit.
+    """
     permuted = cells[order[:, None], order]
     if xp.triu(is_entry).any() and xp.tril(is_entry).any():
         return permuted
     return xp.where(is_entry[order[:, None], order], permuted, permuted.T)
 
 
-def _is_last_of_its_value(xp: Any, order: Array) -> Array:
+def _is_last_of_its_value(xp: ModuleType, order: Array) -> Array:
     # CuPy's `bincount` would take gigabytes. Of equal items, only one keeps its place here.
     places = xp.arange(len(order), dtype=xp.int32)
     place_of = xp.empty(len(order), xp.int32)

@@ -91,7 +91,10 @@ def row_of_each_entry(indptr: HostArray) -> HostArray:
 
 
 def _cuts(indptr: HostArray, first_row: int, last_row: int) -> list[int]:
-    """Runs of rows with half a block of entries, whose keys mostly fit in 32 bits."""
+    """Where to cut the rows into runs of half a block of entries.
+
+    The keys of such a run mostly fit in 32 bits.
+    """
     goals = np.arange(indptr[first_row], indptr[last_row], _BLOCK // 2, dtype=indptr.dtype)
     cuts = first_row + indptr[first_row:last_row].searchsorted(goals)
     return [first_row, *cuts, last_row]
@@ -131,7 +134,7 @@ def _sort(keys: HostArray) -> None:
 
 
 def rows_of_cells(cells: HostArray, sizes: HostArray) -> Lam:
-    """From the cells of square matrices of these sizes, one after another."""
+    """The one LAM of square matrices of these sizes, from their cells one after another."""
     row_starts = starts_of(np, sizes.repeat(sizes))
     first_columns = starts_of(np, sizes)[:-1].repeat(sizes)
     places = np.flatnonzero(cells != 0)

@@ -46,7 +46,7 @@ def over_spans(
 def tasks_on(
     work: Callable[[int, int], _Result], spans: Sequence[tuple[int, int]]
 ) -> list[Callable[[], _Result]]:
-    """For `run_together`: a task that does `work` on each span."""
+    """For each span, a task that does `work` on it, to pass to `run_together`."""
     return [partial(_run_span, work, start, stop) for start, stop in spans]
 
 
@@ -74,7 +74,10 @@ def interruptibly(task: Callable[[], _Result], items: int) -> _Result:
 
 
 def map_ahead(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """`map`, with threads at work on the next few items. It starts none for a single item."""
+    """Yield what `map` would, with threads at work on the next few items.
+
+    It starts none for a single item.
+    """
     rest = iter(items)
     first = list(islice(rest, 2))
     threads = thread_count()
@@ -180,7 +183,7 @@ class _Helpers:
         self.forget()
 
     def forget(self) -> None:
-        """A forked process has none of its parent's threads."""
+        """Start with no helpers, as a forked process has none of its parent's threads."""
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._lock = Lock()
         self._count = 0

@@ -76,7 +76,10 @@ def _report(error: Exception) -> int:
 
 
 def _is_closed_pipe(error: Exception) -> bool:
-    """Windows calls writing to one an invalid argument, as it does a bad name for a file."""
+    """Whether the error came from writing to a closed pipe.
+
+    Windows calls that an invalid argument, as it does a bad name for a file.
+    """
     if isinstance(error, BrokenPipeError):
         return True
     if sys.platform != "win32" or not isinstance(error, OSError):
@@ -85,6 +88,9 @@ def _is_closed_pipe(error: Exception) -> bool:
 
 
 def _abandon_stdout() -> None:
-    """Python flushes standard output again at exit, and would complain a second time."""
+    """Send standard output nowhere.
+
+    Python flushes standard output again at exit, and would complain a second time.
+    """
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, sys.stdout.fileno())

@@ -199,7 +199,13 @@ def _add_file(parser: argparse.ArgumentParser, output: str = "", is_picture: boo
 class _KindOrPicture(argparse.Action):
     """`plot --kind` also takes the name of a picture, as released scripts give it."""
 
-    def __call__(self, parser: Any, given: Any, value: Any, flag: str | None = None) -> None:
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        given: argparse.Namespace,
+        value: Any,
+        flag: str | None = None,
+    ) -> None:
         if value in _PICTURES:
             given.picture = value
         elif value in KINDS:

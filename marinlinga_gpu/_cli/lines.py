@@ -13,7 +13,7 @@ Line = tuple[int, str]
 
 
 def with_outcomes(lines: Iterable[Line], options: Options) -> Iterator[tuple[Outcome, Line]]:
-    """Each line has its number. One that cannot be read has the error as its outcome."""
+    """Pair each numbered line with its outcome, which is the error if it cannot be read."""
 
     def parse(line: Line) -> Any:
         number, text = line

@@ -23,7 +23,10 @@ def say_note(message: str) -> None:
 
 
 def show_as_note(message: Warning | str, *place: object, **more: object) -> None:
-    """In place of `warnings.showwarning`: a line of our source means nothing to the user."""
+    """Print a warning as a note, in place of `warnings.showwarning`.
+
+    A line of our source would mean nothing to the user.
+    """
     say_note(str(message))
 
 

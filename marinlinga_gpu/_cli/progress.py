@@ -16,13 +16,16 @@ _QUIET_SECONDS, _REFRESH_SECONDS = 2.0, 0.2
 
 
 def progress_of(file: IO[bytes]) -> AbstractContextManager[None]:
-    """The file's position is watched, so the readers need not report anything."""
+    """A context that shows how far the reading of a file has come.
+
+    The file's position is watched, so the readers need not report anything.
+    """
     return _watched(partial(_show_position, file))
 
 
 @contextmanager
 def stages_shown() -> Iterator[Callable[[str], None]]:
-    """Gives the function that a repair tells of each stage."""
+    """Give a function that shows each stage that a repair tells it of."""
     stages: list[str] = []
     with _watched(partial(_show_stage, stages, time.monotonic())):
         yield stages.append
@@ -43,7 +46,7 @@ def with_progress(blocks: Iterable[tuple[int, Lam]], n_entries: int) -> Iterator
 
 @contextmanager
 def _watched(show: Callable[[threading.Event], None]) -> Iterator[None]:
-    """If the work is long, a thread runs `show` until its event is set."""
+    """Have a thread run `show` until its event is set, if the work in the context is long."""
     if not sys.stderr.isatty():
         yield
         return

@@ -118,7 +118,7 @@ def _failures_of_record(record: Record, out: Path, backend: Backend) -> Iterator
 
 
 def _failures_of_lines(path: str, result: str | Path, options: Options) -> Iterator[str]:
-    """For a file of many graphs, each of which has a line of the result."""
+    """Yield what is wrong for a file of many graphs, each of which has a line of the result."""
     with open(result, "rb") as verdicts, opened(path, options, lambda note: None) as source:
         for number, text in numbered_lines(source):
             try:

@@ -1,14 +1,13 @@
 """Positions for the nodes of a graph, so that distances on the page follow those in the graph."""
 
 import math
-from typing import Any
 
 import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import connected_components, shortest_path
 
 from .._base.edges import adjacency_of
-from .._graph import HostArray
+from .._graph import Csr, HostArray
 
 # NetworkX's layout is the better for a few nodes, and takes minutes for thousands.
 _FEW_NODES = 150
@@ -18,7 +17,7 @@ _PIVOTS_TO_START = 100
 
 
 def lay_out(edges: HostArray, n: int) -> HostArray:
-    """The components lie side by side in rows, the largest first."""
+    """A position for each node. The components lie side by side in rows, the largest first."""
     adjacency = adjacency_of(edges, n)
     positions = np.zeros((n, 2))
     count, parts = connected_components(adjacency, directed=False)
@@ -40,8 +39,8 @@ def lay_out(edges: HostArray, n: int) -> HostArray:
     return positions
 
 
-def _of_component(adjacency: Any) -> HostArray:
-    """Within a square from -1 to 1."""
+def _of_component(adjacency: Csr) -> HostArray:
+    """The positions of a connected graph's nodes, within a square from -1 to 1."""
     if adjacency.shape[0] <= _FEW_NODES:
         layout = nx.kamada_kawai_layout(nx.from_scipy_sparse_array(adjacency), weight=None)
         return np.array(list(layout.values()))
@@ -51,8 +50,8 @@ def _of_component(adjacency: Any) -> HostArray:
     return positions / abs(positions).max()
 
 
-def _by_stress(adjacency: Any) -> HostArray:
-    """Stress majorization, against a sample of pivots and each node's own neighbours.
+def _by_stress(adjacency: Csr) -> HostArray:
+    """Positions by stress majorization, against some pivots and each node's own neighbours.
 
     Points are complex numbers.
     """

@@ -39,7 +39,7 @@ def plot_misfits(
     if not len(dropped):
         draw_root(root, nearest_links(root), left, right)
         return left, right
-    near = np.arange(n)
+    near: HostArray = np.arange(n)
     if n > MOST_LINKS:
         near, _ = breadth_first_order(matrix, dropped[0])
     links = np.flatnonzero(np.isin(root.vertices, near[:MOST_LINKS]))
@@ -64,7 +64,10 @@ def plot_misfits(
 
 
 def mark_misfits(graph: Graph, root: RootGraph, ax: Axes, at: HostArray) -> None:
-    """On a whole root whose links are `at` these places, a cross on a central neighbour of each."""
+    """Draw a cross for each dropped vertex, on a central neighbour of it.
+
+    The whole root has been drawn, with its links `at` these places.
+    """
     dropped = dropped_by(root, graph.matrix.shape[0])
     near = to_csr(simple_lam(graph))[dropped][:, root.vertices]
     rows = np.split(near.indices, near.indptr[1:-1])
@@ -80,7 +83,7 @@ def _most_central(points: HostArray) -> HostArray:
     return points[distances.argmin()]
 
 
-def _lay_out_among(graph: Any, fixed: HostArray) -> HostArray:
+def _lay_out_among(graph: nx.Graph, fixed: HostArray) -> HostArray:
     """The first nodes stay at `fixed`, and the others settle near their neighbours."""
     start = dict(enumerate(fixed))
     layout = nx.spring_layout(

@@ -75,7 +75,7 @@ def draw_repair(mended: Repair, left: Axes, right: Axes) -> None:
 
 
 def _draw_doubts(mended: Repair, ax: Axes, links: HostArray, curves: HostArray) -> None:
-    """The `links` have been drawn along these `curves`."""
+    """Mark the doubtful ones among the `links`, which have been drawn along these `curves`."""
     assert mended.confidence is not None
     confidence = mended.confidence[links]
     n_doubtful = np.count_nonzero(confidence < DOUBTFUL_BELOW)
@@ -114,7 +114,7 @@ def _links_near_edits(mended: Repair) -> HostArray:
 
 
 def _draw_edits(mended: Repair, ax: Axes, links: HostArray, at: HostArray) -> None:
-    """The rising `links` have been drawn `at` these places."""
+    """Draw the edits among the rising `links`, which have been drawn `at` these places."""
     n_edits = len(mended.added) + len(mended.removed)
     if n_edits > mended.root.n_links:  # as with weak scores; they would hide all else
         remark = f"{n_edits:,} edits are too many to draw"

@@ -121,8 +121,8 @@ def nearest_links(root: RootGraph) -> HostArray:
     return np.sort(np.argsort(met_at, kind="stable")[:MOST_LINKS])
 
 
-def _colour_nodes(graph: Any, degrees: HostArray) -> HostArray:
-    """Colours in turn, skipping those of a node's neighbours."""
+def _colour_nodes(graph: nx.Graph, degrees: HostArray) -> HostArray:
+    """A colour for each node. They are given in turn, skipping those of its neighbours."""
     colours = np.tile(to_rgba(FAINT), (len(graph), 1))
     given: dict[int, int] = {}
     for node in sorted(graph, key=graph.degree, reverse=True):

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from .._backends.choice import simple_lam
 from .._errors import NotALineGraphError
-from .._graph import SIMPLE, TRAITS, Backend, HostArray, Kind, to_csr
+from .._graph import SIMPLE, TRAITS, Backend, Csr, HostArray, Kind, to_csr
 from .._invert import invert
 from .._io.inputs import admit_input
 from .canvas import FAINT, RED, draw_arrows, draw_dots, draw_labels, draw_lines, finish, route
@@ -64,7 +64,7 @@ def plot_witness(
     return ax
 
 
-def _with_some_neighbours(matrix: Any, witness: list[int]) -> list[int]:
+def _with_some_neighbours(matrix: Csr, witness: list[int]) -> list[int]:
     """The witness, and then a neighbour of each of its vertices in turn."""
     rows = [matrix[[vertex]].indices[: 2 * _MOST_NEIGHBOURS].tolist() for vertex in witness]
     shown = list(witness)
@@ -75,7 +75,7 @@ def _with_some_neighbours(matrix: Any, witness: list[int]) -> list[int]:
     return shown[: len(witness) + _MOST_NEIGHBOURS]
 
 
-def _lay_out_around(graph: Any, core: int) -> HostArray:
+def _lay_out_around(graph: nx.Graph, core: int) -> HostArray:
     """The first `core` nodes in the middle, and the rest on a ring, near their neighbours."""
     inner = nx.kamada_kawai_layout(graph.subgraph(range(core)), weight=None)
     positions = np.zeros((len(graph), 2))

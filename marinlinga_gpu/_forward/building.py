@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .steps import Steps
 _BLOCK_ENTRIES = 1 << 22
 
 
-def require_room(xp: Any, plan: Plan, bytes_each: int) -> None:
+def require_room(xp: ModuleType, plan: Plan, bytes_each: int) -> None:
     if xp is np:
         what = f"the line graph, with {len(plan.edges):,} vertices and {plan.n_entries:,} entries,"
         require_memory(plan.n_entries * bytes_each, what)

@@ -1,6 +1,6 @@
 """The steps of building a line graph on a GPU."""
 
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .._graph import ONWARD, RULES, Array, Lam
 
 
 class CupySteps:
-    def __init__(self, cp: Any) -> None:
+    def __init__(self, cp: ModuleType) -> None:
         self.xp = cp
 
     def group(self, nodes: Array, n_nodes: int) -> Lam:

@@ -97,7 +97,10 @@ def _like(given: Any, pairs: Array) -> Any:
 
 
 def _admit_arcs(arcs: Any, kind: Kind, is_on_device: bool, owner: str) -> tuple[EdgeList, Advice]:
-    """`owner` is what the caller would write before `edge_index`."""
+    """The checked arcs, and the advice to give if they have a fault.
+
+    `owner` is what the caller would write before `edge_index`.
+    """
     name = f"{owner}edge_index"
     array = name if hasattr(arcs, "shape") else f"numpy.array({name})"
     if not is_on_device:
@@ -122,7 +125,7 @@ def _is_fraction(end: object) -> bool:
 
 
 def _admit_shifts(source: Any, n_arcs: int, beside: Array | None) -> Array:
-    """`(m, d)` integers: on the host, or on the device of the array `beside`."""
+    """The shifts as `(m, d)` integers: on the host, or on the device of the array `beside`."""
     if beside is not None and device.is_on_device(source):
         shifts = device.beside(beside, device.adopt(source))
     else:

@@ -34,7 +34,7 @@ class Advice(NamedTuple):
 
 
 def admit_edges(source: Any, kind: Kind | None, may_stay_on_device: bool) -> EdgeList:
-    """With no `kind`, the source's own."""
+    """The edges in anything that `line_graph` takes. With no `kind`, they have the source's own."""
     if isinstance(source, str | os.PathLike):
         source = read_with_notes(source, Options(kind=kind or SIMPLE))
     if isinstance(source, FileGraph):
@@ -82,7 +82,7 @@ def _as_arcs(conversions: objects.Conversions) -> str:
 
 
 def _is_matrix(source: Any) -> bool:
-    """A dense 2 x 2 array is two edges."""
+    """Whether the source is an adjacency matrix. A dense 2 x 2 array is two edges instead."""
     if hasattr(source, "tocoo"):
         return True
     if tensors.is_tensor(source) and not tensors.is_dense(source):
@@ -97,7 +97,7 @@ def _from_matrix(source: Any, kind: Kind) -> EdgeList:
 
 
 def _from_table(source: Any, kind: Kind) -> EdgeList:
-    """Each row is an edge, as it stands."""
+    """The edges of a table, one for each row as it stands."""
     content = content_of(table_of(source), Options(kind=kind))
     if isinstance(content, EdgeList):
         note(content.doubt)
@@ -107,7 +107,7 @@ def _from_table(source: Any, kind: Kind) -> EdgeList:
 
 
 def _from_pairs(pairs: list[Any], kind: Kind) -> EdgeList:
-    """Pairs are an edge list already, so no rule of tables applies."""
+    """The edges that plain pairs are. They are a list already, so no rule of tables applies."""
     sources, targets = [], []
     for place, pair in enumerate(pairs):
         try:
@@ -181,14 +181,17 @@ def _from_items(source: Any, kind: Kind) -> EdgeList:
 
 
 def _width_of(row: Any) -> int:
-    """Anything but a plain sequence is tried as a pair."""
+    """The number of items in a row. Anything but a plain sequence is tried as a pair."""
     if isinstance(row, _SEQUENCES):
         return len(row)
     return 2
 
 
 def _starts_with_number(items: list[Any]) -> bool:
-    """Names are not worth an array, in which they might all become text."""
+    """Whether the first end is a number.
+
+    Names are not worth an array, in which they might all become text.
+    """
     return bool(items) and np.asarray(items[0]).dtype.kind in "biuf"
 
 
@@ -203,7 +206,7 @@ def _not_pairs(shape: tuple[int, ...], transposed: str, first_two: str) -> Inval
 
 
 def explain_fault(edges: EdgeList, advice: Advice) -> InvalidGraphError:
-    """For undirected edges that have a loop, or else a repeat."""
+    """The error for undirected edges that have a loop, or else a repeat."""
     ids = device.host_values(edges.ids)
     _, ends = np.unique(ids.ravel(), return_inverse=True)
     ends = ends.reshape(-1, 2)
@@ -241,7 +244,10 @@ def _from_object(source: Any, listed: EdgeList, kind: Kind | None) -> EdgeList:
 
 
 def _from_pyg(data: Any, kind: Kind | None) -> EdgeList:
-    """PyG lists an undirected edge both ways. The column that rises stands for it."""
+    """The edges of a graph of PyTorch Geometric.
+
+    PyG lists an undirected edge both ways. The column that rises stands for it.
+    """
     arcs = pyg.arcs_on_host(data)
     wants_arcs = kind is not None and TRAITS[kind].is_directed
     if wants_arcs or not has_each_reverse(arcs):

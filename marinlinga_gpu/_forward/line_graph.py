@@ -1,6 +1,6 @@
 """The line graph as a sparse matrix, of ones or of the weights of the shared nodes."""
 
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,6 +13,7 @@ from .._graph import (
     SIMPLE,
     Array,
     Backend,
+    Csr,
     HostArray,
     Kind,
     Lam,
@@ -30,6 +31,26 @@ from .weights import weighed, weights_of_ends
 _EXACT_IN_FLOAT = 2**52
 
 
+@overload
+def line_graph(
+    edges: Any,
+    *,
+    kind: Kind | None = None,
+    backtracking: bool = True,
+    backend: Literal["auto", "numba", "numpy"] = "auto",
+    node_weights: Any = None,
+    dtype: DTypeLike | None = None,
+) -> Csr: ...
+@overload
+def line_graph(
+    edges: Any,
+    *,
+    kind: Kind | None = None,
+    backtracking: bool = True,
+    backend: Literal["cupy"],
+    node_weights: Any = None,
+    dtype: DTypeLike | None = None,
+) -> Any: ...
 @untraced
 def line_graph(
     edges: Any,

@@ -1,6 +1,7 @@
 """A plan for a line graph, in memory that follows its root."""
 
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +42,10 @@ def plan_for(
     shifts: Array | None = None,
     shared: int | None = None,
 ) -> Plan:
-    """`shared` pairs the arcs that have the same tail (0) or head (1)."""
+    """Check the edges, and work out where each row of their line graph will lie.
+
+    `shared` pairs the arcs that have the same tail (0) or head (1).
+    """
     if not backtracking and not TRAITS[listed.kind].is_directed:
         raise ValueError(f"backtracking=False is only for a directed graph; {advice.as_arcs}")
     require_room_for(len(listed.ids))
@@ -86,7 +90,7 @@ def _plan_for_links(
 
 
 def _plan(
-    xp: Any, edges: Array, at_nodes: Lam, rule: str, marks: Array | None, lengths: Array
+    xp: ModuleType, edges: Array, at_nodes: Lam, rule: str, marks: Array | None, lengths: Array
 ) -> Plan:
     indptr = starts_of(xp, lengths)
     return Plan(edges, at_nodes, rule, marks, indptr, n_entries=int(indptr[-1]))  # wait
@@ -107,7 +111,7 @@ def _degrees(at_nodes: Lam) -> Array:
     return at_nodes.indptr[1:] - at_nodes.indptr[:-1]
 
 
-def _numbered(xp: Any, ids: Array) -> tuple[Array, int]:
+def _numbered(xp: ModuleType, ids: Array) -> tuple[Array, int]:
     """Contiguous int32 edges where the backend works, and a bound on their nodes."""
     if not isinstance(ids, np.ndarray):
         ends = lowest_with_key(xp, xp.ascontiguousarray(ids).ravel())
@@ -127,7 +131,9 @@ def _numbered_on_host(ids: Array) -> tuple[Array, int]:
     return edges, len(distinct)
 
 
-def _find_copies(xp: Any, edges: Array, listed: EdgeList, advice: Advice) -> tuple[Array, Array]:
+def _find_copies(
+    xp: ModuleType, edges: Array, listed: EdgeList, advice: Advice
+) -> tuple[Array, Array]:
     """The lowest link on the same two nodes as each, and how many there are.
 
     Raises for what the kind does not allow.
@@ -146,7 +152,7 @@ def _find_copies(xp: Any, edges: Array, listed: EdgeList, advice: Advice) -> tup
 
 
 def _find_reverses(
-    xp: Any, edges: Array, n_nodes: int, shifts: Array | None
+    xp: ModuleType, edges: Array, n_nodes: int, shifts: Array | None
 ) -> tuple[Array, Array]:
     """For each arc, the lowest that is parallel to it; and the lowest that leads straight back.
 

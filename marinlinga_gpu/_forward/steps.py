@@ -1,7 +1,8 @@
 """The steps of building a line graph that differ between backends, and the choice among them."""
 
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, Protocol
+from types import ModuleType
+from typing import Protocol
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _WORK_PER_EDGE = 200  # in the command; rows may be long
 
 
 class Steps(Protocol):
-    xp: Any  # numpy or cupy
+    xp: ModuleType  # numpy or cupy
 
     def group(self, nodes: Array, n_nodes: int) -> Lam:
         """For each node, the places in `nodes` that hold it, rising."""
@@ -54,7 +55,7 @@ def choose_steps(backend: Backend, listed: EdgeList) -> Steps:
     return NumpySteps()
 
 
-def running(xp: Any, listed: EdgeList) -> AbstractContextManager[object]:
+def running(xp: ModuleType, listed: EdgeList) -> AbstractContextManager[object]:
     """The context in which to take the steps: on a GPU, the one that holds the edges."""
     if xp is np:
         return nullcontext()

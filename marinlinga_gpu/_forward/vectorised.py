@@ -1,7 +1,7 @@
 """The steps of building a line graph, as array work."""
 
 from itertools import pairwise
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _BLOCK_ENTRIES = 1 << 16
 
 
 class NumpySteps:
-    xp: Any = np
+    xp: ModuleType = np
 
     def group(self, nodes: HostArray, n_nodes: int) -> Lam:
         degrees = np.bincount(nodes, minlength=n_nodes)

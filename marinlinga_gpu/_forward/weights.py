@@ -23,7 +23,7 @@ _BY_NAME = "pass node_weights as a dict from each node's name"
 def weighed(
     steps: Steps, edges: Array, lam: Lam, weights: HostArray, dtype: np.dtype[Any], kind: Kind
 ) -> Array:
-    """`weights` has those of each edge's two ends."""
+    """The value of each entry, from the `weights` of each edge's two ends."""
     xp, n_entries = steps.xp, len(lam.indices)
     if weights.dtype.kind in "iu" and dtype.kind in "fc":
         weights = weights.astype(float)  # whose sums cannot wrap round
@@ -76,7 +76,10 @@ def _exact_sum(first: Array, second: Array) -> Array:
 
 
 def weights_of_ends(weights: Any, listed: EdgeList) -> HostArray:
-    """`(m, 2)` numbers on the host. Integers have 64 bits, and floats at least 32."""
+    """The weights of each edge's ends, as `(m, 2)` numbers on the host.
+
+    Integers have 64 bits, and floats at least 32.
+    """
     nodes, places = number_ids(np.ascontiguousarray(host_values(listed.ids)))
     names = nodes.tolist()
     if isinstance(listed.labels, np.ndarray):

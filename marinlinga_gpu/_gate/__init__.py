@@ -61,7 +61,7 @@ def on_host(graph: Graph) -> Graph:
     return admit(device.download(graph.matrix), graph.kind)
 
 
-def is_sparse(source: Any) -> bool:
+def is_sparse(source: object) -> bool:
     module = sys.modules.get("scipy.sparse")
     return module is not None and bool(module.issparse(source))
 

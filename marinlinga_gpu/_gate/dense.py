@@ -35,7 +35,7 @@ def to_array(source: Any) -> HostArray:
 
 
 def is_three_dimensional(source: Any) -> bool:
-    """For nested lists, by their first items."""
+    """Whether it has three dimensions. Nested lists are judged by their first items."""
     depth = 0
     while isinstance(source, list | tuple) and source and depth <= 3:
         source = source[0]
@@ -80,7 +80,10 @@ def _with_both_triangles(cells: HostArray) -> HostArray:
 
 
 def _as_float(number: Any) -> float:
-    """Zero only if the number is. One that no float holds becomes infinite, or the least float."""
+    """The number as a float, which is zero only if the number is.
+
+    One that no float holds becomes infinite, or the least float.
+    """
     is_nan = number != number
     if is_nan:
         return math.nan

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -98,7 +99,7 @@ def form_of(matrix: Any) -> tuple[Any, ...]:
     return device_of(matrix).id, matrix.format, *dtypes
 
 
-def _get_all(cp: Any, arrays: Sequence[Array]) -> list[HostArray]:
+def _get_all(cp: ModuleType, arrays: Sequence[Array]) -> list[HostArray]:
     if len(arrays) == 1:
         return [arrays[0].get()]  # wait
     items = cp.concatenate([array.ravel() for array in arrays]).get()  # wait
@@ -107,7 +108,7 @@ def _get_all(cp: Any, arrays: Sequence[Array]) -> list[HostArray]:
     return [part.reshape(array.shape) for part, array in zip(parts, arrays, strict=True)]
 
 
-def _share(cp: Any, source: Any) -> Array:
+def _share(cp: ModuleType, source: Any) -> Array:
     if isinstance(source, cp.ndarray):
         return source
     if hasattr(source, "__dlpack_device__"):

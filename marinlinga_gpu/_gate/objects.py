@@ -75,7 +75,7 @@ def list_edges(source: Any) -> EdgeList | None:
     return EdgeList(pairs, labels, n_nodes=len(ids), is_arc=is_directed)
 
 
-def is_graph_object(source: Any) -> bool:
+def is_graph_object(source: object) -> bool:
     """Whether `list_edges` takes it."""
     classes = [("igraph", "Graph"), ("networkx", "Graph")]
     classes += [("rustworkx", "PyGraph"), ("rustworkx", "PyDiGraph")]
@@ -100,7 +100,7 @@ def conversions_of(source: Any) -> Conversions:
     return Conversions("G.to_undirected()", "G.to_directed()")
 
 
-def is_a(source: Any, package: str, class_name: str) -> bool:
+def is_a(source: object, package: str, class_name: str) -> bool:
     return isinstance(source, getattr(sys.modules.get(package), class_name, ()))
 
 
@@ -138,7 +138,10 @@ def from_dataframe(frame: Any) -> Graph:
 
 
 def _cells_of(frame: Any) -> HostArray:
-    """Nullable and Arrow columns would become one Python object for each cell."""
+    """The frame's cells as an array.
+
+    Nullable and Arrow columns become floats, or each cell would be a Python object.
+    """
     is_numpy = all(isinstance(dtype, np.dtype) for dtype in frame.dtypes)
     if not is_numpy and all(dtype.kind in "biuf" for dtype in frame.dtypes):
         return frame.astype("Float64").to_numpy(float, na_value=np.nan)

@@ -142,7 +142,10 @@ def _pattern_of_coo(matrix: Any, is_entry: HostArray | None) -> Lam | None:
 
 
 def _may_add_up_to_zero(values: HostArray) -> bool:
-    """Integers may even if they are positive, as they wrap round."""
+    """Whether repeated entries with these values could cancel.
+
+    Integers may even if they are positive, as they wrap round.
+    """
     return values.dtype.kind not in "bf" or values.min() < 0
 
 

@@ -8,7 +8,7 @@ from .._base.arrays import without_repeats
 from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._file_graph import FileGraph
-from .._graph import TRAITS, Graph, HostArray, Kind
+from .._graph import TRAITS, Csr, Graph, HostArray, Kind
 from . import admit, is_sparse, objects, on_host, sparse
 
 # A model's or a correlation's two halves differ by rounding.
@@ -25,7 +25,10 @@ FRACTIONS = f"values between 0 and 1 count as edges like any other; {IF_SCORES}"
 
 
 def admit_probabilities(source: Any, kind: Kind, averages: bool = False) -> Graph:
-    """Canonical float64 CSR on the host. Unless directed, it is symmetric with no diagonal."""
+    """The checked probabilities, as canonical float64 CSR on the host.
+
+    Unless it is directed, the matrix is symmetric with no diagonal.
+    """
     if isinstance(source, FileGraph) and source._is_scored:
         return source._to_graph(kind)
     graph = admit_with_values(source, kind, "probabilities")
@@ -56,7 +59,7 @@ def are_close(values: HostArray, others: HostArray) -> HostArray:
     return np.isclose(values, others, rtol=ROUNDING, atol=ROUNDING)
 
 
-def checked_probabilities(graph: Graph) -> Any:
+def checked_probabilities(graph: Graph) -> Csr:
     """A float64 CSR copy. Of the diagonal, it keeps only the loops of a directed graph."""
     from scipy.sparse import csr_array
 
@@ -140,7 +143,7 @@ def _has_a_graph_of_scores(stack: HostArray) -> bool:
     return bool((values.all(axis=1) & differ).any())
 
 
-def _symmetric(graph: Graph, matrix: Any, averages: bool) -> Any:
+def _symmetric(graph: Graph, matrix: Csr, averages: bool) -> Csr:
     from scipy.sparse import tril, triu
 
     above = triu(matrix, 1, "csr")

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.edges import adjacency_of
 from .._base.limits import require_room_for
 from .._errors import InvalidGraphError
-from .._graph import HostArray
+from .._graph import Csr, HostArray
 from .device import host_values
 from .objects import is_a
 from .sparse import check_range
@@ -30,7 +30,7 @@ def edge_index_of(data: Any) -> Any:
 
 
 def arcs_on_host(data: Any) -> HostArray:
-    """`(m, 2)` nodes, all in range."""
+    """The graph's arcs as `(m, 2)` nodes, which are checked to be in range."""
     columns = np.asarray(host_values(edge_index_of(data)))
     if columns.ndim != 2 or len(columns) != 2:
         raise InvalidGraphError(f"edge_index must be of shape (2, m), not {columns.shape}")
@@ -39,5 +39,5 @@ def arcs_on_host(data: Any) -> HostArray:
     return columns.T
 
 
-def adjacency_of_graph(data: Any) -> Any:
+def adjacency_of_graph(data: Any) -> Csr:
     return adjacency_of(arcs_on_host(data), data.num_nodes, directed=True)

@@ -7,7 +7,7 @@ import numpy as np
 from .._base.rows import row_of_each_entry
 from .._errors import TRY_DIRECTED, InvalidGraphError
 from .._file_graph import FileGraph
-from .._graph import TRAITS, Graph, HostArray, Kind
+from .._graph import TRAITS, Csr, Graph, HostArray, Kind
 from . import is_sparse, sparse
 from .probabilities import TO_AVERAGE, admit_with_values, are_close
 
@@ -15,7 +15,9 @@ A_NUMBER = "a score is a real number"
 
 
 def admit_scores(source: Any, kind: Kind, averages: bool = False) -> Graph:
-    """Canonical float64 CSR on the host, which stores just the pairs that are listed, zeros too.
+    """The checked scores, as canonical float64 CSR on the host.
+
+    It stores just the pairs that are listed, zeros too.
 
     Unless directed, it is symmetric with no diagonal.
     """
@@ -40,7 +42,7 @@ def admit_scores(source: Any, kind: Kind, averages: bool = False) -> Graph:
     return Graph(matrix, graph.labels, kind=kind)
 
 
-def only_entries(matrix: Any, is_kept: HostArray) -> Any:
+def only_entries(matrix: Csr, is_kept: HostArray) -> Csr:
     """The CSR matrix with these of its stored entries, whatever their values."""
     from scipy.sparse import csr_array
 
@@ -49,7 +51,7 @@ def only_entries(matrix: Any, is_kept: HostArray) -> Any:
     return csr_array(parts, matrix.shape)
 
 
-def _listed(given: Any, kind: Kind) -> Any:
+def _listed(given: Any, kind: Kind) -> Csr:
     """A float64 CSR copy. A dense matrix lists every pair."""
     from scipy.sparse import csr_array
 
@@ -77,7 +79,7 @@ def _is_constant(values: HostArray) -> bool:
     return bool(np.isnan(values).all() or (values == values[0]).all())
 
 
-def _symmetric(graph: Graph, matrix: Any, averages: bool) -> Any:
+def _symmetric(graph: Graph, matrix: Csr, averages: bool) -> Csr:
     """A pair that is listed in one direction only has that score."""
     mirror = matrix.T.tocsr()
     has_both_sides = np.array_equal(matrix.indptr, mirror.indptr)
@@ -101,8 +103,11 @@ def _symmetric(graph: Graph, matrix: Any, averages: bool) -> Any:
     return matrix
 
 
-def _with_gaps_mirrored(matrix: Any) -> Any:
-    """Sparse arithmetic drops zeros, so it is done on the entries' places, counted from 1."""
+def _with_gaps_mirrored(matrix: Csr) -> Csr:
+    """The matrix in which a pair that is listed one way is listed both ways.
+
+    Sparse arithmetic drops zeros, so it is done on the entries' places, counted from 1.
+    """
     places = matrix.copy()
     places.data = np.arange(1, matrix.nnz + 1)
     from_mirror = places.T - places.T.multiply(places > 0)

@@ -13,7 +13,10 @@ _INDEX_TYPES = np.dtype(np.int32), np.dtype(np.int64)
 
 
 def to_checked(matrix: Any) -> Any:
-    """Sound COO; or CSR or CSC with a sound `indptr`, whose `indices` are not checked yet."""
+    """The matrix as sound COO, or as CSR or CSC with a sound `indptr`.
+
+    The `indices` of the latter are not checked yet.
+    """
     n = matrix.shape[0]
     if matrix.format in ("csr", "csc"):
         _check_indptr(matrix, n)

@@ -10,7 +10,7 @@ from .._base.edges import edges_of
 from .._base.machine import require_memory
 from .._base.rows import mirrored
 from .._errors import TRY_DIRECTED, InvalidGraphError, note
-from .._graph import TRAITS, Graph, HostArray, Lam, to_csr
+from .._graph import TRAITS, Csr, Graph, HostArray, Lam, to_csr
 from .pattern import canonical_pattern, is_lopsided
 from .sparse import own_copy
 
@@ -24,7 +24,7 @@ def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirr
         return mirror(lam)
     what = "the matrix has a self-loop or is not symmetric, and finding where"
     require_memory(3 * (lam.indices.itemsize + 1) * len(lam.indices), what)
-    matrix = to_csr(lam)
+    matrix: Any = to_csr(lam)  # SciPy's stubs take `!=` for a bool
     unmatched = matrix != matrix.T
     loops = np.flatnonzero(matrix.diagonal())
     if len(loops) and unmatched.nnz:
@@ -41,7 +41,10 @@ def mirror_or_refuse(graph: Graph, lam: Lam, mirror: Callable[[Lam], Lam] = mirr
 
 
 def is_one_sided(matrix: Any) -> bool:
-    """For a dense or canonical matrix that is symmetric otherwise, so that any entry tells."""
+    """Whether the matrix fills only one side of its diagonal.
+
+    It is dense or canonical, and symmetric otherwise, so that any entry tells.
+    """
     if not isinstance(matrix, np.ndarray):
         return is_lopsided(Lam(matrix.indptr, matrix.indices[: matrix.nnz]))
     for row, cells in enumerate(matrix):
@@ -57,9 +60,9 @@ def self_loop_error(graph: Graph, vertex: int) -> InvalidGraphError:
     return InvalidGraphError(message)
 
 
-def ones_of(graph: Graph) -> Any:
+def ones_of(graph: Graph) -> Csr:
     """The canonical CSR matrix of ones, on the host: symmetric, unless the graph is directed."""
-    ones = to_csr(canonical_pattern(graph))
+    ones: Any = to_csr(canonical_pattern(graph))
     if TRAITS[graph.kind].is_directed:
         return ones
     if (ones != ones.T).nnz or ones.diagonal().any():
@@ -87,7 +90,7 @@ def edges_of_matrix(graph: Graph) -> HostArray:
 def _edges_and_loops(graph: Graph) -> HostArray:
     from scipy.sparse import tril, triu
 
-    ones = to_csr(canonical_pattern(graph))
+    ones: Any = to_csr(canonical_pattern(graph))
     loops = np.flatnonzero(ones.diagonal())
     if not len(loops):
         return edges_of(ones_of(graph))

@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import wraps
+from types import ModuleType
 from typing import Any, ParamSpec, TypeVar
 
 from .._errors import InvalidGraphError
@@ -22,7 +23,10 @@ def is_tensor(source: Any) -> bool:
 
 
 def untraced(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Under `torch.compile`, run it as it is. Traced, its NumPy would be Torch's imitation."""
+    """Have a function run as it is under `torch.compile`.
+
+    If it were traced, its NumPy would be Torch's imitation.
+    """
     hidden: list[Callable[_Arguments, _Result]] = []
 
     @wraps(function)
@@ -93,8 +97,11 @@ def _convert(tensor: Any, share: Callable[[Any], Any], sparse: Any) -> Any:
     return build((share(values), *places), shape=tuple(tensor.shape))
 
 
-def _readable(torch: Any, tensor: Any) -> Any:
-    """Bfloat16 and the 8-bit floats become float32, which holds each of their values exactly."""
+def _readable(torch: ModuleType, tensor: Any) -> Any:
+    """The tensor in a form that NumPy and CuPy can take.
+
+    Bfloat16 and the 8-bit floats become float32, which holds each of their values exactly.
+    """
     name = _name(tensor.dtype)
     if name not in _SHARED_FLOATS and (tensor.is_floating_point() or name in _WIDENED):
         tensor = tensor.to(getattr(torch, _WIDENED.get(name, "float32")))

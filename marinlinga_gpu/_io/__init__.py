@@ -82,7 +82,10 @@ def read(
 
 
 def read_with_notes(source: Any, options: Options) -> FileGraph:
-    """`read`. Its notes come once it has succeeded, and those of a file start with its name."""
+    """Do what `read` does, with options that are checked already.
+
+    Its notes come once it has succeeded, and those of a file start with its name.
+    """
     if not isinstance(source, str | os.PathLike):
         return _read_in_memory(source, options)
     notes: list[str] = []

@@ -50,7 +50,7 @@ def real_path(path: Path) -> Path:
 
 
 def remove_partial_files() -> None:
-    """For a process that is about to end without running its `finally` clauses."""
+    """Delete the unfinished files of a process that will end without its `finally` clauses."""
     for partial, writer in list(_partial_files.items()):
         if writer == os.getpid():
             with suppress(OSError):
@@ -58,7 +58,10 @@ def remove_partial_files() -> None:
 
 
 def end_tidily_on_signals() -> None:
-    """For a process of our own that writes on other threads than the main one."""
+    """Have a signal that ends this process remove its partial files first.
+
+    It is for a process of our own that writes on other threads than the main one.
+    """
     for number in _unhandled_signals():
         signal.signal(number, _end_tidily)
 

@@ -89,7 +89,10 @@ def _read_quickly(path: Path, file: IO[bytes], arrays: Any, options: Options) ->
 
 
 def _graph_of(matrix: Any, arrays: Any, options: Options, is_mapped: bool = False) -> FileGraph:
-    """Our own arrays, beside those of the matrix, hold the version, the kind and the names."""
+    """The graph of a matrix from an `.npz`.
+
+    Our own arrays, beside those of the matrix, hold the version, the kind and the names.
+    """
     if stamp.KEY not in arrays:
         return MatrixGraph(matrix, options, is_mapped=is_mapped)._read_as(format="a sparse matrix")
 
@@ -128,6 +131,9 @@ def _check_npy(stream: IO[bytes], size: int) -> int:
 
 
 def _read_to_checksum(member: IO[bytes]) -> None:
-    """NumPy stops at the end of its array, and `zipfile` compares only at that of the member."""
+    """Read the rest of a member, so that its checksum is compared.
+
+    NumPy stops at the end of its array, and `zipfile` compares only at that of the member.
+    """
     while member.read(1 << 20):
         pass

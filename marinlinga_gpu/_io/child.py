@@ -16,7 +16,10 @@ _REFUSED, _NO_MEMORY, _NO_READER = 3, 4, 5
 
 
 def convert_apart(convert: Convert, data: bytes, variable: str | None, too_large: str) -> bytes:
-    """`convert(data, variable)`. `too_large` is what to say if that runs out of memory."""
+    """Run `convert(data, variable)` in a child process, and return its result.
+
+    `too_large` is what to say if that runs out of memory.
+    """
     script = (
         f"from {convert.__module__} import {convert.__name__} as convert\n"
         f"from {__name__} import convert_in_child\nconvert_in_child(convert)"

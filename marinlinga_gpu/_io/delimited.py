@@ -23,6 +23,6 @@ def read_adjacency_list(source: Source, options: Options) -> FileGraph:
 
 
 def read_sif(source: Source, options: Options) -> FileGraph:
-    """Cytoscape's SIF, which is split at tabs if there are any."""
+    """Read Cytoscape's SIF, which is split at tabs if there are any."""
     table = TextTable(source, "\t" if "\t" in source.head_text else " ")
     return graph_of(edges_of_sif(table, options), options)

@@ -27,6 +27,7 @@ from .._graph import (
     DIRECTED,
     SIMPLE,
     TRAITS,
+    Csr,
     EdgeList,
     Graph,
     HostArray,
@@ -102,7 +103,7 @@ class ListedGraph(FileGraph):
         self.labels = list(map(str, self._names))
         return self.labels
 
-    def _pattern_as(self, kind: Kind) -> Any:
+    def _pattern_as(self, kind: Kind) -> Csr:
         self._require_fit(kind)
         if TRAITS[kind].is_directed:
             return adjacency_of(self._arcs(), self.n_vertices, directed=True)
@@ -154,7 +155,7 @@ class ListedGraph(FileGraph):
         return in_message(self._names[vertex])
 
     def _require_fit(self, kind: Kind, may_have_loops: bool = False) -> None:
-        """For an undirected kind, refuse an arc without its reverse, and by default a loop."""
+        """Refuse, for an undirected kind, an arc without its reverse, and by default a loop."""
         if TRAITS[kind].is_directed or self._is_fit:
             return
         has_arcs = self._is_arc is not None and self._is_arc.any()
@@ -238,7 +239,7 @@ class MatrixGraph(FileGraph):
         graph = replace(self._graph, kind=kind) if is_with_loops else self._to_graph(kind)
         return EdgeList(edges_of_matrix(graph), self.labels, kind, self.n_vertices)
 
-    def _pattern_as(self, kind: Kind) -> Any:
+    def _pattern_as(self, kind: Kind) -> Csr:
         return ones_of(self._to_graph(kind))
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
@@ -262,7 +263,7 @@ def _loops_of(matrix: Any) -> HostArray:
     return np.flatnonzero(matrix.diagonal())
 
 
-def _changed_pattern(graph: Graph, undirected: bool, drop_loops: bool) -> Any:
+def _changed_pattern(graph: Graph, undirected: bool, drop_loops: bool) -> Csr:
     from scipy.sparse import tril, triu
 
     ones = to_csr(canonical_pattern(graph))

@@ -72,7 +72,7 @@ def unused_options(graph: FileGraph, options: Options, was_decoded: bool) -> lis
 
 
 def _described(graph: FileGraph, source: Source, format_name: str) -> FileGraph:
-    """With its file and its format, after the layout that the reader may have found."""
+    """The graph, told of its file and its format, after any layout that the reader found."""
     layout = graph._how_read().format
     title = _TITLES.get(format_name)
     if title is None:
@@ -120,7 +120,7 @@ def _xml(root: str) -> _Test:
 
 
 def _is_lgl(source: Source) -> bool:
-    """Each line `# vertex` is followed by a line for each of its neighbours."""
+    """Whether the text is LGL, in which a line `# vertex` is followed by its neighbours."""
     whole_lines = source.head_text[:_START].split("\n")[:-1]
     rows = [line.split() for line in whole_lines if line.strip()]
     heads = set()
@@ -136,7 +136,10 @@ def _is_lgl(source: Source) -> bool:
 
 
 def _is_gal(source: Source) -> bool:
-    """Under a count, each area has a line `id k`, and then a line of its k neighbours."""
+    """Whether the text is GAL.
+
+    Under a count, each area has a line `id k`, and then a line of its k neighbours.
+    """
     top, *lines = source.head_text[:_START].split("\n")
     if not re.fullmatch(_GEODA_TOP, top.strip()):
         return False

@@ -161,7 +161,10 @@ def _length_for(n: int) -> int:
 
 @lru_cache(_LARGEST_DENSE)
 def _bit_of_each_cell(n: int) -> HostArray:
-    """Each byte holds six cells after two zero bits, the first of which serves the diagonal."""
+    """For each cell of the matrix, the place of its bit in the unpacked line.
+
+    Each byte holds six cells after two zero bits, the first of which serves the diagonal.
+    """
     places = np.arange(n * (n - 1) // 2)
     table = np.zeros((n, n), np.intp)
     byte, bit = np.divmod(places, 6)

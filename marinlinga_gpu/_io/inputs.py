@@ -76,7 +76,7 @@ def _names_its_endpoints(source: Any) -> bool:
 
 
 def _refuse_many_graphs(source: Any) -> None:
-    """NumPy would take a list of graphs for a matrix of their nodes."""
+    """Refuse a list of graphs, which NumPy would take for a matrix of their nodes."""
     if not isinstance(source, list | tuple) or not source or type(source[0]) is list:
         return
     first = source[0]

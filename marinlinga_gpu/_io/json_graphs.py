@@ -94,7 +94,10 @@ def _graph_in(data: dict[str, Any], options: Options) -> FileGraph:
 
 
 def _table_of(items: list[Any]) -> ValueTable:
-    """Rows or records, which count from 1. A list in a cell is a name that was a tuple."""
+    """The table of these rows or records, which count from 1.
+
+    A list in a cell is a name that was a tuple.
+    """
     if not any(isinstance(item, dict) for item in items):
         return ListTable([_as_row(item) for item in items], first=1)
     return RecordTable([_as_record(item) for item in items], first=1)
@@ -118,7 +121,7 @@ def _as_record(item: Any) -> dict[str, Any]:
 
 
 def _as_json_has_them(edges: EdgeList, items: list[Any], options: Options) -> EdgeList:
-    """With the vertices in order of appearance, and with each record's `link` as its name."""
+    """The edges with their vertices in order of appearance, and each record's `link` as a name."""
     if options.is_scored:
         return edges
     links = None
@@ -190,11 +193,11 @@ def _id_of(node: Any, place: int) -> Any:
 
 
 def _node_id(end: Any) -> Any:
-    """Once D3 has run, an end is the whole node."""
+    """The id that an edge's end names. Once D3 has run, an end is the whole node."""
     return end.get("id", end) if isinstance(end, dict) else end
 
 
-def _name(value: Any) -> Hashable:
+def _name(value: object) -> Hashable:
     if value is None or isinstance(value, dict):
         raise TypeError(f"{json.dumps(value)[:60]} is no name")
     return _as_tuples(value)
@@ -221,7 +224,10 @@ def _from_tree(root: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
 
 
 def _neighbours_in(data: dict[str, Any]) -> Neighbours:
-    """Each value of `data` is a list or an object."""
+    """The neighbours of each key, or an error if the object seems to be something else.
+
+    Each value of `data` is a list or an object.
+    """
     items = [item for near in data.values() for item in near]
     if any(_text(item) in data for item in items):
         return {vertex: list(near) for vertex, near in data.items()}
@@ -244,12 +250,15 @@ def _neighbours_in(data: dict[str, Any]) -> Neighbours:
     return {vertex: list(near) for vertex, near in data.items()}
 
 
-def _text(item: Any) -> str:
-    """Keys are always text, though the same names may be numbers or tuples in the lists."""
+def _text(item: object) -> str:
+    """The name as a key would spell it.
+
+    Keys are always text, though the same names may be numbers or tuples in the lists.
+    """
     return str(_as_tuples(item))
 
 
-def _as_tuples(item: Any) -> Any:
+def _as_tuples(item: object) -> object:
     if isinstance(item, list):
         return tuple(map(_as_tuples, item))
     return item
@@ -267,12 +276,15 @@ def _has_weights(data: dict[str, Any]) -> bool:
     return all(tail != head and (head, tail, weight) in arcs for tail, head, weight in arcs)
 
 
-def _is_weighted(item: Any) -> bool:
+def _is_weighted(item: object) -> bool:
     return isinstance(item, list) and len(item) == 2 and isinstance(item[1], int | float | dict)
 
 
-def _holds_a_graph(near: Any) -> bool:
-    """An edge's own attributes are a number or an object of plain values."""
+def _holds_a_graph(near: object) -> bool:
+    """Whether a key's value is a graph of its own, and no set of neighbours.
+
+    An edge's own attributes are a number or an object of plain values.
+    """
     if not isinstance(near, dict):
         return False
     for attributes in near.values():

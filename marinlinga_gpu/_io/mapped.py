@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
+from numpy.lib.npyio import NpzFile
 
 from .._base.machine import fits_in_memory
 from .._errors import InvalidGraphError
@@ -26,7 +27,7 @@ def should_map(members: list[zipfile.ZipInfo]) -> bool:
     return not fits_in_memory(int(size / _MOST_OF_MEMORY))
 
 
-def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:
+def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: NpzFile) -> Any:
     """CSR or CSC whose indices and values are the file's own bytes; or None for another format."""
     import scipy.sparse
 
@@ -44,7 +45,7 @@ def map_matrix(path: Path, archive: zipfile.ZipFile, arrays: Any) -> Any:
     return matrix
 
 
-def sparse_format(arrays: Any) -> str:
+def sparse_format(arrays: NpzFile) -> str:
     """The name that SciPy stored, such as "csr"."""
     format = arrays["format"].item()
     if isinstance(format, str):

@@ -54,13 +54,15 @@ def as_numpy_file(data: bytes, variable: str | None) -> bytes:
 def _variables(data: bytes) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat
 
-    for name, shape, kind in whosmat(io.BytesIO(data)):
+    stream: Any = io.BytesIO(data)  # which SciPy takes, though its stubs name only paths
+    for name, shape, kind in whosmat(stream):
         cells = math.prod(shape)
         if kind in ("sparse", "logical"):  # SciPy calls a sparse matrix of truths logical too
             cells = max(shape, default=0)
         require_memory(8 * cells, f"the variable {name}")
     variables: dict[str, Any] = {}
-    for name, value in loadmat(io.BytesIO(data)).items():
+    stream.seek(0)
+    for name, value in loadmat(stream).items():
         # SuiteSparse keeps its matrix in a struct, as Problem.A.
         fields = hasattr(value, "dtype") and value.dtype.names
         if fields and value.size == 1:

@@ -101,7 +101,9 @@ def _parse(blocks: Iterator[bytes], kind: list[str], top: _Top) -> Any:
     from_size_line = chain([top.text[top.size_line.start() :]], blocks)
     body = _Stream(chain([heading.encode()], _tidied(from_size_line, line)))
     # Newer SciPy warns unless it is told which sparse type to return.
-    wanted = {"spmatrix": False} if "spmatrix" in signature(mmread).parameters else {}
+    wanted: dict[str, Any] = {}
+    if "spmatrix" in signature(mmread).parameters:
+        wanted["spmatrix"] = False
     try:
         return mmread(io.BufferedReader(body), **wanted)
     finally:
@@ -109,7 +111,10 @@ def _parse(blocks: Iterator[bytes], kind: list[str], top: _Top) -> Any:
 
 
 def _graph_of(matrix: Any, comments: str, options: Options) -> FileGraph:
-    """Our own comments hold the format's version, the kind and the names."""
+    """The graph of a matrix that was read.
+
+    Our own comments hold the format's version, the kind and the names.
+    """
     stamped = _STAMP.search(comments)
     if not stamped:
         return MatrixGraph(matrix, options)

@@ -109,7 +109,10 @@ def _read_names(blocks: Iterable[bytes], line: int, n: int) -> dict[int, str]:
 def _read_pairs(
     blocks: Iterable[bytes], kind: str, splitter: Splitter, n: int, first_mode: int
 ) -> HostArray:
-    """A two-mode matrix has rows for the first so many vertices, and columns for the others."""
+    """The pairs in one section of edges, of lists or of a matrix.
+
+    A two-mode matrix has rows for the first so many vertices, and columns for the others.
+    """
     height, width = first_mode or n, n - first_mode
     if kind in ("*edges", "*arcs"):
         # Only attributes are quoted here, and not always as cells are.

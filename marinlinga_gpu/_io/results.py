@@ -82,7 +82,10 @@ def read_root(path: str | os.PathLike[str]) -> RootGraph:
 
 
 def read_result(path: str | os.PathLike[str]) -> RootGraph | Edits | NotALineGraphError:
-    """Whichever the file holds. A root of a batch comes with the edits that lie beside it."""
+    """Load the root, edits or refusal that a file holds.
+
+    A root of a batch comes with the edits that lie beside it.
+    """
     with opened(path, Options(), _ignore) as source:
         if source.head_text.startswith(EDITS_HEADER):
             return _edits_in_csv(source.text(_BYTES_PER_CHARACTER))
@@ -125,10 +128,10 @@ def claim_in(document: dict[str, Any], are_named: bool) -> Edits | NotALineGraph
 
 
 def _ignore(note: str) -> None:
-    """The notes on guesses do not concern a file of our own."""
+    """Drop a note, as those on guesses do not concern a file of our own."""
 
 
-def _as_name(value: Any) -> Hashable:
+def _as_name(value: object) -> Hashable:
     return tuple(map(_as_name, value)) if isinstance(value, list) else value
 
 
@@ -158,7 +161,10 @@ def _as_node(name: Hashable) -> float:
 
 
 def _labels_of(links: HostArray | None) -> Sequence[Hashable] | None:
-    """`links` are integers if they were read as text, and else the file's own values."""
+    """The names of the links, or None if they only count the rows.
+
+    `links` are integers if they were read as text, and else the file's own values.
+    """
     if links is None:
         return None
     if links.dtype.kind in "iu":

@@ -21,7 +21,7 @@ from .._gate.probabilities import (
 )
 from .._gate.scores import admit_scores, only_entries
 from .._gate.symmetry import ones_of
-from .._graph import DIRECTED, SIMPLE, TRAITS, EdgeList, Graph, HostArray, Kind
+from .._graph import DIRECTED, SIMPLE, TRAITS, Csr, EdgeList, Graph, HostArray, Kind
 from .._options import Options
 from .file_graph import MatrixGraph
 
@@ -37,12 +37,12 @@ class ScoredGraph(FileGraph):
         self._averages, self._drops_loops = options.undirected, options.drop_loops
         self._are_scores = options.scores
 
-    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Any:
+    def to_scipy(self, *, dtype: DTypeLike | None = None) -> Csr:
         """The values as a SciPy CSR array. It stores a score of 0, unlike a pair that has none."""
         return with_dtype(self._to_graph(self.kind).matrix, dtype)
 
     @abstractmethod
-    def _matrix_as(self, kind: Kind) -> Any: ...
+    def _matrix_as(self, kind: Kind) -> Csr: ...
 
     def _to_graph(self, kind: Kind = SIMPLE) -> Graph:
         is_directed = TRAITS[kind].is_directed and not self._averages
@@ -56,7 +56,7 @@ class ScoredGraph(FileGraph):
             matrix.eliminate_zeros()
         return Graph(matrix, self.labels, kind=kind)
 
-    def _pattern_as(self, kind: Kind) -> Any:
+    def _pattern_as(self, kind: Kind) -> Csr:
         return ones_of(self._to_graph(kind))
 
     def _links_as(self, kind: Kind) -> EdgeList:
@@ -79,7 +79,7 @@ class ScoredMatrix(ScoredGraph):
         else:
             checked_probabilities(replace(source._graph, kind=self.kind))
 
-    def _matrix_as(self, kind: Kind) -> Any:
+    def _matrix_as(self, kind: Kind) -> Csr:
         return self._matrix
 
 
@@ -89,7 +89,7 @@ class ScoredList(ScoredGraph):
         super().__init__(len(edges.labels), list(map(as_text, edges.labels)), options)
         self._pairs, self._values, self._is_arc = edges.ids, edges.values, edges.is_arc
 
-    def _matrix_as(self, kind: Kind) -> Any:
+    def _matrix_as(self, kind: Kind) -> Csr:
         from scipy.sparse import csr_array
 
         pairs, values = self._pairs, self._values

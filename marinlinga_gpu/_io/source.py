@@ -110,7 +110,7 @@ class Source:
         return b"".join(blocks).decode()
 
     def blocks(self, keep_line_ends: bool = False, any_length: bool = False) -> Iterator[bytes]:
-        """Whole lines as UTF-8, in constant memory. The first block is the size of a sample.
+        """Yield whole lines as UTF-8, in constant memory. The first block is a sample's size.
 
         With `any_length`, a very long line may be cut after a `>`.
         """
@@ -129,7 +129,7 @@ class Source:
             yield block.removesuffix(b"\x1a")
 
     def _chunks(self) -> Iterator[bytes]:
-        """As UTF-8, if the file is known to be anything else. The last one is empty."""
+        """Yield the bytes, recoded to UTF-8 if they are known not to be. The last is empty."""
         if not self.encoding or codecs.lookup(self.encoding).name in ("utf-8", "utf-8-sig"):
             yield from self._raw_chunks()
             return
@@ -219,7 +219,7 @@ def name_of(path: str | os.PathLike[str]) -> str:
 
 
 def _widen_pipe(file: IO[bytes]) -> None:
-    """Then a fast producer fills blocks that are worth sharing among threads."""
+    """Enlarge a pipe, so that a fast producer fills blocks worth sharing among threads."""
     with suppress(ImportError, AttributeError, OSError):
         import fcntl
 
@@ -250,7 +250,7 @@ def _whole_lines(chunks: Iterator[bytes], any_length: bool) -> Iterator[bytes]:
 
 
 def _end_of_last_line(chunk: bytes, any_length: bool) -> int:
-    """Or 0, if no line ends in it."""
+    """Where the last whole line of the chunk ends, or 0 if no line ends in it."""
     last = chunk.rfind(b"\n")
     if last < 0:
         last = chunk.rfind(b"\r", 0, -1)  # a return at the very end may be half of a pair

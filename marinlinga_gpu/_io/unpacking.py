@@ -67,7 +67,7 @@ def only_member(archive: "ZipFile", stack: ExitStack) -> tuple[str, IO[bytes]]:
 
 
 def rejoined(head: bytes, rest: IO[bytes]) -> IO[bytes]:
-    """Bytes that were already read, then the rest. A pipe cannot be rewound."""
+    """A stream of the bytes that were read already, and then the rest. A pipe cannot be rewound."""
     return io.BufferedReader(_Rejoined(head, rest))
 
 

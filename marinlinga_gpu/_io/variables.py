@@ -54,7 +54,10 @@ def may_be_edges(value: Any) -> bool:
 
 
 def _are_features(name: str, square: Any) -> bool:
-    """There may be as many features as nodes, as when each node's is its own number, one-hot."""
+    """Whether a square array is likely to be something else than an adjacency matrix.
+
+    There may be as many features as nodes, as when each node's is its own number, one-hot.
+    """
     return bool(_FEATURES.fullmatch(name) or _EDGES.fullmatch(name) or square.diagonal().any())
 
 

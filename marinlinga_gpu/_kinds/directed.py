@@ -33,7 +33,10 @@ def verified_arcs(engine: Engine[LamT], lam: LamT) -> Array | None:
 
 
 def read_arcs(engine: Engine[LamT], lam: LamT) -> SuggestedArcs:
-    """Nodes are numbered by the lowest arc that leaves each; then come the sinks, by their arcs."""
+    """Read off the arcs that the rows suggest.
+
+    Nodes are numbered by the lowest arc that leaves each; then come the sinks, by their arcs.
+    """
     xp = engine.xp
     indptr, indices = engine.rows(lam)
     n = len(indptr) - 1

@@ -47,7 +47,10 @@ def root_with_twins(
 def mergers(
     engine: Engine[LamT], lam: LamT, kind: Kind, parts: HostArray | None = None
 ) -> Iterator[Merged[LamT]]:
-    """By one hash after another. Twins always merge, and other rows do if their hashes collide."""
+    """Yield the LAM with its twins merged, by one hash after another.
+
+    Twins always merge, and other rows do if their hashes collide.
+    """
     xp = engine.xp
     n = engine.rows(lam).n_links
     for salt in count():
@@ -65,7 +68,7 @@ def mergers(
 
 
 def row_lengths(edges: Array, degrees: Array, copies: Array | int, kind: Kind) -> Array:
-    """In the line graph of links that each come in so many `copies`."""
+    """The length of each row in the line graph of links that each come in so many `copies`."""
     at_either_end = degrees.take(edges[:, 0]) + degrees.take(edges[:, 1])
     # A link and its copies were counted at both ends. Only in a multigraph do they meet it.
     if TRAITS[kind].parallels_meet:
@@ -104,7 +107,10 @@ def misfit_copies(
 
 
 def _wrong_rows(engine: Engine[LamT], lam: LamT, edges: Array, lengths: Array, kind: Kind) -> Array:
-    """A row is right if it holds nothing that it should not, and is as long as it should be."""
+    """For each link, whether its row is wrong.
+
+    A row is right if it holds nothing that it should not, and is as long as it should be.
+    """
     indptr = engine.rows(lam).indptr
     is_wrong_length = indptr[1:] - indptr[:-1] != lengths
     return is_wrong_length | engine.has_stray(lam, edges, kind)

@@ -10,13 +10,13 @@ An input goes down these modules once, and its outcome is handed back up:
 """
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from functools import partial
-from typing import Any
+from typing import Any, Protocol, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._backends.choice import resolve_name
 from .._errors import InvalidGraphError, note
@@ -66,10 +66,11 @@ def invert_many(
         raise TypeError("inputs must be an iterable of graphs or paths, not one path")
     max_pending = _checked_limit(max_pending, has_executor=executor is not None)
 
-    if executor is None:
-        solve = partial(solve_here, options=options, max_pending=max_pending)
-    else:
-        solve = partial(solve_on, executor, options=options, max_pending=max_pending)
+    def solve(some: Inputs) -> Iterator[Any]:
+        if executor is None:
+            return solve_here(some, options, max_pending)
+        return solve_on(executor, some, options, max_pending)
+
     if isinstance(inputs, list):
         return _while_it_grows(inputs, solve)
     stack = as_stack(inputs)
@@ -91,7 +92,10 @@ def _checked_limit(max_pending: int | None, has_executor: bool) -> int | None:
 
 
 def _while_it_grows(sources: list[Any], solve: Callable[[Inputs], Iterator[Any]]) -> Iterator[Any]:
-    """The caller may append to a list on seeing a result, after all of it was read ahead."""
+    """Yield the outcomes of a list, and of whatever is added to it meanwhile.
+
+    The caller may append to a list on seeing a result, after all of it was read ahead.
+    """
     taken = 0
     while taken < len(sources):
         newest = sources[taken:]
@@ -99,8 +103,29 @@ def _while_it_grows(sources: list[Any], solve: Callable[[Inputs], Iterator[Any]]
         yield from solve(Inputs(newest, is_stack=False))
 
 
+class _Dense(Protocol):
+    """A dense array of any library. Its type does not tell a matrix from a stack."""
+
+    def __dlpack_device__(self) -> object: ...
+
+
+_Lists = Sequence[Sequence[Sequence[complex]]]
+
+
+@overload
+def is_line_graph(  # type: ignore[overload-overlap]
+    A: _Dense, backend: Backend = "auto", *, kind: Kind = SIMPLE
+) -> bool | NDArray[np.bool_]: ...
+@overload
+def is_line_graph(  # type: ignore[overload-overlap]
+    A: _Lists, backend: Backend = "auto", *, kind: Kind = SIMPLE
+) -> NDArray[np.bool_]: ...
+@overload
+def is_line_graph(A: object, backend: Backend = "auto", *, kind: Kind = SIMPLE) -> bool: ...
 @untraced
-def is_line_graph(A: Any, backend: Backend = "auto", *, kind: Kind = SIMPLE) -> Any:
+def is_line_graph(
+    A: object, backend: Backend = "auto", *, kind: Kind = SIMPLE
+) -> bool | NDArray[np.bool_]:
     """Whether `A` has a root. Malformed input raises `InvalidGraphError`, as in `invert`.
 
     For a stack of shape `(b, n, n)`, the result is a NumPy array of b bools.

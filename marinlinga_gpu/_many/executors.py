@@ -18,7 +18,7 @@ from .._gate.device import is_on_device
 from .._graph import Graph, HostArray, Kind
 from .._options import Options
 from .._root import RootGraph
-from .alone import INPUT_ERRORS, without_traceback
+from .alone import INPUT_ERRORS, Outcome, without_traceback
 from .inputs import Inputs, solve_here
 from .room import Room, dense_work, graphs_per_pack, in_packs, room_for
 
@@ -64,7 +64,7 @@ _Send = Callable[[Inputs], _Sent]
 
 def solve_on(
     executor: Executor, inputs: Inputs, options: Options, max_pending: int | None
-) -> Iterator[Any]:
+) -> Iterator[Outcome]:
     workers = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
     most_tasks = _TASKS_PER_WORKER * workers
     if max_pending:
@@ -105,7 +105,7 @@ def _guess_share(source: Any, room: Room) -> float:
 
 
 def _guess_work(source: Any) -> int:
-    """Without reading or converting it, which is for a worker to do."""
+    """Guess the work in a source without reading or converting it, which is for a worker to do."""
     if isinstance(source, str | os.PathLike):
         return os.path.getsize(source)
     if is_sparse(source):
@@ -115,7 +115,7 @@ def _guess_work(source: Any) -> int:
     return dense_work(len(source))
 
 
-def _in_order(send: _Send, packs: Iterable[Inputs], most_tasks: int) -> Iterator[Any]:
+def _in_order(send: _Send, packs: Iterable[Inputs], most_tasks: int) -> Iterator[Outcome]:
     pending: deque[_Sent] = deque()
     try:
         for pack in packs:
@@ -129,7 +129,7 @@ def _in_order(send: _Send, packs: Iterable[Inputs], most_tasks: int) -> Iterator
             sent.future.cancel()
 
 
-def _receive(send: _Send, sent: _Sent) -> Iterable[Any]:
+def _receive(send: _Send, sent: _Sent) -> Iterable[Outcome]:
     count = len(sent.pack.sources)
     try:
         return sent.future.result().outcomes
@@ -141,7 +141,7 @@ def _receive(send: _Send, sent: _Sent) -> Iterable[Any]:
     return _one_by_one(send, sent.pack)
 
 
-def _one_by_one(send: _Send, pack: Inputs) -> Iterator[Any]:
+def _one_by_one(send: _Send, pack: Inputs) -> Iterator[Outcome]:
     for place in range(len(pack.sources)):
         single = pack.span(place, place + 1)
         yield from _receive(send, send(single))
@@ -161,7 +161,10 @@ def _send(executor: Executor, options: Options, pack: Inputs) -> _Sent:
 
 
 def _work_for_a_thread(pack: Inputs, options: Options) -> Callable[[], _Results]:
-    """On a GPU, a thread must queue its work behind what the caller queued."""
+    """The task that solves a pack on another thread.
+
+    On a GPU, a thread must queue its work behind what the caller queued.
+    """
     if not pack.is_stack:
         adopted = [_adopted(source, options.kind) for source in pack.sources]
         pack = Inputs(adopted, is_stack=False)
@@ -174,7 +177,10 @@ def _work_for_a_thread(pack: Inputs, options: Options) -> Callable[[], _Results]
 
 
 def _adopted(source: Any, kind: Kind) -> Any:
-    """In the caller's thread, as other libraries' streams are per thread too."""
+    """The source, admitted now if it is on a GPU.
+
+    That must happen in the caller's thread, as other libraries' streams are per thread too.
+    """
     if is_on_device(source):
         return admit(source, kind)
     return source

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from .._options import Options
+from .alone import Outcome
 from .lists import solve_list
 from .stacks import solve_stack
 
@@ -23,7 +24,9 @@ class Inputs(NamedTuple):
         return Inputs(self.sources[start:stop], self.is_stack)
 
 
-def solve_here(inputs: Inputs, options: Options, max_pending: int | None = None) -> Iterator[Any]:
+def solve_here(
+    inputs: Inputs, options: Options, max_pending: int | None = None
+) -> Iterator[Outcome]:
     if max_pending:
         most_ahead = max_pending
     elif inputs.can_be_read_ahead:

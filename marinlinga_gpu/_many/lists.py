@@ -45,7 +45,7 @@ class _Member:
 
 
 # For members of one form: each one's outcome, or None if it must be looked at alone.
-_SolveGroup = Callable[[list[_Member], Options], list[Any]]
+_SolveGroup = Callable[[list[_Member], Options], Sequence[Outcome | None]]
 
 
 def solve_list(
@@ -82,7 +82,7 @@ def _by_form(
         yield outcome
 
 
-def _solve_group(members: list[_Member], options: Options) -> list[Any]:
+def _solve_group(members: list[_Member], options: Options) -> Sequence[Outcome | None]:
     first = members[0].source
     if not isinstance(first, Graph) or not first.on_device:
         return _solve_host_group(members, options)
@@ -95,7 +95,7 @@ def _solve_group(members: list[_Member], options: Options) -> list[Any]:
         return list(_by_form(downloaded, options, _solve_host_group))
 
 
-def _solve_host_group(members: list[_Member], options: Options) -> list[Any]:
+def _solve_host_group(members: list[_Member], options: Options) -> list[Outcome | None]:
     sizes = np.array([member.n_links for member in members])
     is_sound, joined = join_sound([member.matrix for member in members], sizes)
     outcomes: list[Any] = [None] * len(members)
@@ -112,7 +112,9 @@ def _solve_host_group(members: list[_Member], options: Options) -> list[Any]:
     return outcomes
 
 
-def _solve_joined(matrix: Any, sizes: HostArray, labels: list[Any], options: Options) -> list[Any]:
+def _solve_joined(
+    matrix: Any, sizes: HostArray, labels: list[Any], options: Options
+) -> list[Outcome | None]:
     engine, graph = choose_engine(options.backend, Graph(matrix, kind=options.kind))
     try:
         with engine.running(graph):

@@ -14,6 +14,7 @@ from .._kinds import directed, twins
 from .._options import Options
 from .._parts import parts_for_twins, roots_of_parts, split
 from .._root import RootGraph
+from .alone import Outcome
 
 _Labels = list[Hashable] | None
 
@@ -27,7 +28,7 @@ class Pack(NamedTuple):
     sizes: HostArray
 
 
-def solve(pack: Pack, labels: list[_Labels], options: Options) -> list[Any]:
+def solve(pack: Pack, labels: list[_Labels], options: Options) -> list[Outcome | None]:
     """The outcome for each graph, or None if it must be looked at alone."""
     pack, parts = _judge(pack, options.k3)
     outcomes: list[Any]
@@ -68,7 +69,9 @@ def _judge(pack: Pack, k3: K3) -> tuple[Pack, Parts]:
 
 
 def _sift(pack: Pack, k3: K3) -> Parts:
-    """The local method is safe on anything, and its names stay within each graph.
+    """Judge each graph of the pack.
+
+    The local method is safe on anything, and its names stay within each graph.
 
     It does not tell a malformed graph from one with no root.
     """
@@ -92,7 +95,10 @@ def _sift_without_twins(pack: Pack) -> Parts:
 
 
 def _sift_with_twins(pack: Pack, merged: twins.Merged[Any]) -> Parts:
-    """Only a misfit among the merged links is a proof. Any other may be a collision of hashes."""
+    """Judge each graph of a pack in which twins were merged.
+
+    Only a misfit among the merged links is a proof. Any other may be a collision of hashes.
+    """
     engine = pack.engine
     names = engine.name_endnodes(merged.lam, False)
     of_merged = twins.simple_misfits(engine, merged.lam, names)

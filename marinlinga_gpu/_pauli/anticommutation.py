@@ -7,7 +7,7 @@ import numpy as np
 from .._base.edges import number_ids
 from .._base.machine import require_memory
 from .._gate.pattern import row_blocks
-from .._graph import HostArray, Lam, index_type_for, to_csr
+from .._graph import Csr, HostArray, Lam, index_type_for, to_csr
 from .terms import admit_terms
 
 # What a sparse product takes for each overlap, in the time that a dense one takes for each cell.
@@ -18,7 +18,7 @@ _BLOCK_CELLS = 1 << 22
 _EXACT_IN_FLOAT32 = 1 << 24
 
 
-def anticommutation(terms: Any) -> Any:
+def anticommutation(terms: Any) -> Csr:
     """A SciPy CSR array of int8 ones, which joins vertices i and j if those terms anticommute.
 
     Args:
@@ -59,14 +59,14 @@ def anticommutation(terms: Any) -> Any:
     return _odd_by_sparse_product(left, right)
 
 
-def _ones_at(rows: HostArray, columns: HostArray, shape: tuple[int, int]) -> Any:
+def _ones_at(rows: HostArray, columns: HostArray, shape: tuple[int, int]) -> Csr:
     from scipy.sparse import csr_array
 
     ones = np.ones(len(rows), np.int8)
     return csr_array((ones, (rows.astype(np.int32), columns)), shape)
 
 
-def _odd_by_sparse_product(left: Any, right: Any) -> Any:
+def _odd_by_sparse_product(left: Csr, right: Any) -> Csr:
     matrix = left @ right.tocsr()
     matrix.data &= 1  # an overflow keeps the parity
     matrix.eliminate_zeros()
@@ -74,7 +74,7 @@ def _odd_by_sparse_product(left: Any, right: Any) -> Any:
     return matrix
 
 
-def _odd_by_dense_product(left: Any, right: Any) -> Any:
+def _odd_by_dense_product(left: Any, right: Any) -> Csr:
     n, width = left.shape
     exact, whole = (np.float32, np.int32) if width <= _EXACT_IN_FLOAT32 else (np.float64, np.int64)
     left = left.astype(exact).toarray()

@@ -30,7 +30,7 @@ class Factors(NamedTuple):
 
 
 def refuse_terms(source: Any) -> None:
-    """NumPy would take some of these for a matrix of their own."""
+    """Refuse Pauli terms where a graph is due, as NumPy would take some for a matrix."""
     is_listed = isinstance(source, list | tuple) and bool(source)
     first = source[0] if is_listed else source
     toolkit = toolkit_of(first)
@@ -43,7 +43,7 @@ def refuse_terms(source: Any) -> None:
     raise InvalidGraphError(f"{what}; anticommutation(terms) gives their graph")
 
 
-def admit_terms(source: Any) -> Factors:
+def admit_terms(source: object) -> Factors:
     toolkit = toolkit_of(source)
     if toolkit == "qiskit":
         return _from_bits(bits_of_qiskit(source))
@@ -54,7 +54,7 @@ def admit_terms(source: Any) -> Factors:
     return _from_items(list(source))
 
 
-def _is_written_term(term: Any) -> bool:
+def _is_written_term(term: object) -> bool:
     if not isinstance(term, str):
         return False
     body = _unsigned(term)
@@ -71,7 +71,10 @@ def _from_bits(bits: HostArray) -> Factors:
 
 
 def _from_items(terms: list[Any]) -> Factors:
-    """Terms that are spelt out are decoded together, and the others factor by factor."""
+    """The factors of a list of terms.
+
+    Terms that are spelt out are decoded together, and the others factor by factor.
+    """
     spelt: dict[int, str] = {}
     words: dict[int, Mapping[Any, str]] = {}
     for place, term in enumerate(terms):
@@ -95,7 +98,10 @@ def _from_items(terms: list[Any]) -> Factors:
 
 
 def _from_words(words: dict[int, Mapping[Any, str]], n_spelt_qubits: int) -> Factors:
-    """The qubits of the terms that are spelt out keep their numbers."""
+    """The factors of terms that are mappings.
+
+    The qubits of the terms that are spelt out keep their numbers.
+    """
     numbers: dict[Hashable, int] = {qubit: qubit for qubit in range(n_spelt_qubits)}
     places, qubits, letters = [], [], []
     for place, word in words.items():
@@ -135,7 +141,7 @@ def _bits_of_spelt(terms: list[Any], spelt: dict[int, str]) -> HostArray:
     return _decoded("".join(spelt.values())).reshape(len(spelt), width)
 
 
-def _word_of(place: int, term: Any) -> Mapping[Any, str]:
+def _word_of(place: int, term: object) -> Mapping[Any, str]:
     """The letter of each qubit."""
     held = _the_one_term(place, term)
     if isinstance(held, Mapping):
@@ -155,7 +161,7 @@ def _word_of(place: int, term: Any) -> Mapping[Any, str]:
     return word
 
 
-def _the_one_term(place: int, term: Any) -> Any:
+def _the_one_term(place: int, term: object) -> object:
     if isinstance(term, str):
         return term
     toolkit = toolkit_of(term)
@@ -186,5 +192,5 @@ def _decoded(letters: str) -> HostArray:
     return np.frombuffer(letters.encode().translate(_BITS), np.uint8)
 
 
-def _bad_term(place: int, term: Any, cause: str) -> InvalidGraphError:
+def _bad_term(place: int, term: object, cause: str) -> InvalidGraphError:
     return InvalidGraphError(f"term {place} is {term!r:.60}: {cause}")

@@ -16,7 +16,7 @@ _CLASSES = {
 }
 
 
-def toolkit_of(source: Any) -> str | None:
+def toolkit_of(source: object) -> str | None:
     """The package that `source` is an operator of."""
     for ancestor in type(source).__mro__:
         package = ancestor.__module__.partition(".")[0]
@@ -28,7 +28,10 @@ def toolkit_of(source: Any) -> str | None:
 
 
 def terms_of(operator: Any, toolkit: str) -> list[Any]:
-    """In its own order. Each is a mapping from qubits to letters, or a tuple of such pairs."""
+    """The operator's terms, in its own order.
+
+    Each is a mapping from qubits to letters, or a tuple of such pairs.
+    """
     if toolkit == "qiskit":
         return [_word_of_bits(row) for row in bits_of_qiskit(operator)]
     if toolkit == "openfermion":

@@ -1,13 +1,12 @@
 """A root that wanders among those that could have given the input."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
 
 from .._base.threads import split_range
-from .._graph import TRAITS, HostArray, Kind
+from .._graph import TRAITS, Csr, HostArray, Kind
 from .compiled import sampling
 from .compiled.draft import DEGREE, RANDOM
 from .fit import Fit
@@ -23,7 +22,7 @@ class Chain:
     """`searched` is the matrix of the levels, as the search takes it."""
 
     def __init__(
-        self, ends: HostArray, kind: Kind, levels: Levels, searched: Any, seed: int
+        self, ends: HostArray, kind: Kind, levels: Levels, searched: Csr, seed: int
     ) -> None:
         self._levels, self._entry_levels = levels, searched.data
         self._fit = Fit(as_lam(searched), None, kind, 1)
@@ -71,7 +70,10 @@ class Chain:
 
 
 def _worth_of_nodes(fit: Fit) -> tuple[float, HostArray]:
-    """That of a node, and that of each degree: how common it is, and its ways to order the ends."""
+    """The log-worth of a node, and that of each degree.
+
+    The latter is how common the degree is, times its ways to order the ends.
+    """
     degrees = fit.draft.nodes[:, DEGREE]
     if TRAITS[fit.kind].is_directed:  # each node has two sides, of which one may be empty
         sides = degrees.reshape(-1, 2)

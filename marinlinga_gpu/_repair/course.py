@@ -31,7 +31,10 @@ class Found(NamedTuple):
 def search(
     fit: Fit, guess: HostArray, price: Price, proves: bool, tell: Callable[[str], None]
 ) -> Found:
-    """With bonuses, the price is 1, and they say the rest."""
+    """Find cheap edits, and their witnesses if it `proves`.
+
+    With bonuses, the price is 1, and they say the rest.
+    """
     if not isinstance(price, str):
         fit.require_room_at_hub(price)
     tell("placing the links")
@@ -72,7 +75,10 @@ def as_it_stands(fit: Fit, proves: bool, tell: Callable[[str], None]) -> Found:
 
 
 def _without_proof(fit: Fit) -> Found:
-    """At a very high price, only a leap avoids the last removals."""
+    """The edits of the draft, with no witnesses.
+
+    At a very high price, only a leap avoids the last removals.
+    """
     edits = fit.edits()
     if fit.price > VERY_DEAR and leap(fit, edits, edits):
         fit.descend(_PASSES_TO_DESCEND)
@@ -88,7 +94,10 @@ def _with_cheaper_edits(fit: Fit, found: Found) -> Found:
 
 
 def _polish(fit: Fit, best: HostArray, most_rounds: int, tell: Callable[[str], None]) -> Found:
-    """`best` has any witnesses that are known already."""
+    """Seek witnesses and cheaper edits in turns.
+
+    `best` has any witnesses that are known already.
+    """
     tell("seeking the proof")
     edits = fit.edits()
     witnesses = Witnesses(fit, edits, best)

@@ -28,7 +28,7 @@ def count_pairs(fit: Fit, ends: HostArray) -> Pairs:
 
 
 def description_length(fit: Fit, ends: HostArray) -> float:
-    """For input of 0 and 1, which has two levels."""
+    """The length in nats of the description of input of 0 and 1, which has two levels."""
     n = len(ends)
     all_pairs = n * (n - 1) // 2
     if TRAITS[fit.kind].is_directed:  # only a row and a column can be a pair
@@ -41,7 +41,10 @@ def description_length(fit: Fit, ends: HostArray) -> float:
 
 
 def description_by_levels(fit: Fit, ends: HostArray, sizes: HostArray, n_met: HostArray) -> float:
-    """In nats: the root, then the levels of the pairs that meet in it, then those of the others."""
+    """The length of the description, in nats.
+
+    It gives the root, then the levels of the pairs that meet in it, then those of the others.
+    """
     return _length_of_root(fit, ends) + _log_orders(n_met) + _log_orders(sizes - n_met)
 
 
@@ -60,5 +63,5 @@ def _length_of_root(fit: Fit, ends: HostArray) -> float:
 
 
 def _log_orders(counts: HostArray) -> float:
-    """Of the ways to arrange so many items of each sort."""
+    """The log of the number of ways to arrange so many items of each sort."""
     return float(gammaln(counts.sum() + 1) - gammaln(counts + 1).sum())

@@ -139,7 +139,7 @@ class Fit:
             n_tries, saved_before = 0, self.edits_saved
 
     def _shake_in_calls(self, edits: HostArray, limit: int) -> Iterator[int]:
-        """Yields the number of tries in each call."""
+        """Shake the draft a few edits at a time, and yield the number of tries in each call."""
         facts = self.draft.facts
         edits = np.random.default_rng(facts[WORK]).permutation(edits)  # time may not do for all
         for _ in range(_SHAKES_PER_EDIT):
@@ -150,7 +150,9 @@ class Fit:
                 yield n_tries
 
     def _worth_a_try(self) -> float:
-        """At two prices most edits may be in doubt, so the tries must save a dear one now and then.
+        """The least that a try must save on average for the shaking to go on.
+
+        At two prices most edits may be in doubt, so the tries must save a dear one now and then.
 
         Otherwise only the edits with no witness are shaken, and every try is made.
         """
@@ -160,7 +162,7 @@ class Fit:
         return dear_edit / _TRIES_TO_JUDGE
 
     def edits(self) -> HostArray:
-        """After `descend`: rows of two links, and whether their pair is added."""
+        """The edits after `descend`, as rows of two links and whether their pair is added."""
         return self.edits_of(np.flatnonzero(self._standings != counting.FITS))
 
     def misfits(self) -> HostArray:
@@ -214,7 +216,7 @@ class Fit:
         return met - kept + min(self.price, _AS_GOOD_AS_INFINITE) * removed.astype(float)
 
     def count_kept(self, ends: HostArray) -> HostArray:
-        """With no bonuses: for each link, its neighbours in both the input and such a root."""
+        """Count each link's neighbours in both the input and such a root. It takes no bonuses."""
         return self._bonuses(ends) // (self.draft.facts[ADD] + self.draft.facts[REMOVE])
 
     def count_met_by_level(self, entry_levels: HostArray, levels: Levels) -> HostArray:
@@ -258,7 +260,7 @@ class Fit:
 
 
 def _in_one_type(lam: Lam) -> Lam:
-    """So that the loops are compiled once."""
+    """The LAM with the usual index types, so that the loops are compiled once."""
     indptr = np.asarray(lam.indptr, np.int64).view()
     indices = np.asarray(lam.indices, np.int32).view()
     indptr.setflags(write=False)

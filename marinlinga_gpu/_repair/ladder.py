@@ -29,7 +29,7 @@ class Rung(NamedTuple):
 
 
 def climb_to(fit: Fit, price: float, tell: Callable[[str], None]) -> Rung:
-    """From a draft that has descended at the price 1."""
+    """The root at this price, from a draft that has descended at the price 1."""
     if price > 1:
         on_the_way = [rung for rung in _DEARER if rung < price]
     else:
@@ -80,7 +80,10 @@ def _climb(
     prices: Iterable[float],
     tell: Callable[[str], None],
 ) -> Iterator[Rung]:
-    """A link with no wrong pair is in its best place at any price, so only `misfits` are woken."""
+    """Yield the root at each price in turn.
+
+    A link with no wrong pair is in its best place at any price, so only `misfits` are woken.
+    """
     fit.place(start)
     for price in prices:
         tell(f"trying the price {price:g}")

@@ -84,7 +84,10 @@ def _with_mergers(ends: HostArray, mergers: HostArray) -> HostArray:
 
 
 def _mixed(fit: Fit, ends: HostArray, others: HostArray, takes_other: HostArray) -> HostArray:
-    """With the nodes of the two roots kept apart, and numbered anew."""
+    """A root in which some links come from the other.
+
+    The nodes of the two roots are kept apart, and numbered anew.
+    """
     mixed = ends.astype(np.int64)
     mixed[takes_other] = others[takes_other].astype(np.int64) + len(fit.draft.nodes)
     if not TRAITS[fit.kind].is_directed:

@@ -1,10 +1,10 @@
 """Pairs by level, and what each level says for two links meeting. Level 0 is not listed."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._graph import TRAITS, HostArray, Kind
+from .._graph import TRAITS, Csr, HostArray, Kind
 
 _GROWTH = 1.5
 _MOST_ENTRIES_PER_LINK = 400
@@ -14,7 +14,7 @@ _LEAST_EVIDENCE = 1e-3
 class Levels(NamedTuple):
     """`matrix` is CSR of uint8, and `sizes` counts the pairs of each level."""
 
-    matrix: Any
+    matrix: Csr
     sizes: HostArray
 
     def worths(self, n_met: HostArray) -> HostArray:
@@ -36,10 +36,10 @@ class Levels(NamedTuple):
 class Evidence(NamedTuple):
     """The worth of each level in `matrix`. A pair is adjacent if its worth is positive."""
 
-    matrix: Any
+    matrix: Csr
     worths: HostArray
 
-    def adjacencies(self) -> Any:
+    def adjacencies(self) -> Csr:
         lowest_level = np.count_nonzero(self.worths <= 0)
         return self.matrix >= lowest_level
 
@@ -51,19 +51,19 @@ class Evidence(NamedTuple):
         return self.worths[[0, -1]]
 
     def costs(self, pairs: HostArray) -> HostArray:
-        """Of editing each."""
+        """The cost of editing each pair."""
         if not len(pairs):
             return np.zeros(0)
         return abs(self.gains(self.matrix[pairs[:, 0], pairs[:, 1]]))
 
 
-def levels_of_adjacencies(matrix: Any, kind: Kind) -> Levels:
-    """For a CSR pattern: two levels."""
+def levels_of_adjacencies(matrix: Csr, kind: Kind) -> Levels:
+    """The two levels of a CSR pattern: adjacent, and not."""
     return _levels(matrix, np.ones(matrix.nnz, np.uint8), kind)
 
 
-def levels_of_scores(matrix: Any, kind: Kind, n_best: int = 0) -> Levels:
-    """Bins of the stored values by rank, which grow from the top down. Ties share a bin.
+def levels_of_scores(matrix: Csr, kind: Kind, n_best: int = 0) -> Levels:
+    """Bin the stored values by rank. The bins grow from the top down, and ties share one.
 
     One bin is cut in two after the `n_best` pairs.
     """
@@ -83,7 +83,7 @@ def levels_of_scores(matrix: Any, kind: Kind, n_best: int = 0) -> Levels:
     return _levels(matrix, levels, kind)
 
 
-def _levels(matrix: Any, levels: HostArray, kind: Kind) -> Levels:
+def _levels(matrix: Csr, levels: HostArray, kind: Kind) -> Levels:
     from scipy.sparse import csr_array
 
     listed = csr_array((levels, matrix.indices, matrix.indptr), matrix.shape, copy=True)

@@ -28,7 +28,7 @@ _LEAST_MEAN_CONFIDENCE = 0.5
 def repair_graph(
     graph: Graph, options: Options, tell: Callable[[str], None] = lambda stage: None
 ) -> Repair:
-    """`repair`, for an admitted graph on the host. `tell` hears of each stage."""
+    """Do what `repair` does, for an admitted graph on the host. `tell` hears of each stage."""
     if options.scores:
         return _repair_scores(graph, options, tell)
     if options.probabilities:
@@ -113,7 +113,7 @@ def _repair_probabilities(graph: Graph, options: Options, tell: Callable[[str], 
 
 
 def _weighed(mended: Repair, scores: Probabilities | Evidence) -> Repair:
-    """With the cost and the bound at each pair's own price."""
+    """The repair with its cost and its bound at each pair's own price."""
     cost = float(scores.costs(np.concatenate([mended.added, mended.removed])).sum())
     bound = _sum_of_cheapest_pairs(scores, mended.witnesses, mended.root.kind)
     if math.isclose(bound, cost, rel_tol=1e-12):  # the same costs, summed in another order

@@ -1,11 +1,11 @@
 """What each edit costs."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._graph import TRAITS, Graph, HostArray
+from .._graph import TRAITS, Csr, Graph, HostArray
 from .._options import Price
 
 # No one pair, however sure its score, may outweigh many others.
@@ -22,11 +22,11 @@ def cost_at(price: float, n_added: int, n_removed: int) -> float:
 class Probabilities(NamedTuple):
     """The probabilities of all pairs, as CSR. A pair is adjacent above `1 / (1 + price)`."""
 
-    matrix: Any
+    matrix: Csr
     price: float
     is_by_log_odds: bool
 
-    def adjacencies(self) -> Any:
+    def adjacencies(self) -> Csr:
         return self.matrix > 1 / (1 + self.price)
 
     def gains(self, values: HostArray) -> HostArray:
@@ -43,14 +43,17 @@ class Probabilities(NamedTuple):
         return self.gains(np.array([0.0, 1.0]))
 
     def costs(self, pairs: HostArray) -> HostArray:
-        """Of editing each."""
+        """The cost of editing each pair."""
         if not len(pairs):
             return np.zeros(0)
         return abs(self.gains(self.matrix[pairs[:, 0], pairs[:, 1]]))
 
 
 def probabilities_of(graph: Graph, price: Price) -> Probabilities:
-    """With "auto", the price is the odds against a pair, by the mean of all."""
+    """The graph's probabilities, with their price.
+
+    With "auto", the price is the odds against a pair, by the mean of all.
+    """
     if not isinstance(price, str):
         return Probabilities(graph.matrix, price, is_by_log_odds=False)
     n = graph.matrix.shape[0]

@@ -73,7 +73,7 @@ def _solution(lam: Lam, kind: Kind, found: Found, price: float | None) -> Soluti
 
 
 def fit_to_scores(lam: Lam, scores: Probabilities | Evidence, kind: Kind) -> Fit:
-    """`lam` has the adjacencies of the scores."""
+    """A new draft with the scores as its bonuses. `lam` has the adjacencies of the scores."""
     matrix = as_searched(scores.matrix, kind)
     addition, removal = abs(scores.extremes())
     bonuses = scores.gains(matrix.data) / addition + 1
@@ -118,7 +118,7 @@ def _as_sets(padded: HostArray) -> list[Witness]:
 
 
 def _as_conflicts(lam: Lam, padded: HostArray) -> list[Witness]:
-    """Rows i, k and columns j, l, in the order that leaves `[i, l]` as the zero."""
+    """Directed witnesses: rows i, k and columns j, l, ordered so that `[i, l]` is the zero."""
     if not len(padded):
         return []
     members = np.sort(padded[:, :4])

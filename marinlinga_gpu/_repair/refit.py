@@ -1,11 +1,11 @@
 """A root for scores. The root and the worth of each level are fitted to each other in turn."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._graph import HostArray, Kind
+from .._graph import Csr, HostArray, Kind
 from .chain import Chain
 from .description import description_by_levels
 from .fit import Fit
@@ -31,7 +31,7 @@ class _Described(NamedTuple):
     length: float
 
 
-def fitted_root(matrix: Any, levels: Levels, kind: Kind, tell: Callable[[str], None]) -> HostArray:
+def fitted_root(matrix: Csr, levels: Levels, kind: Kind, tell: Callable[[str], None]) -> HostArray:
     """Its ends. The search ignores degrees, and joins leaves by chance, which a chain mends."""
     ends = _best_search(levels, kind, tell)
     for n_samples in _SAMPLES:
@@ -50,13 +50,13 @@ def fitted_root(matrix: Any, levels: Levels, kind: Kind, tell: Callable[[str], N
     return literal if _agrees_with_all(literal, matrix, kind) else ends
 
 
-def evidence_for(ends: HostArray, matrix: Any, kind: Kind) -> Evidence:
+def evidence_for(ends: HostArray, matrix: Csr, kind: Kind) -> Evidence:
     """What each score is worth, if this is the true root."""
     levels = _levels_for(ends, matrix, kind)
     return Evidence(levels.matrix, levels.worths(_count(ends, levels, kind)))
 
 
-def _levels_for(ends: HostArray, matrix: Any, kind: Kind) -> Levels:
+def _levels_for(ends: HostArray, matrix: Csr, kind: Kind) -> Levels:
     """One level ends after as many pairs as the root has, since good scores may leap there."""
     return levels_of_scores(matrix, kind, n_best=int(count_met(ends, kind).sum()) // 2)
 
@@ -69,7 +69,7 @@ def _count(ends: HostArray, levels: Levels, kind: Kind) -> HostArray:
     return fit.count_met_by_level(searched.data, levels)
 
 
-def _agrees_with_all(ends: HostArray, matrix: Any, kind: Kind) -> bool:
+def _agrees_with_all(ends: HostArray, matrix: Csr, kind: Kind) -> bool:
     levels = _levels_for(ends, matrix, kind)
     n_met = _count(ends, levels, kind)
     lowest = int(np.argmax(n_met > 0))
@@ -103,7 +103,7 @@ def _starts(levels: Levels, kind: Kind, tell: Callable[[str], None]) -> Iterator
 def _search(
     levels: Levels, kind: Kind, ends: HostArray, n_met: HostArray, shakes: bool
 ) -> _Described:
-    """From these ends, with the worths that these counts give."""
+    """A better root, sought from these ends with the worths that these counts give."""
     evidence = Evidence(levels.matrix, levels.worths(n_met))
     fit = fit_to_scores(as_lam(evidence.adjacencies()), evidence, kind)
     fit.place(ends)
@@ -116,7 +116,10 @@ def _search(
 
 
 def _guessed_counts(levels: Levels, n_pairs: float) -> HostArray:
-    """Before there is a root: most of its pairs are the best ones, and the others lie anywhere."""
+    """Guess the root's pairs at each level, before there is a root.
+
+    Most of its pairs are the best ones, and the others lie anywhere.
+    """
     ranks = np.append(0, np.cumsum(levels.sizes[::-1]))
     among_the_best = 0.8 * np.minimum(ranks, n_pairs) + 0.2 * ranks * min(n_pairs / ranks[-1], 1)
     return np.diff(among_the_best)[::-1]

@@ -1,24 +1,22 @@
 """A graph and its roots in the form that the search takes. `compiled/draft.py` describes it."""
 
-from typing import Any
-
 import numpy as np
 from scipy.sparse import block_array
 
 from .._backends.compiled.first_link import NONE
 from .._base.arrays import lowest_with_key
 from .._base.edges import pair_keys
-from .._graph import TRAITS, HostArray, Kind, Lam
+from .._graph import TRAITS, Csr, HostArray, Kind, Lam
 
 
-def as_searched(matrix: Any, kind: Kind) -> Any:
+def as_searched(matrix: Csr, kind: Kind) -> Csr:
     """A directed matrix becomes the symmetric one that joins its rows to its columns."""
     if not TRAITS[kind].is_directed:
         return matrix
     return block_array([[None, matrix], [matrix.T, None]], format="csr").sorted_indices()
 
 
-def as_lam(matrix: Any) -> Lam:
+def as_lam(matrix: Csr) -> Lam:
     return Lam(matrix.indptr, matrix.indices)
 
 

@@ -94,7 +94,7 @@ def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[
 
 @taking_no_directed_kind()
 def drop_misfits(A: Any, weights: Any, options: Options) -> RootGraph:
-    """`line_subgraph`, with what it keeps inverted by these options."""
+    """Do what `line_subgraph` does, and invert what it keeps by these options."""
     graph, order = _admit(A, weights, options.kind)
     is_early = len(order) <= _FEW_VERTICES and next(_small_calls) < _CALLS_BEFORE_COMPILING
     if is_early or is_quicker_uncompiled(options.backend, graph, calls=len(order)):
@@ -136,7 +136,10 @@ def _split(graph: Graph, order: HostArray, most_parts: int) -> _Kept:
 
 
 def _keep_by_asking(graph: Graph, order: HostArray) -> _Kept:
-    """The definition itself, which for a few vertices is done before Numba has loaded."""
+    """Keep the vertices that fit by inverting anew for each, which is the definition itself.
+
+    For a few vertices that is done before Numba has loaded. A test holds both ways to one result.
+    """
     cells = to_csr(simple_lam(graph)).toarray()
     options = Options(kind=graph.kind, backend="numpy", needs_root=False)
     is_kept = np.zeros(len(order), bool)

@@ -28,7 +28,10 @@ def heaviest_first(weights: Any, graph: Graph) -> HostArray:
 
 
 def _by_index(weights: Any, graph: Graph) -> Any:
-    """A mapping goes by name. So does a pandas Series, if its index holds every name."""
+    """The weights in the order of the vertices.
+
+    A mapping goes by name. So does a pandas Series, if its index holds every name.
+    """
     n = graph.matrix.shape[0]
     is_mapping = isinstance(weights, Mapping)
     may_go_by_name = is_mapping or (graph.labels and is_series(weights))

@@ -42,7 +42,10 @@ def edits_of(mended: Repair) -> Edits:
 
 
 def check_edits(graph: Graph, edits: Edits, options: Options) -> None:
-    """`graph` holds the values that the options keep, and else adjacencies."""
+    """Raise unless the edits, their root, their cost and their proof all hold.
+
+    `graph` holds the values that the options keep, and else adjacencies.
+    """
     edits = _by_index(edits, graph)
     weighings: Sequence[Probabilities | Evidence] = []
     if options.scores:
@@ -104,7 +107,7 @@ def _adjacencies(graph: Graph, edits: Edits) -> Any:
         _edges_in_order(graph, edits), kind=DIRECTED if is_directed else MULTIGRAPH
     )
     edited_pairs = np.concatenate([edits.added, edits.removed])
-    before = in_root != adjacency_of(edited_pairs, n, directed=is_directed)
+    before: Any = in_root != adjacency_of(edited_pairs, n, directed=is_directed)
     pairs = edges_of(before, directed=True)
     if not len(pairs):
         return before

@@ -94,7 +94,10 @@ def check_edges(graph: Graph, edges: HostArray, backend: Backend) -> None:
 
 
 def _as_backends_take_them(edges: HostArray, graph: Graph) -> HostArray:
-    """Contiguous int32 nodes below `edges.size`, with the lower end first unless directed."""
+    """The edges as contiguous int32 nodes below `edges.size`.
+
+    The lower end is first, unless they are directed.
+    """
     is_small = edges.dtype.kind in "iu" and edges.min(initial=0) >= 0
     if not is_small or edges.max(initial=0) >= edges.size:
         _, edges = number_ids(np.ascontiguousarray(edges))

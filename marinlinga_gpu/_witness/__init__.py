@@ -44,7 +44,7 @@ def explain_refusal(engine: Engine[LamT], graph: Graph, lam: LamT) -> NotALineGr
 def _hint(
     engine: Engine[LamT], lam: LamT, graph: Graph, witness: list[int], adjacency: HostArray
 ) -> str:
-    """Another kind, if two of the witness's vertices are twins in the whole input."""
+    """Advice to try another kind, if two of the witness's vertices are twins in the input."""
     hints = []
     for kind in KINDS:
         if not TRAITS[kind].has_twins:

@@ -41,7 +41,10 @@ def twins_in(adjacency: HostArray, kind: str) -> list[tuple[int, int]]:
 
 
 def _as_twins_compare(rows: list[int], kind: str) -> list[int]:
-    """In a multigraph, twins are adjacent, so each vertex counts as its own neighbour."""
+    """The rows in the form in which those of twins are equal.
+
+    In a multigraph, twins are adjacent, so each vertex counts as its own neighbour.
+    """
     if not TRAITS[kind].parallels_meet:
         return rows
     return [row | (1 << vertex) for vertex, row in enumerate(rows)]

@@ -19,7 +19,10 @@ _HEAD = 7
 
 
 def ever_wider_suspects(engine: Engine[LamT], lam: LamT, n: int) -> Iterator[HostArray]:
-    """Rising links. The first or second set has no root, unless a four-node reading was in play."""
+    """Yield growing sets of rising links that may have no root.
+
+    The first or second set has none, unless a four-node reading was in play.
+    """
     if n <= _FEW_LINKS:
         yield np.arange(n)
         return
@@ -78,7 +81,10 @@ def first_difference(a: HostArray, b: HostArray) -> int | None:
 
 
 def _are_in(links: HostArray, row: HostArray) -> HostArray:
-    """For rising links. The shorter side searches the longer, so a hub costs one pass."""
+    """For each of the rising links, whether it is in the row.
+
+    The shorter side searches the longer, so a hub costs one pass.
+    """
     if len(links) <= len(row):
         return row.take(row.searchsorted(links), mode="clip") == links
     common = row[_are_in(row, links)]

@@ -121,7 +121,10 @@ class NumbaEngine(KindLoops, Engine[HostLam]):
         return ends.reshape(n, 2)
 
     def compact_and_sweep(self, graph: Graph, k3_triangle: bool) -> Swept[HostLam]:
-        """The sweep takes one thread, so the others check a large matrix meanwhile."""
+        """Compact the matrix, and propose its edges.
+
+        The sweep takes one thread, so the others check a large matrix meanwhile.
+        """
         stored = unchecked_pattern(graph)
         if stored is not None:
             of_rows = _checks_that_a_sweep_hides(stored)

@@ -221,7 +221,7 @@ def sum_asymmetry(
 
 @inlined
 def scrambled(number: int) -> uint64:
-    """SplitMix64's finaliser."""
+    """The number with its bits mixed, by SplitMix64's finaliser."""
     bits = uint64(number)
     bits ^= bits >> uint64(30)
     bits *= _FIRST_FACTOR

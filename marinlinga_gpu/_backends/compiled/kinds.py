@@ -91,7 +91,10 @@ def _hash_rows(
 
 @compiled
 def _find_lowest(hashes: HostArray, table: HostArray, lowest: HostArray) -> None:
-    """`table` has a power of two of empty slots, and more than there are hashes."""
+    """Fill `lowest` with the first place that has each place's hash.
+
+    `table` has a power of two of empty slots, and more than there are hashes.
+    """
     mask = uint64(len(table) - 1)
     for place in range(len(hashes)):
         if place + 2 * _AHEAD < len(hashes):

@@ -38,7 +38,7 @@ def open_rows(lam: Lam | HostArray) -> tuple[HostArray, HostArray]:
 
 
 def serial_work(lam: Lam | HostArray) -> int:
-    """Of a loop that visits the rows in no order, and may wait for memory at each."""
+    """The cost of a loop that visits the rows in no order, and may wait for memory at each."""
     if isinstance(lam, Lam):
         return len(lam.indices) + 32 * lam.n_links
     return lam.nbytes // 16
@@ -151,7 +151,10 @@ def lowest_neighbour(source: HostArray, columns: HostArray, n: int, link: int) -
 
 @inlined
 def _neighbour_at(columns: HostArray, n: int, cursor: uint64, stop: uint64) -> int:
-    """It loads even beyond the row, which spares a branch. `columns` must not be empty."""
+    """The neighbour at the cursor, or `n` at the end of the row.
+
+    It loads even beyond the row, which spares a branch. `columns` must not be empty.
+    """
     found = uint64(columns[min(cursor, uint64(len(columns) - 1))])
     ones_if_at_end = uint64(-signed(cursor >= stop))
     return signed(min(found | ones_if_at_end, uint64(n)))

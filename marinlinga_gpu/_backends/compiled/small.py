@@ -201,7 +201,7 @@ def _invert_parts(
 
 @step
 def has_small_root(n: int, k3_triangle: bool, workspace: Workspace) -> bool:
-    """For a graph whose rows are canonical."""
+    """Sweep and verify the graph in the workspace, whose rows are canonical."""
     source, columns = workspace.source, workspace.columns
     ends, degrees = workspace.ends[: 2 * n], workspace.degrees[: 2 * n]
     near, queue = workspace.near[:n], workspace.queue[: n + 1]

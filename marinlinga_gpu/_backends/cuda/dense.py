@@ -1,7 +1,8 @@
 """Compaction of a dense LAM on the device, a block of rows at a time."""
 
 import math
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Compacted(NamedTuple):
     has_nan: bool
 
 
-def compact_dense(cp: Any, graph: Graph) -> Lam:
+def compact_dense(cp: ModuleType, graph: Graph) -> Lam:
     cells = by_rows(graph)
     n, dtype = len(cells), cells.dtype
     is_foreign = not dtype.isnative or dtype.char in "gG"  # no GPU reads these
@@ -56,7 +57,7 @@ def compact_dense(cp: Any, graph: Graph) -> Lam:
     return Lam(indptr, cp.concatenate([cp.empty(0, cp.int32), *parts]))
 
 
-def compact_stack(cp: Any, cells: Array) -> Lam | None:
+def compact_stack(cp: ModuleType, cells: Array) -> Lam | None:
     count, n, _ = cells.shape
     if isinstance(cells, np.ndarray):
         if has_nan(cells):
@@ -74,7 +75,7 @@ def compact_stack(cp: Any, cells: Array) -> Lam | None:
     return Lam(indptr, columns)
 
 
-def compact_block(cp: Any, block: Array) -> Compacted:
+def compact_block(cp: ModuleType, block: Array) -> Compacted:
     cells = as_words(cp, block)
     rows, width = block.shape
     row_bytes = width * block.itemsize

@@ -3,7 +3,8 @@
 CuPy's own `sum_duplicates` and `sort_indices` change the caller's matrix, and trust its indices.
 """
 
-from typing import Any, NoReturn
+from types import ModuleType
+from typing import NoReturn
 
 from ..._gate import on_host
 from ..._gate.pattern import canonical_pattern
@@ -12,19 +13,19 @@ from .lam import BROKEN_INDPTR, DeviceLam, survey
 from .values import NONZERO, classify, sum_runs
 
 
-def keys_of(cp: Any, rows: Array, columns: Array) -> Array:
+def keys_of(cp: ModuleType, rows: Array, columns: Array) -> Array:
     return (rows.astype(cp.int64) << 32) | columns
 
 
-def columns_of(cp: Any, keys: Array) -> Array:
+def columns_of(cp: ModuleType, keys: Array) -> Array:
     return (keys & 0xFFFFFFFF).astype(cp.int32)
 
 
-def rows_of(cp: Any, indptr: Array, count: int) -> Array:
+def rows_of(cp: ModuleType, indptr: Array, count: int) -> Array:
     return cp.searchsorted(indptr, cp.arange(count, dtype=cp.int64), "right") - 1
 
 
-def lam_of(cp: Any, sorted_keys: Array, n: int) -> Lam:
+def lam_of(cp: ModuleType, sorted_keys: Array, n: int) -> Lam:
     indptr = cp.searchsorted(sorted_keys, cp.arange(n + 1, dtype=cp.int64) << 32)
     return Lam(indptr, columns_of(cp, sorted_keys))
 
@@ -33,7 +34,7 @@ def lie_on_one_side(rows: Array, columns: Array) -> bool:
     return bool((rows < columns).all() | (rows > columns).all())  # wait
 
 
-def as_stored(cp: Any, graph: Graph) -> DeviceLam | None:
+def as_stored(cp: ModuleType, graph: Graph) -> DeviceLam | None:
     """A CSR or CSC matrix's own pattern, if that is canonical and all its values count."""
     matrix = graph.matrix
     has_an_offset_for_each_row = len(matrix.indptr) == matrix.shape[0] + 1
@@ -45,7 +46,7 @@ def as_stored(cp: Any, graph: Graph) -> DeviceLam | None:
     return lam if isinstance(lam, DeviceLam) else None
 
 
-def canonical_entries(cp: Any, graph: Graph) -> tuple[Array, Array]:
+def canonical_entries(cp: ModuleType, graph: Graph) -> tuple[Array, Array]:
     """The sorted keys and the values of the non-zero entries, with duplicates summed."""
     matrix = graph.matrix
     if matrix.format == "coo":
@@ -74,7 +75,7 @@ def canonical_entries(cp: Any, graph: Graph) -> tuple[Array, Array]:
     return _drop_zeros(cp, graph, keys[run_starts[:-1]], sums)
 
 
-def _drop_zeros(cp: Any, graph: Graph, keys: Array, values: Array) -> tuple[Array, Array]:
+def _drop_zeros(cp: ModuleType, graph: Graph, keys: Array, values: Array) -> tuple[Array, Array]:
     kinds = classify(cp, values)
     if bool((kinds > NONZERO).any()):  # wait
         _explain_on_host(graph)

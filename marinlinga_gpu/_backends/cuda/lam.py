@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,11 +53,11 @@ class DeviceLam:
         stride = np.int32(self.indices.itemsize // 4)
         return self.indptr, self.indices.view(np.int32), stride, np.int32(self.n_links)
 
-    def for_entries(self, cp: Any, kernel: str, *arguments: Any) -> None:
+    def for_entries(self, cp: ModuleType, kernel: str, *arguments: Any) -> None:
         threads = math.ceil(len(self.indices) / TILE) * WARP
         launch(cp, kernel, threads, *self.arguments, self.tile_rows, *arguments)
 
-    def for_rows(self, cp: Any, kernel: str, rows: int, *arguments: Any) -> None:
+    def for_rows(self, cp: ModuleType, kernel: str, rows: int, *arguments: Any) -> None:
         shift = team_shift(len(self.indices), self.n_links)
         launch(cp, kernel, rows << shift, *self.arguments, np.int32(shift), *arguments)
 
@@ -67,7 +68,7 @@ class DeviceLam:
         return Lam(indptr, indices)
 
 
-def survey(cp: Any, stored: Lam, values: Array | None = None) -> DeviceLam | int:
+def survey(cp: ModuleType, stored: Lam, values: Array | None = None) -> DeviceLam | int:
     """The LAM on these very indices if they are canonical and all values count; else the fault."""
     given = _as_index_vector(cp, stored.indptr)
     indices = _as_index_vector(cp, stored.indices)
@@ -97,13 +98,13 @@ def survey(cp: Any, stored: Lam, values: Array | None = None) -> DeviceLam | int
     )
 
 
-def survey_canonical(cp: Any, canonical: Lam) -> DeviceLam:
+def survey_canonical(cp: ModuleType, canonical: Lam) -> DeviceLam:
     lam = survey(cp, canonical)
     assert isinstance(lam, DeviceLam), "the pattern was built canonical"
     return lam
 
 
-def _as_index_vector(cp: Any, array: Array) -> Array:
+def _as_index_vector(cp: ModuleType, array: Array) -> Array:
     is_usual = array.dtype in (cp.int32, cp.int64)
     if is_usual:
         return cp.ascontiguousarray(array)

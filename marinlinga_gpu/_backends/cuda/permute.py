@@ -1,5 +1,6 @@
 """`permute` for a matrix on the device."""
 
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def permute_on_device(graph: Graph, order: Any) -> Any:
         return _permute_sparse(cp, graph, order)
 
 
-def _permute_sparse(cp: Any, graph: Graph, order: Array) -> Any:
+def _permute_sparse(cp: ModuleType, graph: Graph, order: Array) -> Any:
     keys, values = canonical_entries(cp, graph)
     rows, columns = keys >> 32, columns_of(cp, keys)
     if lie_on_one_side(rows, columns):

@@ -4,6 +4,7 @@ import math
 import re
 from functools import cache
 from importlib.resources import files
+from types import ModuleType
 from typing import Any
 
 from ..._base.device import cannot_compile
@@ -68,7 +69,7 @@ _FILE_OF = {name: file for file, kernels in KERNELS.items() for name in kernels}
 
 
 def launch(
-    cp: Any, name: str, threads: int, *arguments: Any, dtype: Any = None, block: int = BLOCK
+    cp: ModuleType, name: str, threads: int, *arguments: Any, dtype: Any = None, block: int = BLOCK
 ) -> None:
     """Run a kernel, or its instance for `dtype`, on the current device and stream."""
     if threads == 0:  # CuPy would run a block all the same
@@ -112,7 +113,7 @@ def instances_in(file: str) -> list[str]:
 
 
 @cache
-def _module(cp: Any, file: str) -> Any:
+def _module(cp: ModuleType, file: str) -> Any:
     module = cp.RawModule(
         code=source_of(file), options=OPTIONS, name_expressions=instances_in(file)
     )

@@ -1,6 +1,7 @@
 """Launching the search of `kernels/search.cuh`, and the sweep that follows it."""
 
 import math
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,9 @@ class Search:
         LongChain: After the first launch that shows it.
     """
 
-    def __init__(self, cp: Any, lam: DeviceLam, every_row: bool, k3_triangle: bool = False) -> None:
+    def __init__(
+        self, cp: ModuleType, lam: DeviceLam, every_row: bool, k3_triangle: bool = False
+    ) -> None:
         n = lam.n_links
         self._cp = cp
         self._lam = lam
@@ -57,7 +60,10 @@ class Search:
         return self._by_label(self._queue)
 
     def edges(self) -> Array:
-        """One byte per link goes down for the sweep, and its node numbers come back up."""
+        """The proposed edges, on the device.
+
+        One byte per link goes down for the sweep, and its node numbers come back up.
+        """
         cp, n = self._cp, self._lam.n_links
         opened = cp.empty(n, cp.uint8)
         edges = cp.empty((n, 2), cp.int32)
@@ -104,7 +110,12 @@ class _LevelRunner:
     """Runs a search from its seeds to its end. Two `Level` records on the device take turns."""
 
     def __init__(
-        self, cp: Any, lam: DeviceLam, state: tuple[Any, ...], children: Array, k3_triangle: bool
+        self,
+        cp: ModuleType,
+        lam: DeviceLam,
+        state: tuple[Any, ...],
+        children: Array,
+        k3_triangle: bool,
     ) -> None:
         self._cp = cp
         self._lam = lam
@@ -124,7 +135,7 @@ class _LevelRunner:
         self._blocks_finished = records[8:]
 
     def run(self) -> int:
-        """Returns the number of links in the queue."""
+        """Search to the end, and return the number of links in the queue."""
         self._wide_level("emit_first", self._k3_triangle)
         while True:
             most_work = NARROW_WORK

@@ -1,5 +1,6 @@
 """How the kernels in `values.cu` see values of any dtype."""
 
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ class Words(NamedTuple):
     infinity: Any
 
 
-def as_words(cp: Any, values: Array) -> Words:
+def as_words(cp: ModuleType, values: Array) -> Words:
     parts = 2 if values.dtype.kind == "c" else 1
     size = values.dtype.itemsize // parts
     word = np.dtype(f"u{size}")
@@ -34,7 +35,7 @@ def as_words(cp: Any, values: Array) -> Words:
     return Words(values.view(word), np.int32(parts), word.type(magnitude), word.type(infinity))
 
 
-def classify(cp: Any, values: Array) -> Array:
+def classify(cp: ModuleType, values: Array) -> Array:
     """For each value: 0, `NONZERO`, or more for a NaN."""
     cells, count = as_words(cp, values), values.size
     kinds = cp.empty(values.shape, cp.uint8)
@@ -42,7 +43,7 @@ def classify(cp: Any, values: Array) -> Array:
     return kinds
 
 
-def sum_runs(cp: Any, values: Array, run_starts: Array) -> Array:
+def sum_runs(cp: ModuleType, values: Array, run_starts: Array) -> Array:
     """The sums of `values`, which are not zero, between each run start and the next."""
     if values.dtype.kind == "b":
         return values[run_starts[:-1]]

@@ -136,7 +136,7 @@ def is_mirrored(lam: Lam) -> bool:
 
 
 def _scrambled(bits: HostArray) -> HostArray:
-    """SplitMix64's finaliser."""
+    """The numbers with their bits mixed, by SplitMix64's finaliser."""
     bits = bits ^ (bits >> np.uint64(30))
     bits *= np.uint64(0xBF58476D1CE4E5B9)
     bits ^= bits >> np.uint64(27)

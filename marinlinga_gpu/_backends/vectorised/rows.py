@@ -29,7 +29,7 @@ def all_entries(lam: Lam) -> Iterator[tuple[HostArray, HostArray]]:
 
 
 def entries_of(lam: Lam, links: HostArray) -> Iterator[tuple[HostArray, HostArray]]:
-    """For the entries in the rows of `links`: the place in `links`, and the column."""
+    """Yield blocks of the entries in the rows of `links`: their places in it, and their columns."""
     starts = lam.indptr[links]
     lengths = lam.indptr[links + 1] - starts
     offsets = starts_of(np, lengths)

@@ -35,7 +35,7 @@ def can_keep_code() -> bool:
 
 @cache
 def _tell_of_compiling() -> None:
-    """Once. The command passes this on to whoever is waiting."""
+    """Log, once, that compiling has begun. The command passes this on to whoever is waiting."""
     logging.getLogger("marinlinga_gpu").info("compiling; later runs will reuse the result")
 
 
@@ -96,7 +96,10 @@ class _Store:
 
 
 def keyed_files() -> list[Path]:
-    """Compiled code may take steps and constants only from the folders named `compiled`."""
+    """The source files whose change makes the cached code stale.
+
+    Compiled code may take steps and constants only from the folders named `compiled`.
+    """
     package = Path(__file__).parents[2]
     return sorted(package.glob("*/compiled/*.py"))
 

@@ -1,10 +1,12 @@
 """Machine instructions that Numba has no name for, in LLVM's terms so that any CPU runs them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
 from numba.core import types
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
 CHUNK = 64
@@ -12,39 +14,50 @@ LANES = 4
 NEAR = 8
 RUN = 16
 
+# What an intrinsic gives for the types of its arguments: its signature, and its code's generator.
+_Typed = tuple[Signature, Callable[..., object]]
 _intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = intrinsic
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+) -> ir.Value:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.gep(array.data, [index])
 
 
-def _later_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _later_address(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Sequence[ir.Value]
+) -> ir.Value:
     """The same for the third and fourth arguments."""
     return _address(context, builder, types.void(*signature.args[2:]), arguments[2:])
 
 
-def _load(builder: Any, vector: Any, address: Any) -> Any:
+def _load(builder: ir.IRBuilder, vector: ir.VectorType, address: ir.Value) -> ir.Value:
     return builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
 
 
-def _store(builder: Any, items: Any, address: Any) -> None:
+def _store(builder: ir.IRBuilder, items: ir.Value, address: ir.Value) -> None:
     builder.store(items, builder.bitcast(address, items.type.as_pointer()), align=1)
 
 
-def _spread(builder: Any, vector: Any, value: Any) -> Any:
+def _spread(builder: ir.IRBuilder, vector: ir.VectorType, value: ir.Value) -> ir.Value:
     first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
     all_from_first = ir.VectorType(ir.IntType(32), vector.count)(None)
     return builder.shuffle_vector(first, first, all_from_first)
 
 
 @_intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
+def prefetch(typing: Context, array: types.Array, index: types.Type) -> _Typed:
     """Start loading `array[index]` into the cache. It is harmless out of bounds."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
         pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], shape)
@@ -56,10 +69,15 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
 
 
 @_intrinsic
-def nonzero_bits(typing: Any, cells: Any, start: Any) -> Any:
+def nonzero_bits(typing: Context, cells: types.Array, start: types.Type) -> _Typed:
     """One bit for each of the `CHUNK` contiguous cells from `start`, set unless it is zero."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         vector = ir.VectorType(context.get_data_type(cells.dtype), CHUNK)
         address = _address(context, builder, signature, arguments)
         chunk = _load(builder, vector, address)
@@ -71,10 +89,17 @@ def nonzero_bits(typing: Any, cells: Any, start: Any) -> Any:
 
 
 @_intrinsic
-def bits_at_least(typing: Any, columns: Any, start: Any, least: Any) -> Any:
+def bits_at_least(
+    typing: Context, columns: types.Array, start: types.Type, least: types.Type
+) -> _Typed:
     """One bit for each of the `NEAR` unsigned items from `start`, set if it is `least` or more."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         vector = ir.VectorType(context.get_data_type(columns.dtype), NEAR)
         address = _address(context, builder, signature, arguments)
         items = _load(builder, vector, address)
@@ -87,24 +112,36 @@ def bits_at_least(typing: Any, columns: Any, start: Any, least: Any) -> Any:
 
 
 @_intrinsic
-def lowest_bit(typing: Any, bits: Any) -> Any:
+def lowest_bit(typing: Context, bits: types.Type) -> _Typed:
     """The place of the lowest set bit."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.uint64(types.uint64), generate
 
 
 @_intrinsic
-def all_meet_once(typing: Any, columns: Any, start: Any, pairs: Any, own: Any) -> Any:
+def all_meet_once(
+    typing: Context, columns: types.Array, start: types.Type, pairs: types.Array, own: types.Type
+) -> _Typed:
     """Whether the pairs of `LANES` columns from `start` each share exactly one half with `own`.
 
     The pairs are loaded one by one: the gather instruction that a compiler would pick is several
     times slower on CPUs with the Downfall microcode fix.
     """
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         word, half, mask = ir.IntType(64), ir.IntType(32), ir.IntType(2 * LANES)
         first_column = _address(context, builder, signature, arguments)
         table = context.make_array(pairs)(context, builder, arguments[2]).data
@@ -132,10 +169,17 @@ def all_meet_once(typing: Any, columns: Any, start: Any, pairs: Any, own: Any) -
 
 
 @_intrinsic
-def copy_run(typing: Any, target: Any, place: Any, source: Any, start: Any) -> Any:
+def copy_run(
+    typing: Context, target: types.Array, place: types.Type, source: types.Array, start: types.Type
+) -> _Typed:
     """Copy `RUN` unsigned items from `source[start:]` to `target[place:]`, which may be wider."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
         wide = ir.VectorType(context.get_data_type(target.dtype), RUN)
         narrow = ir.VectorType(context.get_data_type(source.dtype), RUN)
         items = _load(builder, narrow, _later_address(context, builder, signature, arguments))
@@ -147,10 +191,22 @@ def copy_run(typing: Any, target: Any, place: Any, source: Any, start: Any) -> A
 
 
 @_intrinsic
-def store_sums(typing: Any, target: Any, place: Any, source: Any, start: Any, addend: Any) -> Any:
+def store_sums(
+    typing: Context,
+    target: types.Array,
+    place: types.Type,
+    source: types.Array,
+    start: types.Type,
+    addend: types.Type,
+) -> _Typed:
     """Write `NEAR` items of `source[start:]`, each plus `addend`, to `target[place:]`."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
         vector = ir.VectorType(context.get_data_type(target.dtype), NEAR)
         items = _load(builder, vector, _later_address(context, builder, signature, arguments))
         sums = builder.add(items, _spread(builder, vector, arguments[4]))
@@ -160,10 +216,15 @@ def store_sums(typing: Any, target: Any, place: Any, source: Any, start: Any, ad
 
 
 @_intrinsic
-def load_word(typing: Any, text: Any, start: Any) -> Any:
+def load_word(typing: Context, text: types.Array, start: types.Type) -> _Typed:
     """The 8 bytes from `text[start]` as one number, which need not be aligned."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> ir.Value:
         address = _address(context, builder, signature, arguments)
         return _load(builder, ir.IntType(64), address)
 
@@ -171,10 +232,15 @@ def load_word(typing: Any, text: Any, start: Any) -> Any:
 
 
 @_intrinsic
-def store_word(typing: Any, text: Any, start: Any, word: Any) -> Any:
+def store_word(typing: Context, text: types.Array, start: types.Type, word: types.Type) -> _Typed:
     """Write the 8 bytes of `word` from `text[start]`, which need not be aligned."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        arguments: Sequence[ir.Value],
+    ) -> None:
         _store(builder, arguments[2], _address(context, builder, signature, arguments))
 
     return types.void(text, start, types.uint64), generate

@@ -22,7 +22,10 @@ _SILENCE_SECONDS = 60
 
 
 def run_on_dask(jobs: list[Job], address: str) -> Iterator[Record]:
-    """Records as jobs end. A lost scheduler is an error, and leaves the other jobs to a rerun."""
+    """Run the jobs on a cluster, and yield their records as they end.
+
+    A lost scheduler is an error, and leaves the other jobs to a rerun.
+    """
     try:
         from distributed import Client
     except ImportError:

@@ -73,7 +73,10 @@ def _is_wanted(inside: Path, path: Path, include: list[str], exclude: list[str])
 
 
 def _expanded(pattern: Path) -> list[Path]:
-    """As a Unix shell would, for the shells of Windows. A name that exists is no pattern."""
+    """The paths that a pattern matches, as the shells of Windows do not expand it.
+
+    A name that exists is no pattern.
+    """
     if os.path.lexists(pattern):
         return [pattern]
     matches = sorted(glob.glob(str(pattern)))
@@ -87,7 +90,10 @@ def _real(path: Path | str) -> Path:
 
 
 def _files_under(top: Path, out: Path, seen: set[Path]) -> Iterator[Path]:
-    """Links are followed, to each folder once. A folder that cannot be read counts as a file."""
+    """Yield the files in a folder and in all below it.
+
+    Links are followed, to each folder once. A folder that cannot be read counts as a file.
+    """
     unreadable: list[OSError] = []
     for folder, folders, files in os.walk(top, onerror=unreadable.append, followlinks=True):
         if _real(folder) in seen:

@@ -38,7 +38,10 @@ class Seating(NamedTuple):
 
 
 def plan_workers(jobs: list[Job], n_files: int | None) -> Seating:
-    """On the CPU each file in flight has a process. Each GPU has one, and so one CUDA context."""
+    """Decide how many workers run, and how many files each has in flight.
+
+    On the CPU each file in flight has a process. Each GPU has one, and so one CUDA context.
+    """
     gpus = _visible_gpus() if jobs[0].options.backend == "cupy" else []
     needs = {job: memory_for(job.path) for job in jobs}
     memory = shared_memory()

@@ -34,7 +34,10 @@ def ending_of(name: object) -> str | None:
 
 
 def checksum_of(path: Path) -> str:
-    """XXH3, which catches accidents. With 128 bits, no two inputs of a batch will share one."""
+    """The file's XXH3, which catches accidents.
+
+    With 128 bits, no two inputs of a batch will share one.
+    """
     digest = xxhash.xxh3_128()
     buffer = memoryview(bytearray(_BYTES_AT_ONCE))
     with path.open("rb", buffering=0) as file:

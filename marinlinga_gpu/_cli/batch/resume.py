@@ -86,7 +86,7 @@ def _is_current(record: Record, job: Job) -> bool:
 
 
 def _follow_moved_folder(summary: Summary) -> None:
-    """If the results were moved or copied with their inputs, the records are for those inputs."""
+    """Point the records at their inputs, if those were moved or copied with the results."""
     out = summary.path.parent
     for path, record in list(summary.records.items()):
         here = os.path.realpath(out / record.get("path_from_out", path))
@@ -145,7 +145,10 @@ def _for_input(record: Record, path: Path, out: Path, keeps_files: bool) -> Reco
 
 
 def _files_of(record: Record) -> list[str]:
-    """Only names that a batch would have given count, since a summary may have been edited."""
+    """The names of the files that a record lists.
+
+    Only names that a batch would have given count, since a summary may have been edited.
+    """
     names = []
     for key in FILE_KEYS:
         ending = ending_of(record.get(key))

@@ -5,14 +5,14 @@ import os
 import threading
 from contextlib import suppress
 from importlib import import_module
-from typing import Any
+from multiprocessing.connection import Connection
 
 from ..._base.device import device_is_lost, release_idle_memory
 from ..._io.atomic import end_tidily_on_signals, remove_partial_files
 from .job import Ended, Job, Mishap
 
 
-def serve(connection: Any, variables: dict[str, str]) -> None:
+def serve(connection: Connection, variables: dict[str, str]) -> None:
     """Take numbered jobs from the pipe, and send back how each ended, until the pipe is closed."""
     os.environ.update(variables)
     end_tidily_on_signals()

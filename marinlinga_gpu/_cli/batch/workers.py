@@ -21,7 +21,10 @@ _DIED = "the worker died twice on this input; is there enough memory?"
 
 
 def run_locally(jobs: list[Job], n_files: int | None) -> Iterator[Record]:
-    """Records as jobs end. At most `n_files` are in flight; by default, one for each core."""
+    """Run the jobs in worker processes, and yield their records as they end.
+
+    At most `n_files` are in flight. The default is one for each core.
+    """
     if not jobs:
         return
     pool = _Pool(plan_workers(jobs, n_files))
@@ -101,7 +104,7 @@ class _Worker:
             yield from self._give_up()
 
     def tell_to_stop(self) -> None:
-        """At the end of its pipe, a worker removes its partial files and exits."""
+        """Close the worker's pipe, at which it removes its partial files and exits."""
         if self._process:
             self.connection.close()
 

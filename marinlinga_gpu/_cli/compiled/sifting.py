@@ -114,7 +114,10 @@ def _decode_graph6(text: HostArray, start: int, stop: int, n: int, rows: HostArr
 
 @inlined
 def _decode_sparse6(text: HostArray, start: int, stop: int, n: int, rows: HostArray) -> bool:
-    """False for a loop, which is for the reader to refuse or drop."""
+    """Fill `rows` from a line of sparse6, and tell whether that succeeded.
+
+    It fails at a loop, which is for the reader to refuse or drop.
+    """
     width = bits = held = current = signed(0)
     while 1 << width < n:
         width += 1
@@ -140,7 +143,10 @@ def _decode_sparse6(text: HostArray, start: int, stop: int, n: int, rows: HostAr
 
 @inlined
 def _has_claw(rows: HostArray, n: int) -> bool:
-    """A claw is a proof that there is no root, and nearly every graph shows one at once."""
+    """Whether the graph has an induced claw.
+
+    That is a proof that there is no root, and nearly every graph shows one at once.
+    """
     for centre in range(n - 1, -1, -1):
         near = rows[uint64(centre)]
         while near:

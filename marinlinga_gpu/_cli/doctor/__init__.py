@@ -105,7 +105,7 @@ def _gpus() -> Iterator[_Place]:
 
 
 def _processor() -> str:
-    """On Linux, `platform` knows no more than the architecture."""
+    """The name of the CPU. On Linux, `platform` knows no more than the architecture."""
     facts = Path("/proc/cpuinfo")
     if facts.is_file():
         for line in facts.read_text(errors="replace").splitlines():

@@ -9,7 +9,7 @@ import numpy as np
 import marinlinga_gpu as mg
 
 from ..._base.device import with_cusparse
-from ..._graph import KINDS, METHODS, TRAITS, Backend
+from ..._graph import KINDS, METHODS, TRAITS, Array, Backend, Csr
 from .samples import (
     essence,
     grid,
@@ -74,8 +74,8 @@ def _wrong_packs(backend: Backend) -> Iterator[str]:
             yield title
 
 
-def _forms(matrix: Any, backend: Backend) -> dict[str, Any]:
-    forms = {"sparse": matrix}
+def _forms(matrix: Csr, backend: Backend) -> dict[str, Any]:
+    forms: dict[str, Array] = {"sparse": matrix}
     if matrix.shape[0] <= _MOST_DENSE_LINKS:
         forms["dense"] = matrix.toarray()
     if backend != "cupy":
@@ -88,7 +88,7 @@ def _forms(matrix: Any, backend: Backend) -> dict[str, Any]:
     return forms
 
 
-def _in_halves_on_gpu(matrix: Any) -> Any:
+def _in_halves_on_gpu(matrix: Csr) -> Any:
     rows, columns = np.tile(matrix.nonzero(), 2)
     halves = np.full(len(rows), 0.5, np.float32)
     places = on_gpu(rows), on_gpu(columns)

@@ -16,7 +16,7 @@ import marinlinga_gpu as mg
 from ..._base.device import load_cupy
 from ..._base.machine import thread_count
 from ..._base.rows import rows_of_cells
-from ..._graph import METHODS, Backend, BackendName, HostArray, Method, to_csr
+from ..._graph import METHODS, Backend, BackendName, Csr, HostArray, Method, to_csr
 from ..._options import Options
 from ..batch.job import Job
 from ..batch.workers import run_locally
@@ -129,7 +129,7 @@ def _time_product_on_gpu(matrix: Any, vector: Any) -> float:
     return milliseconds
 
 
-def _side_by_side(cells: HostArray) -> Any:
+def _side_by_side(cells: HostArray) -> Csr:
     """A dense matrix or a stack, as one float64 CSR matrix."""
     n = cells.shape[-1]
     sizes = np.full(cells.size // (n * n), n)

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, save_npz
 import marinlinga_gpu as mg
 
 from ..._base.edges import adjacency_of
-from ..._graph import DIRECTED, KINDS, METHODS, TRAITS, HostArray, Kind
+from ..._graph import DIRECTED, KINDS, METHODS, TRAITS, Csr, HostArray, Kind
 from .samples import grid, random_graph, small_line_graphs
 
 # A loop is compiled anew for each type of array. These are the usual ones.
@@ -38,14 +38,14 @@ def compile_every_operation() -> None:
     _run_files()
 
 
-def _line_graph_of_grid(side: int, kind: Kind) -> Any:
+def _line_graph_of_grid(side: int, kind: Kind) -> Csr:
     edges = grid(side)
     if TRAITS[kind].has_parallels:
         edges = np.concatenate([edges, edges[:2]])
     return mg.line_graph(edges, kind=kind, backend="numba")
 
 
-def _run_inversions(clean: Any, kind: Kind) -> None:
+def _run_inversions(clean: Csr, kind: Kind) -> None:
     for form in _forms(clean):
         for method in METHODS:
             mg.invert(form, "numba", method=method, kind=kind)
@@ -58,7 +58,7 @@ def _run_inversions(clean: Any, kind: Kind) -> None:
             mg.relabel(form, "numba")
 
 
-def _run_ways_on(spoilt: Any, kind: Kind) -> None:
+def _run_ways_on(spoilt: Csr, kind: Kind) -> None:
     for form in _forms(spoilt):
         if not TRAITS[kind].is_directed:
             mg.line_subgraph(form, kind=kind)
@@ -71,7 +71,7 @@ def _run_ways_on(spoilt: Any, kind: Kind) -> None:
 
 
 def _run_heavy_noise() -> None:
-    """Only edits that cannot be proved make a repair search on."""
+    """Repair a very noisy graph, as only edits that cannot be proved make a repair search on."""
     far_from_any_line_graph = adjacency_of(random_graph(30, 120), 30)
     mg.repair(far_from_any_line_graph, remove_cost="auto")
 
@@ -106,7 +106,7 @@ def _run_forward(edges: HostArray) -> None:
 
 
 def _run_files() -> None:
-    """Only large files are read and written by compiled loops."""
+    """Write and read files that are large enough to go through the compiled loops."""
     matrix = mg.line_graph(grid(_SIDE_FOR_FILES), backend="numba", dtype=float)
     with TemporaryDirectory() as folder:
         path = Path(folder, "graph.npz")
@@ -125,13 +125,13 @@ def _run_files() -> None:
         mg.invert(path)
 
 
-def _forms(matrix: Any) -> Iterator[Any]:
+def _forms(matrix: Csr) -> Iterator[Any]:
     yield from _sparse_forms(matrix)
     for cell_type in _CELL_TYPES:
         yield matrix.toarray().astype(cell_type)
 
 
-def _sparse_forms(matrix: Any) -> Iterator[Any]:
+def _sparse_forms(matrix: Csr) -> Iterator[Any]:
     for index_type in _INDEX_TYPES:
         sparse = matrix.copy()
         sparse.indices = sparse.indices.astype(index_type)
@@ -139,8 +139,8 @@ def _sparse_forms(matrix: Any) -> Iterator[Any]:
         yield sparse
 
 
-def _spoilt(matrix: Any) -> Any:
-    """With one pair the other way."""
+def _spoilt(matrix: Csr) -> Csr:
+    """The matrix with one pair the other way."""
     cells = matrix.toarray()
     last = len(cells) - 1
     cells[1, last] = cells[last, 1] = 1 - cells[1, last]

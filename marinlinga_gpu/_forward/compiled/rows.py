@@ -46,7 +46,10 @@ def merge_rows(
     first_link: int,
     last_link: int,
 ) -> None:
-    """Each row is the merge of the links at two nodes. Those at both are it, or parallel to it."""
+    """Write each row as the merge of the links at its two nodes.
+
+    Those at both are the link itself, or are parallel to it.
+    """
     for link in range(first_link, last_link):
         for side in range(2):
             _load_ahead(ends, node_links, node_starts, 2 * link + side)
@@ -82,7 +85,7 @@ def copy_rows(
     first_link: int,
     last_link: int,
 ) -> None:
-    """Each row is the arcs that leave its head, but for any that have the mark to leave out."""
+    """Write each row as the arcs that leave its head, but for any with the mark to leave out."""
     span_stop = signed(indptr[last_link])
     for link in range(first_link, last_link):
         _load_ahead(ends, node_links, node_starts, 2 * link + 1)
@@ -114,7 +117,7 @@ def copy_others(
     first_link: int,
     last_link: int,
 ) -> None:
-    """Each row is the arcs at a node but its own. They rise, so each entry stands alone."""
+    """Write each row as the other arcs at its node. They rise, so each entry stands alone."""
     for link in range(first_link, last_link):
         _load_ahead(ends, node_links, node_starts, 2 * link + 1)
         place, _ = read_row(node_starts, node_links, ends[2 * link + 1])

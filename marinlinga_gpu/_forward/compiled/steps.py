@@ -2,7 +2,7 @@
 
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _BYTES_PER_UNIT = 3
 
 
 class NumbaSteps:
-    xp: Any = np
+    xp: ModuleType = np
 
     def group(self, nodes: HostArray, n_nodes: int) -> Lam:
         starts = np.zeros(n_nodes + 2, np.int32)
@@ -49,7 +49,7 @@ class NumbaSteps:
 
 
 def _spans_of_equal_work(lam: Lam, work: int) -> list[tuple[int, int]]:
-    """They leave out the empty rows at either end."""
+    """Spans of rows that take about the same time, without the empty rows at either end."""
     # With goals of any other type, the search would convert all of `indptr`.
     index_type = lam.indptr.dtype.type
     stops = [stop for _, stop in split_range(len(lam.indices), work)]

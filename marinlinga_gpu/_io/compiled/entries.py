@@ -10,7 +10,7 @@ _TILE_ROWS = 32
 
 @compiled
 def count_sides(rows: HostArray, columns: HostArray, start: int, stop: int) -> tuple[int, int, int]:
-    """Of these entries: how many lie below the diagonal, above it, and not after the one before."""
+    """Count the entries below the diagonal, above it, and not after the one before."""
     below = above = falls = 0
     for entry in range(uint64(start), uint64(stop)):
         below += rows[entry] > columns[entry]

@@ -20,7 +20,7 @@ _ROWS_AT_ONCE = 1 << 13
 
 
 def edges_of_sif(table: Table, options: Options) -> EdgeList:
-    """From rows of `source relation target ...`."""
+    """The edges in rows of `source relation target ...`."""
 
     def without_relation(row: Row) -> list[str]:
         cells = [cell for cell in row.cells if cell]

@@ -75,7 +75,10 @@ def _is_mostly_numbers(cells: list[str]) -> bool:
 
 
 def _has_fractions_for_names(rows: list[Row]) -> bool:
-    """With an index or without, the second column of an edge list is an endpoint."""
+    """Whether the second column has a value between 0 and 1.
+
+    With an index or without, that column of an edge list is an endpoint.
+    """
     seconds = [row.cells[1] for row in rows if len(row.cells) > 1]
     return any(0 < score_or_nan(cell) < 1 for cell in seconds)
 

@@ -157,7 +157,10 @@ def _doubt_about_columns(
 def _doubt_about_wide_rows(
     rows: list[Row], columns: tuple[int, ...], pairs: HostArray
 ) -> str | None:
-    """With no header, the first two of many columns are in doubt if they share no name."""
+    """The doubt about which columns are the endpoints, or None.
+
+    With no header, the first two of many columns are in doubt if they share no name.
+    """
     if len(pairs) < 2 or np.isin(pairs[:, 0], pairs[:, 1]).any():
         return None
     width = min(len(row.cells) for row in rows)

@@ -47,7 +47,10 @@ def role_of_row(cells: list[str], later: list[list[str]], spaced: bool) -> _RowK
 
 
 def _classify_by_words(cells: list[str], names: list[str], later_names: set[str]) -> _RowKind:
-    """`names` are those of the first two cells that are no numbers. None comes again below."""
+    """Tell from its words whether a row is a header or an edge.
+
+    `names` are those of the first two cells that are no numbers. None comes again below.
+    """
     later_words = [as_word(name) for name in later_names]
     if all(_NUMBERED.fullmatch(as_word(cell)) for cell in cells[:2]):
         is_like_the_rest = any(map(_NUMBERED.fullmatch, later_words))

@@ -82,7 +82,10 @@ def find_layout(table: Table, options: Options) -> Layout:
 
 
 def _layout_of_values(table: ValueTable, options: Options) -> Layout:
-    """Values have no titles, and their first row is a header only if the caller says so."""
+    """The layout of a table in memory.
+
+    Values have no titles, and their first row is a header only if the caller says so.
+    """
     width = table.width - table.n_index_columns
     index_columns = range(width, table.width)
     header = None
@@ -133,7 +136,10 @@ def _chosen_columns(options: Options, header: list[str] | None, width: int) -> t
 
 
 def _require_narrow(table: ValueTable, options: Options) -> None:
-    """Wide rows with no names may as well be features, or the two sides of many edges."""
+    """Refuse a table that is too narrow or too wide to be taken for an edge list.
+
+    Wide rows with no names may as well be features, or the two sides of many edges.
+    """
     is_declared = options.format == "edgelist" or options.is_scored
     most = 2 if isinstance(table, ArrayTable) else 3
     if table.width < 2 or (table.width > most and not is_declared):
@@ -232,7 +238,10 @@ def _layout_of_text(rows: list[Row], comments: list[Row], spaced: bool, options:
 
 
 def _column_order(rows: list[Row], options: Options) -> list[int]:
-    """At least two columns, of which the first are the endpoints unless a header names others."""
+    """The places of the columns, with the endpoints first.
+
+    At least two columns, of which the first are the endpoints unless a header names others.
+    """
     # A spreadsheet saves the empty columns around and between its data.
     order = filled_columns(rows)
     if options.columns and _are_positions(options.columns):
@@ -295,7 +304,10 @@ def _are_positions(columns: tuple[str | int, ...] | None) -> bool:
 
 
 def _aligned(row: Row, later: list[Row]) -> list[str]:
-    """R leaves out the header's cell above its row names, which it quotes."""
+    """The header's cells, with an empty one in front if it lacks that.
+
+    R leaves out the header's cell above its row names, which it quotes.
+    """
     if not row.starts_quoted or len(row.cells) < 2 or any(map(is_number, row.cells)):
         return row.cells
     width = len(row.cells) + 1
@@ -308,7 +320,10 @@ def _aligned(row: Row, later: list[Row]) -> list[str]:
 
 
 def _columns_by_name(header: list[str], options: Options) -> tuple[int, ...] | None:
-    """Exactly as they are written, or else in any case."""
+    """The places of the columns that the caller named, or None if this header lacks them.
+
+    They match exactly as they are written, or else in any case.
+    """
     if not options.columns or _are_positions(options.columns):
         return None
     for spell in str, str.casefold:
@@ -364,7 +379,7 @@ def _columns_in_comment(
 
 
 def _is_sentence(cells: list[str], source: int, target: int) -> bool:
-    """As "roads from A to B" is, or "maps source to target"."""
+    """Whether the cells are a sentence, as "roads from A to B" and "maps source to target" are."""
     words = list(map(as_word, cells))
     if {words[source], words[target]} == {"from", "to"}:
         return abs(source - target) > 1

@@ -127,7 +127,7 @@ def _number_ends(ends: list[Any]) -> EdgeList:
     return EdgeList(ids.reshape(-1, 2), names)
 
 
-def _can_be_hashed(value: Any) -> bool:
+def _can_be_hashed(value: object) -> bool:
     try:
         hash(value)
     except TypeError:
@@ -150,7 +150,10 @@ def _merged(edges: EdgeList, spell: Callable[[Any], Hashable]) -> EdgeList:
 
 
 def _with_whole_floats_merged(edges: EdgeList) -> EdgeList:
-    """pandas writes 2 as 2.0 in a column that has had a gap, and R writes 100000 as 1e+05."""
+    """The edges with 2 and 2.0 as one vertex, if all names are whole numbers.
+
+    pandas writes 2 as 2.0 in a column that has had a gap, and R writes 100000 as 1e+05.
+    """
     all_names = "".join(edges.labels)
     if ".0" not in all_names and "+" not in all_names:
         return edges
@@ -174,7 +177,10 @@ def _without_point(name: str) -> str:
 
 
 def _doubt_lookalikes(names: list[str]) -> None:
-    """One name may have been typed with an accented letter, and again with a combining accent."""
+    """Note two names that look alike but differ.
+
+    One name may have been typed with an accented letter, and again with a combining accent.
+    """
     if is_normalized("NFKC", "\n".join(names)):
         return
     seen: dict[str, str] = {}

@@ -198,7 +198,10 @@ def _refuse_grouped_numbers(square: Square) -> None:
 
 
 def _doubt_only_row(row: Row) -> None:
-    """Three words or more may be an edge with its labels, or a header with nothing below it."""
+    """Note or refuse the only row of a table, if it may be a header.
+
+    Three words or more may be an edge with its labels, or a header with nothing below it.
+    """
     cells = row.cells
     if len(cells) < 3 or not all(cells[1:]) or named_columns(cells):
         return
@@ -215,7 +218,10 @@ def _doubt_only_row(row: Row) -> None:
 
 
 def _can_take_whole(table: Table, options: Options) -> bool:
-    """False if it has too many rows for a square. Raises if it is meant as one all the same."""
+    """Take in all rows if the table may be a square, and tell whether that was done.
+
+    It raises if there are too many rows, and it is meant as a square all the same.
+    """
     if table.is_whole:
         return True
     if is_staircase(table.rows[MOST_TITLES + 1 :]):
@@ -293,7 +299,10 @@ def _signs_of(cells: HostArray) -> _Signs:
 
 
 def _judge_counted_labels(square: Square, rows: list[Row], signs: _Signs) -> bool:
-    """The index and the header of a short list would match by place too."""
+    """Whether a square whose labels only count is a matrix, and no edge list.
+
+    The index and the header of a short list would match by place too.
+    """
     if signs.is_simple_graph:
         return True
     if signs.n > 2 and (signs.is_binary or signs.has_symmetric_values):
@@ -306,7 +315,10 @@ def _judge_counted_labels(square: Square, rows: list[Row], signs: _Signs) -> boo
 
 
 def _judge_directed(square: Square, rows: list[Row], signs: _Signs) -> bool:
-    """Any square would do, so only zeros and ones, or labels, tell it from a list."""
+    """Accept a square as a directed matrix, or refuse it as ambiguous.
+
+    Any square would do, so only zeros and ones, or labels, tell it from a list.
+    """
     if square.is_labelled_twice and not _is_like_pandas_edges(square):
         return True
     if signs.n > 2 and (signs.is_binary or is_mostly_flags(rows)):
@@ -315,7 +327,10 @@ def _judge_directed(square: Square, rows: list[Row], signs: _Signs) -> bool:
 
 
 def _is_like_pandas_edges(square: Square) -> bool:
-    """For two or three edges, pandas writes an index and a header that are the same numbers."""
+    """Whether the square may be a short edge list from pandas.
+
+    For two or three edges, pandas writes an index and a header that are the same numbers.
+    """
     return square.is_labelled_twice and square.labels in (["0", "1"], ["0", "1", "2"])
 
 

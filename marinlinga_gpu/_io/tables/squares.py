@@ -142,7 +142,10 @@ def _with_both_triangles(
 
 
 def counts_up(labels: list[str], stem: str | None = None) -> bool:
-    """As R's V1, V2 do, or the numbers of rows. The `stem` is by default that of the first."""
+    """Whether the labels count, as R's V1, V2 do, or the numbers of rows.
+
+    The `stem` is by default that of the first.
+    """
     if stem is None:
         stem = labels[0][:-1]
     from_zero = [f"{stem}{number}" for number in range(len(labels) + 1)]
@@ -218,7 +221,10 @@ def _match_labels(side: list[str], top: list[str]) -> tuple[list[int], bool]:
 
 
 def _without_rs_spelling(label: str) -> str:
-    """R spells a label that is no variable's name with dots, or after an X."""
+    """The label without the characters that R may have changed.
+
+    R spells a label that is no variable's name with dots, or after an X.
+    """
     return re.sub(r"^X(?=\W|\d)|[\W_]", "", label)
 
 

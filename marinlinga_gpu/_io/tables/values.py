@@ -153,7 +153,10 @@ def is_frame(source: Any) -> bool:
 
 
 def are_records(items: Sequence[Any] | HostArray) -> bool:
-    """Named tuples may stand among plain ones, and are then rows like them."""
+    """Whether the items name their fields.
+
+    Named tuples may stand among plain ones, and are then rows like them.
+    """
     if not len(items):
         return False
     if isinstance(items[0], tuple):
@@ -191,7 +194,7 @@ def as_list(column: Any) -> list[Any]:
 
 
 def _of_numpy(cells: HostArray) -> Any:
-    """Whole floats become integers, as a file would hold them."""
+    """The cells of a NumPy column. Whole floats become integers, as a file would hold them."""
     if cells.dtype.kind == "f":
         is_whole = (np.abs(cells) < 2.0**53) & (cells == cells.round())
         return cells.astype(np.int64) if is_whole.all() else cells
@@ -202,7 +205,7 @@ def _of_numpy(cells: HostArray) -> Any:
     return cells.tolist()
 
 
-def _as_cell(value: Any) -> str:
+def _as_cell(value: object) -> str:
     """A value as text. A geometry or an array may be slow to spell out, so its type stands in."""
     if isinstance(value, str):
         return value
@@ -213,7 +216,7 @@ def _as_cell(value: Any) -> str:
     return type(value).__name__
 
 
-def _is_record(row: Any) -> bool:
+def _is_record(row: object) -> bool:
     if isinstance(row, np.void):
         return row.dtype.names is not None
     return isinstance(row, Mapping) or hasattr(row, "_asdict")

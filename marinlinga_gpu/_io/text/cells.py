@@ -63,7 +63,7 @@ class Row(NamedTuple):
         return f"{self.unit} {self.line}"
 
     def cell(self, column: int) -> str:
-        """Or nothing, beyond the row's end."""
+        """The cell in that column, which is empty beyond the row's end."""
         if column >= len(self.cells):
             return ""
         return self.cells[column]
@@ -91,7 +91,7 @@ def block_of_rows(rows: list[Row], columns: Sequence[int]) -> Block:
 
 
 def is_whole_number(cell: str) -> bool:
-    """Digits alone, and few enough for 64 bits."""
+    """Whether the cell is digits alone, and few enough for 64 bits."""
     return cell.isdecimal() and len(cell) < 19
 
 

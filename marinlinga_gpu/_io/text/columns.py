@@ -62,14 +62,14 @@ def _block_of(parsed: _Parsed, piece: bytes, splitter: Splitter) -> Block:
 
 
 def _with_newlines(block: bytes) -> bytes:
-    """Old Macs end lines with a return alone."""
+    """The block with newlines for its line ends, as old Macs use a return alone."""
     if b"\n" in block or b'"' in block:
         return block
     return block.replace(b"\r", b"\n")
 
 
 def _start_of_middle_line(piece: bytes) -> int:
-    """Or 0, if there is only one line."""
+    """Where a line near the middle starts, or 0 if there is only one line."""
     newline = piece.rfind(b"\n", 0, len(piece) // 2)
     if newline < 0:
         newline = piece.find(b"\n", 0, -1)

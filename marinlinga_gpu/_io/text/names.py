@@ -38,7 +38,10 @@ class Names:
             self._keep(as_arrow(names))
 
     def add_columns(self, columns: Sequence[Any]) -> None:
-        """Lists of text, or what `integers_or_text` gives. The items count row by row."""
+        """Take in more names, which count row by row.
+
+        The columns are lists of text, or what `integers_or_text` gives.
+        """
         if isinstance(columns[0], list):
             self.add(list(chain.from_iterable(zip(*columns, strict=True))))
             return
@@ -119,7 +122,10 @@ def has_empty_text(array: Any) -> bool:
 
 
 def _has_letters(text: Any) -> bool:
-    """For an Arrow array of `string`, whose offsets have 32 bits."""
+    """Whether any character comes after the digits.
+
+    It takes an Arrow array of `string`, whose offsets have 32 bits.
+    """
     _, offsets, characters = text.buffers()
     offsets = np.frombuffer(offsets, np.int32)
     start, stop = offsets[text.offset], offsets[text.offset + len(text)]

@@ -128,7 +128,7 @@ def _bytes_needed(result: Result, rows: Rows, format: str) -> int:
 
 
 def _free_bytes(stream: BinaryIO) -> int | None:
-    """None for a pipe, a device, or a file system that does not tell."""
+    """The room on the stream's disk; or None for a pipe, a device, or a disk that does not tell."""
     with suppress(OSError):
         if stat.S_ISREG(os.fstat(stream.fileno()).st_mode):
             file = stream.fileno() if os.name == "posix" else stream.name
@@ -139,7 +139,10 @@ def _free_bytes(stream: BinaryIO) -> int | None:
 
 
 def _what_is_lost(source: Any, graph: Graph, n_edges_saved: int) -> Iterator[str]:
-    """`graph` is what the gate made of `source`."""
+    """Yield a note for all that the source holds beyond its edges and its names.
+
+    `graph` is what the gate made of `source`.
+    """
     values = graph.matrix.data if is_sparse(graph.matrix) else graph.matrix
     if np.count_nonzero(values) > np.count_nonzero(values == 1):
         yield "only the edges are saved; scipy.io.mmwrite keeps values too"

@@ -13,7 +13,10 @@ from .rows import NOT_IN_CSV, as_cell
 
 
 def costs_of(mended: Repair) -> dict[str, float | str | None]:
-    """And any mean confidence. They are for JSON, which has no number for infinity."""
+    """The cost, the bound, the price and any mean confidence, for JSON.
+
+    That has no number for infinity, so such a price is text.
+    """
     price = "inf" if mended.remove_cost == math.inf else mended.remove_cost
     facts = {"cost": mended.cost, "lower_bound": mended.lower_bound, "remove_cost": price}
     if mended.confidence is not None and len(mended.confidence):

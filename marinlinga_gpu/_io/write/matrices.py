@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.edges import link_counts
 from ..._base.threads import map_ahead
-from ..._graph import TRAITS, HostArray, Kind, index_type_for
+from ..._graph import TRAITS, Csr, HostArray, Kind, index_type_for
 from .. import stamp
 from .result import EdgeBlock, Result, Rows
 from .text import of_integers
@@ -103,8 +103,11 @@ def _add(
             stream.write(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
 
 
-def _matrix_of_root(edges: HostArray, n_nodes: int, kind: Kind) -> Any:
-    """A simple root's holds each link's number, from 1. Any other's counts parallel links."""
+def _matrix_of_root(edges: HostArray, n_nodes: int, kind: Kind) -> Csr:
+    """The matrix that stores a root.
+
+    A simple root's holds each link's number, from 1. Any other's counts parallel links.
+    """
     from scipy.sparse import coo_array
 
     if stamp.names_the_kind(kind):

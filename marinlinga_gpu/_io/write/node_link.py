@@ -85,7 +85,7 @@ def _head_of_graphml(result: Result) -> str:
 
 
 def _key(owner: str, key: str, values: Sequence[Any] | None) -> str:
-    """With no values, they are indices."""
+    """GraphML's declaration of an attribute with these values. With none, they are indices."""
     are_integers = not values or type(values[0]) is int
     kind = "long" if are_integers else "string"
     return f'<key id="{key}" for="{owner}" attr.name="{key}" attr.type="{kind}"/>'
@@ -121,7 +121,7 @@ def _data(key: str) -> str:
     return f'<data key="{key}">%s</data>'
 
 
-def _escaped(name: Any) -> str:
+def _escaped(name: object) -> str:
     return str(name).translate(_IN_XML)
 
 
@@ -138,7 +138,7 @@ def _named(ids: HostArray, names: HostArray | None) -> HostArray:
 def _nodes(
     result: Result, names: HostArray | None, spell: Callable[[Any], str]
 ) -> Iterator[list[HostArray]]:
-    """Columns: the id of each, and in a line graph the two ends of its edge."""
+    """Yield blocks of columns: the id of each node, and in a line graph the ends of its edge."""
     names_of_ends = None
     if result.ends:
         names_of_ends = _spelt(result.ends.labels, spell)

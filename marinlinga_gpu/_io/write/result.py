@@ -99,7 +99,7 @@ class Result:
         return list(map(str, self.labels or ()))
 
     def blocks(self) -> Iterator[EdgeBlock]:
-        """The edges of a matrix come row by row."""
+        """Yield the edges a few at a time. Those of a matrix come row by row."""
         done = 0
         for run in self._runs_of_edges():
             for start in range(0, len(run), _EDGES_PER_WRITE):
@@ -134,7 +134,7 @@ class Result:
 
 
 def _plain(labels: Sequence[Any] | None) -> Sequence[Any] | None:
-    """Files hold text and integers, so any other name becomes text."""
+    """The names as files hold them: any that is neither text nor an integer becomes text."""
     if labels is None or isinstance(labels, Numerals) or set(map(type, labels)) in ({str}, {int}):
         return labels
     return list(map(str, labels))

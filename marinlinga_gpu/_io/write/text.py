@@ -33,7 +33,7 @@ def joined(line: str, *columns: Sequence[Any] | HostArray) -> bytes:
 
 
 def of_integers(delimiter: str, total: int, *columns: HostArray, ending: str = "\n") -> Any:
-    """Some of the `total` lines of a table."""
+    """The text of some of the `total` lines of a table of integers."""
     if can_print(total, columns):
         return printed(delimiter, columns, _NO_CELLS, ending)
     return joined(delimiter.join(["%d"] * len(columns)) + ending, *columns)

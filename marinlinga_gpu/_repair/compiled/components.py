@@ -7,7 +7,7 @@ from .draft import Draft
 
 @compiled
 def number_components(draft: Draft, labels: HostArray) -> None:
-    """From 0, in the order of their lowest links.
+    """Label each link with its component, numbered from 0 in the order of their lowest links.
 
     Until the last loop, each label is a lower link of the same component, or the link itself.
     """
@@ -31,7 +31,7 @@ def number_components(draft: Draft, labels: HostArray) -> None:
 
 @inlined
 def _lowest_of(labels: HostArray, link: int) -> int:
-    """It halves the way there for the next search."""
+    """The lowest link of its component so far. It halves the way there for the next search."""
     while labels[link] != link:
         labels[link] = labels[labels[link]]
         link = signed(labels[link])

@@ -76,7 +76,7 @@ def ends_of(ends: HostArray, link: int) -> tuple[int, int]:
 
 @inlined
 def is_at(ends: HostArray, link: int, node: int) -> bool:
-    """With no branches, as the answer is a coin toss."""
+    """Whether the link has an end at the node. It has no branch, as the answer is a coin toss."""
     first, second = ends_of(ends, link)
     return (node >= 0) & ((first == node) | (second == node))
 
@@ -128,7 +128,10 @@ def attach(draft: Draft, end: int, node: int) -> None:
 
 @step
 def fresh_node(draft: Draft, link: int) -> int:
-    """A third of the nodes are always free, so going round finds one soon."""
+    """A node with no links, for an end of this link.
+
+    A third of the nodes are always free, so going round finds one soon.
+    """
     nodes, flip = draft.nodes, draft.facts[FLIP]
     node = draft.facts[_FRESH]
     while nodes[node, DEGREE] or nodes[node ^ flip, DEGREE]:

@@ -17,7 +17,7 @@ def has_bit(word: int, place: int) -> int:
 
 @step
 def has_no_root(facts: HostArray, all_rows: HostArray, kept: int, rows: HostArray) -> bool:
-    """Of the `kept` links alone. `rows` is room for theirs."""
+    """Whether the `kept` links alone have no root. `rows` is room for theirs."""
     if facts[HAS_PARALLELS]:
         kept = _without_twins(all_rows, kept)
     for link in range(MOST_MEMBERS):
@@ -49,7 +49,10 @@ def _without_twins(rows: HostArray, kept: int) -> int:
 
 @inlined
 def _are_tips_of_a_fault(rows: HostArray, link: int, other: int) -> bool:
-    """Of a claw, or of a diamond whose triangles are both odd: van Rooij and Wilf's criterion."""
+    """Whether two links are tips of a claw, or of a diamond whose triangles are both odd.
+
+    That is van Rooij and Wilf's criterion.
+    """
     near_either = rows[link] | rows[other] | (1 << link) | (1 << other)
     centres = rows[link] & rows[other]
     while centres:

@@ -80,7 +80,7 @@ def prove(
 
 @compiled
 def worth(draft: Draft, witnesses: HostArray) -> int:
-    """With probabilities, the sum of each one's cheapest pair."""
+    """The sum of each witness's cheapest pair, for input with probabilities."""
     total = 0
     for turn in range(len(witnesses)):
         members, least = witnesses[turn], ONE
@@ -116,7 +116,10 @@ def _seek(
 def _grow(
     draft: Draft, packing: Packing, aims_at_claw: bool, is_strict: bool, least_cost: int
 ) -> int:
-    """From the first two `members`."""
+    """Add random neighbours to the first two `members`, until they have no root.
+
+    It returns their number, or 0 if it gives up.
+    """
     facts, members, rows = draft.facts, packing.members, packing.rows
     is_spurious = _is_adjacent(draft, signed(members[0]), signed(members[1]))
     rows[0], rows[1] = is_spurious << 1, is_spurious
@@ -178,7 +181,10 @@ def _row_among(
 
 @inlined
 def _shrink(facts: HostArray, packing: Packing, size: int) -> int:
-    """The last member is always needed."""
+    """Drop the members that the witness can do without, and return how many are left.
+
+    The last member is always needed.
+    """
     kept = (1 << size) - 1
     if size > _FEWEST_MEMBERS:
         for place in range(size - 1):
@@ -230,7 +236,10 @@ def _cost(draft: Draft, link: int, other: int) -> int:
 
 @inlined
 def _key(draft: Draft, link: int, other: int) -> int:
-    """Never 0. A row and a column of a directed input count as their vertex."""
+    """The key of a pair, which is never 0.
+
+    A row and a column of a directed input count as their vertex.
+    """
     n_vertices = len(draft.flags) >> draft.facts[FLIP]
     if link >= n_vertices:
         link -= n_vertices

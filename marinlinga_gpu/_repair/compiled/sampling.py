@@ -153,7 +153,7 @@ def _is_across(draft: Draft, group: HostArray, place: int) -> int:
 
 @inlined
 def _degrees_at(draft: Draft, node: int) -> tuple[int, int]:
-    """On this side of a node, and on the other, which only a directed root has."""
+    """The degrees on this side of a node, and on the other, which only a directed root has."""
     here = signed(draft.nodes[uint64(node), DEGREE])
     if not draft.facts[FLIP]:
         return here, signed(0)
@@ -224,7 +224,10 @@ def _add_one_for_the_rest(draft: Draft, move: Move, n_options: int, home: int) -
 
 @inlined
 def _discount_parallels(draft: Draft, model: Model, move: Move, size: int, n_options: int) -> None:
-    """Links that meet at their far ends do not meet anew."""
+    """Lower the worth of each node at which a moved link would be parallel to another.
+
+    Links that meet at their far ends do not meet anew.
+    """
     for member in range(size):
         far = draft.ends[move.group[member] ^ 1]
         end = draft.nodes[far, FIRST]
@@ -239,7 +242,7 @@ def _discount_parallels(draft: Draft, model: Model, move: Move, size: int, n_opt
 def _worth_of_joining(
     draft: Draft, model: Model, here: int, across: int, size: int, n_across: int
 ) -> float:
-    """Of a node with these degrees, but for the bonuses."""
+    """The worth of moving the group to a node with these degrees, but for the bonuses."""
     n_here = size - n_across
     by_degree = model.by_degree
     if max(here + n_here, across + n_across) >= len(by_degree):

@@ -69,7 +69,7 @@ def descend(draft: Draft, most_work: int, keeps_journal: bool) -> None:
 
 @inlined
 def _load_ahead(draft: Draft, head: int) -> None:
-    """Each of these loads needs the one before."""
+    """Prefetch what the next links in the queue will need. Each load needs the one before."""
     indptr, indices = draft.indptr, draft.indices
     far = signed(draft.queue[head + 2 * _AHEAD])
     prefetch(indptr, far)
@@ -87,7 +87,7 @@ def _load_ahead(draft: Draft, head: int) -> None:
 
 @compiled
 def shake(draft: Draft, pairs: HostArray, most_work: int) -> int:
-    """Around each wrong pair, lift some links and place them anew. Undo that if it lost anything.
+    """Lift some links around each wrong pair, and place them anew. Undo that if it lost.
 
     Returns how many of the pairs it got through.
     """

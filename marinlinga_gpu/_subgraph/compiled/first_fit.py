@@ -115,7 +115,7 @@ def _load_ahead(
     scratch: _Scratch,
     has_twins: bool,
 ) -> None:
-    """Each of these loads needs the one before."""
+    """Prefetch what the next vertices will need. Each load needs the one before."""
     last = len(order) - 1
     prefetch(source, order[min(turn + 3 * _AHEAD, last)])
     prefetch_row(source, columns, order[min(turn + 2 * _AHEAD, last)])
@@ -209,7 +209,10 @@ def _fit_among_twins(
 
 @inlined
 def _move_met_twins(scratch: _Scratch, head: int, count: int) -> None:
-    """From the links in `met` to those in `near`, which differ where a set was split."""
+    """Move the twins that were met from the links in `met` to those in `near`.
+
+    The two differ where a set was split.
+    """
     sets = scratch.sets
     for place in range(count):
         old, new = scratch.met[place], scratch.near[place]

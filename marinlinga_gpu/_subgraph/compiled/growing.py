@@ -79,7 +79,7 @@ def prefetch_link(root: Root, link: int) -> None:
 
 @step
 def add_link(root: Root, a: int, b: int) -> int:
-    """`NONE` stands for a new node."""
+    """Join two nodes, and return the new link. `NONE` stands for a new node."""
     link = next_link(root)
     root[_NEXT_LINK] += 1
     _attach(root, 2 * link, a)
@@ -237,7 +237,7 @@ def _find_few(root: Root, link: int) -> int:
 
 @inlined
 def _other_two_places(lower: int, higher: int) -> tuple[int, int]:
-    """Of 0, 1, 2 and 3, which add up to 6."""
+    """The other two of 0, 1, 2 and 3, which add up to 6."""
     first = 0
     while first in (lower, higher):
         first += 1
@@ -264,7 +264,10 @@ def _attach(root: Root, end: int, node: int) -> int:
 
 @step
 def _detach(root: Root, end: int) -> None:
-    """Quick, as the end is either its node's newest or in a small component."""
+    """Take an end off its node.
+
+    That is quick, as the end is either its node's newest or in a small component.
+    """
     before = node = node_of(root, end)
     while next_end(root, before) != end:  # a node's first end lies where an end's next does
         before = next_end(root, before)
