@@ -12,14 +12,16 @@ The method is that of Chapman and Flammia, Quantum 4, 278 (2020):
 Here a set of terms or of qubits is an integer, with a bit for each member.
 """
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping
 from functools import reduce
 from itertools import combinations
 from operator import xor
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse.csgraph import connected_components
 
@@ -27,29 +29,44 @@ import marinlinga_gpu as mg
 
 Array = NDArray[Any]
 
+# At the peak, with the copies that are made on the way.
+BYTES_PER_LEVEL = 48
+BYTES_PER_CELL = 64
+
+
+class Term(NamedTuple):
+    """`factor` times a letter on each qubit. Text also implies the first `n_numbered` qubits."""
+
+    factor: complex
+    letters: Mapping[Hashable, str]
+    n_numbered: int = 0
+
 
 class Pauli(NamedTuple):
-    """`sign` times a letter on each qubit: X on those in `x`, Z on those in `z`, and Y on both."""
+    """A letter on each qubit: X on those in `x`, Z on those in `z`, and Y on both."""
 
-    sign: int
     x: int
     z: int
-    n_qubits: int
 
 
-def spectrum(terms: Sequence[str], coefficients: ArrayLike) -> Array:
+def spectrum(terms: Any, coefficients: ArrayLike | None = None) -> Array:
     """All 2^n levels of the sum of the terms times their real coefficients, in rising order.
 
-    Terms are written as "XXIZ" or as "X0 Y3". Time and memory follow the number of levels.
+    Args:
+        terms: A list of terms such as "XXIZ", "X0 Y3" or `{"left": "X"}`, or of PennyLane's or
+            Cirq's; or a whole sum of one of those two. n counts the qubits that are named, and for
+            text all those below them too.
+        coefficients: One for each term, by which its own is multiplied. By default they are ones.
 
     Raises:
         NotALineGraphError: The terms have no map to free fermions.
+        MemoryError: The levels would not fit in memory.
     """
-    graph = mg.anticommutation(terms)
+    parsed = all_terms(terms)
+    graph = mg.anticommutation([term.letters for term in parsed])
     root = mg.invert(graph, kind="fermion")
-    paulis = [parse(term) for term in terms]
-    weights = real_coefficients(coefficients, len(terms)) * [pauli.sign for pauli in paulis]
-    n_qubits = max((pauli.n_qubits for pauli in paulis), default=0)
+    weights = real_weights(parsed, coefficients)
+    n_qubits, paulis = on_numbered_qubits(parsed)
 
     # A dependent term is a product of earlier ones, up to a factor. That fixes its sign.
     identities = dependencies([pauli.x << n_qubits | pauli.z for pauli in paulis])
@@ -73,25 +90,79 @@ def spectrum(terms: Sequence[str], coefficients: ArrayLike) -> Array:
     return np.sort(levels, axis=None).repeat(multiplicity)
 
 
-def parse(term: str) -> Pauli:
-    if not isinstance(term, str) or "i" in term:
-        raise ValueError(f'{term!r} is no Hermitian term in the form "XXIZ" or "X0 Y3"')
-    letters = {int(qubit): letter for letter, qubit in re.findall(r"([IXYZ])(\d+)", term)}
+def all_terms(source: Any) -> list[Term]:
+    """Those of a list, or of one operator of PennyLane or Cirq."""
+    is_operator = hasattr(source, "pauli_rep") or hasattr(source, "coefficient")
+    items = [source] if is_operator else list(source)
+    # This refuses terms that are malformed, or that cannot be mixed.
+    mg.anticommutation(source if is_operator else items)
+    return [term for item in items for term in terms_in(item)]
+
+
+def terms_in(item: Any) -> list[Term]:
+    if isinstance(item, str):
+        return [parse_text(item)]
+    if hasattr(item, "pauli_rep"):  # PennyLane's, whose words leave out the idle wires
+        idle = dict.fromkeys(item.wires, "I")
+        return [Term(factor, idle | dict(word)) for word, factor in item.pauli_rep.items()]
+    if hasattr(item, "coefficient"):  # a string of Cirq's
+        return [Term(item.coefficient, {qubit: str(gate) for qubit, gate in item.items()})]
+    if hasattr(item, "from_pauli_strings"):  # a sum of those
+        return all_terms(item)
+    if isinstance(item, Mapping):
+        return [Term(1, item)]
+    raise ValueError(f'{item!r:.60} is no term of PennyLane or Cirq; write it as "X0 Y3"')
+
+
+def parse_text(text: str) -> Term:
+    letters = {int(qubit): letter for letter, qubit in re.findall(r"([IXYZ])(\d+)", text)}
     if not letters:
-        letters = dict(enumerate(re.findall("[IXYZ_]", term)))
-    return Pauli(
-        sign=-1 if "-" in term else 1,
-        x=as_set([qubit for qubit, letter in letters.items() if letter in "XY"]),
-        z=as_set([qubit for qubit, letter in letters.items() if letter in "YZ"]),
-        n_qubits=max(letters, default=-1) + 1,
-    )
+        letters = dict(enumerate(re.findall("[IXYZ]", text.replace("_", "I"))))
+    sign = -1 if "-" in text else 1
+    phase = 1j if "i" in text else 1
+    return Term(sign * phase, dict(letters.items()), max(letters, default=-1) + 1)
 
 
-def real_coefficients(coefficients: ArrayLike, n_terms: int) -> Array:
-    values = np.real_if_close(coefficients)
-    if values.shape != (n_terms,) or np.iscomplexobj(values):
-        raise ValueError(f"expected a real coefficient for each of the {n_terms} terms")
-    return values.astype(float)
+def real_weights(terms: list[Term], coefficients: ArrayLike | None) -> Array:
+    weights = np.array([term.factor for term in terms], complex)
+    if coefficients is not None:
+        if np.shape(coefficients) != weights.shape:
+            raise ValueError(f"expected a real coefficient for each of the {len(terms)} terms")
+        weights *= np.asarray(coefficients, complex)
+    unreal = np.flatnonzero(abs(weights.imag) > 1e-12 * abs(weights).max(initial=0))
+    if len(unreal):
+        raise ValueError(f"term {unreal[0]} is not Hermitian: its weight is {weights[unreal[0]]}")
+    return weights.real.copy()
+
+
+def on_numbered_qubits(terms: list[Term]) -> tuple[int, list[Pauli]]:
+    """The number of qubits, and the terms without their factors. Too many qubits are refused."""
+    n_numbered = max((term.n_numbered for term in terms), default=0)
+    require_room_for(n_numbered)
+    numbers: dict[Hashable, int] = {qubit: qubit for qubit in range(n_numbered)}
+    for term in terms:
+        for qubit in term.letters:
+            numbers.setdefault(qubit, len(numbers))
+    require_room_for(len(numbers))
+    paulis = []
+    for term in terms:
+        x = as_set(numbers[qubit] for qubit, letter in term.letters.items() if letter in "XY")
+        z = as_set(numbers[qubit] for qubit, letter in term.letters.items() if letter in "YZ")
+        paulis.append(Pauli(x, z))
+    return len(numbers), paulis
+
+
+def require_room_for(n_qubits: int) -> None:
+    most = int(math.log2(free_bytes() / BYTES_PER_LEVEL))
+    if n_qubits > most:
+        raise MemoryError(
+            f"{n_qubits} spins have 2^{n_qubits} levels, "
+            f"and the free memory holds those of {most} spins at most"
+        )
+
+
+def free_bytes() -> int:
+    return psutil.virtual_memory().available
 
 
 def as_set(members: Any) -> int:
@@ -181,6 +252,9 @@ def levels_of_modes(edges: Array, signed_weights: Array) -> Array:
     """Those of one component, for each row of weights. An even component has the parity 1."""
     n_modes = edges.max() + 1
     n_particles = n_modes // 2
+    if BYTES_PER_CELL * len(signed_weights) * int(n_modes) ** 2 > free_bytes():
+        sectors = f"{len(signed_weights):,} sectors of {n_modes} modes"
+        raise MemoryError(f"these terms have {sectors}, which would not fit in memory")
     hopping = np.zeros((len(signed_weights), n_modes, n_modes))
     for (a, b), weight in zip(edges, signed_weights.T, strict=True):
         hopping[:, a, b] += weight

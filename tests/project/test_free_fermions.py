@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import marinlinga_gpu as mg
+from examples import free_fermions
 from examples.free_fermions import spectrum
 
 from ..operations.test_pauli import MATRICES, numbered
@@ -62,12 +63,88 @@ def test_spellings_and_signs():
     expected = spectrum(terms, weights)
     np.testing.assert_allclose(spectrum(list(map(numbered, terms)), weights + 0j), expected)
     np.testing.assert_allclose(spectrum([f"-{term}" for term in terms], -weights), expected)
+    np.testing.assert_allclose(spectrum(iter(terms), weights), expected)
     assert spectrum([], []).tolist() == [0]
 
 
 def test_refusals():
     with pytest.raises(mg.NotALineGraphError):
         spectrum(["XXXX", "XIII", "ZZII", "IZZI", "IIZZ", "IIIX", "ZIII", "IXII", "YIYI"], [1] * 9)
-    for terms, weights in (["X"], [1j]), (["X"], [1, 2]), (["iX"], [1]), ([{0: "X"}], [1]):
+    for terms, weights in (["X"], [1j]), (["X"], [1, 2]), (["iX"], [1]):
         with pytest.raises(ValueError, match=r"Hermitian|real coefficient"):
             spectrum(terms, weights)
+
+
+def test_mappings():
+    terms = [{"a": "X", "b": "X"}, {"a": "Z"}, {"b": "Z", "idle": "I"}]
+    np.testing.assert_allclose(
+        spectrum(terms, [1, 2, 3]), spectrum(["XXI", "ZII", "IZI"], [1, 2, 3])
+    )
+    np.testing.assert_allclose(spectrum(["XX", {1: "Z"}]), spectrum(["XX", "IZ"], [1, 1]))
+
+
+@pytest.mark.parametrize("n", [40, 64, 1000])
+def test_too_many_spins(n):
+    bonds = [f"X{spin} X{spin + 1}" for spin in range(n - 1)]
+    named = [{f"spin {spin}": "Z"} for spin in range(n)]
+    for terms in bonds + [f"Z{spin}" for spin in range(n)], [f"X{n - 1}"], named:
+        with pytest.raises(MemoryError, match=rf"{n} spins have 2\^{n} levels"):
+            spectrum(terms)
+
+
+def test_as_many_spins_as_the_refusal_names(monkeypatch):
+    monkeypatch.setattr(free_fermions, "free_bytes", lambda: 60_000)
+    with pytest.raises(MemoryError, match="those of 10 spins at most"):
+        spectrum(["Z10"])
+    assert len(spectrum(["Z9"])) == 2**10
+    parallel = [f"X0 Z{spin}" for spin in range(1, 10)]
+    with pytest.raises(MemoryError, match="sectors of 3 modes"):
+        spectrum(["Z0", "X0", *parallel])
+
+
+@pytest.mark.quantum
+def test_pennylane():
+    import pennylane as qml
+
+    terms = [2 * qml.X("a") @ qml.X(1), qml.Z("a"), -qml.Y(1) @ qml.I(7), qml.I("a"), qml.Z("a")]
+    weights = [0.3, -1.0, 0.7, 0.2, 0.4]
+    whole = qml.dot(weights, terms)
+    sentence = whole.pauli_rep
+    words = list(sentence)
+    cases = [
+        (spectrum(terms, weights), whole),
+        (spectrum(whole), whole),
+        (spectrum(qml.Hamiltonian(weights, terms)), whole),
+        (spectrum(terms[2]), terms[2]),
+        (spectrum(sentence), sentence.operation()),
+        (spectrum(words, list(sentence.values())), sentence.operation()),
+    ]
+    for number, (levels, operator) in enumerate(cases):
+        expected = np.linalg.eigvalsh(qml.matrix(operator))
+        np.testing.assert_allclose(levels, expected, atol=1e-9, err_msg=f"case {number}")
+    with pytest.raises(ValueError, match="Hermitian"):
+        spectrum([qml.X(0) @ qml.Z(0)])
+
+
+@pytest.mark.quantum
+def test_cirq():
+    import cirq
+
+    a, b = cirq.GridQubit(0, 0), cirq.NamedQubit("b")
+    terms = [-2 * cirq.X(a) * cirq.X(b), cirq.Z(a), cirq.Y(b), 0.5 * cirq.PauliString()]
+    weights = [0.3, -1.0, 0.7, 0.2]
+    whole = sum(weight * term for weight, term in zip(weights, terms, strict=True))
+    expected = np.linalg.eigvalsh(whole.matrix())
+    np.testing.assert_allclose(spectrum(terms, weights), expected, atol=1e-9)
+    np.testing.assert_allclose(spectrum(whole), expected, atol=1e-9)
+    np.testing.assert_allclose(spectrum(terms[0]), [-2, -2, 2, 2])
+    one_term_sum = cirq.PauliSum.from_pauli_strings(terms[:1])
+    np.testing.assert_allclose(spectrum([one_term_sum]), [-2, -2, 2, 2])
+
+
+@pytest.mark.quantum
+def test_terms_of_other_toolkits_are_refused():
+    from qiskit.quantum_info import SparsePauliOp
+
+    with pytest.raises(ValueError, match='write it as "X0 Y3"'):
+        spectrum(SparsePauliOp(["XX", "ZI"]))
