@@ -13,20 +13,42 @@ _UNCLEAR = re.compile(r"""\A(-?\Z|['"])|[\s,]""")
 
 
 class InvalidGraphError(ValueError):
-    """The input is not a simple undirected graph. The message names the cause and the place."""
+    """The input is malformed. The message names the cause and the place.
+
+    It is a `ValueError`. If the work would not fit in memory, it is also a `MemoryError`.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> try:
+        ...     mg.invert([[0, 1, 0, 1]])
+        ... except mg.InvalidGraphError as error:
+        ...     print(error)
+        the matrix is not square: its shape is (1, 4)
+    """
 
     __module__ = "marinlinga_gpu"
 
 
 class NotALineGraphError(ValueError):
-    """The input is a graph, but the line graph of none.
+    """The input is a graph, but the line graph of none. It is a `ValueError`.
+
+    Its proof is a *witness*: a few vertices that have no root even by themselves.
 
     Attributes:
         witness: Input vertex indices. For a simple root, 4 to 6 that induce one of Beineke's nine
             graphs. For a multigraph or fermion root, a minimal set of at most 7 with none. For a
-            directed root, rows i, k and columns j, l, of whose four entries only [i, l] is zero.
+            directed root, rows i, k and columns j, l, of whose entries only `[i, l]` is zero.
         witness_labels: The same vertices by the input's names, or by index if it had none.
-        forbidden: The name of that forbidden graph, such as ``"claw"``.
+        forbidden: The name of that forbidden graph, such as "claw".
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> try:
+        ...     mg.invert(claw)
+        ... except mg.NotALineGraphError as error:
+        ...     print(error.forbidden, error.witness)
+        claw (0, 1, 2, 3)
     """
 
     __module__ = "marinlinga_gpu"
@@ -45,13 +67,34 @@ class NotALineGraphError(ValueError):
 
 
 class VerificationError(ValueError):
-    """A result is not right for its input. The message names a pair of vertices, or the cause."""
+    """A result is not right for its input, or cannot be read. It is a `ValueError`.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> try:
+        ...     mg.verify([[0, 1], [1, 0]], [[7, 8], [5, 6]])
+        ... except mg.VerificationError as error:
+        ...     print(error)
+        vertices 0 and 1 are adjacent in the input, but not by their links (7, 8) and (5, 6)
+    """
 
     __module__ = "marinlinga_gpu"
 
 
 class BackendUnavailableError(RuntimeError):
-    """The chosen backend cannot run here. The message says what is missing."""
+    """The chosen backend cannot run here. The message says what is missing.
+
+    It is a `RuntimeError`. No other backend is tried in its place, unless you ask for that.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> try:
+        ...     root = mg.invert([[0]], backend="cupy")
+        ... except mg.BackendUnavailableError:
+        ...     root = mg.invert([[0]])
+        >>> root.n_links
+        1
+    """
 
     __module__ = "marinlinga_gpu"
 

@@ -28,6 +28,12 @@ class FileGraph(ABC):
         kind: The one that `read` was given, or else the one that the file was written with.
         edges: An `(m, 2)` array of vertex indices in the file's order. For the kind "simple" each
             edge comes once; for the others, repeats are parallel edges.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> graph = mg.read([{"source": "a", "target": "b"}])
+        >>> graph.n_vertices, graph.labels, mg.invert(graph).n_links
+        (2, ['a', 'b'], 2)
     """
 
     n_vertices: int
@@ -41,9 +47,20 @@ class FileGraph(ABC):
         return self._links_as(self.kind).ids
 
     def to_scipy(self, *, dtype: DTypeLike | None = None) -> Csr:
-        """The adjacency matrix as a SciPy CSR array of ones: symmetric, unless it is directed.
+        """Build the adjacency matrix, which is symmetric unless the graph is directed.
 
-        They are int8 by default, whose products overflow past 127 without a warning.
+        Args:
+            dtype: The type of the values. Ones are int8 by default, whose products overflow past
+                127 without a warning.
+
+        Returns:
+            A SciPy CSR array of ones, or of the probabilities or scores that were read.
+
+        Examples:
+            >>> import marinlinga_gpu as mg
+            >>> graph = mg.read([{"source": "a", "target": "b"}])
+            >>> graph.to_scipy().toarray().tolist()
+            [[0, 1], [1, 0]]
         """
         return with_dtype(self._pattern_as(self.kind), dtype)
 

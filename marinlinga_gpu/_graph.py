@@ -19,14 +19,17 @@ else:
     Csr = Any  # as SciPy is imported only when it is used
 
 BackendName: TypeAlias = Literal["numba", "numpy", "cupy"]
-Backend: TypeAlias = Literal["auto", BackendName]
+Backend: TypeAlias = Literal["auto", "numba", "numpy", "cupy"]
+"""The type of the argument `backend`."""
 Method: TypeAlias = Literal["sweep", "local"]
+"""The type of the argument `method`."""
 K3: TypeAlias = Literal["star", "triangle"]
 METHODS: tuple[Method, ...] = get_args(Method)
 BACKENDS: tuple[Backend, ...] = get_args(Backend)
 K3_CHOICES: tuple[K3, ...] = get_args(K3)
 
 Kind: TypeAlias = Literal["simple", "multigraph", "fermion", "directed"]
+"""The type of the argument `kind`."""
 KINDS: tuple[Kind, ...] = get_args(Kind)
 SIMPLE, MULTIGRAPH, FERMION, DIRECTED = KINDS
 # Only going forward: directed, but for some marked arcs, such as those that lead straight back.

@@ -54,28 +54,37 @@ def invert(
 ) -> RootGraph:
     """Find the graph whose line graph is `A`, and verify it against all of `A`.
 
+    That graph is the *root*, and vertex i of `A` is its link i. The algorithm is from D. Liu,
+    S. Trajanovski and P. Van Mieghem, "Reverse Line Graph Construction: The Matrix Relabeling
+    Algorithm MARINLINGA Versus Roussopoulos's Algorithm", arXiv:1005.0943 (2010).
+
     Args:
         A: An adjacency matrix, dense or sparse, on the host or a GPU; a graph object or a
             `RootGraph`; a path, or a frame that names its endpoints; or what `read` returns.
         backend: "numba", "numpy" or "cupy". "auto" follows the data, or `MARINLINGA_BACKEND`.
         k3: The root of each component that is a triangle: "star" or "triangle". Every other
-            component has one root, up to isomorphism.
+            component has one simple root, up to isomorphism.
         method: "sweep" or "local". They find the same root, and number its nodes differently.
             "local" needs no search, so it suits GPUs, many cores, long chains and small pieces.
         kind: "simple". Or "multigraph" or "fermion", in which twins become parallel links that
             are adjacent, or are not. Or "directed", in which `A[i, j]` says that arc i ends where
             arc j starts.
 
+    Returns:
+        The verified `RootGraph`. It is in host memory, and the same on every backend.
+
     Raises:
         NotALineGraphError: There is no root. The error carries a proof.
         InvalidGraphError: `A` is malformed, or is directed and `kind` is not.
         BackendUnavailableError: The backend cannot run here.
 
-    >>> triangle = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
-    >>> invert(triangle).edges.tolist()
-    [[0, 1], [0, 2], [0, 3]]
-    >>> invert(triangle, k3="triangle").edges.tolist()
-    [[0, 1], [0, 2], [1, 2]]
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> triangle = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+        >>> mg.invert(triangle).edges.tolist()
+        [[0, 1], [0, 2], [0, 3]]
+        >>> mg.invert(triangle, k3="triangle").edges.tolist()
+        [[0, 1], [0, 2], [1, 2]]
     """
     options = Options(kind=kind, backend=backend, k3=k3, method=method).checked()
     return root_of(A, options)

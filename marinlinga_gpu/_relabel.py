@@ -19,12 +19,23 @@ from ._options import Options
 @untraced
 @taking_no_directed_kind()
 def relabel(A: Any, backend: Backend = "auto") -> Array:
-    """The paper's relabeling: an int32 vector whose item k is the vertex that gets label k.
+    """Put the vertices in the paper's breadth-first order.
 
-    `A` need not be a line graph. The result is on the device that `A` is on.
+    Args:
+        A: Any undirected graph that `invert` takes. It need not be a line graph.
+        backend: As in `invert`.
 
-    >>> relabel([[0, 0, 1], [0, 0, 1], [1, 1, 0]]).tolist()
-    [0, 2, 1]
+    Returns:
+        An int32 vector whose item k is the vertex that gets label k, on the device that `A` is on.
+
+    Raises:
+        InvalidGraphError: `A` is malformed.
+        BackendUnavailableError: The backend cannot run here.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> mg.relabel([[0, 0, 1], [0, 0, 1], [1, 1, 0]]).tolist()
+        [0, 2, 1]
     """
     options = Options(backend=backend).checked()
     given = admit_input(A)
@@ -42,13 +53,25 @@ def relabel(A: Any, backend: Backend = "auto") -> Array:
 @untraced
 @taking_no_directed_kind()
 def permute(A: Any, order: Any) -> Any:
-    """A new matrix with the rows and columns of `A` in the given order, on the device of `A`.
+    """Put the rows and columns of a matrix in another order, and keep its values.
 
-    Dense input gives a dense array, and other input a CSR one. Values are kept. A matrix that
-    fills only one side of its diagonal is mirrored, as its entries would land on both sides.
+    A matrix that fills only one side of its diagonal is mirrored, as its entries would land on
+    both sides.
 
-    >>> permute([[0, 0, 1], [0, 0, 1], [1, 1, 0]], [0, 2, 1]).tolist()
-    [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+    Args:
+        A: Anything that `invert` takes.
+        order: A permutation of the vertices, such as `relabel` gives.
+
+    Returns:
+        A new matrix on the device of `A`. It is dense for dense input, and otherwise CSR.
+
+    Raises:
+        InvalidGraphError: `A` is malformed, or `order` is no permutation.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> mg.permute([[0, 0, 1], [0, 0, 1], [1, 1, 0]], [0, 2, 1]).tolist()
+        [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
     """
     graph = admit_input(A, needs_values=True)
     if graph.on_device:

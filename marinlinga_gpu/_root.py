@@ -32,13 +32,18 @@ class RootGraph:
         labels: The name of each row's vertex as a list, or None if the input had none.
         backend: The name of the backend that ran, or "file" for a root from `read_root`.
         kind: "simple", "multigraph", "fermion" or "directed".
+        vertices: The input indices that the rows stand for, rising. From `invert`, that is all.
+        n_nodes: The number of nodes.
+        n_links: The number of links, which is that of the rows of `edges`.
+        degrees: For each node, the number of link ends there. A directed loop has two.
 
-    >>> import marinlinga_gpu as mg
-    >>> root = mg.invert([[0, 1], [1, 0]], backend="numpy")
-    >>> root
-    RootGraph(3 nodes, 2 links, backend='numpy')
-    >>> list(root.to_networkx().edges(data="link"))
-    [(0, 1, 0), (0, 2, 1)]
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> root = mg.invert([[0, 1], [1, 0]], backend="numpy")
+        >>> root
+        RootGraph(3 nodes, 2 links, backend='numpy')
+        >>> root.edges.tolist(), root.degrees.tolist()
+        ([[0, 1], [0, 2]], [2, 1, 1])
     """
 
     edges: HostArray
@@ -106,11 +111,15 @@ class RootGraph:
         return np.bincount(self.edges.ravel(), minlength=self.n_nodes)
 
     def cliques(self) -> list[list[Hashable]]:
-        """For each node, the input vertices that meet there: their labels, or else their indices.
+        """List the input vertices that meet at each node.
 
-        >>> import marinlinga_gpu as mg
-        >>> mg.invert([[0, 1], [1, 0]]).cliques()
-        [[0, 1], [0], [1]]
+        Returns:
+            For each node, a list of their labels, or else of their indices.
+
+        Examples:
+            >>> import marinlinga_gpu as mg
+            >>> mg.invert([[0, 1], [1, 0]]).cliques()
+            [[0, 1], [0], [1]]
         """
         cliques: list[list[Hashable]] = [[] for _ in range(self.n_nodes)]
         for (a, b), link in zip(self.edges.tolist(), self._links(), strict=True):
@@ -120,13 +129,16 @@ class RootGraph:
         return cliques
 
     def incidence(self) -> Csr:
-        """The matrix of nodes by links, as SciPy CSR of float64, with a 1 at each end of a link.
+        """Build the matrix of nodes by links.
 
-        As in NetworkX, an arc has -1 at its tail and 1 at its head, so a loop's column is empty.
+        Returns:
+            A SciPy CSR array of float64, with a 1 at each end of a link. As in NetworkX, an arc has
+            -1 at its tail and 1 at its head, so a loop's column is empty.
 
-        >>> import marinlinga_gpu as mg
-        >>> mg.invert([[0, 1], [1, 0]]).incidence().toarray().tolist()
-        [[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]]
+        Examples:
+            >>> import marinlinga_gpu as mg
+            >>> mg.invert([[0, 1], [1, 0]]).incidence().toarray().tolist()
+            [[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]]
         """
         from scipy.sparse import csr_array
 
@@ -139,14 +151,18 @@ class RootGraph:
         return matrix
 
     def to_pandas(self) -> DataFrame:
-        """A frame with a row for each link, in order: its `source`, its `target`, and as `link` the
-        label or else the index of its input vertex.
+        """Make a frame with a row for each link, in order. It needs pandas.
 
-        >>> import marinlinga_gpu as mg
-        >>> mg.invert([[0, 1], [1, 0]]).to_pandas()
-           source  target  link
-        0       0       1     0
-        1       0       2     1
+        Returns:
+            The columns `source`, `target` and `link`. The last has the label, or else the index, of
+            the input vertex, so attributes can be joined on it.
+
+        Examples:
+            >>> import marinlinga_gpu as mg
+            >>> mg.invert([[0, 1], [1, 0]]).to_pandas()
+               source  target  link
+            0       0       1     0
+            1       0       2     1
         """
         import pandas as pd
 
@@ -157,9 +173,15 @@ class RootGraph:
         return self.vertices.tolist() if self.labels is None else self.labels
 
     def to_networkx(self) -> NetworkxGraph:
-        """A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`.
+        """Make a graph of NetworkX, which does not keep the order of the links.
 
-        NetworkX does not keep the order of the links.
+        Returns:
+            A `Graph`, `MultiGraph` or `MultiDiGraph`. Each edge has its input vertex as `link`.
+
+        Examples:
+            >>> import marinlinga_gpu as mg
+            >>> list(mg.invert([[0, 1], [1, 0]]).to_networkx().edges(data="link"))
+            [(0, 1, 0), (0, 2, 1)]
         """
         import networkx as nx
 
@@ -177,10 +199,19 @@ class RootGraph:
         return graph
 
     def to_scipy(self, *, dtype: DTypeLike | None = None) -> Csr:
-        """The root's adjacency matrix as CSR. Each value counts the links between two nodes.
+        """Build the root's adjacency matrix, which does not keep the order of the links.
 
-        A simple root's are int8 by default, whose products overflow past 127. If a degree is
-        higher than that, it warns. A matrix does not keep the order of the links.
+        Args:
+            dtype: The type of the values. A simple root's are int8 by default, whose products
+                overflow past 127. If a degree is higher than that, it warns.
+
+        Returns:
+            A SciPy CSR array, in which each value counts the links between two nodes.
+
+        Examples:
+            >>> import marinlinga_gpu as mg
+            >>> mg.invert([[0, 1], [1, 0]]).to_scipy().toarray().tolist()
+            [[0, 1, 1], [1, 0, 0], [1, 0, 0]]
         """
         if not TRAITS[self.kind].has_parallels:
             highest = int(self.degrees.max(initial=0)) if dtype is None else 0
@@ -205,16 +236,25 @@ class Repair:
 
     Attributes:
         root: The root of the input with the edits made, checked against every entry of that.
-        added, removed: Sorted `(k, 2)` int32 arrays of input vertices, the lower first unless the
-            graph is directed.
+        added: The pairs that were joined, as a sorted `(k, 2)` int32 array of input vertices. The
+            lower comes first, unless the graph is directed.
+        removed: The pairs that were parted, in the same form.
         cost: That of the edits: 1 for each addition, and `remove_cost` for each removal. With
             probabilities or scores, each pair has a cost of its own.
         witnesses: Vertex sets as in `NotALineGraphError`. None has a root, and no two share a pair.
         lower_bound: The sum of each one's cheapest edit. No repair is cheaper, so if it equals
             `cost`, this one is minimal.
-        remove_cost: The price that was used, as given or as "auto" chose it. Scores have None.
+        remove_cost: The price that was used, as given or as "auto" chose it. Passing it again
+            gives the same repair, unless there are probabilities. Scores have None.
         confidence: For each link, the chance that it joins the right two nodes, if it was asked
             for. Otherwise None.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> mended = mg.repair(claw, remove_cost=2)
+        >>> len(mended.added), len(mended.removed), mended.root.n_links
+        (1, 0, 4)
     """
 
     root: RootGraph

@@ -1,8 +1,4 @@
-"""Pictures of relabelings, roots, refusals, repairs and misfits. They need the `plot` extra.
-
-Each function takes whatever `invert` takes, draws on `ax` or on a new figure, and returns the axes
-that it drew on. For two panels, `ax` is a pair of axes, or one that is split in two.
-"""
+"""Pictures of relabelings, roots, refusals, repairs and misfits. They need the `plot` extra."""
 
 from ._drawing.misfits import plot_misfits
 from ._drawing.relabeling import plot_relabeling

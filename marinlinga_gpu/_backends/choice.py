@@ -21,10 +21,15 @@ _LEAST_TO_COMPILE = 1 << 17
 
 
 def available_backends() -> list[BackendName]:
-    """The names of the backends that can run here.
+    """Try each backend, without raising for one that cannot run here.
 
-    >>> available_backends()[:2]
-    ['numba', 'numpy']
+    Returns:
+        The names of those that can.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> mg.available_backends()[:2]
+        ['numba', 'numpy']
     """
     names = []
     for name in BACKEND_NAMES:

@@ -22,8 +22,24 @@ def plot_misfits(
 ) -> tuple[Axes, Axes]:
     """Draw the part of `A` that is a line graph, and its root. Dropped vertices are red crosses.
 
-    Pass the `root` that `line_subgraph` gave, to use its weights and kind. Beyond 250 vertices,
-    only those nearest to the first dropped one are drawn.
+    Beyond 250 vertices, only those nearest to the first dropped one are drawn.
+
+    Args:
+        A: Anything that `invert` takes.
+        ax: A pair of axes, or one to split in two. With None, a new figure is made.
+        root: What `line_subgraph` gave, with whatever weights and kind it took.
+        kind: As in `line_subgraph`, if there is no `root`.
+
+    Returns:
+        The two axes that were drawn on.
+
+    Raises:
+        ValueError: `root` is that of a larger graph, or `A` is malformed.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> left, right = mg.plot.plot_misfits(claw)
     """
     if root is not None:
         kind = root.kind

@@ -20,7 +20,23 @@ _ROWS_PER_BLOCK = 1 << 14
 
 @taking_no_directed_kind()
 def plot_relabeling(A: Any, ax: Any = None, *, backend: Backend = "auto") -> tuple[Axes, Axes]:
-    """Draw the matrix as given and relabeled. Beyond 400 vertices, a pixel counts many entries."""
+    """Draw the matrix as given and relabeled. Beyond 400 vertices, a pixel counts many entries.
+
+    Args:
+        A: Anything that `relabel` takes.
+        ax: A pair of axes, or one to split in two. With None, a new figure is made.
+        backend: As in `invert`.
+
+    Returns:
+        The two axes that were drawn on.
+
+    Raises:
+        InvalidGraphError: `A` is malformed.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> before, after = mg.plot.plot_relabeling([[0, 0, 1], [0, 0, 1], [1, 1, 0]])
+    """
     lam = simple_lam(admit_input(A))
     n = lam.n_links
     bins = max(1, min(n, _MOST_BINS))

@@ -27,19 +27,27 @@ _FADED_LINES, _FADED_DOTS = 0.25, 0.35
 def plot_repair(
     A: Any, ax: Any = None, *, repair: Repair | None = None, kind: Kind = SIMPLE
 ) -> Axes | tuple[Axes, Axes]:
-    """Draw the root of a repair. Doubtful links are coloured by their confidence, and named.
+    """Draw the root of a repair. Links with a confidence below 0.9 are purple, and some are named.
 
     Up to 250 vertices, the line graph with its edits is drawn beside it. A larger root is drawn
     alone, on one axes.
 
     Args:
         A: Anything that `repair` takes, or a `Repair`.
-        ax: Where to draw, as for the other pictures.
+        ax: A pair of axes, or one to split in two. With None, a new figure is made.
         repair: The repair of `A`, with whatever options it took. By default it is made here.
         kind: As in `repair`, if it is made here.
 
     Returns:
         The axes, or the pair of them.
+
+    Raises:
+        InvalidGraphError: `A` is malformed.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> left, right = mg.plot.plot_repair(claw)
     """
     mended = A if isinstance(A, Repair) else repair or _repaired(A, kind)
     if is_drawn_whole(mended.root) and (ax is None or isinstance(ax, Axes)):

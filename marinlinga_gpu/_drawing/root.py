@@ -48,9 +48,27 @@ class Drawn(NamedTuple):
 def plot_root(
     A: Any, ax: Any = None, *, backend: Backend = "auto", k3: K3 = "star", kind: Kind = SIMPLE
 ) -> tuple[Axes, Axes]:
-    """Draw a line graph and its root. `A` may also be the `RootGraph`.
+    """Draw a line graph beside its root, with each clique in the colour of its node.
 
     Beyond 250 vertices, only those nearest to the first are drawn, and the titles say so.
+
+    Args:
+        A: Anything that `invert` takes; or the `RootGraph`, which is then drawn as it is.
+        ax: A pair of axes, or one to split in two. With None, a new figure is made.
+        backend: As in `invert`.
+        k3: As in `invert`.
+        kind: As in `invert`.
+
+    Returns:
+        The two axes that were drawn on.
+
+    Raises:
+        NotALineGraphError: There is no root.
+        InvalidGraphError: `A` is malformed.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> left, right = mg.plot.plot_root([[0, 1], [1, 0]])
     """
     if isinstance(A, RootGraph):
         root = A

@@ -26,9 +26,25 @@ def plot_witness(
     backend: Backend = "auto",
     kind: Kind = SIMPLE,
 ) -> Axes:
-    """Draw the forbidden subgraph in red, among up to 24 of its neighbours.
+    """Draw the witness of a refusal in red, among up to 24 of its neighbours.
 
-    Pass the `error` that `invert(A)` raised, to save finding it again.
+    Args:
+        A: Anything that `invert` takes.
+        ax: The axes to draw on. With None, a new figure is made.
+        error: What `invert(A)` raised, which saves finding it again.
+        backend: As in `invert`.
+        kind: As in `invert`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        ValueError: `A` is a line graph, or is malformed.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> ax = mg.plot.plot_witness(claw)
     """
     graph = admit_input(A, kind)
     if error is None:

@@ -27,28 +27,40 @@ def line_edge_index(
     shared: Literal["source", "target"] | None = None,
     kind: Kind = "directed",
 ) -> Any:
-    """The line graph's arcs as a sorted `(2, k)` int64 array, for graph neural networks.
+    """Pair the arcs that follow each other, for graph neural networks.
 
-    The result is of the same library as the input, and on the same device.
+    Inside `torch.compile` it runs as ordinary Python, so it cannot be used with `fullgraph=True`.
 
     Args:
         edge_index: A `(2, m)` array of NumPy, CuPy or Torch, whose column i is arc i; or a `Data`
-            or `Batch` of PyTorch Geometric. Parallel arcs stay apart.
+            or `Batch` of PyTorch Geometric. Unlike in its `LineGraph`, parallel arcs stay apart. A
+            negative id is a node like any other, and gets a warning, as it may be padding.
         backtracking: If False, an arc is not paired with one that leads straight back.
-        shifts: For a periodic graph, a row of whole numbers for each arc, which says how many
-            cells it crosses. An arc then leads straight back only if its shift is the opposite too.
-        shared: Pair the distinct arcs that leave one node, or that enter one, instead of those
-            that follow each other. With `backtracking=False`, parallel arcs are not paired.
+        shifts: For a crystal, a row of whole numbers for each arc, which says how many cells it
+            crosses. An arc then leads straight back only if its shift is the opposite too.
+            **Without it, `backtracking=False` also drops the paths to other images of one atom.**
+        shared: With "source" or "target", pair the distinct arcs that leave one node, or that enter
+            one. With `backtracking=False`, parallel arcs with the same shift are not paired.
         kind: With an undirected kind, each column is one edge, and each pair comes both ways.
 
-    >>> line_edge_index([[0, 1, 1], [1, 0, 2]]).tolist()
-    [[0, 0, 1], [1, 2, 0]]
-    >>> line_edge_index([[0, 1, 1], [1, 0, 2]], backtracking=False).tolist()
-    [[0], [2]]
-    >>> line_edge_index([[0, 1, 1], [1, 0, 2]], shared="source").tolist()
-    [[1, 2], [2, 1]]
-    >>> line_edge_index([[0, 0], [0, 0]], backtracking=False, shifts=[[1], [-1]]).tolist()
-    [[0, 1], [0, 1]]
+    Returns:
+        A sorted `(2, k)` int64 array, of the same library as the input and on the same device.
+
+    Raises:
+        InvalidGraphError: `edge_index` or `shifts` is malformed.
+        ValueError: `shifts` or `shared` comes with an undirected kind.
+        MemoryError: The result would not fit in memory.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> mg.line_edge_index([[0, 1, 1], [1, 0, 2]]).tolist()
+        [[0, 0, 1], [1, 2, 0]]
+        >>> mg.line_edge_index([[0, 1, 1], [1, 0, 2]], backtracking=False).tolist()
+        [[0], [2]]
+        >>> mg.line_edge_index([[0, 1, 1], [1, 0, 2]], shared="source").tolist()
+        [[1, 2], [2, 1]]
+        >>> mg.line_edge_index([[0, 0], [0, 0]], backtracking=False, shifts=[[1], [-1]]).tolist()
+        [[0, 1], [0, 1]]
     """
     require_choice("kind", kind, KINDS)
     if shared is not None:

@@ -61,32 +61,38 @@ def line_graph(
     node_weights: Any = None,
     dtype: DTypeLike | None = None,
 ) -> Any:
-    """The line graph as a SciPy CSR array, in which vertex i is edge i.
-
-    Its values are int8 ones by default. Products of those overflow past 127 without a warning, so
-    pass `dtype=float` if you will compute with the matrix.
+    """Build the line graph of a graph, in which vertex i is edge i.
 
     Args:
-        edges: Pairs of node ids or names; a pandas, polars or Arrow table of them; a sparse or
-            square adjacency matrix, whose edges count row by row; a NetworkX, igraph or rustworkx
-            graph; a `RootGraph`; a path; or what `read` returns.
+        edges: Pairs of node ids or names; a pandas, polars or Arrow table, or records; a sparse or
+            square adjacency matrix, whose entries count row by row; a graph of NetworkX, igraph,
+            rustworkx or PyTorch Geometric; a `RootGraph`; a path; or what `read` returns.
         kind: As in `invert`. With None it follows a graph object, and is otherwise "simple".
         backtracking: If False, a directed line graph leaves out each arc that leads straight back.
-        backend: "auto" is always a CPU's. "cupy" builds on a GPU, and gives CuPy's CSR of float32.
-        node_weights: An array by node id, or a mapping by name. Each entry is then the weight of
-            the node that its two edges share, or the sum if they share both.
+        backend: "auto" is always a CPU's. "cupy" builds on a GPU, and leaves the result there.
+        node_weights: A mapping or a Series by name; or an array by node id, or in the order of the
+            nodes of a graph object or a file. Each entry is then the weight of the node that its
+            two edges share, or the sum if they share both. Integers stay exact, and zeros are
+            stored.
         dtype: The type of the values. With weights, the default is one that holds them.
 
+    Returns:
+        A SciPy CSR array of int8 ones; or with "cupy", CuPy's of float32. **Products of int8
+        overflow past 127 without a warning**, so pass `dtype=float` if you will compute with it.
+
     Raises:
-        InvalidGraphError: An edge is no pair of nodes, or a loop or a repeat that `kind` forbids.
+        InvalidGraphError: An edge is no pair of nodes, or a loop or a repeat that `kind` forbids;
+            or a weight is missing, or a sum of two would overflow.
         MemoryError: The result would not fit in memory.
 
-    >>> line_graph([(10, 20), (20, 30), (30, 40)]).toarray().tolist()
-    [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
-    >>> line_graph([(10, 20), (20, 30), (30, 40)], kind="directed").toarray().tolist()
-    [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
-    >>> line_graph([("a", "b"), ("b", "c")], node_weights={"a": 1, "b": 5, "c": 1}).data.tolist()
-    [5, 5]
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> mg.line_graph([(10, 20), (20, 30), (30, 40)]).toarray().tolist()
+        [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+        >>> mg.line_graph([(10, 20), (20, 30), (30, 40)], kind="directed").toarray().tolist()
+        [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
+        >>> mg.line_graph([(0, 1), (1, 2), (2, 0)], node_weights=[0, 1, 2]).data.tolist()
+        [1, 0, 1, 2, 0, 2]
     """
     Options(kind=SIMPLE if kind is None else kind, backend=backend).checked()
     listed = admit_edges(edges, kind, backend == "cupy")

@@ -63,8 +63,18 @@ def read(
             They lie in [0, 1], and the diagonal is ignored unless the graph is directed.
         scores: The same for any real values, of which a higher one means more likely adjacent.
 
+    Returns:
+        A `FileGraph`, whose repr says how it was read.
+
     Raises:
         InvalidGraphError: The file is damaged, ambiguous or too large, or is no simple graph.
+        OSError: The file cannot be opened.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> graph = mg.read([{"source": "a", "target": "b"}, {"source": "b", "target": "c"}])
+        >>> graph.labels, graph.edges.tolist()
+        (['a', 'b', 'c'], [[0, 1], [1, 2]])
     """
     options = Options(
         format=format,

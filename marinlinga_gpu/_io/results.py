@@ -64,13 +64,15 @@ def read_root(path: str | os.PathLike[str]) -> RootGraph:
 
     Raises:
         InvalidGraphError: The file is damaged, or holds no root.
+        OSError: The file cannot be opened.
 
-    >>> import tempfile
-    >>> import marinlinga_gpu as mg
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     mg.write(f"{folder}/root.csv", mg.invert([[0, 1], [1, 0]]))
-    ...     mg.read_root(f"{folder}/root.csv")
-    RootGraph(3 nodes, 2 links, backend='file')
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     mg.write(f"{folder}/root.csv", mg.invert([[0, 1], [1, 0]]))
+        ...     mg.read_root(f"{folder}/root.csv")
+        RootGraph(3 nodes, 2 links, backend='file')
     """
     with opened(path, Options(), _ignore) as source:
         graph = _read_links(source)

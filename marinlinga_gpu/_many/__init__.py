@@ -43,22 +43,37 @@ def invert_many(
     kind: Kind = SIMPLE,
     max_pending: int | None = None,
 ) -> Iterator[RootGraph | Exception]:
-    """Yield each input's `RootGraph`, or the error that it met, in order.
+    """Invert many graphs, lazily and in order. A fault in one does not stop the others.
 
-    Small inputs are inverted many at a time, with the results that `invert` gives for each alone.
+    Small inputs are put side by side in one matrix, a *pack*, and inverted together. That is
+    several times quicker than a loop, and it makes small graphs worth sending to a GPU.
 
     Args:
-        inputs: Whatever `invert` takes, or paths; or a stack of shape `(b, n, n)`. A list, a tuple
-            or a stack is read ahead. Other iterables are taken only as results are.
-        backend: As in `invert`. If it is unavailable, the error is raised, not yielded.
-        executor: Runs the inversions. With None they run here.
-        k3, method, kind: As in `invert`.
-        max_pending: The most inputs that are taken ahead of their results, from any iterable. By
-            default an executor holds two tasks for each of its workers.
+        inputs: Things that `invert` takes; or a dense array of shape `(b, n, n)`. A list, a tuple
+            or an array is read ahead. Any other iterable is taken only as the results are, so it
+            is packed only if `max_pending` is given.
+        backend: As in `invert`. If a GPU's pack leaves a graph to the CPU, its root says so.
+        executor: A `concurrent.futures.Executor`, which is sent whole packs. With None, the
+            inversions run here.
+        k3: As in `invert`.
+        method: As in `invert`.
+        kind: As in `invert`.
+        max_pending: The most inputs that are taken ahead of their results, at least 1. By default
+            an executor holds two tasks for each of its workers.
 
-    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
-    >>> [type(result).__name__ for result in invert_many([[[0]], claw, "missing.mtx"])]
-    ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
+    Returns:
+        An iterator of what `invert` gives for each input alone: its `RootGraph`, or its error.
+
+    Raises:
+        TypeError: `inputs` is one path.
+        ValueError: An option is unknown or out of range.
+        BackendUnavailableError: The backend cannot run here.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> [type(result).__name__ for result in mg.invert_many([[[0]], claw, "missing.mtx"])]
+        ['RootGraph', 'NotALineGraphError', 'FileNotFoundError']
     """
     options = Options(kind=kind, backend=backend, k3=k3, method=method).checked()
     resolve_name(backend)  # which refuses an unknown name in the environment
@@ -126,14 +141,27 @@ def is_line_graph(A: object, backend: Backend = "auto", *, kind: Kind = SIMPLE) 
 def is_line_graph(
     A: object, backend: Backend = "auto", *, kind: Kind = SIMPLE
 ) -> bool | NDArray[np.bool_]:
-    """Whether `A` has a root. Malformed input raises `InvalidGraphError`, as in `invert`.
+    """Tell whether `A` has a root, without the cost of a proof that it has none.
 
-    For a stack of shape `(b, n, n)`, the result is a NumPy array of b bools.
+    Args:
+        A: Anything that `invert` takes; or a *stack*, which is a dense array of shape `(b, n, n)`.
+        backend: As in `invert`.
+        kind: As in `invert`.
 
-    >>> is_line_graph([[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]])
-    False
-    >>> is_line_graph([[[0, 1], [1, 0]], [[0, 0], [0, 0]]]).tolist()
-    [True, True]
+    Returns:
+        True or False. For a stack, a NumPy array of b bools.
+
+    Raises:
+        InvalidGraphError: `A`, or a graph of the stack, is malformed.
+        BackendUnavailableError: The backend cannot run here.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> mg.is_line_graph(claw)
+        False
+        >>> mg.is_line_graph([[[0, 1], [1, 0]], [[0, 0], [0, 0]]]).tolist()
+        [True, True]
     """
     options = Options(kind=kind, backend=backend, needs_root=False).checked()
     if is_three_dimensional(A):

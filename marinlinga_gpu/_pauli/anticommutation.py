@@ -19,20 +19,30 @@ _EXACT_IN_FLOAT32 = 1 << 24
 
 
 def anticommutation(terms: Any) -> Csr:
-    """A SciPy CSR array of int8 ones, which joins vertices i and j if those terms anticommute.
+    """Build the graph of which Pauli terms anticommute, to pass on with `kind="fermion"`.
+
+    Signs and coefficients are ignored. For terms on a few qubits each, time and memory follow the
+    number of pairs that overlap. Qiskit's labels put qubit 0 last, so its objects cannot be mixed
+    with strings such as "XXIZ". Cirq's qubits are no numbers, so it mixes only with mappings.
 
     Args:
         terms: Strings such as "XXIZ", whose first letter is on qubit 0, or "X0 Y3"; mappings from
             any qubits to letters; an operator of Qiskit, OpenFermion, PennyLane or Cirq; or a list
-            of their single terms, or of Stim's. Signs and coefficients do not matter.
+            of their single terms, or of Stim's.
+
+    Returns:
+        A SciPy CSR array of int8 ones, in which vertex i is term i. For PennyLane that is the order
+        of `pauli_rep`, but a `Hamiltonian` of single words keeps its `terms()`, with any repeats.
 
     Raises:
         InvalidGraphError: A term has a bad letter or length. The message names it.
 
-    >>> anticommutation(["XX", "ZI", "Z0 Z1"]).toarray().tolist()
-    [[0, 1, 0], [1, 0, 0], [0, 0, 0]]
-    >>> anticommutation([{"left": "X", "right": "X"}, {"left": "Z"}]).toarray().tolist()
-    [[0, 1], [1, 0]]
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> mg.anticommutation(["XX", "ZI", "Z0 Z1"]).toarray().tolist()
+        [[0, 1, 0], [1, 0, 0], [0, 0, 0]]
+        >>> mg.anticommutation([{"left": "X", "right": "X"}, {"left": "Z"}]).toarray().tolist()
+        [[0, 1], [1, 0]]
     """
     from scipy.sparse import hstack
 

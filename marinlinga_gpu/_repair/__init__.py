@@ -54,17 +54,21 @@ def repair(
             the time. There are then no witnesses, and the bound is 0.
 
     Returns:
-        The root, the edits and their proof.
+        A `Repair`, with the root, the edits and their proof. One input always gives one result, and
+        a true line graph gives the root that `invert` gives.
 
     Raises:
-        InvalidGraphError: `A` is malformed.
+        InvalidGraphError: `A` is malformed, or the edits would not fit in memory.
+        ValueError: The price is not positive, or the options do not go together.
 
-    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
-    >>> mended = repair(claw)
-    >>> mended.cost, mended.lower_bound, mended.witnesses
-    (1, 1, [(0, 1, 2, 3)])
-    >>> repair(claw, remove_cost=0.5)
-    Repair(0 added, 1 removed, cost=0.5, lower_bound=0.5, remove_cost=0.5)
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> mended = mg.repair(claw)
+        >>> mended.cost, mended.lower_bound, mended.witnesses
+        (1, 1, [(0, 1, 2, 3)])
+        >>> mg.repair(claw, remove_cost=0.5)
+        Repair(0 added, 1 removed, cost=0.5, lower_bound=0.5, remove_cost=0.5)
     """
     options = Options(
         kind=kind,

@@ -44,25 +44,28 @@ def line_subgraph(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> RootGr
     """Go through the vertices, and keep each one with which those kept so far still have a root.
 
     The result is maximal: no dropped vertex could be added. It is not maximum: another order may
-    keep more. The work is sequential, so it runs compiled on the host, wherever `A` is.
+    keep more. The work is linear and sequential, so it runs compiled on the host, wherever `A` is.
 
     Args:
         A: Anything that `invert` takes.
-        weights: A real number for each vertex, in order or as a mapping from its name. The
-            greatest goes first, and ties go by index.
+        weights: A real number for each vertex, in order or as a mapping from its name. A pandas
+            Series goes by name if its index has every label. The greatest goes first, and ties go
+            by index. A negative weight is a small one, so pass `abs(coefficients)`.
         kind: "simple", "multigraph" or "fermion".
 
     Returns:
-        The verified root that `invert` gives for the kept vertices, which are its `vertices`.
+        The `RootGraph` that `invert` gives for the kept vertices, which are its `vertices`.
 
     Raises:
         InvalidGraphError: `A` or `weights` is malformed.
 
-    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
-    >>> line_subgraph(claw).vertices.tolist()
-    [0, 1, 2]
-    >>> line_subgraph(claw, [0, 1, 1, 1]).vertices.tolist()
-    [1, 2, 3]
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> mg.line_subgraph(claw).vertices.tolist()
+        [0, 1, 2]
+        >>> mg.line_subgraph(claw, [0, 1, 1, 1]).vertices.tolist()
+        [1, 2, 3]
     """
     options = Options(kind=kind, backend="numba", way_on=DROP).checked()
     return drop_misfits(A, weights, options)
@@ -73,9 +76,24 @@ def line_subgraph(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> RootGr
 def line_partition(A: Any, weights: Any = None, *, kind: Kind = SIMPLE) -> list[RootGraph]:
     """Take `line_subgraph`, and again of what is left, until each vertex is in one root.
 
-    >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
-    >>> [root.vertices.tolist() for root in line_partition(claw)]
-    [[0, 1, 2], [3]]
+    That need not give the fewest parts.
+
+    Args:
+        A: Anything that `invert` takes.
+        weights: As in `line_subgraph`.
+        kind: As in `line_subgraph`.
+
+    Returns:
+        A list with the verified `RootGraph` of each part, in the order that they were taken.
+
+    Raises:
+        InvalidGraphError: `A` or `weights` is malformed.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> claw = [[0, 1, 1, 1], [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]]
+        >>> [root.vertices.tolist() for root in mg.line_partition(claw)]
+        [[0, 1, 2], [3]]
     """
     options = Options(kind=kind, way_on=DROP).checked()
     graph, order = _admit(A, weights, options.kind)

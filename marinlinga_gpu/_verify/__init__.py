@@ -19,13 +19,23 @@ from .roots import as_root, check_root
 
 @untraced
 def verify(A: Any, result: Any, *, kind: Kind | None = None, backend: Backend = "auto") -> None:
-    """Check that a result is right for `A`. It never searches for the root of `A`.
+    """Check that a result is right for `A`, without searching for the root of `A`.
+
+    - A root is right if its line graph is `A`. For a line subgraph, only its own vertices count.
+    - A repair is right if its edits lead from `A` to its root, its cost is theirs, and its
+      witnesses hold and prove its lower bound. A file of edits holds no root, so when it is checked
+      alone, the edited graph is inverted. A batch's root is taken with the edits beside it.
+    - A refusal is right if its witness has no root.
+
+    A file does not say that its root is that of a line subgraph. One that lacks vertices passes
+    only if the first of those would not fit, which tells it from a file that has lost rows. A later
+    part of `line_partition` need not pass that test, so check it before you store it.
 
     Args:
         A: Anything that `invert` takes.
-        result: A `RootGraph`, also that of a line subgraph; a `Repair`; a `NotALineGraphError`; the
-            path of a stored root, witness or list of edits; or an `(n, 2)` array from any tool,
-            whose row i holds the two nodes of vertex i. If both have names, they are matched.
+        result: A `RootGraph`, a `Repair` or a `NotALineGraphError`; the path of a stored root,
+            witness or list of edits; or an `(n, 2)` array from any tool, whose row i holds the two
+            nodes of vertex i. If both sides have names, the vertices are matched by name.
         kind: As in `invert`. With None it is the result's own, or "simple" for an array.
         backend: As in `invert`.
 
@@ -37,12 +47,11 @@ def verify(A: Any, result: Any, *, kind: Kind | None = None, backend: Backend = 
             differs from `A`, or the other cause.
         InvalidGraphError: `A` is malformed.
 
-    >>> path = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
-    >>> verify(path, [[10, 20], [20, 30], [30, 40]])
-    >>> verify(path, [[10, 20], [20, 30], [30, 10]])
-    Traceback (most recent call last):
-    marinlinga_gpu.VerificationError: vertices 0 and 2 are not adjacent in the input, but are by \
-their links (10, 20) and (30, 10)
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> path = [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+        >>> mg.verify(path, [[10, 20], [20, 30], [30, 40]])
+        >>> mg.verify(path, mg.invert(path))
     """
     claim = as_claim(result)
     if kind is None:

@@ -1,13 +1,13 @@
 """The manual's code, the docstrings' examples and `examples/` all run, and say what they claim."""
 
 import doctest
-import importlib
-import pkgutil
+import inspect
 import re
 import runpy
 from contextlib import nullcontext
 
 import pytest
+from matplotlib import pyplot
 
 import marinlinga_gpu as mg
 
@@ -15,17 +15,43 @@ from .. import judge
 from ..cuda_emulator import emulated_cupy
 
 PAGES = [judge.ROOT / "README.md", *sorted((judge.ROOT / "docs").glob("*.md"))]
+PAGES.append(judge.ROOT / "bench" / "README.md")
+REFERENCE = judge.ROOT / "docs" / "api.md"  # whose examples are those of the docstrings
 RECIPES = judge.ROOT / "docs" / "recipes.md"
 
 
-def test_docstring_examples():
-    modules = [
-        mg.__name__,
-        *(m.name for m in pkgutil.walk_packages(mg.__path__, f"{mg.__name__}.")),
-    ]
-    results = [doctest.testmod(importlib.import_module(name)) for name in modules]
-    assert sum(result.failed for result in results) == 0
-    assert sum(result.attempted for result in results) >= 15
+def public_things():
+    things = {name: getattr(mg, name) for name in mg.__all__}
+    things |= {name: getattr(mg.plot, name) for name in mg.plot.__all__}
+    for name, thing in things.items():
+        if inspect.isfunction(thing) or inspect.isclass(thing):
+            yield pytest.param(thing, id=name)
+        if inspect.isclass(thing):
+            for method_name, method in vars(thing).items():
+                if inspect.isfunction(method) and not method_name.startswith("_"):
+                    yield pytest.param(method, id=f"{name}.{method_name}")
+
+
+@pytest.mark.parametrize("thing", [pytest.param(mg, id="package"), *public_things()])
+def test_the_example_in_help_runs_as_it_stands(thing):
+    test = doctest.DocTestParser().get_doctest(inspect.getdoc(thing), {}, thing.__name__, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    pyplot.close("all")
+    assert failed == 0
+    assert attempted >= 2
+
+
+@pytest.mark.parametrize("thing", list(public_things()))
+def test_help_is_complete(thing):
+    text = inspect.getdoc(thing)
+    if inspect.isclass(thing):
+        names = [name for name in inspect.get_annotations(thing) if not name.startswith("_")]
+    else:
+        names = [name for name in inspect.signature(thing).parameters if name != "self"]
+        assert "\nReturns:\n" in text
+        is_method = "." in thing.__qualname__
+        assert "\nRaises:\n" in text or is_method or not names
+    assert [name for name in names if f"\n    {name}: " not in text] == []
 
 
 def run_examples(text, name):
@@ -40,7 +66,7 @@ def run_examples(text, name):
 
 def test_code_in_the_manual(monkeypatch, device):
     monkeypatch.chdir(judge.ROOT)
-    pages = (page for page in PAGES if page != RECIPES)
+    pages = (page for page in PAGES if page not in (RECIPES, REFERENCE))
     assert sum(run_examples(page.read_text("utf-8"), page.name) for page in pages) > 15
 
 
@@ -72,12 +98,13 @@ def test_links_in_the_manual():
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
                 slugs = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+                slugs += [f"{slug}-1" for slug in slugs if slugs.count(slug) > 1]
                 assert anchor in slugs, f"{page.name}: {file}#{anchor}"
 
 
-def test_every_public_name_is_documented():
-    api = (judge.ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in [*mg.__all__, *mg.plot.__all__] if name not in api] == []
+def test_every_public_name_is_in_the_reference():
+    headings = re.findall(r"(?m)^### `(\w+)`", REFERENCE.read_text("utf-8"))
+    assert sorted(headings) == sorted([*mg.__all__, *mg.plot.__all__])
 
 
 @pytest.mark.parametrize(
@@ -107,7 +134,15 @@ def test_a_users_type_checker(tmp_path):
         "root = mg.invert([[0]], mg.available_backends()[0], 'star', method='local')\n"
         "mg.plot.plot_root(mg.line_graph(root, kind=root.kind))\n"
         "mg.invert([[0]], kind='multi')\n"
+        "def run(kind: mg.Kind, method: mg.Method, backend: mg.Backend) -> mg.RootGraph:\n"
+        "    return mg.invert([[0]], backend, method=method, kind=kind)\n"
+        "run('fermion', 'search', 'auto')\n"
+        "verdict: bool = mg.is_line_graph([[0]])\n"
+        "text: str = mg.is_line_graph('graph.mtx')\n"
+        "mg.is_line_graph([[[0]]]).nonzero()\n"
+        "mg.is_line_graph([[[0]]]).upper()\n"
+        "mg.line_graph(root).upper()\n"
     )
     flags = "--follow-imports=silent", f"--cache-dir={tmp_path}", "--config-file="
     found = judge.run_python("-m", "mypy", *flags, script).stdout
-    assert re.findall(r":(\d+): error", found) == ["4"], found
+    assert re.findall(r":(\d+): error", found) == ["4", "7", "9", "11", "12"], found

@@ -51,9 +51,21 @@ def write(path: str | os.PathLike[str], graph: Any, *, kind: Kind | None = None)
         graph: A `RootGraph`; or anything that `invert` takes, of which edges and names are saved.
         kind: "directed" keeps a matrix's directions. By default it is undirected, as in `invert`.
 
+    Returns:
+        Nothing. Whatever the file cannot keep, such as values, is reported as a warning.
+
     Raises:
         ValueError: The format cannot hold the graph, or there is no such format.
         OSError: The file cannot be written.
+
+    Examples:
+        >>> import marinlinga_gpu as mg
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "root.csv")
+        ...     mg.write(path, mg.invert([[0, 1], [1, 0]]))
+        ...     path.read_text().split()
+        ['source,target,link', '0,1,0', '0,2,1']
     """
     if kind is not None:
         require_choice("kind", kind, KINDS)
