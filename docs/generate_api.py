@@ -4,6 +4,7 @@ import argparse
 import inspect
 import re
 import sys
+import textwrap
 from operator import attrgetter
 from pathlib import Path
 
@@ -34,7 +35,7 @@ SECTIONS = {
 }
 STYLE: ConfigDict = {
     "heading_level": 3,
-    "line_length": 200,
+    "line_length": 1000,  # or the text would depend on which formatter is installed
     "members_order": "source",
     "merge_init_into_class": False,
     "inherited_members": False,
@@ -81,7 +82,12 @@ def _entry(parsed: griffe.Object, running: object) -> str:
     text = re.sub(r"</?code>", "`", text)
     text = text.replace("**Examples:**\n\n", "")
     text = text.replace("**Returns:**\n\n- ", "**Returns:** ")
+    text = re.sub(r"(?<=```python\n).*", _wrapped, text)
     return text.strip()
+
+
+def _wrapped(signature: re.Match[str]) -> str:
+    return textwrap.fill(signature[0], 90, subsequent_indent="    ")
 
 
 def _hide_private_names(parsed: griffe.Object, running: object) -> None:

@@ -208,7 +208,7 @@ def no_warm_up(monkeypatch):
 
 @pytest.mark.thorough
 def test_doctor_without_cusparse(run, no_cusparse, no_warm_up, monkeypatch):
-    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS_IN_A_FILE", 400)
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS", 400)
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed._MOST_ROUNDS", 1)
     status, out, _ = run("doctor", "--speed")
     assert (status, out.count(": ok\n")) == (0, 3)
@@ -230,7 +230,7 @@ def test_doctor(run, device, no_warm_up, monkeypatch):
 
 def test_doctor_times_each_backend(run, cupy, no_warm_up, monkeypatch):
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.failures", lambda backend: [])
-    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS_IN_A_FILE", 400)
+    monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed.LINKS", 400)
     monkeypatch.setattr("marinlinga_gpu._cli.doctor.speed._MOST_ROUNDS", 1)
     status, out, _ = run("doctor", "--speed")
     _, _, *rows = (line[2:-2].split(" | ") for line in out.splitlines() if line.startswith("|"))

@@ -121,15 +121,15 @@ def test_the_cache_is_keyed_on_all_that_compiled_code_draws_on():
 
 
 def test_one_name_means_one_thing():
-    homes = defaultdict(list)
+    homes = defaultdict(set)
     for path, tree in parsed(PACKAGE).items():
         if path.name == "_networkx_backend.py":  # whose names are NetworkX's
             continue
         for node in tree.body:
             if isinstance(node, ast.ClassDef):
-                homes[node.name.lstrip("_")].append(path)
+                homes[node.name.lstrip("_")].add(path)
             elif isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
-                homes[node.name].append(path)
+                homes[node.name].add(path)
     shared = {name: paths for name, paths in homes.items() if len(paths) > 1}
     assert "sweep" in shared
     # Backends may each have their form of one step.
