@@ -105,15 +105,18 @@ def root_of(source: Any, options: Options) -> RootGraph:
 
 def has_root(source: Any, options: Options) -> bool:
     """Whether one graph has a root, with options that are checked already."""
-    attempt = try_to_invert(admit_input(source, options.kind), options)
+    attempt = try_to_invert(admit_input(source, options.kind), options, by_any_method=True)
     return attempt.edges is not None
 
 
-def try_to_invert(graph: Graph, options: Options) -> Attempt[Any]:
-    """The whole way from a matrix to a verified root."""
+def try_to_invert(graph: Graph, options: Options, by_any_method: bool = False) -> Attempt[Any]:
+    """The whole way from a matrix to a verified root.
+
+    Where the numbers of the nodes do not matter, `by_any_method` lets the engine take its quicker.
+    """
     engine, graph = choose_engine(options.backend, graph)
     traits = TRAITS[graph.kind]
-    method = options.method if options.needs_root else engine.quicker_method(graph)
+    method = engine.quicker_method(graph) if by_any_method else options.method
     k3_triangle = options.k3 == "triangle"
     with engine.running(graph):
         if method == "sweep" and not traits.has_parallels:

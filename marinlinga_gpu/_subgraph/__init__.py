@@ -159,7 +159,7 @@ def _keep_by_asking(graph: Graph, order: HostArray) -> _Kept:
     For a few vertices that is done before Numba has loaded. A test holds both ways to one result.
     """
     cells = to_csr(simple_lam(graph)).toarray()
-    options = Options(kind=graph.kind, backend="numpy", needs_root=False)
+    options = Options(kind=graph.kind, backend="numpy")
     is_kept = np.zeros(len(order), bool)
     for vertex in order:
         is_kept[vertex] = True

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 
 import marinlinga_gpu as mg
 from marinlinga_gpu._backends.choice import load_engine
+from marinlinga_gpu._cli import main
 from marinlinga_gpu._graph import KINDS
 
 from .. import judge
@@ -79,6 +80,14 @@ def test_it_never_searches(monkeypatch):
     with pytest.raises(TypeError):
         mg.invert(dense, backend="numpy")
     assert mg.verify(dense, root, backend="numpy") is None
+
+
+def test_edits_alone_are_checked_by_the_quicker_method(tmp_path, monkeypatch):
+    claw, edits = tmp_path / "claw.txt", tmp_path / "edits.csv"
+    claw.write_text("0 1\n0 2\n0 3\n")
+    assert main(["invert", str(claw), "--repair", "--edits", str(edits)]) == 0
+    monkeypatch.setattr(type(load_engine("numpy")), "sweep", None)
+    assert mg.verify(claw, edits, backend="numpy") is None
 
 
 @pytest.mark.parametrize(
