@@ -64,6 +64,15 @@ class Traits(NamedTuple):
         """Whether there are twins that are not adjacent."""
         return self.has_twins and not self.parallels_meet
 
+    @property
+    def entries_per_pair(self) -> int:
+        """How many entries of the matrix stand for one pair of vertices."""
+        return 1 if self.is_directed else 2
+
+    def count_cells(self, n: int) -> int:
+        """How many cells of an n x n matrix may hold an entry."""
+        return n * n if self.is_directed else n * (n - 1)
+
 
 TRAITS: dict[str, Traits] = {
     SIMPLE: Traits(),
@@ -178,6 +187,11 @@ class Graph:
     known_simple: bool = False
     kind: Kind = SIMPLE
     parts: HostArray | None = None
+
+    @property
+    def may_need_mending(self) -> bool:
+        """Whether it may be one-sided or malformed. A directed matrix is taken as it is."""
+        return not self.known_simple and not TRAITS[self.kind].is_directed
 
     def label(self, vertex: int) -> Hashable:
         if self.labels is None:

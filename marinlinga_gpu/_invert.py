@@ -115,18 +115,17 @@ def try_to_invert(graph: Graph, options: Options, by_any_method: bool = False) -
     Where the numbers of the nodes do not matter, `by_any_method` lets the engine take its quicker.
     """
     engine, graph = choose_engine(options.backend, graph)
-    traits = TRAITS[graph.kind]
     method = engine.quicker_method(graph) if by_any_method else options.method
     k3_triangle = options.k3 == "triangle"
     with engine.running(graph):
-        if method == "sweep" and not traits.has_parallels:
+        if method == "sweep" and not TRAITS[graph.kind].has_parallels:
             lam, proposed = engine.compact_and_sweep(graph, k3_triangle)
             edges = _if_verified(engine, lam, proposed)
         else:
             lam = engine.compact(graph)
             edges = find_root(engine, graph, lam, method, k3_triangle)
         # Success proves the input well formed, so only a failure pays for looking at it.
-        if edges is None and not graph.known_simple and not traits.is_directed:
+        if edges is None and graph.may_need_mending:
             mended = engine.mend(graph, lam)
             if mended is not lam:
                 lam = mended

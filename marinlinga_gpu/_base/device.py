@@ -132,6 +132,11 @@ def upload(cp: ModuleType, array: HostArray) -> Array:
     return copy
 
 
+def placed_for(xp: ModuleType, array: HostArray) -> Array:
+    """The array itself for NumPy, or a copy on the current device for CuPy."""
+    return array if xp is np else upload(xp, array)
+
+
 def on_this_stream(work: Callable[[], _Result], device: Any = None) -> Callable[[], _Result]:
     """Bind `work` to this thread's device and stream, as another thread would have its own."""
     cp = load_cupy()

@@ -7,6 +7,7 @@ from types import ModuleType
 import numpy as np
 
 from .._base.arrays import side_by_side, starts_of
+from .._base.device import placed_for
 from .._base.machine import require_memory
 from .._gate.device import host_values
 from .._graph import DIRECTED, Array, Lam, index_type_for
@@ -42,7 +43,7 @@ def blocks(steps: Steps, plan: Plan) -> Iterator[tuple[int, Lam]]:
         indptr = row_starts.clip(start, stop) - start
         indptr = indptr.astype(index_type_for(stop - start))
         indices = steps.xp.empty(stop - start, np.int32)
-        _fill(steps, plan, Lam(steps.xp.asarray(indptr), indices), slice(first, last))
+        _fill(steps, plan, Lam(placed_for(steps.xp, indptr), indices), slice(first, last))
         yield first, Lam(indptr[first : last + 1], host_values(indices))
 
 

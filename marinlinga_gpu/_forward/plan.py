@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import lowest_with_key, side_by_side, starts_of, tally
-from .._base.device import upload
+from .._base.device import placed_for
 from .._base.edges import arc_keys, number_ids, with_loops_opened
 from .._base.limits import require_room_for
 from .._graph import DIRECTED, ONWARD, TRAITS, Array, EdgeList, Lam
@@ -117,9 +117,7 @@ def _numbered(xp: ModuleType, ids: Array) -> tuple[Array, int]:
         ends = lowest_with_key(xp, xp.ascontiguousarray(ids).ravel())
         return ends.reshape(-1, 2), ids.size
     edges, n_nodes = _numbered_on_host(ids)
-    if xp is not np:
-        edges = upload(xp, edges)
-    return edges, n_nodes
+    return placed_for(xp, edges), n_nodes
 
 
 def _numbered_on_host(ids: Array) -> tuple[Array, int]:

@@ -101,7 +101,7 @@ def remark_on_probabilities(graph: Graph, n_adjacent: int) -> str | None:
     n_listed = np.count_nonzero(values)
     if n_listed and not n_adjacent:
         return f"no probability is above the threshold, so no pair is adjacent; {TRY_SCORES}"
-    n_cells = n * n if TRAITS[graph.kind].is_directed else n * (n - 1)
+    n_cells = TRAITS[graph.kind].count_cells(n)
     if 2 * n_listed < n_cells and has_fractions(values):
         return f"most pairs are not listed, and count as having no chance at all; {TRY_SCORES}"
     return None

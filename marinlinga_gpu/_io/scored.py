@@ -65,8 +65,7 @@ class ScoredGraph(FileGraph):
 
     def _counted(self, kind: Kind) -> Counted:
         graph = self._to_graph(kind)
-        entries_per_edge = 1 if TRAITS[kind].is_directed else 2
-        return Counted(graph, graph.matrix.nnz // entries_per_edge)
+        return Counted(graph, graph.matrix.nnz // TRAITS[kind].entries_per_pair)
 
 
 class ScoredMatrix(ScoredGraph):

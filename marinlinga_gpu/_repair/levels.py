@@ -70,12 +70,12 @@ def levels_of_scores(matrix: Csr, kind: Kind, n_best: int = 0) -> Levels:
     n = matrix.shape[0]
     values, counts = np.unique(matrix.data, return_counts=True)
     ranks = matrix.nnz - np.cumsum(counts) + counts / 2  # of the middle of each tie, from the top
-    first_size = n / 2 * _entries_per_pair(kind)
+    first_size = n / 2 * TRAITS[kind].entries_per_pair
     bins = np.floor(np.log1p(ranks * (_GROWTH - 1) / first_size) / np.log(_GROWTH))
-    bins += ranks > n_best * _entries_per_pair(kind)
+    bins += ranks > n_best * TRAITS[kind].entries_per_pair
     is_listed = ranks <= _MOST_ENTRIES_PER_LINK * n
     is_listed[-1:] = True  # however many share the best score
-    if matrix.nnz == _count_pairs(n, kind) * _entries_per_pair(kind):
+    if matrix.nnz == TRAITS[kind].count_cells(n):
         is_listed &= values > values[:1]  # with no pair left out, the lowest take the level 0
     _, starts = np.unique(bins[is_listed], return_index=True)
     least_values = np.sort(values[is_listed][starts])
@@ -88,14 +88,7 @@ def _levels(matrix: Csr, levels: HostArray, kind: Kind) -> Levels:
 
     listed = csr_array((levels, matrix.indices, matrix.indptr), matrix.shape, copy=True)
     listed.eliminate_zeros()
-    sizes = np.bincount(listed.data, minlength=1) // _entries_per_pair(kind)
-    sizes[0] = _count_pairs(matrix.shape[0], kind) - sizes.sum()
+    sizes = np.bincount(listed.data, minlength=1) // TRAITS[kind].entries_per_pair
+    n_pairs = TRAITS[kind].count_cells(matrix.shape[0]) // TRAITS[kind].entries_per_pair
+    sizes[0] = n_pairs - sizes.sum()
     return Levels(listed, sizes)
-
-
-def _entries_per_pair(kind: Kind) -> int:
-    return 1 if TRAITS[kind].is_directed else 2
-
-
-def _count_pairs(n: int, kind: Kind) -> int:
-    return n * n if TRAITS[kind].is_directed else n * (n - 1) // 2

@@ -57,7 +57,7 @@ def probabilities_of(graph: Graph, price: Price) -> Probabilities:
     if not isinstance(price, str):
         return Probabilities(graph.matrix, price, is_by_log_odds=False)
     n = graph.matrix.shape[0]
-    n_cells = n * n if TRAITS[graph.kind].is_directed else n * (n - 1)
+    n_cells = TRAITS[graph.kind].count_cells(n)
     mean = float(graph.matrix.sum()) / max(n_cells, 1)
     # A pair that is more likely than not stays adjacent, even if most others are more so.
     base_rate = min(max(mean, _LEAST_BASE_RATE), 0.5)

@@ -23,7 +23,7 @@ def check_refusal(graph: Graph, refusal: NotALineGraphError, backend: Backend) -
     members, places = np.unique(witness, return_inverse=True)
     with engine.running(graph):
         lam = engine.compact(graph)
-        if not TRAITS[graph.kind].is_directed and not graph.known_simple:
+        if graph.may_need_mending:
             lam = engine.mend(graph, lam)
         adjacency = engine.induced(lam, members) if len(members) else np.empty((0, 0), bool)
     if not holds(adjacency[np.ix_(places, places)], graph.kind):

@@ -9,7 +9,7 @@ from .._backends.choice import choose_engine, simple_lam
 from .._backends.protocol import Engine, LamT
 from .._backends.vectorised.rows import are_adjacent
 from .._base.arrays import tally
-from .._base.device import upload
+from .._base.device import placed_for
 from .._base.edges import find_repeat, number_ids, pair_keys, with_loops_opened
 from .._errors import VerificationError
 from .._gate.device import host_values
@@ -79,14 +79,14 @@ def check_edges(graph: Graph, edges: HostArray, backend: Backend) -> None:
         lam = engine.compact(graph)
         if _fits(engine, lam, ends, graph.kind):
             return
-        if not TRAITS[graph.kind].is_directed and not graph.known_simple:
+        if graph.may_need_mending:
             mended = engine.mend(graph, lam)
             if mended is not lam and _fits(engine, mended, ends, graph.kind):
                 return
             lam = mended
         if not TRAITS[graph.kind].has_parallels:
             _refuse_repeats(graph, ends)
-            link = engine.first_misfit(lam, _beside(engine, ends))
+            link = engine.first_misfit(lam, placed_for(engine.xp, ends))
         else:
             link = int(_misfits(engine, lam, ends, graph.kind).argmax())  # wait
         assert link is not None, "edges that do not fit have a misfit"
@@ -116,22 +116,18 @@ def _as_backends_take_them(edges: HostArray, graph: Graph) -> HostArray:
     return ends
 
 
-def _beside(engine: Engine[LamT], array: HostArray) -> Any:
-    return array if engine.xp is np else upload(engine.xp, array)
-
-
 def _fits(engine: Engine[LamT], lam: LamT, ends: HostArray, kind: Kind) -> bool:
     if not TRAITS[kind].has_parallels:
-        return engine.verify(lam, _beside(engine, ends))
+        return engine.verify(lam, placed_for(engine.xp, ends))
     return not _misfits(engine, lam, ends, kind).any()  # wait
 
 
 def _misfits(engine: Engine[LamT], lam: LamT, ends: HostArray, kind: Kind) -> Any:
     """For each link, whether its row is wrong."""
-    edges = _beside(engine, ends)
+    edges = placed_for(engine.xp, ends)
     if TRAITS[kind].is_directed:
         return directed.misfit_arcs(engine, lam, edges)
-    originals = engine.lowest_with_hash(_beside(engine, pair_keys(ends).view(np.uint64)))
+    originals = engine.lowest_with_hash(placed_for(engine.xp, pair_keys(ends).view(np.uint64)))
     copies = tally(engine.xp, originals, len(ends)).take(originals)
     return twins.misfits_of_copies(engine, lam, edges, copies, kind)
 

@@ -161,7 +161,7 @@ class NumbaEngine(KindLoops, Engine[HostLam]):
             return "sweep"
         n, n_entries = graph.matrix.shape[0], len(graph.matrix.data)
         is_thin = n_entries < _SHORT_ROW * n
-        if is_thin and len(split_range(n, n_entries + _ENTRIES_PER_ROW * n)) > 1:
+        if is_thin and len(_spans_of_rows(n, n_entries)) > 1:
             return "local"
         return "sweep"
 
@@ -222,8 +222,11 @@ def _checks_that_a_sweep_hides(lam: Lam) -> list[Callable[[], bool]]:
 
 
 def _spans(lam: HostLam) -> list[tuple[int, int]]:
-    n = _n_links(lam)
-    return split_range(n, _size(lam) + _ENTRIES_PER_ROW * n)
+    return _spans_of_rows(_n_links(lam), _size(lam))
+
+
+def _spans_of_rows(n: int, n_entries: int) -> list[tuple[int, int]]:
+    return split_range(n, n_entries + _ENTRIES_PER_ROW * n)
 
 
 def _is_orderly(lam: HostLam) -> bool:
