@@ -45,10 +45,10 @@ def against_a_loop(settings: Settings) -> Iterator[Row]:
         with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
             yield race("a stack, on two workers of Dask", valid, None, client.get_executor())
     for name, stack in ("valid", valid), ("2% refused", mixed), ("all refused", refused):
-        yield _many(f"is_line_graph of a stack, {name}", stack, settings.backend, rounds)
+        yield _verdicts(f"is_line_graph of a stack, {name}", stack, settings.backend, rounds)
 
 
-def _many(name: str, stack: Any, backend: Backend, rounds: int) -> Row:
+def _verdicts(name: str, stack: Any, backend: Backend, rounds: int) -> Row:
     def loop() -> list[bool]:
         return [mg.is_line_graph(cells, backend) for cells in stack]
 

@@ -8,12 +8,7 @@ import numpy as np
 
 from .._backends.choice import load_engine, resolve_name
 from .._base.device import on_device
-from .._graph import (
-    Array,
-    Backend,
-    EdgeList,
-    Lam,
-)
+from .._graph import Array, Backend, EdgeList, Lam
 
 _WORK_PER_EDGE = 200  # in the command; rows may be long
 

@@ -193,7 +193,7 @@ def numbered_root(
 
     # The caller's options would turn the values into ones.
     entries = coo_array(MatrixGraph(matrix, Options(kind=kind))._graph.matrix)
-    kept = np.flatnonzero((entries.row < entries.col) | (TRAITS[kind].is_directed))
+    kept = np.flatnonzero((entries.row < entries.col) | TRAITS[kind].is_directed)
     by_link = kept[np.argsort(entries.data[kept])]
     if labels is not None and len(labels) != len(by_link):
         raise InvalidGraphError(f"there are {len(labels)} labels for {len(by_link)} links")

@@ -11,13 +11,7 @@ from .._base.arrays import starts_of
 from .._errors import taking_no_directed_kind
 from .._gate import on_host
 from .._gate.tensors import untraced
-from .._graph import (
-    SIMPLE,
-    Graph,
-    HostArray,
-    Kind,
-    to_csr,
-)
+from .._graph import SIMPLE, Graph, HostArray, Kind, to_csr
 from .._invert import has_root, root_of
 from .._io.inputs import admit_input
 from .._options import DROP, Options

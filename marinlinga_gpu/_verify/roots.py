@@ -13,14 +13,7 @@ from .._base.device import placed_for
 from .._base.edges import find_repeat, number_ids, pair_keys, with_loops_opened
 from .._errors import VerificationError
 from .._gate.device import host_values
-from .._graph import (
-    TRAITS,
-    Backend,
-    Graph,
-    HostArray,
-    Kind,
-    to_csr,
-)
+from .._graph import TRAITS, Backend, Graph, HostArray, Kind, to_csr
 from .._io.results import STORED
 from .._kinds import directed, twins
 from .._root import RootGraph
@@ -191,11 +184,10 @@ def _has_a_place(ends: HostArray, is_neighbour: HostArray, kind: Kind) -> bool:
         others = unexplained[0].tolist() if len(unexplained) else [new_node]
         for other in set(others) - {node}:
             is_at_other = (ends == other).any(axis=1)
-            meets = (
-                is_at_node | is_at_other
-                if TRAITS[kind].parallels_meet
-                else is_at_node != is_at_other
-            )
+            if TRAITS[kind].parallels_meet:
+                meets = is_at_node | is_at_other
+            else:
+                meets = is_at_node != is_at_other
             is_repeat = not TRAITS[kind].has_parallels and (is_at_node & is_at_other).any()
             if not is_repeat and np.array_equal(meets, is_neighbour):
                 return True

@@ -20,11 +20,11 @@ _WORK_PER_BYTE = 8
 
 
 class Passed(NamedTuple):
-    """A line that was not refused. Unless it `has_small_root`, it is blank, large or faulty."""
+    """A line that was not refused. Unless it `has_root`, it is blank, large or faulty."""
 
     place: int
     text: bytes
-    has_small_root: bool
+    has_root: bool
 
 
 def sift(block: bytes) -> tuple[int, list[Passed]]:
@@ -38,9 +38,9 @@ def sift(block: bytes) -> tuple[int, list[Passed]]:
 
     def sift_span(start: int, stop: int) -> tuple[int, list[list[int]]]:
         rows = np.empty(_MOST_VERTICES, uint64)
-        room = workspace_for(_MOST_VERTICES, _MOST_VERTICES**2)
+        workspace = workspace_for(_MOST_VERTICES, _MOST_VERTICES**2)
         found = np.empty((stop - start, 4), np.int32)
-        n_lines, count = _sift(text, start, stop, rows, room, found)
+        n_lines, count = _sift(text, start, stop, rows, workspace, found)
         return n_lines, found[:count].tolist()
 
     passed = []
@@ -58,7 +58,7 @@ def _sift(
     start: int,
     end: int,
     rows: HostArray,
-    room: Workspace,
+    workspace: Workspace,
     found: HostArray,
 ) -> tuple[int, int]:
     line = count = 0
@@ -75,7 +75,7 @@ def _sift(
             is_read = _decode_graph6(text, first + 1, stop, n, rows)
         while text[uint64(stop)] != _NEWLINE:
             stop += 1
-        if not is_read or (not _has_claw(rows, n) and _has_root(rows, n, room)):
+        if not is_read or (not _has_claw(rows, n) and _has_root(rows, n, workspace)):
             found[count, 0] = line
             found[count, 1] = start
             found[count, 2] = stop
@@ -160,17 +160,17 @@ def _has_claw(rows: HostArray, n: int) -> bool:
 
 
 @inlined
-def _has_root(rows: HostArray, n: int, room: Workspace) -> bool:
+def _has_root(rows: HostArray, n: int, workspace: Workspace) -> bool:
     entry = 0
     for link in range(n):
         row = rows[link]
         while row:
-            room.indices[entry] = lowest_bit(row)
+            workspace.indices[entry] = lowest_bit(row)
             row = _without_lowest(row)
             entry += 1
-        room.indptr[link + 1] = entry
+        workspace.indptr[link + 1] = entry
     k3_triangle = np.bool_(False)  # for a literal, Numba would compile the callee anew
-    return has_small_root(n, k3_triangle, room)
+    return has_small_root(n, k3_triangle, workspace)
 
 
 @inlined

@@ -132,9 +132,8 @@ def _bytes_needed(result: Result, rows: Rows, format: str) -> int:
         numbers = np.arange(result.n_vertices).clip(1)
         widths = np.log10(numbers).astype(int) + 1
     needed = int(lengths @ widths) + _BYTES_AROUND_NAMES[format] * result.n_edges
-    if TRAITS[result.kind].is_directed and len(
-        widths
-    ):  # which columns its rows hold is not known yet
+    if TRAITS[result.kind].is_directed and len(widths):
+        # Which columns its rows hold is not known yet.
         needed += result.n_edges * int(widths.mean())
     return needed
 

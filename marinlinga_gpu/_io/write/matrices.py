@@ -110,7 +110,7 @@ def _matrix_of_root(edges: HostArray, n_nodes: int, kind: Kind) -> Csr:
     """
     from scipy.sparse import coo_array
 
-    if stamp.names_the_kind(kind):
+    if TRAITS[kind].has_parallels:
         return link_counts(edges, n_nodes, directed=TRAITS[kind].is_directed)
     numbers = np.arange(1, len(edges) + 1)
     half = coo_array((numbers, tuple(edges.T)), shape=(n_nodes, n_nodes))

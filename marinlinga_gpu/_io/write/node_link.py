@@ -52,9 +52,8 @@ def write_graphml(result: Result, stream: BinaryIO) -> None:
     names = _spelt(result.labels, _escaped)
     _write_graphml_nodes(result, names, stream)
 
-    has_ids = (
-        result.is_root and TRAITS[result.kind].has_parallels
-    )  # which keep parallel edges apart
+    # Ids keep parallel edges apart.
+    has_ids = result.is_root and TRAITS[result.kind].has_parallels
     edge = '<edge source="%s" target="%s">'
     if has_ids:
         edge = '<edge id="%d" source="%s" target="%s">'

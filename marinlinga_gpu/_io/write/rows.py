@@ -41,9 +41,8 @@ def as_cell(name: object) -> str:
 
 def _root_rows(result: Result) -> Iterator[Any]:
     header, ending = "source,target,link", "\n"
-    if stamp.names_the_kind(
-        result.kind
-    ):  # a column, unlike a comment, upsets no tool, and survives sorting
+    if stamp.names_the_kind(result.kind):
+        # A column, unlike a comment, upsets no tool, and survives sorting.
         header += f",{stamp.KIND_KEY}"
         ending = f",{result.kind}\n"
     if result.confidence is not None:
